@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    tbcforge::unstable::drop_in_main(env!("CARGO_BIN_NAME"))
+}

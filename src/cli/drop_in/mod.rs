@@ -1,0 +1,108 @@
+//! `ld-chroma-encoder` and `tbc-chroma-encoder`.
+
+mod advice;
+mod arguments;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches};
+
+use self::arguments::{Arguments, Job};
+use super::interrupt::Interrupt;
+use super::reporter::Reporter;
+use crate::Result;
+use crate::dsp::Cpu;
+use crate::encode::Encoder;
+use crate::picture::{Container, Picture, RawReader};
+use crate::pipeline::{self, Input, Stop};
+use crate::tbc::TbcWriter;
+
+/// The original's exit statuses.
+const BAD_OPTION: u8 = 1;
+const FAILURE: u8 = 255;
+
+/// Runs the drop-in under the name `program`.
+pub fn main(program: &'static str) -> ExitCode {
+    let mut command = Arguments::command()
+        .name(program)
+        .override_usage(format!("{program} [OPTIONS] INPUT OUTPUT [CHROMA]"));
+    let matches = command.try_get_matches_from_mut(std::env::args_os());
+    // A reader that has seen enough of a message, as `head` does, is no failure.
+    let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            let _ = write!(io::stderr(), "{program}: {error}");
+            return BAD_OPTION.into();
+        }
+    };
+    if arguments.version {
+        let _ = write!(io::stdout(), "{}", command.render_version());
+        return ExitCode::SUCCESS;
+    }
+    if arguments.help {
+        let _ = command.print_help();
+        return ExitCode::SUCCESS;
+    }
+
+    let reporter = Reporter { program, verbosity: arguments.verbosity() };
+    let status = arguments.check(&reporter).and_then(|job| run(&job, &reporter));
+    ExitCode::from(status.unwrap_or_else(|error| {
+        reporter.error(error);
+        FAILURE
+    }))
+}
+
+/// Gives the exit status.
+fn run(job: &Job, reporter: &Reporter) -> Result<u8> {
+    let cpu = Cpu::from_environment()?;
+    let stop = Stop::default();
+    // Opening a named pipe can block, and until then a signal may as well just kill.
+    let mut input = Input::open(&job.input, &stop)?;
+    let interrupt = Interrupt::watch(&stop)?;
+    if let Some(container) = Container::recognise(input.peek(Container::HEAD_BYTES)?) {
+        return Err(advice::not_raw(job, input.name(), container));
+    }
+    if let Some(status) = interrupt.exit_status() {
+        return Ok(status);
+    }
+
+    let signal = &job.signal;
+    let mut writer =
+        TbcWriter::create(&job.destination, &[&job.input], &|text| reporter.warn(text))?;
+    reporter.debug(format!(
+        "{} from {} {} frames, with {} on {} threads",
+        signal.system,
+        signal.raster.size,
+        job.pixel_format.ffmpeg_name(),
+        cpu.name(),
+        job.threads
+    ));
+    let progress = reporter.progress(input.length().map(|bytes| bytes / advice::frame_bytes(job)));
+    let mut reader = RawReader::new(input);
+    let encoder = Encoder::new(signal, job.destination.chroma.is_some(), cpu);
+    let encoded = pipeline::run(
+        job.threads,
+        || (Picture::new(signal.raster.size, job.pixel_format), encoder.new_frame()),
+        |(picture, _), _| reader.read(&mut picture.samples),
+        |(picture, frame), index| encoder.encode(picture, index, frame),
+        |(_, frame)| writer.write(frame).map(|()| progress.inc(1)),
+    );
+    drop(progress);
+
+    let frames = writer.frames();
+    let finished = writer.finish(&signal.capture(), &|index| signal.field(index));
+    if let (Err(_), Err(also)) = (&encoded, &finished) {
+        reporter.error(also);
+    }
+    encoded.and(finished)?;
+    if let Some(status) = interrupt.exit_status() {
+        reporter.warn(format!("interrupted; whole frames kept: {frames}"));
+        return Ok(status);
+    }
+    if reader.spare_bytes() > 0 {
+        return Err(advice::partial_frame(job, &reader, frames));
+    }
+    reporter.debug(format!("frames written: {frames}"));
+    Ok(0)
+}

@@ -1,0 +1,56 @@
+//! Messages and the progress bar, all on standard error.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+    Debug,
+}
+
+pub struct Reporter {
+    pub program: &'static str,
+    pub verbosity: Verbosity,
+}
+
+impl Reporter {
+    /// Printed even when quiet.
+    pub fn error(&self, message: impl Display) {
+        self.print("error", message);
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        if self.verbosity != Verbosity::Quiet {
+            self.print("warning", message);
+        }
+    }
+
+    pub fn debug(&self, message: impl Display) {
+        if self.verbosity == Verbosity::Debug {
+            self.print("debug", message);
+        }
+    }
+
+    fn print(&self, label: &str, message: impl Display) {
+        // `eprintln!` would panic on a closed pipe, and there is nowhere left to report that.
+        let _ = writeln!(io::stderr(), "{}: {label}: {message}", self.program);
+    }
+
+    /// A bar that counts frames. It draws only on a terminal, and clears itself when dropped.
+    pub fn progress(&self, frames: Option<u64>) -> ProgressBar {
+        let target = match self.verbosity {
+            Verbosity::Quiet => ProgressDrawTarget::hidden(),
+            _ => ProgressDrawTarget::stderr_with_hz(10),
+        };
+        let template = match frames {
+            Some(_) => "{wide_bar} {human_pos}/{human_len} frames, {per_sec:0}, {eta} left",
+            None => "{spinner} {human_pos} frames, {per_sec:0}",
+        };
+        let style = ProgressStyle::with_template(template).expect("the template is a constant");
+        ProgressBar::with_draw_target(frames, target).with_style(style)
+    }
+}

@@ -1,0 +1,57 @@
+//! Symmetric FIR filters.
+
+use fearless_simd::prelude::*;
+
+/// A centred, symmetric filter.
+///
+/// Both ways of running it add the products from left to right, unfused, so they agree to the bit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fir {
+    taps: Vec<f64>,
+}
+
+impl Fir {
+    /// [`Self::run`] works on a multiple of this many samples.
+    pub const BLOCK: usize = 32;
+
+    pub fn from_edge_to_centre(half: &[f64]) -> Self {
+        let mirror = half.iter().rev().skip(1);
+        let taps = half.iter().chain(mirror).copied().collect();
+        Self { taps }
+    }
+
+    /// How many samples on each side affect an output.
+    pub fn reach(&self) -> usize {
+        self.taps.len() / 2
+    }
+
+    /// The output at `x`, taking the input as zero past its ends.
+    #[cfg(test)]
+    pub fn at(&self, input: &[f64], x: usize) -> f64 {
+        let sample = |i: usize| input.get((x + i).checked_sub(self.reach())?);
+        let taps = self.taps.iter().enumerate();
+        taps.fold(0.0, |sum, (i, tap)| sum + tap * sample(i).unwrap_or(&0.0))
+    }
+
+    /// Fills `output` from `input`, which starts [`Self::reach`] samples earlier and ends at
+    /// least as many later.
+    #[inline(always)]
+    pub fn run<S: Simd>(&self, simd: S, input: &[f64], output: &mut [f64]) {
+        // Enough independent sums to hide the latency of an addition.
+        const SUMS: usize = 4;
+        let lanes = S::f64s::LEN;
+        let step = SUMS * lanes;
+        debug_assert!(output.len().is_multiple_of(Self::BLOCK));
+        for (block, output) in output.chunks_exact_mut(step).enumerate() {
+            let mut sums = [S::f64s::splat(simd, 0.0); SUMS];
+            for (&tap, window) in self.taps.iter().zip(input[block * step..].windows(step)) {
+                for (sum, samples) in sums.iter_mut().zip(window.chunks_exact(lanes)) {
+                    *sum += S::f64s::from_slice(simd, samples) * tap;
+                }
+            }
+            for (sum, output) in sums.iter().zip(output.chunks_exact_mut(lanes)) {
+                sum.store_slice(output);
+            }
+        }
+    }
+}

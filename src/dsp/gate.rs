@@ -1,0 +1,35 @@
+//! The pulse shaper.
+
+use std::f64::consts::FRAC_PI_2;
+
+/// A pulse from 0 to 1 and back, with raised-cosine edges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gate {
+    /// The middle of the rising edge.
+    pub start_s: f64,
+    /// The middle of the falling edge.
+    pub end_s: f64,
+    /// Half the whole length of an edge.
+    pub half_edge_s: f64,
+}
+
+impl Gate {
+    pub fn new(start_s: f64, end_s: f64, half_edge_s: f64) -> Self {
+        Self { start_s, end_s, half_edge_s }
+    }
+
+    pub fn at(self, t_s: f64) -> f64 {
+        let edge = |middle_s: f64| 0.5 * (FRAC_PI_2 * ((t_s - middle_s) / self.half_edge_s)).sin();
+        if t_s < self.start_s - self.half_edge_s {
+            0.0
+        } else if t_s < self.start_s + self.half_edge_s {
+            0.5 + edge(self.start_s)
+        } else if t_s < self.end_s - self.half_edge_s {
+            1.0
+        } else if t_s < self.end_s + self.half_edge_s {
+            0.5 - edge(self.end_s)
+        } else {
+            0.0
+        }
+    }
+}

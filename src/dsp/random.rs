@@ -1,0 +1,44 @@
+//! Random numbers that depend on a key and nothing else, so scheduling cannot change them.
+
+/// SplitMix64 (Steele, Lea and Flood, 2014). It is written out here because the stream for a seed
+/// must never change, and because any number in it can be computed without those before.
+#[derive(Clone, Debug)]
+pub struct Random(u64);
+
+impl Random {
+    const GAMMA: u64 = 0x9E37_79B9_7F4A_7C15;
+
+    /// The stream for a key, such as a seed, an effect, a frame and a row.
+    pub fn keyed(key: &[u64]) -> Self {
+        Self(key.iter().fold(0, |state, &part| Self(state ^ part).next_u64()))
+    }
+
+    #[inline(always)]
+    pub fn next_u64(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(Self::GAMMA);
+        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        z ^ (z >> 31)
+    }
+
+    /// A number from 0 up to, but not including, `end`.
+    pub fn below(&mut self, end: usize) -> usize {
+        ((u128::from(self.next_u64()) * end as u128) >> 64) as usize
+    }
+
+    pub fn choose<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gives_the_published_splitmix64_stream() {
+        let mut random = Random(1234567);
+        assert_eq!(random.next_u64(), 6457827717110365317);
+        assert_eq!(random.next_u64(), 3203168211198807973);
+    }
+}

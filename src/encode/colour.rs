@@ -1,0 +1,134 @@
+//! Pixels to luma and two colour differences, each on a scale where black to white is 1.
+
+use std::f64::consts::PI;
+
+use crate::picture::PixelFormat;
+
+/// How NTSC limits the bandwidth of its colour.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum ChromaMode {
+    /// U and V, both 1.3 MHz wide
+    #[default]
+    WidebandYuv,
+    /// I and Q, both 1.3 MHz wide
+    WidebandYiq,
+    /// I 1.3 MHz and Q 0.6 MHz wide, as in 1953
+    NarrowbandQ,
+}
+
+/// The pair of colour differences that is filtered and modulated. The first rides on the
+/// subcarrier's sine and the second on its cosine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axes {
+    Uv,
+    Qi,
+}
+
+/// SMPTE 170M clause 10: Q and I lead U and V by 33°.
+const QI_ROTATION_RAD: f64 = (33.0 * PI) / 180.0;
+
+/// SMPTE 170M clause 6 and annex A. Each row weighs R, G and B.
+const Y: [f64; 3] = [0.299, 0.587, 0.114];
+const U: [f64; 3] = [-0.147141, -0.288869, 0.436010];
+const V: [f64; 3] = [0.614975, -0.514965, -0.100010];
+const I: [f64; 3] = [0.595901, -0.274557, -0.321344];
+const Q: [f64; 3] = [0.211537, -0.522736, 0.311200];
+
+/// SMPTE 170M annex A.3: the reductions of B−Y and R−Y.
+const U_PER_B_MINUS_Y: f64 = 0.492_111_041_122_483_56;
+const V_PER_R_MINUS_Y: f64 = 0.877_283_219_938_178_7;
+const U_PER_CB: f64 = ((1.0 - Y[2]) * U_PER_B_MINUS_Y) / PixelFormat::C_PEAK;
+const V_PER_CR: f64 = ((1.0 - Y[0]) * V_PER_R_MINUS_Y) / PixelFormat::C_PEAK;
+
+impl ChromaMode {
+    pub fn axes(self) -> Axes {
+        match self {
+            Self::WidebandYuv => Axes::Uv,
+            Self::WidebandYiq | Self::NarrowbandQ => Axes::Qi,
+        }
+    }
+}
+
+impl Axes {
+    /// How far these axes lead U and V.
+    pub fn rotation_rad(self) -> f64 {
+        match self {
+            Self::Uv => 0.0,
+            Self::Qi => QI_ROTATION_RAD,
+        }
+    }
+}
+
+/// The conversion for one pair of axes.
+#[derive(Clone, Copy)]
+pub struct Matrix {
+    weights: [[f64; 3]; 3],
+    sin: f64,
+    cos: f64,
+}
+
+impl Matrix {
+    pub fn new(axes: Axes) -> Self {
+        Self {
+            weights: match axes {
+                Axes::Uv => [Y, U, V],
+                Axes::Qi => [Y, Q, I],
+            },
+            sin: axes.rotation_rad().sin(),
+            cos: axes.rotation_rad().cos(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn convert_rgb(&self, r: u16, g: u16, b: u16) -> [f64; 3] {
+        let unit = |code| const { Divisor::new(65535.0) }.divide(f64::from(code));
+        let (r, g, b) = (unit(r), unit(g), unit(b));
+        let weigh = |[wr, wg, wb]: [f64; 3]| (r * wr + g * wg) + b * wb;
+        [weigh(self.weights[0]), weigh(self.weights[1]), weigh(self.weights[2])]
+    }
+
+    #[inline(always)]
+    pub fn convert_yuv(&self, y: u16, cb: u16, cr: u16) -> [f64; 3] {
+        let y = const { Divisor::new(PixelFormat::Y_RANGE) }
+            .divide(f64::from(y) - PixelFormat::Y_BLACK);
+        let u = (f64::from(cb) - PixelFormat::C_ZERO) * U_PER_CB;
+        let v = (f64::from(cr) - PixelFormat::C_ZERO) * V_PER_CR;
+        [y, self.cos * u + self.sin * v, -self.sin * u + self.cos * v]
+    }
+}
+
+/// Divides one 16-bit whole number by another, correctly rounded, without the slow instruction.
+///
+/// The reciprocal is split so that the product with its high part is exact. The sum is then within
+/// 2⁻³⁰ of a last place of the true quotient, which is never within 2⁻¹⁷ of a rounding tie.
+struct Divisor {
+    high: f64,
+    low: f64,
+}
+
+impl Divisor {
+    const fn new(divisor: f64) -> Self {
+        let high = f64::from_bits((1.0 / divisor).to_bits() & !0x1_FFFF);
+        let low = (1.0 - high * divisor) / divisor;
+        Self { high, low }
+    }
+
+    #[inline(always)]
+    fn divide(&self, value: f64) -> f64 {
+        value * self.high + value * self.low
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dividing_by_multiplying_is_exact_for_every_code() {
+        for divisor in [65535.0, PixelFormat::Y_RANGE] {
+            for value in (-65535..=65535).map(f64::from) {
+                assert_eq!(Divisor::new(divisor).divide(value), value / divisor);
+            }
+        }
+    }
+}

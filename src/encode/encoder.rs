@@ -1,0 +1,60 @@
+//! Encodes whole frames.
+
+use std::sync::OnceLock;
+
+use fearless_simd::dispatch;
+
+use super::Signal;
+use super::colour::Matrix;
+use super::kernel::Scratch;
+use super::plan::FramePlan;
+use crate::dsp::Cpu;
+use crate::picture::Picture;
+use crate::tbc::Frame;
+
+/// An encoder for one signal, which any number of threads can share.
+pub struct Encoder<'a> {
+    signal: &'a Signal,
+    separate_chroma: bool,
+    cpu: Cpu,
+    /// One for each frame of the colour sequence, made on first use so that short jobs stay short.
+    plans: Vec<OnceLock<FramePlan<'a>>>,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(signal: &'a Signal, separate_chroma: bool, cpu: Cpu) -> Self {
+        let frames = signal.system.sequence_fields() / 2;
+        Self { signal, separate_chroma, cpu, plans: (0..frames).map(|_| OnceLock::new()).collect() }
+    }
+
+    /// A frame for [`Self::encode`] to fill.
+    pub fn new_frame(&self) -> Frame {
+        Frame::new(self.signal.system, self.separate_chroma)
+    }
+
+    /// Encodes `picture`, which has the raster's size, as frame `index` of the file.
+    pub fn encode(&self, picture: &Picture, index: u64, frame: &mut Frame) {
+        let signal = self.signal;
+        assert_eq!(picture.size, signal.raster.size);
+        let sequence_frame = signal.sequence_frame(index);
+        let plan = self.plans[sequence_frame]
+            .get_or_init(|| FramePlan::new(signal, sequence_frame, self.separate_chroma));
+        let matrix = Matrix::new(signal.axes);
+        let mut scratch = Scratch::new();
+        for row_plan in &plan.rows {
+            let line = row_plan.row.line;
+            let (whole, span) = (line.samples(), &row_plan.span);
+            for (samples, blank) in frame.planes_mut().zip(plan.blank.planes()) {
+                for margin in
+                    [whole.start..whole.start + span.start, whole.start + span.end..whole.end]
+                {
+                    samples[margin.clone()].copy_from_slice(&blank[margin]);
+                }
+            }
+            if let Some(row) = signal.raster.row_on(line) {
+                let (video, chroma) = frame.row_mut(line);
+                dispatch!(self.cpu.level(), simd => scratch.encode_row(simd, signal, &matrix, row_plan, picture, row, video, chroma));
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Holds the vector path to the plain definition.
+
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+use super::kernel::CARRIER_ERROR;
+use super::plain::encode_plainly;
+use super::plan::FramePlan;
+use super::{ChromaMode, Encoder, Reference, Signal};
+use crate::dsp::Cpu;
+use crate::picture::{Picture, PixelFormat, Stress};
+use crate::pipeline;
+use crate::tbc::Frame;
+
+fn signals() -> Vec<Signal> {
+    let pal = [false, true].map(|sc_locked| Reference::Pal { sc_locked });
+    let modes = [ChromaMode::WidebandYuv, ChromaMode::WidebandYiq, ChromaMode::NarrowbandQ];
+    let ntsc =
+        modes.map(|chroma_mode| [false, true].map(|setup| Reference::Ntsc { chroma_mode, setup }));
+    pal.iter().chain(ntsc.as_flattened()).map(|reference| reference.signal(0).unwrap()).collect()
+}
+
+fn encode_on_threads(encoder: &Encoder, pictures: &[Picture], threads: usize) -> Vec<Frame> {
+    let mut frames = Vec::new();
+    let keep = |frame: &mut Frame| {
+        frames.push(frame.clone());
+        // The next frame must not depend on what its buffer held.
+        frame.planes_mut().for_each(|plane| plane.fill(0xDEAD));
+        Ok(())
+    };
+    let has_more = |_: &mut Frame, index| Ok(index < pictures.len() as u64);
+    let encode = |frame: &mut Frame, index| encoder.encode(&pictures[index as usize], index, frame);
+    pipeline::run(threads, || encoder.new_frame(), has_more, encode, keep).unwrap();
+    frames
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 2,
+        rng_seed: RngSeed::Fixed(625),
+        max_shrink_iters: 0,
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn every_cpu_level_and_thread_count_gives_the_plain_bytes(
+        seed: u64,
+        kinds in Just(Stress::ALL.to_vec()).prop_shuffle(),
+        choices in prop::collection::vec(
+            (select(&[PixelFormat::Rgb, PixelFormat::Yuv][..]), any::<bool>(), 0..4usize),
+            signals().len(),
+        ),
+    ) {
+        for (signal, (format, separate_chroma, frame_offset)) in signals().into_iter().zip(choices) {
+            let signal = Signal { frame_offset, ..signal };
+            let pictures: Vec<_> = kinds.iter().map(|kind| kind.picture(signal.raster.size, format, seed)).collect();
+            let plainly = |(picture, index)| encode_plainly(&signal, picture, index, separate_chroma);
+            let expected: Vec<_> = pictures.iter().zip(0..).map(plainly).collect();
+            for cpu in Cpu::available() {
+                let encoder = Encoder::new(&signal, separate_chroma, cpu);
+                for threads in [1, 2, 7] {
+                    let is_same = encode_on_threads(&encoder, &pictures, threads) == expected;
+                    prop_assert!(is_same, "{} on {threads} threads, {format:?}: {signal:?}", cpu.name());
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_repeating_carrier_stays_within_its_bound_on_every_sample() {
+    for signal in signals() {
+        for sequence_frame in 0..signal.system.sequence_fields() / 2 {
+            for plan in FramePlan::new(&signal, sequence_frame, false).rows {
+                let mut pattern = plan.carrier;
+                for x in plan.span {
+                    let (sin, cos) = plan.row.carrier(x);
+                    let error = (sin - pattern.0).abs().max((cos - pattern.1).abs());
+                    assert!(error < 0.9 * CARRIER_ERROR, "{error} at {:?}", plan.row.line);
+                    pattern = plan.row.quarter_turn(pattern);
+                }
+            }
+        }
+    }
+}

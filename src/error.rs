@@ -1,0 +1,71 @@
+//! The one error type: a kind for programs, and a message for people.
+
+use std::fmt::Display;
+use std::io;
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A setting is out of range, or two settings conflict.
+    Invalid,
+    /// An input is damaged, or is not what it claims to be.
+    Malformed,
+    /// An input is sound, but of a kind that is not handled.
+    Unsupported,
+    /// An input or a request is past a stated limit.
+    OverLimit,
+    /// The operating system refused or failed.
+    Io,
+}
+
+/// A failure, whose message names the cause and, where there is one, the cure.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl Error {
+    /// What sort of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        let message = message.to_string();
+        Self { kind, message }
+    }
+
+    pub(crate) fn invalid(message: impl Display) -> Self {
+        Self::new(ErrorKind::Invalid, message)
+    }
+
+    pub(crate) fn malformed(message: impl Display) -> Self {
+        Self::new(ErrorKind::Malformed, message)
+    }
+
+    pub(crate) fn unsupported(message: impl Display) -> Self {
+        Self::new(ErrorKind::Unsupported, message)
+    }
+
+    /// Reads as "cannot `action` `target`: `cause`", then the cure.
+    pub(crate) fn io(action: &str, target: impl Display, cause: io::Error) -> Self {
+        use io::ErrorKind::*;
+        let cure = match cause.kind() {
+            NotFound => "; check the path",
+            PermissionDenied | ReadOnlyFilesystem => "; check its permissions and its folder's",
+            IsADirectory => "; name a file",
+            StorageFull | QuotaExceeded => "; free some space or write to another disk",
+            FileTooLarge => "; raise the file size limit or write to another disk",
+            BrokenPipe => "; the program that was reading it has stopped",
+            _ => "",
+        };
+        let message = format!("cannot {action} {target}: {cause}{cure}");
+        Self::new(ErrorKind::Io, message)
+    }
+}

@@ -1,0 +1,114 @@
+//! A picture in memory.
+
+use std::fmt;
+
+/// A picture's size in pixels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub width: usize,
+    pub height: usize,
+}
+
+impl Size {
+    /// The frames that the original encoder takes and `ld-chroma-decoder` gives.
+    pub const PAL: Self = Self::new(928, 576);
+    pub const NTSC: Self = Self::new(758, 486);
+
+    pub const fn new(width: usize, height: usize) -> Self {
+        Self { width, height }
+    }
+
+    pub const fn pixels(self) -> usize {
+        self.width * self.height
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+/// How a picture's three 16-bit components are arranged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum PixelFormat {
+    /// Interleaved full-range R′G′B′ (ffmpeg's rgb48le)
+    Rgb,
+    /// Planar limited-range BT.601 Y′CbCr (ffmpeg's yuv444p16le)
+    Yuv,
+}
+
+impl PixelFormat {
+    /// ITU-R BT.601's 8-bit levels, times 256.
+    pub const Y_BLACK: f64 = 16.0 * 256.0;
+    pub const Y_RANGE: f64 = 219.0 * 256.0;
+    pub const C_ZERO: f64 = 128.0 * 256.0;
+    pub const C_PEAK: f64 = 112.0 * 256.0;
+
+    pub fn ffmpeg_name(self) -> &'static str {
+        match self {
+            Self::Rgb => "rgb48le",
+            Self::Yuv => "yuv444p16le",
+        }
+    }
+}
+
+/// One interlaced frame, top row first.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Picture {
+    pub size: Size,
+    pub format: PixelFormat,
+    pub samples: Vec<u16>,
+}
+
+impl Picture {
+    /// A picture whose samples are all zero.
+    pub fn new(size: Size, format: PixelFormat) -> Self {
+        Self { size, format, samples: vec![0; 3 * size.pixels()] }
+    }
+
+    /// The pixels of one row of an RGB picture.
+    pub fn rgb_row(&self, row: usize) -> &[[u16; 3]] {
+        &self.samples.as_chunks().0[row * self.size.width..][..self.size.width]
+    }
+
+    /// One row of each plane of a YUV picture.
+    pub fn yuv_row(&self, row: usize) -> [&[u16]; 3] {
+        let Size { width, height } = self.size;
+        [0, 1, 2].map(|plane| &self.samples[(plane * height + row) * width..][..width])
+    }
+
+    /// A picture whose three components at column `x` of row `y` are `pixel(x, y)`.
+    pub fn from_fn(
+        size: Size,
+        format: PixelFormat,
+        mut pixel: impl FnMut(usize, usize) -> [u16; 3],
+    ) -> Self {
+        let mut picture = Self::new(size, format);
+        for index in 0..size.pixels() {
+            for (component, value) in
+                pixel(index % size.width, index / size.width).into_iter().enumerate()
+            {
+                let at = picture.position(index, component);
+                picture.samples[at] = value;
+            }
+        }
+        picture
+    }
+
+    pub fn pixel(&self, x: usize, y: usize) -> [u16; 3] {
+        [0, 1, 2].map(|component| self.samples[self.position(y * self.size.width + x, component)])
+    }
+
+    fn position(&self, pixel: usize, component: usize) -> usize {
+        match self.format {
+            PixelFormat::Rgb => 3 * pixel + component,
+            PixelFormat::Yuv => component * self.size.pixels() + pixel,
+        }
+    }
+
+    /// The frame as it stands in a raw file.
+    pub fn to_le_bytes(&self) -> Vec<u8> {
+        self.samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()
+    }
+}

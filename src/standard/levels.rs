@@ -1,0 +1,28 @@
+//! Signal levels as 16-bit sample values.
+
+/// The sample values of the three levels that TBC metadata records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Levels {
+    pub blanking: u16,
+    pub black: u16,
+    pub white: u16,
+}
+
+impl Levels {
+    /// EBU Tech 3280's 10-bit levels, times 64.
+    pub const PAL: Self = Self { blanking: 0x100 << 6, black: 0x100 << 6, white: 0x34C << 6 };
+
+    /// SMPTE 244M's 10-bit levels, times 64. Black has 7.5 IRE of setup.
+    pub const NTSC: Self = Self { blanking: 0x0F0 << 6, black: 0x11A << 6, white: 0x320 << 6 };
+
+    /// ITU-R BT.1700 part A, note 1: Japan uses no setup.
+    pub const NTSC_J: Self = Self { black: Self::NTSC.blanking, ..Self::NTSC };
+
+    /// Both standards reserve the 10-bit codes 0 to 3 and 1020 to 1023.
+    pub const LOWEST: u16 = 4 << 6;
+    pub const HIGHEST: u16 = (1020 << 6) - 1;
+
+    pub fn black_to_white(self) -> f64 {
+        f64::from(self.white) - f64::from(self.black)
+    }
+}

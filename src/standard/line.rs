@@ -1,0 +1,60 @@
+//! The one place that converts between the ways of numbering a line.
+
+use super::System;
+
+/// A stored row of a frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Line {
+    system: System,
+    interlaced: usize,
+}
+
+impl Line {
+    /// Row `row` of field `field`, both counted from 0.
+    pub fn from_row(system: System, field: usize, row: usize) -> Self {
+        let interlaced = 2 * row + field;
+        Self { system, interlaced }
+    }
+
+    /// Every stored row of a frame, from the top of the screen down.
+    pub fn all(system: System) -> impl Iterator<Item = Self> {
+        (0..system.field_height())
+            .flat_map(move |row| [0, 1].map(|field| Self::from_row(system, field, row)))
+    }
+
+    pub fn system(self) -> System {
+        self.system
+    }
+
+    /// 0 in the first field, 1 in the second.
+    pub fn field(self) -> usize {
+        self.interlaced % 2
+    }
+
+    /// The row within its stored field, from 0.
+    pub fn row(self) -> usize {
+        self.interlaced / 2
+    }
+
+    /// The position once the two fields are woven together, from 0.
+    pub fn interlaced(self) -> usize {
+        self.interlaced
+    }
+
+    /// Lines sent since the frame began, which is also the row within a stored frame.
+    pub fn lines_before(self) -> usize {
+        self.field() * self.system.field_height() + self.row()
+    }
+
+    /// Where this row lies among the samples of a stored frame.
+    pub fn samples(self) -> std::ops::Range<usize> {
+        let width = self.system.field_width();
+        let start = self.lines_before() * width;
+        start..start + width
+    }
+
+    /// Whether this is the spare row that makes a second field as tall as a first.
+    pub fn is_padding(self) -> bool {
+        self.interlaced == self.system.lines()
+    }
+}

@@ -1,0 +1,36 @@
+//! Which sync pulses each line carries.
+
+use super::{Line, System};
+
+/// A kind of sync pulse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pulse {
+    Normal,
+    Equalising,
+    Broad,
+}
+
+impl Line {
+    /// The pulse that opens this line, and the one half-way along it, if any.
+    pub fn pulses(self) -> (Pulse, Option<Pulse>) {
+        let half_line = 2 * self.lines_before();
+        let at = |half_line| field_sync_pulse(self.system(), half_line);
+        (at(half_line).unwrap_or(Pulse::Normal), at(half_line + 1))
+    }
+}
+
+/// Field sync is three equal runs of pulses half a line apart: equalising, broad, equalising
+/// (ITU-R BT.1700 part B, table 3; SMPTE 170M clause 13.3). Line 1 opens the broad run in 625-line
+/// systems. A 525-line TBC is numbered as NTSC is, from the first equalising run.
+fn field_sync_pulse(system: System, half_line: usize) -> Option<Pulse> {
+    let (run, pulses_before_line_1) = match system {
+        System::Pal => (5, 5),
+        System::Ntsc | System::PalM => (6, 0),
+    };
+    let half_lines_a_field = system.lines();
+    match (half_line + pulses_before_line_1) % half_lines_a_field / run {
+        0 | 2 => Some(Pulse::Equalising),
+        1 => Some(Pulse::Broad),
+        _ => None,
+    }
+}

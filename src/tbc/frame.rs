@@ -1,0 +1,33 @@
+//! One frame of stored samples.
+
+use crate::standard::{Line, System};
+
+/// Two stored fields, the first and then the second.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// Composite video, or luma and sync when there is separate chroma.
+    pub video: Vec<u16>,
+    pub chroma: Option<Vec<u16>>,
+}
+
+impl Frame {
+    pub fn new(system: System, separate_chroma: bool) -> Self {
+        let plane = || vec![0; 2 * system.field_samples()];
+        Self { video: plane(), chroma: separate_chroma.then(plane) }
+    }
+
+    /// The video, then the chroma if there is any.
+    pub fn planes(&self) -> impl Iterator<Item = &[u16]> {
+        std::iter::once(&self.video[..]).chain(self.chroma.as_deref())
+    }
+
+    pub fn planes_mut(&mut self) -> impl Iterator<Item = &mut [u16]> {
+        std::iter::once(&mut self.video[..]).chain(self.chroma.as_deref_mut())
+    }
+
+    /// The row that holds `line`, in the video and in the chroma.
+    pub fn row_mut(&mut self, line: Line) -> (&mut [u16], Option<&mut [u16]>) {
+        let chroma = self.chroma.as_mut().map(|chroma| &mut chroma[line.samples()]);
+        (&mut self.video[line.samples()], chroma)
+    }
+}

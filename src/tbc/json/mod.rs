@@ -1,0 +1,5 @@
+//! `NAME.tbc.json`.
+
+mod write;
+
+pub use write::write;

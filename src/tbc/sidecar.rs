@@ -1,0 +1,139 @@
+//! The metadata files beside a TBC: their names, and writing them whole or not at all.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::identity::folder_of;
+use super::output::is_device;
+use super::{Capture, Field, json, sqlite};
+use crate::{Error, Result};
+
+/// Which sidecars to write.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum MetadataFormat {
+    /// SQLite, for ld-tools since late 2025
+    #[value(alias = "sqlite")]
+    Db,
+    /// JSON, for earlier ld-tools and vhs-decode's
+    Json,
+    /// Both, so that every generation reads the file
+    #[default]
+    Both,
+}
+
+/// One metadata file.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Sidecar {
+    Db(PathBuf),
+    Json(PathBuf),
+}
+
+impl Sidecar {
+    /// `NAME.db`, `NAME.json` or both. A device or a stream has none.
+    pub fn beside(tbc: &Path, format: MetadataFormat) -> Vec<Self> {
+        if is_device(tbc) {
+            return Vec::new();
+        }
+        let db = Self::Db(with_suffix(tbc, ".db"));
+        let json = Self::Json(with_suffix(tbc, ".json"));
+        match format {
+            MetadataFormat::Db => vec![db],
+            MetadataFormat::Json => vec![json],
+            MetadataFormat::Both => vec![db, json],
+        }
+    }
+
+    /// The sidecars for a path of the user's own. Its ending gives the format where none is asked
+    /// for, and `both` adds the other ending beside it.
+    pub fn at(path: &Path, format: Option<MetadataFormat>) -> Result<Vec<Self>> {
+        use MetadataFormat::{Both, Db, Json};
+        let name = path.display();
+        if path.as_os_str().is_empty() || is_device(path) {
+            return Err(Error::invalid(format!(
+                "cannot write metadata to {path:?}; name an ordinary file, such as out.tbc.db"
+            )));
+        }
+        let ends = |ending| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(ending));
+        let (db, json) = (Self::Db(path.into()), Self::Json(path.into()));
+        match format {
+            Some(Db) if ends("json") => Err(Error::invalid(format!(
+                "{name} would hold SQLite; end its name in .db, or ask for the format json"
+            ))),
+            Some(Json) if ends("db") => Err(Error::invalid(format!(
+                "{name} would hold JSON; end its name in .json, or ask for the format db"
+            ))),
+            Some(Both) if ends("db") => Ok(vec![db, Self::Json(path.with_extension("json"))]),
+            Some(Both) if ends("json") => Ok(vec![Self::Db(path.with_extension("db")), json]),
+            Some(Both) => Ok(Self::beside(path, Both)),
+            Some(Json) => Ok(vec![json]),
+            None if ends("json") => Ok(vec![json]),
+            Some(Db) | None => Ok(vec![db]),
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        let (Self::Db(path) | Self::Json(path)) = self;
+        path
+    }
+
+    /// The sidecar, then the files that SQLite may have left with it. A journal from an older
+    /// database would be replayed into a new one.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let suffixes: &[&str] = match self {
+            Self::Db(_) => &["", "-journal", "-wal", "-shm"],
+            Self::Json(_) => &[""],
+        };
+        suffixes.iter().map(|suffix| with_suffix(self.path(), suffix)).collect()
+    }
+
+    /// Fails now, rather than after an hour of encoding, if this file cannot be written.
+    pub(super) fn ensure_writable(&self) -> Result<()> {
+        match fs::metadata(self.path()) {
+            Ok(found) if found.is_dir() => Err(self.failure(io::ErrorKind::IsADirectory.into())),
+            Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(self.failure(cause)),
+            _ => self.draft().map(drop),
+        }
+    }
+
+    /// Removes the sidecar, and says whether there was one.
+    pub(super) fn remove(&self) -> Result<bool> {
+        let existed = self.path().is_file();
+        for path in self.files().iter().filter(|path| path.is_file()) {
+            fs::remove_file(path).map_err(|cause| Error::io("remove", path.display(), cause))?;
+        }
+        Ok(existed)
+    }
+
+    /// Writes the file under another name and then renames it, so no reader sees part of one.
+    pub fn write(&self, capture: &Capture, count: u64, field: &dyn Fn(u64) -> Field) -> Result<()> {
+        let mut draft = self.draft()?;
+        let written = match self {
+            Self::Db(_) => sqlite::write(draft.path(), capture, count, field),
+            Self::Json(_) => json::write(draft.as_file_mut(), capture, count, field),
+        };
+        written.map_err(|cause| self.failure(cause))?;
+        let renamed = draft.persist(self.path());
+        renamed.map(drop).map_err(|failed| self.failure(failed.error))
+    }
+
+    fn draft(&self) -> Result<NamedTempFile> {
+        // tempfile's own files are private; a sidecar gets the same permissions as its TBC.
+        let create = |path: &Path| fs::File::create_new(path);
+        let draft =
+            tempfile::Builder::new().prefix(".tbcforge-").make_in(folder_of(self.path()), create);
+        draft.map_err(|cause| self.failure(cause))
+    }
+
+    fn failure(&self, cause: io::Error) -> Error {
+        Error::io("write", self.path().display(), cause)
+    }
+}
+
+fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}

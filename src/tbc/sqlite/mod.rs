@@ -1,0 +1,5 @@
+//! `NAME.tbc.db`.
+
+mod write;
+
+pub use write::write;
