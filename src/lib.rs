@@ -3,6 +3,8 @@
 // Each module imports only those before it.
 mod error;
 
+mod text;
+
 mod standard;
 
 mod dsp;
@@ -12,6 +14,8 @@ mod pipeline;
 mod tbc;
 
 mod picture;
+
+mod measure;
 
 mod encode;
 
@@ -23,10 +27,15 @@ pub use error::{Error, ErrorKind, Result};
 /// change in any release.
 #[doc(hidden)]
 pub mod unstable {
-    pub use crate::cli::drop_in::main as drop_in_main;
-    pub use crate::dsp::Random;
-    pub use crate::encode::ChromaMode;
-    pub use crate::picture::{Picture, PixelFormat, Size, Stress};
-    pub use crate::standard::System;
-    pub use crate::tbc::Decoder;
+    pub use crate::cli::drop_in::{encode as run_drop_in, main as drop_in_main};
+    pub use crate::cli::interrupt::Interrupt;
+    pub use crate::dsp::{Fir, Random};
+    pub use crate::encode::{ChromaMode, Reference, Signal};
+    pub use crate::measure::*;
+    pub use crate::picture::{
+        Canvas, Colour, Pattern, Picture, PixelFormat, Size, Stress, write_png,
+    };
+    pub use crate::pipeline::Stop;
+    pub use crate::standard::{Levels, Line, System};
+    pub use crate::tbc::{Capture, Decoder, Dropout, Field, Metadata, MetadataFormat, Sidecar};
 }

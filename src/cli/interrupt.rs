@@ -9,6 +9,7 @@ use crate::pipeline::Stop;
 use crate::{Error, Result};
 
 /// The signal that asked for `stop`, once one has.
+#[derive(Default)]
 pub struct Interrupt(Arc<AtomicUsize>);
 
 impl Interrupt {

@@ -1,5 +1,5 @@
 //! Arguments, messages, progress and exit statuses. No signal code.
 
 pub mod drop_in;
-mod interrupt;
+pub mod interrupt;
 mod reporter;

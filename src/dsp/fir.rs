@@ -25,6 +25,14 @@ impl Fir {
         self.taps.len() / 2
     }
 
+    /// The gain at a frequency given as a share of the sample rate.
+    pub fn gain_db(&self, cycles_per_sample: f64) -> f64 {
+        let angle =
+            |i: usize| std::f64::consts::TAU * cycles_per_sample * (i as f64 - self.reach() as f64);
+        let gain: f64 = self.taps.iter().enumerate().map(|(i, tap)| tap * angle(i).cos()).sum();
+        20.0 * gain.abs().log10()
+    }
+
     /// The output at `x`, taking the input as zero past its ends.
     #[cfg(test)]
     pub fn at(&self, input: &[f64], x: usize) -> f64 {

@@ -18,6 +18,16 @@ impl Gate {
         Self { start_s, end_s, half_edge_s }
     }
 
+    /// A pulse whose edges take `rise_s` from 10 % to 90 %.
+    pub fn with_rise(start_s: f64, end_s: f64, rise_s: f64) -> Self {
+        Self::new(start_s, end_s, Self::half_edge_for(rise_s))
+    }
+
+    /// A raised cosine spends 2·asin(0.8)/π of its length between 10 % and 90 %.
+    pub const fn half_edge_for(rise_s: f64) -> f64 {
+        rise_s / 0.590_334_470_601_733 / 2.0
+    }
+
     pub fn at(self, t_s: f64) -> f64 {
         let edge = |middle_s: f64| 0.5 * (FRAC_PI_2 * ((t_s - middle_s) / self.half_edge_s)).sin();
         if t_s < self.start_s - self.half_edge_s {

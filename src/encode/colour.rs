@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::picture::PixelFormat;
+use crate::picture::{Colour, PixelFormat};
 
 /// How NTSC limits the bandwidth of its colour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -28,17 +28,14 @@ pub enum Axes {
 const QI_ROTATION_RAD: f64 = (33.0 * PI) / 180.0;
 
 /// SMPTE 170M clause 6 and annex A. Each row weighs R, G and B.
-const Y: [f64; 3] = [0.299, 0.587, 0.114];
+const Y: [f64; 3] = Colour::BT601;
 const U: [f64; 3] = [-0.147141, -0.288869, 0.436010];
 const V: [f64; 3] = [0.614975, -0.514965, -0.100010];
 const I: [f64; 3] = [0.595901, -0.274557, -0.321344];
 const Q: [f64; 3] = [0.211537, -0.522736, 0.311200];
 
-/// SMPTE 170M annex A.3: the reductions of B−Y and R−Y.
-const U_PER_B_MINUS_Y: f64 = 0.492_111_041_122_483_56;
-const V_PER_R_MINUS_Y: f64 = 0.877_283_219_938_178_7;
-const U_PER_CB: f64 = ((1.0 - Y[2]) * U_PER_B_MINUS_Y) / PixelFormat::C_PEAK;
-const V_PER_CR: f64 = ((1.0 - Y[0]) * V_PER_R_MINUS_Y) / PixelFormat::C_PEAK;
+const U_PER_CB: f64 = Colour::U_PEAK / PixelFormat::C_PEAK;
+const V_PER_CR: f64 = Colour::V_PEAK / PixelFormat::C_PEAK;
 
 impl ChromaMode {
     pub fn axes(self) -> Axes {

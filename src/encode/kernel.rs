@@ -179,10 +179,11 @@ type Pattern = [[f64; GROUP + 3]; 2];
 
 #[inline(always)]
 fn carrier_pattern(plan: &RowPlan) -> Pattern {
-    let mut pattern = [[0.0; _]; 2];
+    let mut pattern: Pattern = [[0.0; _]; 2];
     let mut carrier = plan.carrier;
-    for i in 0..GROUP + 3 {
-        (pattern[0][i], pattern[1][i]) = carrier;
+    let [sines, cosines] = &mut pattern;
+    for (sin, cos) in sines.iter_mut().zip(cosines) {
+        (*sin, *cos) = carrier;
         carrier = plan.row.quarter_turn(carrier);
     }
     pattern

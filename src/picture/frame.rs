@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Colour;
+
 /// A picture's size in pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Size {
@@ -105,6 +107,23 @@ impl Picture {
             PixelFormat::Rgb => 3 * pixel + component,
             PixelFormat::Yuv => component * self.size.pixels() + pixel,
         }
+    }
+
+    pub fn colour(&self, x: usize, y: usize) -> Colour {
+        Colour::from_pixel(self.format, self.pixel(x, y))
+    }
+
+    /// The same picture in another format, clipped where that has no room.
+    pub fn converted(&self, format: PixelFormat) -> Self {
+        Self::from_fn(self.size, format, |x, y| self.colour(x, y).pixel(format))
+    }
+
+    /// One row of each plane of a YUV picture.
+    pub fn yuv_row_mut(&mut self, row: usize) -> [&mut [u16]; 3] {
+        let Size { width, height } = self.size;
+        let rows =
+            [0, 1, 2].map(|plane| (plane * height + row) * width).map(|start| start..start + width);
+        self.samples.get_disjoint_mut(rows).expect("the planes are apart")
     }
 
     /// The frame as it stands in a raw file.

@@ -1,7 +1,10 @@
 //! Frames in and out.
 
+mod colour;
 mod container;
 mod frame;
+mod pattern;
+mod png;
 mod raw;
 mod stress;
 
@@ -10,3 +13,7 @@ pub use frame::{Picture, PixelFormat, Size};
 pub use raw::{RawReader, likely_frame_shapes};
 
 pub use stress::Stress;
+
+pub use colour::Colour;
+pub use pattern::{Canvas, Pattern};
+pub use png::write_png;

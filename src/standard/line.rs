@@ -16,6 +16,11 @@ impl Line {
         Self { system, interlaced }
     }
 
+    /// The row at `index` in a stored frame.
+    pub fn from_stored(system: System, index: usize) -> Self {
+        Self::from_row(system, index / system.field_height(), index % system.field_height())
+    }
+
     /// Every stored row of a frame, from the top of the screen down.
     pub fn all(system: System) -> impl Iterator<Item = Self> {
         (0..system.field_height())

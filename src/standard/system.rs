@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// A scanning standard with its colour encoding, as TBC metadata names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum System {
     Pal,
     Ntsc,
@@ -17,9 +17,10 @@ struct Facts {
     subcarrier_hz: f64,
     cycles_per_line: f64,
     sequence_fields: usize,
+    active_line_s: [f64; 2],
 }
 
-/// ITU-R BT.1700 part B, table 1, items 1, 2, 5 and 6.
+/// ITU-R BT.1700 part B, table 1, items 1, 2, 5 and 6, and table 2, items a to c.
 const PAL: Facts = Facts {
     name: "PAL",
     lines: 625,
@@ -27,9 +28,10 @@ const PAL: Facts = Facts {
     subcarrier_hz: 4_433_618.75,
     cycles_per_line: 283.7516,
     sequence_fields: 8,
+    active_line_s: [10.5e-6, 62.5e-6],
 };
 
-/// SMPTE 170M clause 11.
+/// SMPTE 170M clause 11 and table 2.
 const NTSC: Facts = Facts {
     name: "NTSC",
     lines: 525,
@@ -37,6 +39,7 @@ const NTSC: Facts = Facts {
     subcarrier_hz: 315.0e6 / 88.0,
     cycles_per_line: 227.5,
     sequence_fields: 4,
+    active_line_s: [9.2e-6, (63.0 + 5.0 / 9.0 - 1.5) * 1e-6],
 };
 
 /// ITU-R BT.1700 part B, table 1, item 6: 909/4 of NTSC's line rate.
@@ -83,6 +86,11 @@ impl System {
     /// Fields before the subcarrier's phase repeats.
     pub const fn sequence_fields(self) -> usize {
         self.facts().sequence_fields
+    }
+
+    /// When line blanking ends and starts again, from 0H.
+    pub const fn active_line_s(self) -> [f64; 2] {
+        self.facts().active_line_s
     }
 
     /// Whether the V axis is inverted on every other line.

@@ -2,10 +2,21 @@
 
 use std::ops::Range;
 
+use serde::Serialize;
+
 use crate::standard::System;
 
+/// Everything in a sidecar.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Metadata {
+    pub capture: Capture,
+    /// The length that the capture claims, which a damaged file may not bear out.
+    pub field_count: u64,
+    pub fields: Vec<Field>,
+}
+
 /// What is true of the whole file: the `capture` and `pcm_audio_parameters` tables.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Capture {
     pub system: System,
     pub decoder: Decoder,
@@ -29,14 +40,14 @@ pub struct Capture {
 }
 
 /// The program family that made a capture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Decoder {
     LdDecode,
     VhsDecode,
 }
 
 /// The form of the samples in `NAME.pcm`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct PcmAudio {
     pub bits: u32,
     pub is_signed: bool,
@@ -45,7 +56,7 @@ pub struct PcmAudio {
 }
 
 /// One `field_record` row, and the rows of the five tables that refer to it.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Field {
     pub is_first_field: bool,
     /// The place in the colour sequence, from 1; 0 if unknown.
@@ -76,7 +87,7 @@ pub struct Field {
 }
 
 /// The data lines that only NTSC has.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct NtscCodes {
     /// The FM code's 20 data bits, first-sent bit highest.
     pub fm_code: Option<u32>,
@@ -86,14 +97,14 @@ pub struct NtscCodes {
 }
 
 /// Noise as `ld-process-vits` measures it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct VitsMetrics {
     pub white_snr_db: Option<f64>,
     pub black_psnr_db: Option<f64>,
 }
 
 /// A run of lost samples on one line.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Dropout {
     /// Counted from 1.
     pub field_line: usize,

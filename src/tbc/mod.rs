@@ -3,6 +3,7 @@
 mod frame;
 mod identity;
 mod json;
+mod loose;
 mod metadata;
 mod output;
 mod sidecar;
@@ -13,3 +14,6 @@ pub use frame::Frame;
 pub use metadata::*;
 pub use sidecar::{MetadataFormat, Sidecar};
 pub use writer::{Destination, TbcWriter};
+
+#[cfg(test)]
+mod tests;

@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use super::identity::folder_of;
 use super::output::is_device;
-use super::{Capture, Field, json, sqlite};
+use super::{Capture, Field, Metadata, json, sqlite};
 use crate::{Error, Result};
 
 /// Which sidecars to write.
@@ -77,6 +77,19 @@ impl Sidecar {
     pub fn path(&self) -> &Path {
         let (Self::Db(path) | Self::Json(path)) = self;
         path
+    }
+
+    /// Reads the file, and never changes it.
+    pub fn read(&self) -> Result<Metadata> {
+        let name = self.path().display();
+        let file = fs::File::open(self.path()).map_err(|cause| Error::io("open", &name, cause))?;
+        let read = match self {
+            Self::Db(path) => sqlite::read(path),
+            Self::Json(_) => json::read(file),
+        };
+        read.map_err(|cause| {
+            Error::malformed(format!("{name} is not usable TBC metadata: {cause}; restore it, or decode the capture again"))
+        })
     }
 
     /// The sidecar, then the files that SQLite may have left with it. A journal from an older

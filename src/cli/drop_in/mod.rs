@@ -3,20 +3,21 @@
 mod advice;
 mod arguments;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use self::arguments::{Arguments, Job};
 use super::interrupt::Interrupt;
-use super::reporter::Reporter;
-use crate::Result;
+use super::reporter::{Reporter, Verbosity};
 use crate::dsp::Cpu;
-use crate::encode::Encoder;
+use crate::encode::{Encoder, Signal};
 use crate::picture::{Container, Picture, RawReader};
 use crate::pipeline::{self, Input, Stop};
 use crate::tbc::TbcWriter;
+use crate::{Error, Result};
 
 /// The original's exit statuses.
 const BAD_OPTION: u8 = 1;
@@ -46,20 +47,31 @@ pub fn main(program: &'static str) -> ExitCode {
     }
 
     let reporter = Reporter { program, verbosity: arguments.verbosity() };
-    let status = arguments.check(&reporter).and_then(|job| run(&job, &reporter));
+    let status = arguments.check(&reporter).and_then(|job| run(&job, &reporter, Interrupt::watch));
     ExitCode::from(status.unwrap_or_else(|error| {
         reporter.error(error);
         FAILURE
     }))
 }
 
+/// Does what the program would with these arguments, quietly and leaving signals alone. Gives the
+/// signal that the arguments asked for.
+pub fn encode(arguments: impl IntoIterator<Item = OsString>) -> Result<Signal> {
+    let program = "ld-chroma-encoder";
+    let arguments = std::iter::once(program.into()).chain(arguments);
+    let reporter = Reporter { program, verbosity: Verbosity::Quiet };
+    let job = Arguments::try_parse_from(arguments).map_err(Error::invalid)?.check(&reporter)?;
+    run(&job, &reporter, |_| Ok(Interrupt::default()))?;
+    Ok(job.signal)
+}
+
 /// Gives the exit status.
-fn run(job: &Job, reporter: &Reporter) -> Result<u8> {
+fn run(job: &Job, reporter: &Reporter, watch: fn(&Stop) -> Result<Interrupt>) -> Result<u8> {
     let cpu = Cpu::from_environment()?;
     let stop = Stop::default();
     // Opening a named pipe can block, and until then a signal may as well just kill.
     let mut input = Input::open(&job.input, &stop)?;
-    let interrupt = Interrupt::watch(&stop)?;
+    let interrupt = watch(&stop)?;
     if let Some(container) = Container::recognise(input.peek(Container::HEAD_BYTES)?) {
         return Err(advice::not_raw(job, input.name(), container));
     }

@@ -1,5 +1,8 @@
 //! `NAME.tbc.json`.
 
+mod read;
 mod write;
 
 pub use write::write;
+
+pub use read::read;

@@ -1,5 +1,8 @@
 //! `NAME.tbc.db`.
 
+mod read;
 mod write;
 
 pub use write::write;
+
+pub use read::read;

@@ -1,0 +1,119 @@
+//! The sync, burst and blanking of one line, found from its samples alone.
+
+use super::{Waveform, wrap_deg};
+use crate::standard::System;
+
+/// Levels are sample values, and times run from 0H.
+#[derive(Clone, Copy, Debug)]
+pub struct LineMeasure {
+    /// 0H, in samples from the start of the row.
+    pub zero_h: f64,
+    pub sync_tip: f64,
+    pub blanking: f64,
+    pub sync_width_s: f64,
+    pub sync_rise_s: f64,
+    pub burst: Option<BurstMeasure>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct BurstMeasure {
+    pub peak_to_peak: f64,
+    /// The phase at 0H of a sine wave that continues the burst.
+    pub phase_deg: f64,
+    pub start_s: f64,
+    pub cycles: f64,
+    pub rise_s: f64,
+}
+
+/// The blanking edges of a line whose picture is flat and well above blanking.
+#[derive(Clone, Copy, Debug)]
+pub struct PictureEdges {
+    pub level: f64,
+    pub start_s: f64,
+    pub front_porch_s: f64,
+    pub rise_s: f64,
+}
+
+impl LineMeasure {
+    /// Measures a row that opens with an ordinary sync pulse, in any layout.
+    pub fn of(system: System, row: Waveform) -> Option<Self> {
+        // In every layout 0H is in the first 20 samples, so these are in sync and back porch.
+        const IN_SYNC: f64 = 44.0;
+        let rough_level = (row.mean(32.0..56.0) + row.mean(100.0..128.0)) / 2.0;
+        let rough_zero_h = row.crossing(IN_SYNC, -IN_SYNC, rough_level)?;
+        let rate_hz = system.sample_rate_hz();
+        let at = |t_s: f64| rough_zero_h + t_s * rate_hz;
+
+        let sync_tip = row.mean(at(1.5e-6)..at(3.5e-6));
+        let blanking = row.mean(at(8.3e-6)..at(8.9e-6));
+        if blanking <= sync_tip {
+            return None;
+        }
+        let leading = row.edge(IN_SYNC, -IN_SYNC, sync_tip, blanking)?;
+        let trailing = row.edge(IN_SYNC, at(6.0e-6), sync_tip, blanking)?;
+        let mut line = Self {
+            zero_h: leading.middle,
+            sync_tip,
+            blanking,
+            sync_width_s: (trailing.middle - leading.middle) / rate_hz,
+            sync_rise_s: trailing.rise / rate_hz,
+            burst: None,
+        };
+        line.burst = line.measure_burst(system, row);
+        Some(line)
+    }
+
+    /// The position of a time on this line.
+    pub fn position(&self, system: System, t_s: f64) -> f64 {
+        self.zero_h + t_s * system.sample_rate_hz()
+    }
+
+    fn measure_burst(&self, system: System, row: Waveform) -> Option<BurstMeasure> {
+        let at = |t_s| self.position(system, t_s);
+        let (amplitude, phase_deg) = row.subcarrier(at(6.05e-6)..at(7.5e-6));
+        if amplitude < 0.1 * (self.blanking - self.sync_tip) {
+            return None;
+        }
+        // A sample near a zero crossing says nothing about the envelope.
+        let envelope: Vec<(f64, f64)> = (at(4.9e-6).ceil() as isize..at(8.8e-6) as isize)
+            .map(|x| (x, (90.0 * x as f64 + phase_deg).to_radians().sin()))
+            .filter(|(_, carrier)| carrier.abs() > 0.35)
+            .map(|(x, carrier)| (x as f64, (row.sample(x) - self.blanking) / (carrier * amplitude)))
+            .collect();
+        let (rising, falling) = envelope.split_at(envelope.len() / 2);
+        let start = outward_crossing(rising.iter().rev(), 0.5)?;
+        let end = outward_crossing(falling.iter(), 0.5)?;
+        let rise = outward_crossing(falling.iter(), 0.1)? - outward_crossing(falling.iter(), 0.9)?;
+        Some(BurstMeasure {
+            peak_to_peak: 2.0 * amplitude,
+            phase_deg: wrap_deg(phase_deg + 90.0 * self.zero_h),
+            start_s: (start - self.zero_h) / system.sample_rate_hz(),
+            cycles: (end - start) / 4.0,
+            rise_s: rise / system.sample_rate_hz(),
+        })
+    }
+
+    pub fn picture_edges(&self, system: System, row: Waveform) -> Option<PictureEdges> {
+        let at = |t_s| self.position(system, t_s);
+        let time_s = |position: f64| (position - self.zero_h) / system.sample_rate_hz();
+        let level = row.mean(at(20e-6)..at(50e-6));
+        let start = row.edge(at(20e-6), at(8.5e-6), level, self.blanking)?;
+        let end = row.edge(at(50e-6), at(63.4e-6), level, self.blanking)?;
+        Some(PictureEdges {
+            level,
+            start_s: time_s(start.middle),
+            front_porch_s: system.line_period_s() - time_s(end.middle),
+            rise_s: start.rise / system.sample_rate_hz(),
+        })
+    }
+}
+
+/// Where an envelope, followed outwards from its middle, first falls below `level`.
+fn outward_crossing<'a>(
+    points: impl Iterator<Item = &'a (f64, f64)> + Clone,
+    level: f64,
+) -> Option<f64> {
+    let mut pairs = points.clone().zip(points.skip(1));
+    let ((x0, y0), (x1, y1)) = pairs.find(|(inner, outer)| inner.1 >= level && outer.1 < level)?;
+    Some(x0 + (x1 - x0) * (y0 - level) / (y0 - y1))
+}

@@ -1,0 +1,89 @@
+//! The levels and timing that are typical of a frame.
+
+use super::{BurstMeasure, LineMeasure, Waveform, median, wrap_deg};
+use crate::standard::{Line, Pulse, System};
+
+/// Medians over the lines of one frame. Levels are sample values, and times run from 0H.
+#[derive(Clone, Debug)]
+pub struct Survey {
+    /// The ordinary lines on which sync was found.
+    pub lines: Vec<(Line, LineMeasure)>,
+    pub zero_h: f64,
+    pub sync_tip: f64,
+    pub blanking: f64,
+    pub sync_width_s: f64,
+    pub sync_rise_s: f64,
+    pub equalising_width_s: Option<f64>,
+    pub broad_width_s: Option<f64>,
+    system: System,
+}
+
+impl Survey {
+    /// Surveys a first field and, if `frame` goes on, a second. Gives nothing if there is no sync.
+    pub fn of(system: System, frame: &[u16]) -> Option<Self> {
+        let row = |line: Line| Waveform::new(frame, line.samples().start);
+        let opening_with = |pulse| {
+            Line::all(system)
+                .filter(move |line| line.pulses().0 == pulse && line.samples().end <= frame.len())
+        };
+        let ordinary = opening_with(Pulse::Normal).filter(|line| !line.is_padding());
+        let lines: Vec<_> =
+            ordinary.filter_map(|line| Some((line, LineMeasure::of(system, row(line))?))).collect();
+        let typical =
+            |part: fn(&LineMeasure) -> f64| median(lines.iter().map(|(_, line)| part(line)));
+        let (zero_h, sync_tip, blanking) = (
+            typical(|line| line.zero_h)?,
+            typical(|line| line.sync_tip)?,
+            typical(|line| line.blanking)?,
+        );
+        let width_s = |pulse| {
+            let (inside, level) = (zero_h + 16.0, (sync_tip + blanking) / 2.0);
+            let widths = opening_with(pulse).map(row).filter_map(|row| {
+                Some(
+                    row.crossing(inside, system.field_width() as f64, level)?
+                        - row.crossing(inside, -16.0, level)?,
+                )
+            });
+            Some(median(widths)? / system.sample_rate_hz())
+        };
+        Some(Self {
+            zero_h,
+            sync_tip,
+            blanking,
+            sync_width_s: typical(|line| line.sync_width_s)?,
+            sync_rise_s: typical(|line| line.sync_rise_s)?,
+            equalising_width_s: width_s(Pulse::Equalising),
+            broad_width_s: width_s(Pulse::Broad),
+            lines,
+            system,
+        })
+    }
+
+    /// The median of one measure of the burst.
+    pub fn burst(&self, part: impl Fn(&BurstMeasure) -> f64) -> Option<f64> {
+        median(self.lines.iter().filter_map(|(_, line)| line.burst.as_ref().map(&part)))
+    }
+
+    /// How far each burst is from the phase that the standard gives it at 0H, if this is frame
+    /// `sequence_frame` of the colour sequence.
+    ///
+    /// The U-axis subcarrier rises through zero at 0H of line 1 of field 1, where PAL's V is upright
+    /// (ITU-R BT.1700 part B, table 1, item 10f and note 1). For NTSC that is the same as SMPTE 170M
+    /// clause 13.2's rising burst on line 10. PAL-M's line 1 is the fourth stored row.
+    pub fn subcarrier_errors_deg(&self, sequence_frame: usize) -> impl Iterator<Item = f64> {
+        let system = self.system;
+        let line_1 = if system == System::PalM { 3 } else { 0 };
+        self.lines.iter().filter_map(move |(line, measure)| {
+            let lines_since =
+                (sequence_frame * system.lines() + line.lines_before()) as i64 - line_1;
+            let burst_deg = match (system.alternates_v(), lines_since % 2 == 0) {
+                (false, _) => 180.0,
+                (true, true) => 135.0,
+                (true, false) => -135.0,
+            };
+            let wanted_deg =
+                360.0 * (lines_since as f64 * system.cycles_per_line()).fract() + burst_deg;
+            Some(wrap_deg(measure.burst?.phase_deg - wanted_deg))
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! A run of samples, read as an oscilloscope would show it. Positions are in samples.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::ops::Range;
+
+/// Samples around a position 0 that can be anywhere, so that a row can see the end of the one before.
+#[derive(Clone, Copy)]
+pub struct Waveform<'a> {
+    samples: &'a [u16],
+    origin: usize,
+}
+
+/// A step from one level to another.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// Where it is half-way.
+    pub middle: f64,
+    /// From 10 % to 90 %.
+    pub rise: f64,
+}
+
+impl<'a> Waveform<'a> {
+    pub fn new(samples: &'a [u16], origin: usize) -> Self {
+        Self { samples, origin }
+    }
+
+    /// The ends repeat for ever.
+    pub fn sample(self, x: isize) -> f64 {
+        f64::from(self.samples[self.origin.saturating_add_signed(x).min(self.samples.len() - 1)])
+    }
+
+    /// The band-limited signal between samples, by a Lanczos window.
+    pub fn at(self, position: f64) -> f64 {
+        const LOBES: isize = 8;
+        let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
+        let whole = position.floor() as isize;
+        let (mut sum, mut weights) = (0.0, 0.0);
+        for x in whole - LOBES + 1..=whole + LOBES {
+            let distance = position - x as f64;
+            let weight = sinc(distance) * sinc(distance / LOBES as f64);
+            sum += weight * self.sample(x);
+            weights += weight;
+        }
+        sum / weights
+    }
+
+    /// The whole subcarrier cycles that fit in `span`, so that chroma averages to nothing.
+    fn whole_cycles(span: Range<f64>) -> Range<isize> {
+        let start = span.start.ceil() as isize;
+        start..start + ((span.end.floor() as isize + 1 - start) / 4).max(1) * 4
+    }
+
+    pub fn mean(self, span: Range<f64>) -> f64 {
+        let cycles = Self::whole_cycles(span);
+        let count = cycles.len() as f64;
+        cycles.map(|x| self.sample(x)).sum::<f64>() / count
+    }
+
+    /// The subcarrier in `span`, as the amplitude and phase of `sin(x·90° + phase)`.
+    pub fn subcarrier(self, span: Range<f64>) -> (f64, f64) {
+        let cycles = Self::whole_cycles(span);
+        let count = cycles.len() as f64;
+        let (mut in_phase, mut quadrature) = (0.0, 0.0);
+        for x in cycles {
+            let (sin, cos) = (FRAC_PI_2 * x.rem_euclid(4) as f64).sin_cos();
+            in_phase += self.sample(x) * sin;
+            quadrature += self.sample(x) * cos;
+        }
+        (2.0 * in_phase.hypot(quadrature) / count, quadrature.atan2(in_phase).to_degrees())
+    }
+
+    /// Where the signal first crosses `level`, going from `from` towards `to` in either direction.
+    pub fn crossing(self, from: f64, to: f64, level: f64) -> Option<f64> {
+        let step = if to < from { -1 } else { 1 };
+        let start = from.round() as isize;
+        let starts_above = self.sample(start) > level;
+        let mut positions =
+            (1..=(to - from).abs().ceil() as isize).map(|count| start + count * step);
+        let beyond = positions.find(|&x| (self.sample(x) > level) != starts_above)?;
+        let (mut near, mut far) = ((beyond - step) as f64, beyond as f64);
+        for _ in 0..10 {
+            let middle = (near + far) / 2.0;
+            *(if (self.at(middle) > level) == starts_above { &mut near } else { &mut far }) =
+                middle;
+        }
+        Some((near + far) / 2.0)
+    }
+
+    /// The first step from level `before` to level `after`, going from `from` towards `to`.
+    pub fn edge(self, from: f64, to: f64, before: f64, after: f64) -> Option<Edge> {
+        const REACH: f64 = 12.0;
+        let level = |share: f64| before + share * (after - before);
+        let middle = self.crossing(from, to, level(0.5))?;
+        let ahead = (to - from).signum();
+        // Each search starts a sample across the middle, so it is sure of the side it starts on.
+        let early = self.crossing(middle + ahead, middle - ahead * REACH, level(0.1))?;
+        let late = self.crossing(middle - ahead, middle + ahead * REACH, level(0.9))?;
+        Some(Edge { middle, rise: (late - early).abs() })
+    }
+}

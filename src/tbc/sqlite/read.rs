@@ -1,0 +1,181 @@
+//! Reads any fork's database. Their version numbers are not comparable, so columns are found by
+//! name, and a missing column or table is taken as empty.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, OpenFlags, Row};
+
+use crate::tbc::loose::{self, Flaw, Loose};
+use crate::tbc::{Capture, Decoder, Field, Metadata, PcmAudio, VitsMetrics};
+
+pub fn read(path: &Path) -> Result<Metadata, Flaw> {
+    let db =
+        Connection::open_with_flags(std::path::absolute(path)?, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+    let mut found = None;
+    each_row(&db, "capture", |row| {
+        if found.is_none() {
+            found = Some((capture(row)?, row.number("number_of_sequential_fields")));
+        }
+        Ok(())
+    })?;
+    let (mut capture, field_count) = found.ok_or("it has no capture row")?;
+    each_row(&db, "pcm_audio_parameters", |row| {
+        capture.audio = row.number("sample_rate").known().map(|sample_rate_hz| PcmAudio {
+            bits: row.number("bits").whole().unwrap_or(16),
+            is_signed: row.number("is_signed").flag(),
+            is_little_endian: row.number("is_little_endian").flag(),
+            sample_rate_hz,
+        });
+        Ok(())
+    })?;
+    let fields = fields(&db)?;
+    Ok(Metadata {
+        capture,
+        field_count: field_count.whole().unwrap_or(fields.len() as u64),
+        fields,
+    })
+}
+
+fn capture(row: &Columns) -> Result<Capture, Flaw> {
+    let system = loose::system(&row.text("system").unwrap_or_default())?;
+    let is_tape = row.text("decoder").is_some_and(|name| name == "vhs-decode");
+    Ok(Capture {
+        system,
+        decoder: if is_tape { Decoder::VhsDecode } else { Decoder::LdDecode },
+        git_branch: row.text("git_branch"),
+        git_commit: row.text("git_commit"),
+        sample_rate_hz: row.number("video_sample_rate").known().unwrap_or(system.sample_rate_hz()),
+        field_width: row.number("field_width").required("field width")?,
+        field_height: row.number("field_height").required("field height")?,
+        active: row.number("active_video_start").until(row.number("active_video_end")),
+        burst: row.number("colour_burst_start").until(row.number("colour_burst_end")),
+        is_mapped: row.number("is_mapped").flag(),
+        is_subcarrier_locked: row.number("is_subcarrier_locked").flag(),
+        is_widescreen: row.number("is_widescreen").flag(),
+        white: row.number("white_16b_ire").required("white level")?,
+        black: row.number("black_16b_ire").required("black level")?,
+        blanking: row.number("blanking_16b_ire").whole(),
+        notes: row.text("capture_notes"),
+        audio: None,
+    })
+}
+
+fn fields(db: &Connection) -> Result<Vec<Field>, Flaw> {
+    let mut numbered: Vec<(i64, Field)> = Vec::new();
+    each_row(db, "field_record", |row| {
+        numbered.push((row.number("field_id").required("field_id")?, field(row)));
+        Ok(())
+    })?;
+    numbered.sort_by_key(|(id, _)| *id);
+    if let Some((missing, _)) = (0..).zip(&numbered).find(|(index, (id, _))| index != id) {
+        return Err(format!("its field records skip or repeat near field_id {missing}").into());
+    }
+    let mut fields: Vec<_> = numbered.into_iter().map(|(_, field)| field).collect();
+
+    let mut add = |table, add: fn(&mut Field, &Columns)| {
+        each_row(db, table, |row| {
+            let index: Option<usize> = row.number("field_id").whole();
+            if let Some(field) = index.and_then(|index| fields.get_mut(index)) {
+                add(field, row);
+            }
+            Ok(())
+        })
+    };
+    add("vits_metrics", |field, row| {
+        field.vits = Some(VitsMetrics {
+            white_snr_db: row.number("w_snr").0,
+            black_psnr_db: row.number("b_psnr").0,
+        });
+    })?;
+    add("vbi", |field, row| {
+        field.vbi = Some(row.series("vbi").map(|word| word.whole().unwrap_or(0)))
+    })?;
+    add("vitc", |field, row| {
+        field.vitc = Some(row.series("vitc").map(|byte| byte.whole().unwrap_or(0)))
+    })?;
+    add("closed_caption", |field, row| {
+        field.caption = Some(row.series("data").map(|byte| byte.whole().unwrap_or(-1)));
+    })?;
+    add("drop_outs", |field, row| {
+        field.dropouts.extend(loose::dropout(
+            row.number("field_line"),
+            row.number("startx"),
+            row.number("endx"),
+        ));
+    })?;
+    Ok(fields)
+}
+
+fn field(row: &Columns) -> Field {
+    Field {
+        is_first_field: row.number("is_first_field").flag(),
+        phase_id: row.number("field_phase_id").whole().unwrap_or(0),
+        median_burst_ire: row.number("median_burst_ire").known().unwrap_or(0.0),
+        sync_confidence: row.number("sync_conf").whole().unwrap_or(0),
+        is_padding: row.number("pad").flag(),
+        audio_samples: row.number("audio_samples").whole().unwrap_or(0),
+        decode_faults: row.number("decode_faults").whole(),
+        disk_location: row.number("disk_loc").known(),
+        file_location: row.number("file_loc").whole(),
+        efm_t_values: row.number("efm_t_values").whole(),
+        ntsc: loose::ntsc_codes(
+            ["ntsc_is_fm_code_data_valid", "ntsc_fm_code_data"].map(|name| row.number(name)),
+            row.number("ntsc_field_flag"),
+            ["ntsc_is_video_id_data_valid", "ntsc_video_id_data"].map(|name| row.number(name)),
+            row.number("ntsc_white_flag"),
+        ),
+        ..Field::default()
+    }
+}
+
+/// Only real tables are read: a view in their place could run for ever.
+fn each_row(
+    db: &Connection,
+    table: &'static str,
+    mut visit: impl FnMut(&Columns) -> Result<(), Flaw>,
+) -> Result<(), Flaw> {
+    if !db
+        .prepare("SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ?")?
+        .exists([table])?
+    {
+        return Ok(());
+    }
+    let mut statement = db.prepare(&format!("SELECT * FROM {table}"))?;
+    let names = statement.column_names().map(str::to_ascii_lowercase).zip(0..).collect();
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        visit(&Columns { row, names: &names })?;
+    }
+    Ok(())
+}
+
+struct Columns<'a> {
+    row: &'a Row<'a>,
+    names: &'a HashMap<String, usize>,
+}
+
+impl Columns<'_> {
+    fn value(&self, name: &str) -> Option<ValueRef<'_>> {
+        self.row.get_ref(*self.names.get(name)?).ok()
+    }
+
+    fn number(&self, name: &str) -> Loose {
+        Loose(match self.value(name) {
+            Some(ValueRef::Integer(number)) => Some(number as f64),
+            Some(ValueRef::Real(number)) => Some(number),
+            _ => None,
+        })
+    }
+
+    /// The columns `prefix0`, `prefix1` and so on.
+    fn series<const N: usize>(&self, prefix: &str) -> [Loose; N] {
+        std::array::from_fn(|index| self.number(&format!("{prefix}{index}")))
+    }
+
+    fn text(&self, name: &str) -> Option<String> {
+        let bytes = self.value(name)?.as_bytes().ok().filter(|bytes| !bytes.is_empty())?;
+        Some(String::from_utf8_lossy(bytes).into_owned())
+    }
+}

@@ -1,0 +1,173 @@
+//! A case: a name, the tools it needs, and a function from a scratch folder to a report.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context as _, Result};
+use serde::Serialize;
+use tbcforge::unstable::Stop;
+
+use crate::report::Report;
+use crate::tools::{Limits, Printed, Tool, ToolName, Toolbox, run_limited};
+
+type Body = dyn Fn(&Context) -> Result<Report> + Send + Sync;
+
+pub struct Case {
+    /// `suite/what`, which is also its snapshot's name and its folder.
+    pub name: String,
+    needs: Vec<Need>,
+    body: Box<Body>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Need {
+    Tool(ToolName),
+    /// The folder of real captures that `TBCFORGE_SAMPLES` names.
+    Samples,
+}
+
+/// Whether a case can run here and, if not, why.
+pub enum Readiness {
+    Ready,
+    Ignored(String),
+    /// Something is missing that `LD_TOOLS_REQUIRED` insists on.
+    Lacking(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Status {
+    Passed,
+    Failed,
+    Ignored,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Outcome {
+    pub name: String,
+    pub status: Status,
+    /// Why it failed or was ignored.
+    pub reason: Option<String>,
+    pub seconds: f64,
+    #[serde(flatten)]
+    pub report: Report,
+}
+
+impl Case {
+    pub fn new(
+        name: impl Into<String>,
+        needs: &[Need],
+        body: impl Fn(&Context) -> Result<Report> + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), needs: needs.to_vec(), body: Box::new(body) }
+    }
+
+    pub fn readiness(&self, tools: &Toolbox) -> Readiness {
+        let mut readiness = Readiness::Ready;
+        for &need in &self.needs {
+            let Some(reason) = tools.lacks(need) else { continue };
+            if tools.is_required(need) {
+                return Readiness::Lacking(format!("{reason}, and LD_TOOLS_REQUIRED is set"));
+            }
+            readiness = Readiness::Ignored(reason);
+        }
+        readiness
+    }
+
+    pub fn run(&self, context: &Context) -> Outcome {
+        let started = std::time::Instant::now();
+        let (status, reason, report) = match self.readiness(context.tools) {
+            Readiness::Ignored(reason) => (Status::Ignored, Some(reason), Report::default()),
+            Readiness::Lacking(reason) => (Status::Failed, Some(reason), Report::default()),
+            Readiness::Ready => match (self.body)(context) {
+                Err(error) => (Status::Failed, Some(format!("{error:#}")), Report::default()),
+                Ok(report) => {
+                    assert!(!report.checks.is_empty(), "{} checks nothing", self.name);
+                    let failures: Vec<_> = report
+                        .failures()
+                        .map(|check| format!("{}: {}", check.name, check.detail))
+                        .collect();
+                    let status = if failures.is_empty() { Status::Passed } else { Status::Failed };
+                    (status, (!failures.is_empty()).then(|| failures.join("\n")), report)
+                }
+            },
+        };
+        Outcome {
+            name: self.name.clone(),
+            status,
+            reason,
+            seconds: started.elapsed().as_secs_f64(),
+            report,
+        }
+    }
+}
+
+/// What a running case can use.
+pub struct Context<'a> {
+    pub tools: &'a Toolbox,
+    /// An absolute path, for this case alone.
+    pub folder: &'a Path,
+    /// Whether the files will be looked at, so that pictures of them are worth making.
+    pub is_kept: bool,
+    pub limits: Limits,
+    pub stop: Stop,
+    /// Called on each file before it is handed on, so that tests can prove that the checks notice.
+    pub tamper: &'a dyn Fn(&Path),
+}
+
+impl<'a> Context<'a> {
+    pub fn new(tools: &'a Toolbox, folder: &'a Path) -> Self {
+        Self {
+            tools,
+            folder,
+            is_kept: false,
+            limits: Limits::default(),
+            stop: Stop::default(),
+            tamper: &|_| {},
+        }
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.folder.join(name)
+    }
+
+    pub fn tool(&self, name: ToolName) -> Result<&'a Tool> {
+        self.tools.get(name).with_context(|| format!("the case uses {name} without needing it"))
+    }
+
+    /// Runs a command in the case's folder, within the limits.
+    pub fn run(&self, command: &mut Command) -> Result<Printed> {
+        run_limited(command, self.folder, self.limits, &self.stop)
+    }
+
+    /// Runs a tool with arguments that are split at spaces, so file names must be relative.
+    pub fn run_tool(&self, name: ToolName, arguments: &str) -> Result<Printed> {
+        self.run(Command::new(&self.tool(name)?.path).args(arguments.split_whitespace()))
+    }
+
+    /// Runs our drop-in on files in the case's folder.
+    pub fn run_drop_in(&self, flags: &str, files: &[&str]) -> Result<tbcforge::unstable::Signal> {
+        let files: Vec<_> = files.iter().map(|name| self.path(name)).collect();
+        (self.tamper)(&files[0]);
+        let arguments =
+            flags.split_whitespace().map(OsString::from).chain(files.iter().map(OsString::from));
+        let signal = tbcforge::unstable::run_drop_in(arguments)?;
+        (self.tamper)(&files[1]);
+        Ok(signal)
+    }
+
+    pub fn read(&self, name: &str) -> Result<Vec<u8>> {
+        let path = self.path(name);
+        std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))
+    }
+
+    pub fn read_samples(&self, name: &str) -> Result<Vec<u16>> {
+        Ok(self.read(name)?.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect())
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
+        let path = self.path(name);
+        std::fs::write(&path, bytes).with_context(|| format!("cannot write {}", path.display()))
+    }
+}

@@ -1,0 +1,178 @@
+//! The `tbcforge-verify` program.
+
+mod output;
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context as _, Result, bail, ensure};
+use clap::{Args, Parser, Subcommand};
+use tbcforge::unstable::{Interrupt, Stop};
+
+use crate::{
+    Case, Context, CustomDecoder, Limits, Readiness, Status, Toolbox, all_cases, decoder_cases,
+};
+
+const CHECK_FAILED: u8 = 1;
+const COULD_NOT_RUN: u8 = 2;
+
+const AFTER_HELP: &str = "\
+Environment:
+  LD_TOOLS_DIR       a bin folder or build tree to find ld-tools in, instead of PATH
+  LD_TOOLS_REQUIRED  if 1, a missing ld-tool is an error rather than a reason to ignore a case
+  TBCFORGE_SAMPLES   a folder of real captures
+
+Examples:
+  tbcforge-verify run
+  tbcforge-verify run --only picture/pal/ --keep results
+  tbcforge-verify run --decoder 'my-decoder {tbc} {out}'";
+
+/// Run the real ld-tools on tbcforge's files, and say whether the truth came back.
+#[derive(Parser)]
+#[command(version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Action,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Show which tools were found
+    Tools {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Run the cases. Exits with 0, 1 if a check failed, or 2 if they could not be run
+    Run(Run),
+}
+
+#[derive(Args)]
+struct Run {
+    /// Run only the cases whose names hold this text; may be repeated
+    #[arg(long, value_name = "TEXT")]
+    only: Vec<String>,
+    /// Score this decoder on the picture cases. No shell is used; {tbc}, {out} and {system} are filled in
+    #[arg(long, value_name = "COMMAND")]
+    decoder: Option<CustomDecoder>,
+    /// Print JSON instead of a table
+    #[arg(long)]
+    json: bool,
+    /// Also write a JUnit XML report
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    /// Leave each case's files here, with PNGs of the source, the decoded picture and the difference
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+    /// The time limit for each run of a tool
+    #[arg(long, value_name = "SECONDS", default_value_t = Limits::default().time.as_secs(), value_parser = clap::value_parser!(u64).range(1..))]
+    timeout: u64,
+}
+
+pub fn main() -> ExitCode {
+    let action = Arguments::parse().command;
+    let status = Toolbox::from_environment().and_then(|tools| match action {
+        Action::Tools { json } => print(output::tools(&tools, json)).map(|()| 0),
+        Action::Run(options) => run(&options, &tools),
+    });
+    ExitCode::from(status.unwrap_or_else(|error| {
+        let _ = writeln!(io::stderr(), "tbcforge-verify: error: {error:#}");
+        COULD_NOT_RUN
+    }))
+}
+
+fn print(text: String) -> Result<()> {
+    io::stdout().write_all(text.as_bytes()).context("cannot write standard output")
+}
+
+fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
+    let cases = chosen_cases(options, tools)?;
+    let cannot_write = |path: &Path| format!("cannot write {}", path.display());
+    // Made first, so that a bad path fails at once and an old report cannot outlive a failed run.
+    if let Some(path) = &options.junit {
+        fs::write(path, "").with_context(|| cannot_write(path))?;
+    }
+    let stop = Stop::default();
+    let interrupt = Interrupt::watch(&stop)?;
+    let limits = Limits { time: Duration::from_secs(options.timeout), ..Limits::default() };
+
+    let mut outcomes = Vec::new();
+    for case in &cases {
+        let scratch = tempfile::tempdir().context("cannot make a temporary folder")?;
+        let kept =
+            options.keep.as_ref().filter(|_| matches!(case.readiness(tools), Readiness::Ready));
+        let folder = match kept {
+            Some(root) => fresh_folder(&root.join(&case.name))?,
+            None => scratch.path().to_owned(),
+        };
+        let context = Context {
+            is_kept: kept.is_some(),
+            limits,
+            stop: stop.clone(),
+            ..Context::new(tools, &folder)
+        };
+        let outcome = case.run(&context);
+        if let Some(status) = interrupt.exit_status() {
+            return Ok(status);
+        }
+        if !options.json {
+            print(output::outcome(&outcome, options.decoder.is_some()))?;
+        }
+        outcomes.push(outcome);
+    }
+    print(if options.json { output::json(&outcomes) } else { output::totals(&outcomes) })?;
+    if let Some(path) = &options.junit {
+        fs::write(path, output::junit(&outcomes)?).with_context(|| cannot_write(path))?;
+    }
+
+    let any = |status| outcomes.iter().any(|outcome| outcome.status == status);
+    ensure!(
+        any(Status::Passed) || any(Status::Failed),
+        "no case could run; `tbcforge-verify tools` shows what is missing"
+    );
+    Ok(if any(Status::Failed) { CHECK_FAILED } else { 0 })
+}
+
+fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<Vec<Case>> {
+    let mut cases = options.decoder.clone().map_or_else(all_cases, decoder_cases);
+    let example = cases[0].name.clone();
+    cases.retain(|case| {
+        options.only.is_empty() || options.only.iter().any(|text| case.name.contains(text))
+    });
+    ensure!(
+        !cases.is_empty(),
+        "no case's name holds {:?}; names are like {example}",
+        options.only.join(" or ")
+    );
+    for case in &cases {
+        if let Readiness::Lacking(reason) = case.readiness(tools) {
+            bail!(reason);
+        }
+    }
+    Ok(cases)
+}
+
+/// An empty folder, so that no file of an earlier run can pass for this one's. Only a folder that
+/// bears our mark is cleared.
+fn fresh_folder(path: &Path) -> Result<PathBuf> {
+    let mark = path.join(".tbcforge-verify");
+    let is_foreign =
+        !mark.exists() && path.read_dir().is_ok_and(|mut entries| entries.next().is_some());
+    ensure!(
+        !is_foreign,
+        "{} already holds other files; give --keep an empty folder",
+        path.display()
+    );
+    let make = || {
+        if mark.exists() {
+            fs::remove_dir_all(path)?;
+        }
+        fs::create_dir_all(path)?;
+        fs::write(&mark, "")?;
+        std::path::absolute(path)
+    };
+    make().with_context(|| format!("cannot make the folder {}", path.display()))
+}

@@ -1,0 +1,17 @@
+//! Runs the real ld-tools on tbcforge's files and checks that the truth comes back.
+//!
+//! The `tbcforge-verify` program and its JSON output are the promised interface. This library
+//! serves that program and the round-trip tests, and may change in any release.
+#![doc(hidden)]
+
+mod case;
+mod report;
+mod suites;
+mod tools;
+
+pub mod cli;
+
+pub use case::{Case, Context, Need, Outcome, Readiness, Status};
+pub use report::{Check, Report, Table};
+pub use suites::{CustomDecoder, all_cases, decoder_cases, signal_table};
+pub use tools::{Generation, Limits, Tool, ToolName, Toolbox};

@@ -1,0 +1,135 @@
+//! Encode, decode with a real decoder, and measure.
+
+mod custom;
+mod decode;
+mod floors;
+mod psnr;
+mod score;
+
+pub use custom::CustomDecoder;
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use tbcforge::unstable::{Canvas, Pattern, Picture, System};
+
+use self::floors::Floors;
+use crate::{Case, Context, Need, Report, ToolName};
+
+/// One whole PAL colour sequence, and a frame more.
+const FRAMES: u64 = 5;
+
+/// One way of running the drop-in.
+#[derive(Clone, Copy)]
+struct Mode {
+    name: &'static str,
+    system: System,
+    flags: &'static str,
+    separate_chroma: bool,
+    /// Which of `ld-chroma-decoder`'s decoders are tried on it.
+    decoders: &'static [&'static str],
+}
+
+const fn pal(name: &'static str, flags: &'static str) -> Mode {
+    Mode { name, system: System::Pal, flags, separate_chroma: false, decoders: &["pal2d"] }
+}
+
+const fn ntsc(name: &'static str, flags: &'static str) -> Mode {
+    Mode { system: System::Ntsc, decoders: &["ntsc2d"], ..pal(name, flags) }
+}
+
+const PAL_DECODERS: &[&str] = &["pal2d", "transform2d", "transform3d", "mono"];
+const NTSC_DECODERS: &[&str] = &["ntsc1d", "ntsc2d", "ntsc3d", "ntsc3dnoadapt", "mono"];
+
+const MODES: &[Mode] = &[
+    Mode { decoders: PAL_DECODERS, ..pal("pal", "") },
+    pal("pal-offset-2", "--field-offset 2"),
+    pal("pal-offset-4", "--field-offset 4"),
+    pal("pal-offset-6", "--field-offset 6"),
+    Mode { separate_chroma: true, ..pal("pal-yc", "") },
+    Mode { decoders: PAL_DECODERS, ..pal("pal-sc-locked", "-c") },
+    pal("pal-sc-locked-offset-2", "-c --field-offset 2"),
+    pal("pal-sc-locked-offset-4", "-c --field-offset 4"),
+    pal("pal-sc-locked-offset-6", "-c --field-offset 6"),
+    Mode { separate_chroma: true, ..pal("pal-sc-locked-yc", "-c") },
+    Mode { decoders: NTSC_DECODERS, ..ntsc("ntsc", "") },
+    ntsc("ntsc-no-setup", "--no-setup"),
+    ntsc("ntsc-yiq", "--chroma-mode wideband-yiq"),
+    ntsc("ntsc-yiq-no-setup", "--chroma-mode wideband-yiq --no-setup"),
+    ntsc("ntsc-narrow-q", "--chroma-mode narrowband-q"),
+    ntsc("ntsc-narrow-q-no-setup", "--chroma-mode narrowband-q --no-setup"),
+    Mode { decoders: &["ntsc2d", "ntsc3d"], ..ntsc("ntsc-offset-2", "--field-offset 2") },
+    Mode { separate_chroma: true, ..ntsc("ntsc-yc", "") },
+];
+
+/// What is shown: flat colour, fine detail, and motion.
+const SUBJECTS: [(&str, Pattern); 3] =
+    [("bars", Pattern::Bars75), ("detail", Pattern::Zoneplate), ("motion", Pattern::Motion)];
+
+/// A clip as it went in, and the name of the TBC that it became.
+struct Encoded {
+    canvas: Canvas,
+    source: Vec<Picture>,
+    stem: &'static str,
+    separate_chroma: bool,
+}
+
+pub fn cases() -> Vec<Case> {
+    let case = |mode: &'static Mode, decoder: &'static str| {
+        Case::new(
+            format!("picture/{}/{decoder}", mode.name),
+            &[Need::Tool(ToolName::DECODER)],
+            move |context| {
+                round_trip(context, mode, floors::of(decoder, mode), |encoded| {
+                    decode::with_ld_tools(context, encoded, decoder)
+                })
+            },
+        )
+    };
+    let round_trips =
+        MODES.iter().flat_map(|mode| mode.decoders.iter().map(move |decoder| case(mode, decoder)));
+    round_trips.chain([psnr::case()]).collect()
+}
+
+/// The composite picture cases, for anyone's decoder.
+pub fn decoder_cases(decoder: CustomDecoder) -> Vec<Case> {
+    let decoder = Arc::new(decoder);
+    let case = |mode: &'static Mode| {
+        let decoder = decoder.clone();
+        Case::new(format!("picture/{}/custom", mode.name), &[], move |context| {
+            round_trip(context, mode, floors::ANY_DECODER, |encoded| {
+                decoder.decode(context, encoded)
+            })
+        })
+    };
+    MODES.iter().filter(|mode| !mode.separate_chroma).map(case).collect()
+}
+
+fn round_trip(
+    context: &Context,
+    mode: &Mode,
+    floors: Floors,
+    decode: impl Fn(&Encoded) -> Result<Vec<Picture>>,
+) -> Result<Report> {
+    let mut report = Report::with_table(score::HEADINGS);
+    for ((name, pattern), floor_db) in SUBJECTS.into_iter().zip(floors.psnr_db) {
+        let encoded = encode(context, mode, name, pattern)?;
+        let decoded = decode(&encoded)?;
+        score::score(&mut report, &encoded, &decoded, pattern, floor_db, floors.has_colour);
+        if context.is_kept {
+            score::keep_pictures(context, &encoded, &decoded)?;
+        }
+    }
+    Ok(report)
+}
+
+fn encode(context: &Context, mode: &Mode, stem: &'static str, pattern: Pattern) -> Result<Encoded> {
+    let canvas = Canvas::new(mode.system, false);
+    let source: Vec<_> = (0..FRAMES).map(|index| pattern.picture(&canvas, index)).collect();
+    let files = [".yuv", ".tbc", "_chroma.tbc"].map(|ending| format!("{stem}{ending}"));
+    context
+        .write(&files[0], source.iter().map(Picture::to_le_bytes).collect::<Vec<_>>().concat())?;
+    let files = &files.each_ref().map(String::as_str)[..2 + usize::from(mode.separate_chroma)];
+    context.run_drop_in(&format!("-f {} -p yuv {}", mode.system, mode.flags), files)?;
+    Ok(Encoded { canvas, source, stem, separate_chroma: mode.separate_chroma })
+}

@@ -1,0 +1,51 @@
+//! Checks our PSNR against ffmpeg's.
+
+use anyhow::Result;
+use tbcforge::unstable::{Pattern, Region, psnr_db};
+
+use super::{decode, encode, ntsc};
+use crate::{Case, Context, Need, Report, ToolName};
+
+pub fn case() -> Case {
+    Case::new(
+        "picture/psnr-agrees-with-ffmpeg",
+        &[Need::Tool(ToolName::FFMPEG), Need::Tool(ToolName::DECODER)],
+        compare,
+    )
+}
+
+fn compare(context: &Context) -> Result<Report> {
+    let encoded = encode(context, &ntsc("ntsc", ""), "motion", Pattern::Motion)?;
+    let decoded = decode::with_ld_tools(context, &encoded, "ntsc3d")?;
+    let size = encoded.canvas.size;
+    let region = Region::inside_blanking(size);
+    let input = format!("-f rawvideo -pix_fmt yuv444p16le -s {size} -i");
+    let crop = format!(
+        "crop={}:{}:{}:{}",
+        region.columns.len(),
+        region.rows.len(),
+        region.columns.start,
+        region.rows.start
+    );
+    let arguments = format!(
+        "-hide_banner {input} motion.yuv {input} motion.tbc.decoded -lavfi [0]{crop}[a];[1]{crop}[b];[a][b]psnr -f null -"
+    );
+    let printed = context.run_tool(ToolName::FFMPEG, &arguments)?;
+
+    let summary = printed.stderr.rsplit("PSNR").next().unwrap_or_default();
+    let mut report = Report::default();
+    for (plane, ours_db) in
+        ["y:", "u:", "v:"].into_iter().zip(psnr_db(&encoded.source, &decoded, &region))
+    {
+        let theirs_db =
+            summary.split_whitespace().find_map(|word| word.strip_prefix(plane)?.parse().ok());
+        report.near(
+            format!("PSNR of {}", &plane[..1]),
+            ours_db,
+            theirs_db.ok_or_else(|| printed.blame("printed no PSNR"))?,
+            0.05,
+            "dB",
+        );
+    }
+    Ok(report)
+}

@@ -1,0 +1,210 @@
+//! Finds the tools and asks each what it is.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+use std::{env, fmt};
+
+use anyhow::{Result, ensure};
+use serde::Serialize;
+use tbcforge::unstable::{Sidecar, Stop};
+use walkdir::WalkDir;
+
+use super::{Limits, run_limited};
+use crate::Need;
+
+/// A program that some case runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ToolName(&'static str);
+
+impl ToolName {
+    pub const DECODER: Self = Self("ld-chroma-decoder");
+    pub const ORIGINAL_ENCODER: Self = Self("ld-chroma-encoder");
+    pub const PROCESS_VBI: Self = Self("ld-process-vbi");
+    pub const FFMPEG: Self = Self("ffmpeg");
+
+    pub const ALL: [Self; 4] =
+        [Self::DECODER, Self::ORIGINAL_ENCODER, Self::PROCESS_VBI, Self::FFMPEG];
+
+    fn is_ld_tool(self) -> bool {
+        self.0.starts_with("ld-")
+    }
+
+    /// The tbc-tools fork renames `ld-` to `tbc-`.
+    fn file_names(self) -> Vec<OsString> {
+        let forked = self.0.strip_prefix("ld-").map(|rest| format!("tbc-{rest}"));
+        let mut names: Vec<_> = std::iter::once(self.0.to_owned()).chain(forked).collect();
+        if self == Self::ORIGINAL_ENCODER {
+            // Where scripts/install-into-build-tree keeps it.
+            names.push(format!("{self}.original"));
+        }
+        names.into_iter().map(|name| (name + env::consts::EXE_SUFFIX).into()).collect()
+    }
+}
+
+impl fmt::Display for ToolName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.0)
+    }
+}
+
+/// Which metadata a generation of ld-tools reads and writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Generation {
+    Sqlite,
+    Json,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Tool {
+    pub path: PathBuf,
+    /// Only ld-tools have one.
+    pub generation: Option<Generation>,
+}
+
+impl Tool {
+    fn is_json_era(&self) -> bool {
+        self.generation == Some(Generation::Json)
+    }
+
+    /// The name of the sidecar that this tool reads or writes for `tbc`.
+    pub fn sidecar_name(&self, tbc: &str) -> String {
+        format!("{tbc}.{}", if self.is_json_era() { "json" } else { "db" })
+    }
+
+    pub fn sidecar(&self, folder: &Path, tbc: &str) -> Sidecar {
+        let path = folder.join(self.sidecar_name(tbc));
+        if self.is_json_era() { Sidecar::Json(path) } else { Sidecar::Db(path) }
+    }
+
+    /// The option that names `tbc`'s sidecar as the `input` or `output` metadata.
+    pub fn metadata_option(&self, direction: &str, tbc: &str) -> String {
+        let kind = if self.is_json_era() { "json" } else { "metadata" };
+        format!("--{direction}-{kind} {}", self.sidecar_name(tbc))
+    }
+}
+
+/// What this machine has.
+#[derive(Debug)]
+pub struct Toolbox {
+    /// Each tool, or why there is none.
+    found: BTreeMap<ToolName, Result<Tool, String>>,
+    ld_tools_are_required: bool,
+    pub samples: Option<PathBuf>,
+}
+
+impl Toolbox {
+    /// Looks in `LD_TOOLS_DIR` for ld-tools if it is set, and on `PATH` otherwise.
+    pub fn from_environment() -> Result<Self> {
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+        let folder = |name| -> Result<Option<PathBuf>> {
+            let Some(path) = variable(name).map(PathBuf::from) else { return Ok(None) };
+            ensure!(
+                path.is_dir(),
+                "{name} is {}, which is not a folder; correct it or unset it",
+                path.display()
+            );
+            Ok(Some(std::path::absolute(path)?))
+        };
+        let on_path: Vec<_> = env::split_paths(&variable("PATH").unwrap_or_default()).collect();
+        let tree = folder("LD_TOOLS_DIR")?
+            .map(|root| (folders_under(&root), format!("under {}", root.display())));
+        let find_anywhere = |name: ToolName| match &tree {
+            Some((folders, place)) if name.is_ld_tool() => find(name, folders, place),
+            _ if name.is_ld_tool() => {
+                find(name, &on_path, "on PATH (LD_TOOLS_DIR can name its folder)")
+            }
+            _ => find(name, &on_path, "on PATH"),
+        };
+        Ok(Self {
+            found: ToolName::ALL.into_iter().map(|name| (name, find_anywhere(name))).collect(),
+            ld_tools_are_required: variable("LD_TOOLS_REQUIRED").is_some_and(|value| value != "0"),
+            samples: folder("TBCFORGE_SAMPLES")?,
+        })
+    }
+
+    pub fn get(&self, name: ToolName) -> Option<&Tool> {
+        self.found[&name].as_ref().ok()
+    }
+
+    /// Why `need` is not met, if it is not.
+    pub fn lacks(&self, need: Need) -> Option<String> {
+        match need {
+            Need::Tool(name) => self.found[&name].as_ref().err().cloned(),
+            Need::Samples => self
+                .samples
+                .is_none()
+                .then(|| "TBCFORGE_SAMPLES does not name a folder of real captures".into()),
+        }
+    }
+
+    pub fn is_required(&self, need: Need) -> bool {
+        self.ld_tools_are_required && matches!(need, Need::Tool(name) if name.is_ld_tool())
+    }
+}
+
+/// Shallowest first, so that a `bin` folder wins over a build tree beside it.
+fn folders_under(root: &Path) -> Vec<PathBuf> {
+    let walk = WalkDir::new(root).follow_links(true).max_depth(8).sort_by_file_name().into_iter();
+    let visible = walk.filter_entry(|entry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    });
+    let mut folders: Vec<_> =
+        visible.flatten().filter(|entry| entry.file_type().is_dir()).collect();
+    folders.sort_by_key(walkdir::DirEntry::depth);
+    folders.into_iter().map(walkdir::DirEntry::into_path).collect()
+}
+
+fn find(name: ToolName, folders: &[PathBuf], place: &str) -> Result<Tool, String> {
+    let mut reason = format!("{name} is not {place}");
+    let file_names = name.file_names();
+    let candidates =
+        folders.iter().flat_map(|folder| file_names.iter().map(|file| folder.join(file)));
+    for path in
+        candidates.filter(|path| is_program(path)).filter_map(|path| std::path::absolute(path).ok())
+    {
+        if !name.is_ld_tool() {
+            return Ok(Tool { path, generation: None });
+        }
+        match ask(name, &path) {
+            Ok(None) => {
+                reason = format!("the original {name} is not {place}; {} is ours", path.display())
+            }
+            Ok(generation) => return Ok(Tool { path, generation }),
+            // It is installed but broken. The cases that run it will fail, and show how.
+            Err(_) => return Ok(Tool { path, generation: None }),
+        }
+    }
+    Err(reason)
+}
+
+fn is_program(path: &Path) -> bool {
+    #[cfg(unix)]
+    return path.is_file() && rustix::fs::access(path, rustix::fs::Access::EXEC_OK).is_ok();
+    #[cfg(not(unix))]
+    path.is_file()
+}
+
+/// The tool's generation, or nothing if it is one of ours.
+fn ask(name: ToolName, path: &Path) -> Result<Option<Generation>> {
+    let folder = tempfile::tempdir()?;
+    let limits = Limits { time: Duration::from_secs(10), ..Limits::default() };
+    let run = |arguments: &[&str]| {
+        run_limited(Command::new(path).args(arguments), folder.path(), limits, &Stop::default())
+    };
+    let is_sqlite_era = if name == ToolName::ORIGINAL_ENCODER {
+        if run(&["--version"])?.stdout.contains("tbcforge") {
+            return Ok(None);
+        }
+        // Its help does not mention metadata, so see what it writes.
+        run(&["-", "empty.tbc"])?;
+        folder.path().join("empty.tbc.db").exists()
+    } else {
+        let help = run(&["--help"])?.stdout;
+        help.contains("-metadata ") || !help.to_ascii_lowercase().contains("json")
+    };
+    Ok(Some(if is_sqlite_era { Generation::Sqlite } else { Generation::Json }))
+}

@@ -1,0 +1,126 @@
+//! Proof that the checks can fail: each damages a file on its way, and must be caught by name.
+
+use std::fs;
+use std::path::Path;
+
+use libtest_mimic::Failed;
+use tbcforge::unstable::{
+    Colour, Metadata, MetadataFormat, Picture, PixelFormat, Sidecar, Size, System,
+};
+use tbcforge_verify::{Case, Context};
+
+pub struct Sabotage {
+    pub name: &'static str,
+    pub case: &'static str,
+    /// The ending of the files to damage.
+    ending: &'static str,
+    damage: fn(&Path),
+    /// What the failure must say.
+    caught_as: &'static [&'static str],
+}
+
+pub const ALL: &[Sabotage] = &[
+    Sabotage {
+        name: "hue-turned-10-degrees",
+        case: "picture/pal/pal2d",
+        ending: "yuv",
+        damage: turn_hue,
+        caught_as: &["bars: hue: 10.0"],
+    },
+    Sabotage {
+        name: "fields-swapped",
+        case: "picture/pal/pal2d",
+        ending: "tbc",
+        damage: |tbc| {
+            edit(tbc, |bytes| {
+                bytes
+                    .chunks_mut(PAL_FRAME_BYTES)
+                    .for_each(|frame| frame.rotate_left(PAL_FRAME_BYTES / 2))
+            })
+        },
+        caught_as: &["motion: field order"],
+    },
+    Sabotage {
+        name: "frame-dropped",
+        case: "picture/pal/pal2d",
+        ending: "tbc",
+        damage: |tbc| {
+            edit(tbc, |bytes| bytes.truncate(4 * PAL_FRAME_BYTES));
+            edit_metadata(tbc, |metadata| metadata.fields.truncate(8));
+        },
+        caught_as: &[
+            "frame count: 4 frames of 928x576, not 5",
+            "command: ",
+            "-f pal2d",
+            "standard error:",
+        ],
+    },
+    Sabotage {
+        name: "metadata-value-altered",
+        case: "metadata/ntsc",
+        ending: "tbc",
+        damage: |tbc| edit_metadata(tbc, |metadata| metadata.fields[3].phase_id = 1),
+        caught_as: &["metadata: differs", "-fields[3].phase_id = 4", "+fields[3].phase_id = 1"],
+    },
+    Sabotage {
+        name: "one-sample-altered",
+        case: "identity/seed-1",
+        ending: "tbc",
+        damage: |tbc| edit(tbc, |bytes| bytes[600] ^= 1),
+        caught_as: &["field 0, line 1, sample 300: ours is"],
+    },
+];
+
+const PAL_FRAME_BYTES: usize = 4 * System::Pal.field_samples();
+
+impl Sabotage {
+    pub fn run(&self, case: &Case) -> Result<(), Failed> {
+        let folder = tempfile::tempdir()?;
+        let tamper = |path: &Path| {
+            if path.extension().is_some_and(|ending| ending == self.ending) {
+                (self.damage)(path);
+            }
+        };
+        let outcome =
+            case.run(&Context { tamper: &tamper, ..Context::new(&crate::TOOLS, folder.path()) });
+        let reason = outcome.reason.ok_or("the damage went unnoticed")?;
+        match self.caught_as.iter().find(|phrase| !reason.contains(**phrase)) {
+            Some(phrase) => Err(format!("expected {phrase:?} in:\n{reason}").into()),
+            None => Ok(()),
+        }
+    }
+}
+
+fn edit(path: &Path, change: impl FnOnce(&mut Vec<u8>)) {
+    let mut bytes = fs::read(path).unwrap();
+    change(&mut bytes);
+    fs::write(path, bytes).unwrap();
+}
+
+fn edit_metadata(tbc: &Path, change: fn(&mut Metadata)) {
+    for sidecar in Sidecar::beside(tbc, MetadataFormat::Both) {
+        let mut metadata = sidecar.read().unwrap();
+        change(&mut metadata);
+        let field = |index| metadata.fields[index as usize].clone();
+        sidecar.write(&metadata.capture, metadata.fields.len() as u64, &field).unwrap();
+    }
+}
+
+fn turn_hue(source: &Path) {
+    let (size, format) = (Size::PAL, PixelFormat::Yuv);
+    edit(source, |bytes| {
+        for frame in bytes.chunks_mut(6 * size.pixels()) {
+            let picture = Picture {
+                size,
+                format,
+                samples: frame.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect(),
+            };
+            let turned = Picture::from_fn(size, format, |x, y| {
+                let colour = picture.colour(x, y);
+                Colour::from_polar(colour.y, colour.amplitude(), colour.hue_deg() + 10.0)
+                    .pixel(format)
+            });
+            frame.copy_from_slice(&turned.to_le_bytes());
+        }
+    });
+}
