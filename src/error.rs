@@ -53,6 +53,15 @@ impl Error {
         Self::new(ErrorKind::Unsupported, message)
     }
 
+    pub(crate) fn over_limit(message: impl Display) -> Self {
+        Self::new(ErrorKind::OverLimit, message)
+    }
+
+    /// The same error, said of a place such as a file and line.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Self::new(self.kind, format!("{place}: {}", self.message))
+    }
+
     /// Reads as "cannot `action` `target`: `cause`", then the cure.
     pub(crate) fn io(action: &str, target: impl Display, cause: io::Error) -> Self {
         use io::ErrorKind::*;

@@ -1,4 +1,17 @@
 //! PAL and NTSC test signals, with a known truth, for the ld-decode tools.
+//!
+//! A [`Project`] takes the same settings as `tbcforge generate`. This makes a fixture for a
+//! decoder's tests:
+//!
+//! ```
+//! let folder = tempfile::tempdir()?;
+//! let tbc = folder.path().join("bars.tbc");
+//! let mut project = tbcforge::Project::new();
+//! project.set("system", "ntsc")?.set("pattern", "bars75")?.set("frames", "2")?;
+//! project.generate(&tbc)?;
+//! assert_eq!(tbc.metadata()?.len(), 2 * 2 * 910 * 263 * 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 // Each module imports only those before it.
 mod error;
@@ -15,27 +28,33 @@ mod tbc;
 
 mod picture;
 
+mod audio;
+
 mod measure;
 
 mod encode;
 
+mod project;
+
 mod cli;
 
 pub use error::{Error, ErrorKind, Result};
+pub use project::Project;
 
 /// What the programs and the verifier need from the library. Nothing here is a promise: it may
 /// change in any release.
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::cli::drop_in::{encode as run_drop_in, main as drop_in_main};
+    pub use crate::cli::forge::main as forge_main;
     pub use crate::cli::interrupt::Interrupt;
     pub use crate::dsp::{Fir, Random};
-    pub use crate::encode::{ChromaMode, Reference, Signal};
+    pub use crate::encode::{ChromaMode, Reference, Signal, Standard};
     pub use crate::measure::*;
     pub use crate::picture::{
         Canvas, Colour, Pattern, Picture, PixelFormat, Size, Stress, write_png,
     };
     pub use crate::pipeline::Stop;
-    pub use crate::standard::{Levels, Line, System};
+    pub use crate::standard::{Levels, Line, Sampling, System};
     pub use crate::tbc::{Capture, Decoder, Dropout, Field, Metadata, MetadataFormat, Sidecar};
 }

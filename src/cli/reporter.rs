@@ -29,6 +29,12 @@ impl Reporter {
         }
     }
 
+    pub fn note(&self, message: impl Display) {
+        if self.verbosity != Verbosity::Quiet {
+            let _ = writeln!(io::stderr(), "{}: {message}", self.program);
+        }
+    }
+
     pub fn debug(&self, message: impl Display) {
         if self.verbosity == Verbosity::Debug {
             self.print("debug", message);

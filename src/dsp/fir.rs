@@ -2,6 +2,8 @@
 
 use fearless_simd::prelude::*;
 
+use super::sinc;
+
 /// A centred, symmetric filter.
 ///
 /// Both ways of running it add the products from left to right, unfused, so they agree to the bit.
@@ -18,6 +20,18 @@ impl Fir {
         let mirror = half.iter().rev().skip(1);
         let taps = half.iter().chain(mirror).copied().collect();
         Self { taps }
+    }
+
+    /// A Hann-windowed sinc with a gain of 1 at DC. The cut-off is a share of the sample rate.
+    pub fn low_pass(cutoff: f64, reach: usize) -> Self {
+        let tap = |distance: usize| {
+            let x = distance as f64;
+            sinc(2.0 * cutoff * x) * (1.0 + (std::f64::consts::PI * x / (reach + 1) as f64).cos())
+        };
+        let mut filter = Self::from_edge_to_centre(&(0..=reach).rev().map(tap).collect::<Vec<_>>());
+        let sum: f64 = filter.taps.iter().sum();
+        filter.taps.iter_mut().for_each(|tap| *tap /= sum);
+        filter
     }
 
     /// How many samples on each side affect an output.

@@ -23,6 +23,11 @@ impl Gate {
         Self::new(start_s, end_s, Self::half_edge_for(rise_s))
     }
 
+    /// A sine-squared pulse, `width_s` wide at half its height.
+    pub fn sine_squared(middle_s: f64, width_s: f64) -> Self {
+        Self::new(middle_s - width_s / 2.0, middle_s + width_s / 2.0, width_s / 2.0)
+    }
+
     /// A raised cosine spends 2·asin(0.8)/π of its length between 10 % and 90 %.
     pub const fn half_edge_for(rise_s: f64) -> f64 {
         rise_s / 0.590_334_470_601_733 / 2.0

@@ -33,7 +33,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// Encodes `picture`, which has the raster's size, as frame `index` of the file.
-    pub fn encode(&self, picture: &Picture, index: u64, frame: &mut Frame) {
+    pub fn encode(&self, picture: &Picture<&[u16]>, index: u64, frame: &mut Frame) {
         let signal = self.signal;
         assert_eq!(picture.size, signal.raster.size);
         let sequence_frame = signal.sequence_frame(index);

@@ -1,4 +1,30 @@
-//! The chroma filters' taps, from the edge to the centre.
+//! The filters. Lists of taps run from the edge to the centre.
+
+use super::ChromaMode;
+use crate::dsp::Fir;
+use crate::standard::System;
+
+/// The standard filters for the two colour differences.
+///
+/// PAL: under 3 dB down at 1.3 MHz and over 20 at 4 (ITU-R BT.1700 part B, table 1, item 10c).
+/// NTSC and PAL-M: under 2 dB at 1.3 MHz and over 20 at 3.6, which no Gaussian can do (SMPTE 170M
+/// clause 7.2). Narrow Q: under 2 dB at 0.4 MHz, under 6 at 0.5 and over 6 at 0.6 (its note).
+pub fn chroma(system: System, mode: ChromaMode) -> [Fir; 2] {
+    let low_pass =
+        |cutoff_hz: f64, reach| Fir::low_pass(cutoff_hz / system.sample_rate_hz(), reach);
+    let wide = if system == System::Pal {
+        Fir::from_edge_to_centre(&REFERENCE_PAL)
+    } else {
+        low_pass(2.0e6, 4)
+    };
+    [if mode == ChromaMode::NarrowbandQ { low_pass(0.56e6, 26) } else { wide.clone() }, wide]
+}
+
+/// Luma as it is broadcast: flat to 5 MHz for 625 lines and to 4.2 MHz for 525 (ITU-R BT.470).
+pub fn luma(system: System) -> Fir {
+    let cutoff_hz = if system == System::Pal { 5.9e6 } else { 4.95e6 };
+    Fir::low_pass(cutoff_hz / system.sample_rate_hz(), 15)
+}
 
 /// The original's filter for PAL U and V: a Gaussian with σ of 1.52 samples, summing to 1.
 pub const REFERENCE_PAL: [f64; 7] = [

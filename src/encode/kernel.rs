@@ -38,7 +38,7 @@ struct Lane<T, const N: usize>([T; N]);
 /// One thread's working rows. Index 0 is the span's first sample, after `MARGIN` if there is one.
 pub struct Scratch {
     components: [Lane<f64, { ROW_CAPACITY + 2 * MARGIN }>; 3],
-    filtered: [Lane<f64, ROW_CAPACITY>; 2],
+    filtered: [Lane<f64, ROW_CAPACITY>; 3],
     upper: Lane<u16, ROW_CAPACITY>,
 }
 
@@ -46,7 +46,7 @@ impl Scratch {
     pub fn new() -> Self {
         Self {
             components: [(); 3].map(|()| Lane([0.0; _])),
-            filtered: [(); 2].map(|()| Lane([0.0; _])),
+            filtered: [(); 3].map(|()| Lane([0.0; _])),
             upper: Lane([0; _]),
         }
     }
@@ -60,18 +60,25 @@ impl Scratch {
         signal: &Signal,
         matrix: &Matrix,
         plan: &RowPlan,
-        picture: &Picture,
+        picture: &Picture<&[u16]>,
         row: usize,
         video: &mut [u16],
         chroma: Option<&mut [u16]>,
     ) {
         self.convert(signal, matrix, plan, picture, row);
         let length = plan.span.len().next_multiple_of(Fir::BLOCK);
-        for (index, filter) in signal.chroma_filters.iter().enumerate() {
-            let input = &self.components[index + 1].0[MARGIN - filter.reach()..];
-            filter.run(simd, input, &mut self.filtered[index].0[..length]);
+        let [first, second] = signal.chroma_filters.each_ref().map(Some);
+        let filters = [signal.luma_filter.as_ref(), first, second];
+        let mut inputs: [&[f64]; 3] = [&[]; 3];
+        for (index, (lane, filtered)) in self.components.iter().zip(&mut self.filtered).enumerate()
+        {
+            inputs[index] = &lane.0[MARGIN..];
+            if let Some(filter) = filters[index] {
+                filter.run(simd, &lane.0[MARGIN - filter.reach()..], &mut filtered.0[..length]);
+                inputs[index] = &filtered.0;
+            }
         }
-        self.modulate(Quantiser::pair(signal), plan, video, chroma);
+        Self::modulate(Quantiser::pair(signal), plan, inputs, &mut self.upper.0, video, chroma);
     }
 
     #[inline(always)]
@@ -80,7 +87,7 @@ impl Scratch {
         signal: &Signal,
         matrix: &Matrix,
         plan: &RowPlan,
-        picture: &Picture,
+        picture: &Picture<&[u16]>,
         row: usize,
     ) {
         let columns = signal.raster.columns_on(plan.row.line);
@@ -89,10 +96,7 @@ impl Scratch {
         let start = MARGIN + columns.start + skipped - plan.span.start;
         let end = start + columns.len() - skipped;
         let [luma, first, second] = &mut self.components;
-        for lane in [&mut *luma, first, second] {
-            lane.0[..start].fill(0.0);
-            lane.0[end..end + MARGIN].fill(0.0);
-        }
+
         let outputs = luma.0[start..end]
             .iter_mut()
             .zip(&mut first.0[start..end])
@@ -113,21 +117,27 @@ impl Scratch {
                 }
             }
         }
+        for Lane(lane) in &mut self.components {
+            let (left, right) =
+                if signal.raster.repeats_edges { (lane[start], lane[end - 1]) } else { (0.0, 0.0) };
+            lane[..start].fill(left);
+            lane[end..end + MARGIN].fill(right);
+        }
     }
 
     #[inline(always)]
     fn modulate(
-        &mut self,
         quantisers: [Quantiser; 2],
         plan: &RowPlan,
+        inputs: [&[f64]; 3],
+        upper: &mut [u16],
         video: &mut [u16],
         mut chroma: Option<&mut [u16]>,
     ) {
         let span = plan.span.clone();
         let length = span.len();
-        let inputs = [&self.components[0].0[MARGIN..], &self.filtered[0].0, &self.filtered[1].0];
         let pattern = carrier_pattern(plan);
-        let upper = &mut self.upper.0[..length];
+        let upper = &mut upper[..length];
 
         let lower = if let Some(chroma) = chroma.as_deref_mut() {
             let luma = &mut video[span.clone()];
@@ -199,7 +209,7 @@ fn sweep(
     output: impl Fn(Window, f64, f64) -> u16 + Copy,
 ) {
     let last = plan.span.len() - GROUP;
-    let open = plan.open;
+    let open = Window::limiting(plan.open.luma_limit, plan.open.chroma_limit);
     group(
         0,
         inputs,

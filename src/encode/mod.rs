@@ -13,6 +13,7 @@ mod plan;
 mod reference;
 mod row;
 mod signal;
+mod standard;
 #[cfg(test)]
 mod tests;
 
@@ -20,3 +21,4 @@ pub use colour::ChromaMode;
 pub use encoder::Encoder;
 pub use reference::Reference;
 pub use signal::Signal;
+pub use standard::Standard;

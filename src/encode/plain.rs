@@ -14,26 +14,38 @@ pub fn encode_plainly(
     index: u64,
     separate_chroma: bool,
 ) -> Frame {
+    // Beyond any filter's reach.
+    const PAD: usize = 64;
     let width = signal.system.field_width();
     let matrix = Matrix::new(signal.axes);
+    let [first_filter, second_filter] = &signal.chroma_filters;
     let mut frame = Frame::new(signal.system, separate_chroma);
     for line in Line::all(signal.system) {
-        let [mut luma, mut first, mut second] = [(); 3].map(|()| vec![0.0; width]);
+        let [mut luma, mut first, mut second] = [(); 3].map(|()| vec![0.0; PAD + width + PAD]);
         if let Some(y) = signal.raster.row_on(line) {
-            for (column, x) in signal.raster.columns_on(line).enumerate() {
-                let [a, b, c] = picture.pixel(column, y);
-                [luma[x], first[x], second[x]] = match picture.format {
-                    PixelFormat::Rgb => matrix.convert_rgb(a, b, c),
-                    PixelFormat::Yuv => matrix.convert_yuv(a, b, c),
-                };
+            let left = PAD + signal.raster.columns_on(line).start;
+            for x in 0..luma.len() {
+                let column = x.saturating_sub(left).min(picture.size.width - 1);
+                if left + column == x || signal.raster.repeats_edges {
+                    let [a, b, c] = picture.pixel(column, y);
+                    [luma[x], first[x], second[x]] = match picture.format {
+                        PixelFormat::Rgb => matrix.convert_rgb(a, b, c),
+                        PixelFormat::Yuv => matrix.convert_yuv(a, b, c),
+                    };
+                }
             }
         }
         let row = Row::new(signal, signal.sequence_frame(index), line);
-        let [first_filter, second_filter] = &signal.chroma_filters;
         let (video, mut chroma) = frame.row_mut(line);
-        for (x, &y) in luma.iter().enumerate() {
-            let levels =
-                row.sample(x, [y, first_filter.at(&first, x), second_filter.at(&second, x)]);
+        for x in 0..width {
+            let y = signal
+                .luma_filter
+                .as_ref()
+                .map_or(luma[PAD + x], |filter| filter.at(&luma, PAD + x));
+            let levels = row.sample(
+                x,
+                [y, first_filter.at(&first, PAD + x), second_filter.at(&second, PAD + x)],
+            );
             store(Quantiser::pair(signal), levels, x, video, chroma.as_deref_mut());
         }
     }

@@ -23,7 +23,7 @@ pub struct RowPlan<'a> {
     /// The blanking edges at the start and end of the span.
     pub rise: Vec<Window>,
     pub fall: Vec<Window>,
-    /// The window everywhere between them.
+    /// The window everywhere between them, which only limits.
     pub open: Window,
     /// The carrier at the span's first sample.
     pub carrier: (f64, f64),
@@ -52,7 +52,7 @@ impl<'a> RowPlan<'a> {
     pub const EDGE: usize = 16;
 
     fn new(row: Row<'a>, width: usize) -> Self {
-        let is_ajar = |&x: &usize| row.window(x) != Window::SHUT;
+        let is_ajar = |&x: &usize| row.openings(x) != [0.0; 2];
         let span = match ((0..width).find(is_ajar), (0..width).rfind(is_ajar)) {
             (Some(first), Some(last)) => first..last + 1,
             _ => 0..0,

@@ -3,11 +3,10 @@
 
 use super::colour::{Axes, ChromaMode};
 use super::filters::{REFERENCE_NARROW_Q, REFERENCE_NTSC, REFERENCE_PAL};
-use super::signal::{Blanking, Burst, Raster, Signal, SyncShape};
+use super::signal::{Blanking, Burst, Edges, Raster, Signal, SyncShape};
 use crate::dsp::Fir;
 use crate::picture::Size;
 use crate::standard::{Layout, Levels, System};
-use crate::{Error, Result};
 
 /// The signals that the original can make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,32 +16,18 @@ pub enum Reference {
 }
 
 impl Reference {
-    /// The signal whose first field is `field_offset` fields into the colour sequence.
-    pub fn signal(self, field_offset: i64) -> Result<Signal> {
-        let mut signal = match self {
+    pub fn signal(self) -> Signal {
+        match self {
             Self::Pal { sc_locked } => pal(sc_locked),
             Self::Ntsc { chroma_mode, setup } => ntsc(chroma_mode, setup),
-        };
-        signal.frame_offset = frame_offset(signal.system, field_offset)?;
-        Ok(signal)
+        }
     }
-}
-
-fn frame_offset(system: System, field_offset: i64) -> Result<usize> {
-    let offsets = (0..system.sequence_fields() as i64).step_by(2);
-    offsets.clone().position(|offset| offset == field_offset).ok_or_else(|| {
-        let offsets: Vec<_> = offsets.map(|offset| offset.to_string()).collect();
-        Error::invalid(format!(
-            "{system} has no field offset {field_offset}; use one of {}",
-            offsets.join(", ")
-        ))
-    })
 }
 
 fn pal(sc_locked: bool) -> Signal {
     let system = System::Pal;
     let (layout, left) = if sc_locked {
-        (Layout::PAL_SC_LOCKED, [197, 199])
+        (Layout::REFERENCE_PAL_SC_LOCKED, [197, 199])
     } else {
         (Layout::PAL_LINE_LOCKED, [182, 182])
     };
@@ -61,13 +46,17 @@ fn pal(sc_locked: bool) -> Signal {
             half_edge_s: BURST_HALF_EDGE_S,
             blanked_lines: [&[619], &[10, 11, 618, 619]],
         },
-        raster: Raster { size: Size::PAL, top_line: 44, left },
+        raster: Raster { size: Size::PAL, top_line: 44, left, repeats_edges: false },
         blanking: blanking(system, 42.5e-6, 30.35e-6),
         axes: Axes::Uv,
         chroma_filters: [&REFERENCE_PAL; 2].map(|taps| Fir::from_edge_to_centre(taps)),
-        padding_level: 0.0,
+        luma_filter: None,
+        padding_level: Some(0.0),
         chroma_zero: CHROMA_ZERO,
+        rounding: 0.0,
         records_phase: false,
+        records_blanking: false,
+        is_widescreen: false,
     }
 }
 
@@ -80,7 +69,7 @@ fn ntsc(chroma_mode: ChromaMode, setup: bool) -> Signal {
     };
     Signal {
         system,
-        layout: Layout::NTSC_SC_LOCKED,
+        layout: Layout::REFERENCE_NTSC,
         levels,
         frame_offset: 0,
         carrier_phase_cycles: -0.25,
@@ -93,14 +82,15 @@ fn ntsc(chroma_mode: ChromaMode, setup: bool) -> Signal {
             half_edge_s: BURST_HALF_EDGE_S,
             blanked_lines: [&[], &[]],
         },
-        raster: Raster { size: Size::NTSC, top_line: 39, left: [147, 147] },
+        raster: Raster { size: Size::NTSC, top_line: 39, left: [147, 147], repeats_edges: false },
         blanking: blanking(system, 41.259e-6, 30.593e-6),
         axes: chroma_mode.axes(),
         chroma_filters: [q_taps, &REFERENCE_NTSC].map(Fir::from_edge_to_centre),
-        padding_level: (f64::from(levels.blanking) - f64::from(levels.black))
-            / levels.black_to_white(),
-        chroma_zero: CHROMA_ZERO,
+        padding_level: Some(
+            (f64::from(levels.blanking) - f64::from(levels.black)) / levels.black_to_white(),
+        ),
         records_phase: true,
+        ..pal(false)
     }
 }
 
@@ -115,11 +105,14 @@ fn sync(system: System, level: f64) -> SyncShape {
         equalising_s: normal_s / 2.0,
         broad_s: system.line_period_s() / 2.0 - normal_s,
         half_edge_s: 200.0e-9 / 2.0,
+        leads_into_next_line: false,
     }
 }
 
 fn blanking(system: System, top_line_start_s: f64, bottom_line_end_s: f64) -> Blanking {
     Blanking {
+        level: 0.0,
+        edges: Edges::Clip,
         top_line_start_s,
         bottom_line_end_s,
         luma_half_edge_s: 2.0 / system.sample_rate_hz(),

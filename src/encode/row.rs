@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::Signal;
+use super::signal::{Edges, Signal};
 use crate::dsp::Gate;
 use crate::standard::{Levels, Line, Pulse};
 
@@ -17,7 +17,7 @@ pub struct Row<'a> {
     cycles_at_zero_h: f64,
     /// +1, or −1 on the lines where PAL inverts V.
     v_switch: f64,
-    sync: [Option<Gate>; 2],
+    sync: [Option<Gate>; 3],
     burst: Option<Gate>,
     /// For luma, then chroma.
     picture: Option<[Gate; 2]>,
@@ -28,19 +28,26 @@ pub struct Row<'a> {
 pub struct Window {
     pub luma_limit: f64,
     pub chroma_limit: f64,
+    pub gain: f64,
+    /// The share of the blanking level that stands in for the picture.
+    pub lift: f64,
 }
 
 impl Window {
-    pub const SHUT: Self = Self { luma_limit: 0.0, chroma_limit: 0.0 };
+    /// A window that only limits. Multiplying by 1 and adding −0 change nothing, so they compile away.
+    #[inline(always)]
+    pub fn limiting(luma_limit: f64, chroma_limit: f64) -> Self {
+        Self { luma_limit, chroma_limit, gain: 1.0, lift: -0.0 }
+    }
 
     #[inline(always)]
     pub fn luma(self, y: f64) -> f64 {
-        hold_between(y, -self.luma_limit, self.luma_limit)
+        hold_between(y, -self.luma_limit, self.luma_limit) * self.gain + self.lift
     }
 
     #[inline(always)]
     pub fn chroma(self, chroma: f64) -> f64 {
-        hold_between(chroma, -self.chroma_limit, self.chroma_limit)
+        hold_between(chroma, -self.chroma_limit, self.chroma_limit) * self.gain
     }
 }
 
@@ -48,8 +55,9 @@ impl<'a> Row<'a> {
     /// The row that holds `line` in frame `sequence_frame` of the colour sequence.
     pub fn new(signal: &'a Signal, sequence_frame: usize, line: Line) -> Self {
         let system = signal.system;
-        let lines_before = sequence_frame * system.lines() + line.lines_before();
-        let is_inverted = system.alternates_v() && lines_before % 2 == 1;
+        let lines_before = (sequence_frame * system.lines() + line.lines_before()) as i64
+            - system.rows_before_line_1() as i64;
+        let is_inverted = system.alternates_v() && lines_before % 2 != 0;
         let zero_h_s = signal.layout.zero_h_of(line) / system.sample_rate_hz();
         Self {
             signal,
@@ -67,20 +75,23 @@ impl<'a> Row<'a> {
     /// Luma with sync, and chroma with burst, at sample `x`, given the picture's luma and its two
     /// filtered colour differences there.
     pub fn sample(&self, x: usize, [y, first, second]: [f64; 3]) -> [f64; 2] {
-        let [sync, burst] = self.blank_sample(x);
         let (sin, cos) = self.carrier(x);
-        let window = self.window(x);
-        [window.luma(y) + sync, burst + window.chroma(first * sin + second * cos)]
+        self.with_picture(x, y, first * sin + second * cos)
     }
 
     /// The same, for a black picture.
     pub fn blank_sample(&self, x: usize) -> [f64; 2] {
-        if self.line.is_padding() {
-            return [self.signal.padding_level, 0.0];
+        self.with_picture(x, 0.0, 0.0)
+    }
+
+    fn with_picture(&self, x: usize, y: f64, chroma: f64) -> [f64; 2] {
+        if let Some(level) = self.signal.padding_level.filter(|_| self.line.is_padding()) {
+            return [level, 0.0];
         }
         let t_s = self.time_s(x);
         let pulses: f64 = self.sync.iter().flatten().map(|gate| gate.at(t_s)).sum();
-        [self.signal.sync.level * pulses, self.burst_at(x)]
+        let window = self.window(x);
+        [window.luma(y) + self.signal.sync.level * pulses, self.burst_at(x) + window.chroma(chroma)]
     }
 
     fn burst_at(&self, x: usize) -> f64 {
@@ -104,14 +115,25 @@ impl<'a> Row<'a> {
         (cos * self.v_switch, -sin * self.v_switch)
     }
 
-    pub fn window(&self, x: usize) -> Window {
-        self.picture.map_or(Window::SHUT, |[luma, chroma]| Window {
-            luma_limit: luma.at(self.time_s(x)),
-            chroma_limit: chroma.at(self.time_s(x)),
-        })
+    /// How far open the luma and chroma gates are.
+    pub fn openings(&self, x: usize) -> [f64; 2] {
+        self.picture.map_or([0.0; 2], |gates| gates.map(|gate| gate.at(self.time_s(x))))
     }
 
-    fn time_s(&self, x: usize) -> f64 {
+    pub fn window(&self, x: usize) -> Window {
+        let [luma, chroma] = self.openings(x);
+        let blanking = &self.signal.blanking;
+        match blanking.edges {
+            Edges::Clip => Window::limiting(luma, chroma),
+            Edges::Fade => Window {
+                gain: luma,
+                lift: blanking.level * (1.0 - luma),
+                ..Window::limiting(f64::INFINITY, f64::INFINITY)
+            },
+        }
+    }
+
+    pub fn time_s(&self, x: usize) -> f64 {
         x as f64 / self.signal.system.sample_rate_hz() - self.zero_h_s
     }
 
@@ -121,7 +143,7 @@ impl<'a> Row<'a> {
     }
 }
 
-fn sync_gates(signal: &Signal, line: Line) -> [Option<Gate>; 2] {
+fn sync_gates(signal: &Signal, line: Line) -> [Option<Gate>; 3] {
     let shape = &signal.sync;
     let gate = |start_s: f64, pulse| {
         let width_s = match pulse {
@@ -132,8 +154,12 @@ fn sync_gates(signal: &Signal, line: Line) -> [Option<Gate>; 2] {
         Gate::new(start_s, start_s + width_s, shape.half_edge_s)
     };
     let (opening, middle) = line.pulses();
-    let half_line_s = signal.system.line_period_s() / 2.0;
-    [Some(gate(0.0, opening)), middle.map(|pulse| gate(half_line_s, pulse))]
+    let line_s = signal.system.line_period_s();
+    [
+        Some(gate(0.0, opening)),
+        middle.map(|pulse| gate(line_s / 2.0, pulse)),
+        shape.leads_into_next_line.then(|| gate(line_s, Pulse::Normal)),
+    ]
 }
 
 fn burst_gate(signal: &Signal, line: Line, is_inverted: bool) -> Option<Gate> {
@@ -149,8 +175,11 @@ fn picture_gates(signal: &Signal, line: Line, zero_h_s: f64) -> Option<[Gate; 2]
     let blanking = &signal.blanking;
     let time_s = |x: usize| x as f64 / signal.system.sample_rate_hz() - zero_h_s;
     let margin_s = 2.0 * blanking.chroma_half_edge_s;
-    let mut start_s = time_s(signal.layout.active.start) - margin_s;
-    let mut end_s = time_s(signal.layout.active.end) + margin_s;
+    let active = &signal.layout.active;
+    let [mut start_s, mut end_s] = match blanking.edges {
+        Edges::Clip => [time_s(active.start) - margin_s, time_s(active.end) + margin_s],
+        Edges::Fade => signal.system.active_line_s(),
+    };
     if row == 0 {
         start_s = blanking.top_line_start_s;
     }
@@ -171,8 +200,10 @@ pub struct Quantiser {
 impl Quantiser {
     /// For composite video or luma, and for separate chroma.
     pub fn pair(signal: &Signal) -> [Self; 2] {
-        [signal.levels.black, signal.chroma_zero]
-            .map(|zero| Self { scale: signal.levels.black_to_white(), zero: f64::from(zero) })
+        [signal.levels.black, signal.chroma_zero].map(|zero| Self {
+            scale: signal.levels.black_to_white(),
+            zero: f64::from(zero) + signal.rounding,
+        })
     }
 
     #[inline(always)]

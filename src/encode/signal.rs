@@ -9,6 +9,7 @@ use crate::dsp::Fir;
 use crate::picture::Size;
 use crate::standard::{Layout, Levels, Line, System};
 use crate::tbc::{Capture, Decoder, Field};
+use crate::{Error, Result};
 
 /// One kind of composite signal.
 #[derive(Clone, Debug)]
@@ -18,7 +19,7 @@ pub struct Signal {
     pub levels: Levels,
     /// Frames of the colour sequence that come before the file's first.
     pub frame_offset: usize,
-    /// The subcarrier's phase at 0H of the sequence's first line.
+    /// The subcarrier's phase at 0H of line 1 of the sequence.
     pub carrier_phase_cycles: f64,
     pub sync: SyncShape,
     pub burst: Burst,
@@ -27,12 +28,17 @@ pub struct Signal {
     pub axes: Axes,
     /// For the two colour differences, in the order of [`Axes`].
     pub chroma_filters: [Fir; 2],
-    /// The level of the spare row that ends a second field.
-    pub padding_level: f64,
+    pub luma_filter: Option<Fir>,
+    /// The level of the spare row that ends a second field, unless it holds the line that follows.
+    pub padding_level: Option<f64>,
     /// The sample value of no colour in a separate chroma file.
     pub chroma_zero: u16,
-    /// Whether the metadata numbers the fields of the colour sequence.
+    /// Added to a sample before it is truncated: a half to round it.
+    pub rounding: f64,
+    /// Whether the metadata numbers the fields of the colour sequence, and gives the blanking level.
     pub records_phase: bool,
+    pub records_blanking: bool,
+    pub is_widescreen: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +48,8 @@ pub struct SyncShape {
     pub equalising_s: f64,
     pub broad_s: f64,
     pub half_edge_s: f64,
+    /// Whether a row ends with as much of the next line's sync edge as falls within it.
+    pub leads_into_next_line: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -65,16 +73,28 @@ pub struct Raster {
     pub top_line: usize,
     /// The sample that shows the left column, in each field.
     pub left: [usize; 2],
+    /// Whether the outer columns carry on under the blanking, or black does.
+    pub repeats_edges: bool,
 }
 
 /// When the picture is let through.
 #[derive(Clone, Debug)]
 pub struct Blanking {
+    pub level: f64,
+    pub edges: Edges,
     /// The top line starts half-way along, and the bottom one ends there.
     pub top_line_start_s: f64,
     pub bottom_line_end_s: f64,
     pub luma_half_edge_s: f64,
     pub chroma_half_edge_s: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edges {
+    /// The picture is clipped to a gate that stands just outside the layout's active samples.
+    Clip,
+    /// The picture is faded in and out at the system's own times.
+    Fade,
 }
 
 impl Raster {
@@ -92,6 +112,21 @@ impl Raster {
 }
 
 impl Signal {
+    /// The same signal, starting `field_offset` fields into the colour sequence.
+    pub fn with_field_offset(self, field_offset: i64) -> Result<Self> {
+        let system = self.system;
+        let offsets = (0..system.sequence_fields() as i64).step_by(2);
+        let frame_offset =
+            offsets.clone().position(|offset| offset == field_offset).ok_or_else(|| {
+                let offsets: Vec<_> = offsets.map(|offset| offset.to_string()).collect();
+                Error::invalid(format!(
+                    "{system} has no field offset {field_offset}; use one of {}",
+                    offsets.join(", ")
+                ))
+            })?;
+        Ok(Self { frame_offset, ..self })
+    }
+
     /// The place of the file's frame `index` in the colour sequence.
     pub fn sequence_frame(&self, index: u64) -> usize {
         let frames = self.system.sequence_fields() as u64 / 2;
@@ -112,10 +147,10 @@ impl Signal {
             burst: self.layout.burst.clone(),
             is_mapped: false,
             is_subcarrier_locked: self.layout.is_subcarrier_locked,
-            is_widescreen: false,
+            is_widescreen: self.is_widescreen,
             white: self.levels.white,
             black: self.levels.black,
-            blanking: None,
+            blanking: self.records_blanking.then_some(self.levels.blanking),
             notes: None,
             audio: None,
         }
@@ -127,7 +162,7 @@ impl Signal {
         Field {
             is_first_field: index.is_multiple_of(2),
             phase_id: if self.records_phase { phase_id } else { 0 },
-            median_burst_ire: (100.0 * self.burst.peak_to_peak) / 2.0,
+            median_burst_ire: (100.0 * self.burst.peak_to_peak) / 2.0 / (1.0 - self.blanking.level),
             sync_confidence: 100,
             ..Field::default()
         }

@@ -7,10 +7,11 @@ use proptest::test_runner::RngSeed;
 use super::kernel::CARRIER_ERROR;
 use super::plain::encode_plainly;
 use super::plan::FramePlan;
-use super::{ChromaMode, Encoder, Reference, Signal};
+use super::{ChromaMode, Encoder, Reference, Signal, Standard};
 use crate::dsp::Cpu;
 use crate::picture::{Picture, PixelFormat, Stress};
 use crate::pipeline;
+use crate::standard::{Levels, Sampling, System};
 use crate::tbc::Frame;
 
 fn signals() -> Vec<Signal> {
@@ -18,7 +19,21 @@ fn signals() -> Vec<Signal> {
     let modes = [ChromaMode::WidebandYuv, ChromaMode::WidebandYiq, ChromaMode::NarrowbandQ];
     let ntsc =
         modes.map(|chroma_mode| [false, true].map(|setup| Reference::Ntsc { chroma_mode, setup }));
-    pal.iter().chain(ntsc.as_flattened()).map(|reference| reference.signal(0).unwrap()).collect()
+    let references = pal.iter().chain(ntsc.as_flattened()).map(|reference| reference.signal());
+    let standard = |system, levels, sampling| Standard::new(system, levels, sampling);
+    let standards = [
+        standard(System::Pal, Levels::PAL, Sampling::LdDecode),
+        Standard { luma_filter: true, ..standard(System::Pal, Levels::PAL, Sampling::Cvbs) },
+        Standard {
+            chroma_mode: ChromaMode::NarrowbandQ,
+            ..standard(System::Ntsc, Levels::NTSC, Sampling::ScLocked)
+        },
+        Standard {
+            chroma_filter: false,
+            ..standard(System::PalM, Levels::NTSC, Sampling::LdDecode)
+        },
+    ];
+    references.chain(standards.map(|standard| standard.signal())).collect()
 }
 
 fn encode_on_threads(encoder: &Encoder, pictures: &[Picture], threads: usize) -> Vec<Frame> {
@@ -30,7 +45,8 @@ fn encode_on_threads(encoder: &Encoder, pictures: &[Picture], threads: usize) ->
         Ok(())
     };
     let has_more = |_: &mut Frame, index| Ok(index < pictures.len() as u64);
-    let encode = |frame: &mut Frame, index| encoder.encode(&pictures[index as usize], index, frame);
+    let encode =
+        |frame: &mut Frame, index| encoder.encode(&pictures[index as usize].view(), index, frame);
     pipeline::run(threads, || encoder.new_frame(), has_more, encode, keep).unwrap();
     frames
 }

@@ -69,10 +69,10 @@ impl Survey {
     ///
     /// The U-axis subcarrier rises through zero at 0H of line 1 of field 1, where PAL's V is upright
     /// (ITU-R BT.1700 part B, table 1, item 10f and note 1). For NTSC that is the same as SMPTE 170M
-    /// clause 13.2's rising burst on line 10. PAL-M's line 1 is the fourth stored row.
+    /// clause 13.2's rising burst on line 10.
     pub fn subcarrier_errors_deg(&self, sequence_frame: usize) -> impl Iterator<Item = f64> {
         let system = self.system;
-        let line_1 = if system == System::PalM { 3 } else { 0 };
+        let line_1 = system.rows_before_line_1() as i64;
         self.lines.iter().filter_map(move |(line, measure)| {
             let lines_since =
                 (sequence_frame * system.lines() + line.lines_before()) as i64 - line_1;

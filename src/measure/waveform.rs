@@ -1,7 +1,9 @@
 //! A run of samples, read as an oscilloscope would show it. Positions are in samples.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
+
+use crate::dsp::lanczos;
 
 /// Samples around a position 0 that can be anywhere, so that a row can see the end of the one before.
 #[derive(Clone, Copy)]
@@ -32,12 +34,11 @@ impl<'a> Waveform<'a> {
     /// The band-limited signal between samples, by a Lanczos window.
     pub fn at(self, position: f64) -> f64 {
         const LOBES: isize = 8;
-        let sinc = |x: f64| if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) };
+
         let whole = position.floor() as isize;
         let (mut sum, mut weights) = (0.0, 0.0);
         for x in whole - LOBES + 1..=whole + LOBES {
-            let distance = position - x as f64;
-            let weight = sinc(distance) * sinc(distance / LOBES as f64);
+            let weight = lanczos(position - x as f64, LOBES as f64);
             sum += weight * self.sample(x);
             weights += weight;
         }

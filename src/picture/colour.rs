@@ -67,16 +67,26 @@ impl Colour {
         }
     }
 
+    /// How many codes this is from black, in each plane of a YUV picture.
+    #[inline]
+    pub fn yuv_steps(self) -> [f64; 3] {
+        let c_peak = PixelFormat::C_PEAK;
+        [
+            self.y * PixelFormat::Y_RANGE,
+            self.u * (c_peak / Self::U_PEAK),
+            self.v * (c_peak / Self::V_PEAK),
+        ]
+    }
+
     /// The nearest pixel.
     #[inline]
     pub fn pixel(self, format: PixelFormat) -> [u16; 3] {
         let codes = match format {
             PixelFormat::Rgb => self.rgb().map(|level| level * 65535.0),
-            PixelFormat::Yuv => [
-                self.y * PixelFormat::Y_RANGE + PixelFormat::Y_BLACK,
-                self.u * (PixelFormat::C_PEAK / Self::U_PEAK) + PixelFormat::C_ZERO,
-                self.v * (PixelFormat::C_PEAK / Self::V_PEAK) + PixelFormat::C_ZERO,
-            ],
+            PixelFormat::Yuv => {
+                let [y, cb, cr] = self.yuv_steps();
+                [y + PixelFormat::Y_BLACK, cb + PixelFormat::C_ZERO, cr + PixelFormat::C_ZERO]
+            }
         };
         codes.map(|code| (code + 0.5) as u16)
     }

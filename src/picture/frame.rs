@@ -57,18 +57,13 @@ impl PixelFormat {
 
 /// One interlaced frame, top row first.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Picture {
+pub struct Picture<Samples = Vec<u16>> {
     pub size: Size,
     pub format: PixelFormat,
-    pub samples: Vec<u16>,
+    pub samples: Samples,
 }
 
-impl Picture {
-    /// A picture whose samples are all zero.
-    pub fn new(size: Size, format: PixelFormat) -> Self {
-        Self { size, format, samples: vec![0; 3 * size.pixels()] }
-    }
-
+impl Picture<&[u16]> {
     /// The pixels of one row of an RGB picture.
     pub fn rgb_row(&self, row: usize) -> &[[u16; 3]] {
         &self.samples.as_chunks().0[row * self.size.width..][..self.size.width]
@@ -78,6 +73,17 @@ impl Picture {
     pub fn yuv_row(&self, row: usize) -> [&[u16]; 3] {
         let Size { width, height } = self.size;
         [0, 1, 2].map(|plane| &self.samples[(plane * height + row) * width..][..width])
+    }
+}
+
+impl Picture {
+    /// A picture whose samples are all zero.
+    pub fn new(size: Size, format: PixelFormat) -> Self {
+        Self { size, format, samples: vec![0; 3 * size.pixels()] }
+    }
+
+    pub fn view(&self) -> Picture<&[u16]> {
+        Picture { size: self.size, format: self.format, samples: &self.samples }
     }
 
     /// A picture whose three components at column `x` of row `y` are `pixel(x, y)`.

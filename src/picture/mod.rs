@@ -6,7 +6,9 @@ mod frame;
 mod pattern;
 mod png;
 mod raw;
+mod scale;
 mod stress;
+mod video;
 
 pub use container::Container;
 pub use frame::{Picture, PixelFormat, Size};
@@ -15,5 +17,8 @@ pub use raw::{RawReader, likely_frame_shapes};
 pub use stress::Stress;
 
 pub use colour::Colour;
-pub use pattern::{Canvas, Pattern};
+pub use pattern::{Canvas, Pattern, burn_in_number};
 pub use png::write_png;
+pub use scale::{FieldSource, Fit, Scaler};
+pub use video::{
+    Cadence, ColourMatrix, FieldOrder, Length, Overrides, Range, RawFormat, Reel, SharedFrame, Video};

@@ -17,16 +17,24 @@ impl RawReader {
 
     /// Fills `frame`, or returns false if no whole frame is left.
     pub fn read(&mut self, frame: &mut [u16]) -> Result<bool> {
-        let filled = self.input.fill(bytemuck::cast_slice_mut(frame))?;
-        self.bytes_read += filled as u64;
-        if filled < size_of_val(frame) {
-            self.spare_bytes = if self.input.is_stopped() { 0 } else { filled };
-            return Ok(false);
-        }
+        let is_whole = self.read_bytes(bytemuck::cast_slice_mut(frame))?;
         if cfg!(target_endian = "big") {
             frame.iter_mut().for_each(|word| *word = u16::from_le(*word));
         }
-        Ok(true)
+        Ok(is_whole)
+    }
+
+    pub fn read_bytes(&mut self, frame: &mut [u8]) -> Result<bool> {
+        let filled = self.input.fill(frame)?;
+        self.bytes_read += filled as u64;
+        if filled < frame.len() && !self.input.is_stopped() {
+            self.spare_bytes = filled;
+        }
+        Ok(filled == frame.len())
+    }
+
+    pub fn input(&self) -> &Input {
+        &self.input
     }
 
     pub fn name(&self) -> &str {

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex};
 use std::thread;
 
+use super::spread::Spread;
 use crate::Result;
 
 /// Each thread holds a frame, and the disk is the limit long before this many.
@@ -51,7 +52,9 @@ pub fn run<Work>(
         turn_passed.notify_all();
         Some(())
     };
-    let worker = || {
+    let threads = threads.clamp(1, MAX_THREADS);
+    let spread = Spread::new(threads);
+    let worker = &|number| {
         // Without this, a bug in one frame would leave the others waiting for their turn for ever.
         let _release_the_others = OnPanic(|| {
             abandoned.store(true, Ordering::Relaxed);
@@ -59,17 +62,20 @@ pub fn run<Work>(
             turn_passed.notify_all();
         });
         let mut work = new_work();
-        while carry_one_frame(&mut work).is_some() {}
+        spread.settle(number);
+        while carry_one_frame(&mut work).is_some() {
+            spread.settle(number);
+        }
     };
 
     thread::scope(|scope| {
-        for _ in 1..threads.min(MAX_THREADS) {
+        for number in 1..threads {
             // Fewer threads give the same result, so a refusal is no failure.
-            if thread::Builder::new().spawn_scoped(scope, worker).is_err() {
+            if thread::Builder::new().spawn_scoped(scope, move || worker(number)).is_err() {
                 break;
             }
         }
-        worker();
+        worker(0);
     });
     Stage::outcome(sink).and(Stage::outcome(source))
 }

@@ -2,7 +2,20 @@
 
 use std::ops::Range;
 
-use super::Line;
+use super::{Line, System};
+
+/// The layouts of standard signals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Sampling {
+    /// Rows start at the sync edge, as ld-decode's do
+    #[default]
+    LdDecode,
+    /// True 4fsc rows, starting in the front porch
+    ScLocked,
+    /// 4fsc, with the frame starting just after 0H.
+    #[value(skip)]
+    Cvbs,
+}
 
 /// A way of cutting the signal into rows. Positions are in samples from the start of a row.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,8 +42,8 @@ impl Layout {
     };
 
     /// EBU Tech 3280: a frame is four samples longer than 625 rows, and the rows start with the
-    /// digital blanking period.
-    pub const PAL_SC_LOCKED: Self = Self {
+    /// digital blanking period. The original encoder's active range is a little late.
+    pub const REFERENCE_PAL_SC_LOCKED: Self = Self {
         zero_h: 9.5,
         drift_per_line: 4.0 / 625.0,
         burst: 109..149,
@@ -40,13 +53,31 @@ impl Layout {
 
     /// SMPTE 244M: rows start with the digital blanking period, at sample 768, and 0H follows
     /// sample 784 by the 33° that puts samples on the I and Q axes.
-    pub const NTSC_SC_LOCKED: Self = Self {
+    pub const REFERENCE_NTSC: Self = Self {
         zero_h: (784.0 + 33.0 / 90.0) - 768.0,
         drift_per_line: 0.0,
         burst: 92..128,
         active: 147..905,
         is_subcarrier_locked: true,
     };
+
+    /// `ld-chroma-decoder` takes NTSC's phase from a sample's place in its row. With the subcarrier
+    /// where SMPTE 170M wants it, that puts 0H at 1 + 33/90 samples, give or take whole cycles, which
+    /// is where real captures have it. The CVBS format follows SMPTE 244M's numbering instead.
+    pub fn standard(system: System, sampling: Sampling) -> Self {
+        const IQ: f64 = 33.0 / 90.0;
+        let pal =
+            |zero_h, burst, active| Self { zero_h, burst, active, ..Self::REFERENCE_PAL_SC_LOCKED };
+        let m = |zero_h, burst, active| Self { zero_h, burst, active, ..Self::REFERENCE_NTSC };
+        match (system, sampling) {
+            (System::Pal, Sampling::LdDecode) => Self::PAL_LINE_LOCKED,
+            (System::Pal, Sampling::ScLocked) => pal(9.5, 109..149, 197..1119),
+            (System::Pal, Sampling::Cvbs) => pal(-0.5, 99..139, 187..1109),
+            (_, Sampling::LdDecode) => m(1.0 + IQ, 74..110, 134..894),
+            (_, Sampling::ScLocked) => m(17.0 + IQ, 93..129, 149..907),
+            (_, Sampling::Cvbs) => m(IQ - 1.0, 75..111, 131..889),
+        }
+    }
 
     /// The position of 0H in the row that holds `line`.
     pub fn zero_h_of(&self, line: Line) -> f64 {

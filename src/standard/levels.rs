@@ -25,4 +25,18 @@ impl Levels {
     pub fn black_to_white(self) -> f64 {
         f64::from(self.white) - f64::from(self.black)
     }
+
+    /// 100 IRE.
+    pub fn blanking_to_white(self) -> f64 {
+        f64::from(self.white) - f64::from(self.blanking)
+    }
+
+    /// The sample value of a level in IRE.
+    pub fn code(self, ire: f64) -> f64 {
+        f64::from(self.blanking) + ire / 100.0 * self.blanking_to_white()
+    }
+
+    pub fn ire(self, code: f64) -> f64 {
+        100.0 * (code - f64::from(self.blanking)) / self.blanking_to_white()
+    }
 }

@@ -3,11 +3,13 @@
 mod layout;
 mod levels;
 mod line;
+mod rate;
 mod sync;
 mod system;
 
-pub use layout::Layout;
+pub use layout::{Layout, Sampling};
 pub use levels::Levels;
 pub use line::Line;
+pub use rate::Rate;
 pub use sync::Pulse;
 pub use system::System;

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Rate;
+
 /// A scanning standard with its colour encoding, as TBC metadata names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 pub enum System {
@@ -86,6 +88,20 @@ impl System {
     /// Fields before the subcarrier's phase repeats.
     pub const fn sequence_fields(self) -> usize {
         self.facts().sequence_fields
+    }
+
+    /// Frames a second.
+    pub const fn frame_rate(self) -> Rate {
+        match self {
+            Self::Pal => Rate::new(25, 1),
+            Self::Ntsc | Self::PalM => Rate::new(30_000, 1001),
+        }
+    }
+
+    /// Stored rows that come before the standard's own line 1. ITU-R BT.1700 counts PAL-M from its
+    /// first broad pulse, but a TBC stores it as NTSC, from the first equalising pulse.
+    pub const fn rows_before_line_1(self) -> usize {
+        if matches!(self, Self::PalM) { 3 } else { 0 }
     }
 
     /// When line blanking ends and starts again, from 0H.

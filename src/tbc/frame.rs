@@ -30,4 +30,9 @@ impl Frame {
         let chroma = self.chroma.as_mut().map(|chroma| &mut chroma[line.samples()]);
         (&mut self.video[line.samples()], chroma)
     }
+
+    /// Unlike `clone_from`, this keeps the buffers.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.planes_mut().zip(other.planes()).for_each(|(to, from)| to.copy_from_slice(from));
+    }
 }

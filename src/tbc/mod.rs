@@ -1,5 +1,8 @@
 //! Fields, their metadata, and the files that hold them.
 
+mod companion;
+mod cvbs;
+mod destination;
 mod frame;
 mod identity;
 mod json;
@@ -10,10 +13,13 @@ mod sidecar;
 mod sqlite;
 mod writer;
 
+pub use companion::{Companion, Contents};
+pub use destination::{Destination, Encoding};
 pub use frame::Frame;
 pub use metadata::*;
+pub use output::is_device;
 pub use sidecar::{MetadataFormat, Sidecar};
-pub use writer::{Destination, TbcWriter};
+pub use writer::TbcWriter;
 
 #[cfg(test)]
 mod tests;

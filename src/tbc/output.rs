@@ -1,7 +1,7 @@
 //! A file that is being written, which keeps its old contents until the run is sure to start.
 
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{Seek, Write};
 use std::path::{Path, PathBuf};
 
 use super::identity::{folder_of, follow_links, is_fifo};
@@ -15,6 +15,8 @@ pub struct Output {
     /// Standard output may be appending to a file, which is then not ours to cut.
     can_truncate: bool,
     created: Option<PathBuf>,
+    written_bytes: u64,
+    kept_bytes: u64,
 }
 
 impl Output {
@@ -31,26 +33,50 @@ impl Output {
         let file = file.map_err(|cause| Error::io("create", &name, cause))?;
         widen_pipe(&file);
         let can_truncate = !is_stream && file.metadata().is_ok_and(|metadata| metadata.is_file());
-        Ok(Self { file, name, can_truncate, created })
+        Ok(Self { file, name, can_truncate, created, written_bytes: 0, kept_bytes: 0 })
     }
 
     /// Discards the old contents.
     pub fn start(&mut self) -> Result<()> {
         self.created = None;
-        self.truncate(0)
+        self.roll_back()
     }
 
-    pub fn truncate(&mut self, bytes: u64) -> Result<()> {
+    /// Marks everything written so far as whole.
+    pub fn keep(&mut self) {
+        self.kept_bytes = self.written_bytes;
+    }
+
+    pub fn kept_bytes(&self) -> u64 {
+        self.kept_bytes
+    }
+
+    /// Cuts the file back to what was last kept. Nothing may be appended after a cut.
+    pub fn roll_back(&mut self) -> Result<()> {
         if !self.can_truncate {
             return Ok(());
         }
-        let truncated = self.file.set_len(bytes);
-        truncated.map_err(|cause| Error::io("write", &self.name, cause))
+        self.file.set_len(self.kept_bytes).map_err(|cause| self.failure(cause))
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let written = self.file.write_all(bytes);
-        written.map_err(|cause| Error::io("write", &self.name, cause))
+        self.written_bytes += bytes.len() as u64;
+        self.file.write_all(bytes).map_err(|cause| self.failure(cause))
+    }
+
+    /// Replaces the first bytes, unless they have gone down a pipe.
+    pub fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
+        if !self.can_truncate {
+            return Ok(());
+        }
+        self.file
+            .rewind()
+            .and_then(|()| self.file.write_all(bytes))
+            .map_err(|cause| self.failure(cause))
+    }
+
+    fn failure(&self, cause: std::io::Error) -> Error {
+        Error::io("write", &self.name, cause)
     }
 
     /// Writes little-endian words.

@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use super::identity::folder_of;
 use super::output::is_device;
-use super::{Capture, Field, Metadata, json, sqlite};
+use super::{Capture, Field, Metadata, cvbs, json, sqlite};
 use crate::{Error, Result};
 
 /// Which sidecars to write.
@@ -29,6 +29,11 @@ pub enum MetadataFormat {
 pub enum Sidecar {
     Db(PathBuf),
     Json(PathBuf),
+    /// The CVBS format's `NAME.meta`.
+    Cvbs {
+        path: PathBuf,
+        separate_chroma: bool,
+    },
 }
 
 impl Sidecar {
@@ -75,7 +80,7 @@ impl Sidecar {
     }
 
     pub fn path(&self) -> &Path {
-        let (Self::Db(path) | Self::Json(path)) = self;
+        let (Self::Db(path) | Self::Json(path) | Self::Cvbs { path, .. }) = self;
         path
     }
 
@@ -86,6 +91,11 @@ impl Sidecar {
         let read = match self {
             Self::Db(path) => sqlite::read(path),
             Self::Json(_) => json::read(file),
+            Self::Cvbs { .. } => {
+                return Err(Error::unsupported(format!(
+                    "{name} is CVBS metadata, which cannot be read"
+                )));
+            }
         };
         read.map_err(|cause| {
             Error::malformed(format!("{name} is not usable TBC metadata: {cause}; restore it, or decode the capture again"))
@@ -96,7 +106,7 @@ impl Sidecar {
     /// database would be replayed into a new one.
     pub(super) fn files(&self) -> Vec<PathBuf> {
         let suffixes: &[&str] = match self {
-            Self::Db(_) => &["", "-journal", "-wal", "-shm"],
+            Self::Db(_) | Self::Cvbs { .. } => &["", "-journal", "-wal", "-shm"],
             Self::Json(_) => &[""],
         };
         suffixes.iter().map(|suffix| with_suffix(self.path(), suffix)).collect()
@@ -126,6 +136,9 @@ impl Sidecar {
         let written = match self {
             Self::Db(_) => sqlite::write(draft.path(), capture, count, field),
             Self::Json(_) => json::write(draft.as_file_mut(), capture, count, field),
+            Self::Cvbs { separate_chroma, .. } => {
+                cvbs::write_metadata(draft.path(), capture, count / 2, *separate_chroma)
+            }
         };
         written.map_err(|cause| self.failure(cause))?;
         let renamed = draft.persist(self.path());

@@ -2,67 +2,28 @@
 //!
 //! Old sidecars go before the first sample changes, and new ones come after the last is written.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::identity::{Claim, ensure_distinct};
 use super::output::Output;
-use super::{Capture, Field, Frame, MetadataFormat, Sidecar};
-use crate::pipeline::{is_standard_stream, standard_input, standard_output};
+use super::{Capture, Destination, Field, Frame, Sidecar};
 use crate::{Error, Result};
 
-/// The files of one run. `-` is standard output.
-#[derive(Clone, Debug)]
-pub struct Destination {
-    pub video: PathBuf,
-    pub chroma: Option<PathBuf>,
-    pub sidecars: Vec<Sidecar>,
-}
-
-impl Destination {
-    fn planes(&self) -> impl Iterator<Item = &Path> {
-        std::iter::once(self.video.as_path()).chain(self.chroma.as_deref())
-    }
-
-    /// Sidecars that tools would take to describe the new samples, but that this run will not write.
-    fn outdated_sidecars(&self) -> Vec<Sidecar> {
-        let claim = |path: &Path| Claim::new("", path, standard_output);
-        let is_written = |old: &Sidecar| {
-            let mut written = self.sidecars.iter().map(Sidecar::path);
-            written.any(|new| claim(new).is_same_file(&claim(old.path())))
-        };
-        let beside = self.planes().flat_map(|tbc| Sidecar::beside(tbc, MetadataFormat::Both));
-        beside.filter(|old| old.path().is_file() && !is_written(old)).collect()
-    }
-
-    fn ensure_distinct(&self, inputs: &[&Path], outdated: &[Sidecar]) -> Result<()> {
-        if self.planes().filter(|path| is_standard_stream(path)).count() > 1 {
-            return Err(Error::invalid(
-                "luma and chroma cannot both go to standard output; name a file for one of them",
-            ));
-        }
-        let read = inputs.iter().map(|path| Claim::new("the input", path, standard_input));
-        let claim = |role, path: &Path| Claim::new(role, path, standard_output);
-        let planes = ["the output", "the chroma output"].into_iter().zip(self.planes());
-        let sidecars = self.sidecars.iter().chain(outdated).flat_map(Sidecar::files);
-        let written = planes
-            .map(|(role, path)| claim(role, path))
-            .chain(sidecars.map(|path| claim("the metadata", &path)));
-        ensure_distinct(&read.collect::<Vec<_>>(), &written.collect::<Vec<_>>())
-    }
-}
-
-pub struct TbcWriter {
+pub struct TbcWriter<'a> {
+    to: &'a Destination,
     planes: Vec<Output>,
-    sidecars: Vec<Sidecar>,
+    companions: Vec<Output>,
     frames: u64,
 }
 
-impl TbcWriter {
+impl<'a> TbcWriter<'a> {
     /// Empties the outputs, but only once all of them are known to be usable and none is an input.
-    pub fn create(to: &Destination, inputs: &[&Path], warn: &dyn Fn(&str)) -> Result<Self> {
+    pub fn create(to: &'a Destination, inputs: &[&Path], warn: &dyn Fn(&str)) -> Result<Self> {
         let outdated = to.outdated_sidecars();
         to.ensure_distinct(inputs, &outdated)?;
-        let mut planes = to.planes().map(Output::open).collect::<Result<Vec<_>>>()?;
+        let planes = to.planes().map(Output::open).collect::<Result<_>>()?;
+        let companions = to.companions.iter().map(|companion| Output::open(&companion.path));
+        let mut writer =
+            Self { to, planes, companions: companions.collect::<Result<_>>()?, frames: 0 };
         // Names that differ only in letter case may turn out to be one file once it exists.
         to.ensure_distinct(inputs, &outdated)?;
         to.sidecars.iter().try_for_each(Sidecar::ensure_writable)?;
@@ -76,21 +37,33 @@ impl TbcWriter {
         for sidecar in &to.sidecars {
             sidecar.remove()?;
         }
-        planes.iter_mut().try_for_each(Output::start)?;
-        Ok(Self { planes, sidecars: to.sidecars.clone(), frames: 0 })
+        writer.outputs().try_for_each(Output::start)?;
+        for (output, companion) in writer.companions.iter_mut().zip(&to.companions) {
+            output.write(&companion.contents.header(u64::MAX))?;
+            output.keep();
+        }
+        Ok(writer)
     }
 
-    /// Appends a frame. On failure the files are cut back to the frames that all of them hold.
-    pub fn write(&mut self, frame: &Frame) -> Result<()> {
+    fn outputs(&mut self) -> impl Iterator<Item = &mut Output> {
+        self.planes.iter_mut().chain(&mut self.companions)
+    }
+
+    /// Appends a frame, and its share of each companion. On failure the files are cut back to the
+    /// frames that all of them hold.
+    pub fn write(&mut self, frame: &Frame, shares: &[&[u8]]) -> Result<()> {
+        let stored = self.to.encoding.stored(frame.video.len());
         let mut planes = self.planes.iter_mut().zip(frame.planes());
-        let written = planes.try_for_each(|(output, samples)| output.write_samples(samples));
+        let mut companions = self.companions.iter_mut().zip(shares);
+        let written = planes
+            .try_for_each(|(output, samples)| output.write_samples(&samples[..stored]))
+            .and_then(|()| companions.try_for_each(|(output, bytes)| output.write(bytes)));
         if written.is_ok() {
             self.frames += 1;
+            self.outputs().for_each(Output::keep);
         } else {
-            for output in &mut self.planes {
-                // A partial frame left behind is untidy, but the metadata will not claim it.
-                let _ = output.truncate(self.frames * size_of_val(&frame.video[..]) as u64);
-            }
+            // A partial frame left behind is untidy, but the metadata will not claim it.
+            self.outputs().for_each(|output| drop(output.roll_back()));
         }
         written
     }
@@ -99,9 +72,31 @@ impl TbcWriter {
         self.frames
     }
 
-    /// Writes the metadata of the frames written, asking `field` about each by its index.
-    pub fn finish(self, capture: &Capture, field: &dyn Fn(u64) -> Field) -> Result<()> {
-        let write = |sidecar: &Sidecar| sidecar.write(capture, 2 * self.frames, field);
-        self.sidecars.iter().try_for_each(write)
+    /// Writes the metadata of the frames written, asking `field` about each by its index, however
+    /// the `run` ended. Gives that run's failure, or its own, or both.
+    pub fn finish(
+        mut self,
+        run: Result<()>,
+        capture: &Capture,
+        field: &dyn Fn(u64) -> Field,
+    ) -> Result<()> {
+        let mut complete = || {
+            for (output, companion) in self.companions.iter_mut().zip(&self.to.companions) {
+                let header_bytes = companion.contents.header(0).len() as u64;
+                output.rewrite_start(
+                    &companion.contents.header(output.kept_bytes() - header_bytes),
+                )?;
+            }
+            self.to
+                .sidecars
+                .iter()
+                .try_for_each(|sidecar| sidecar.write(capture, 2 * self.frames, field))
+        };
+        match (run, complete()) {
+            (Err(first), Err(second)) => {
+                Err(Error::new(first.kind(), format!("{first}\nand then: {second}")))
+            }
+            (run, completion) => run.and(completion),
+        }
     }
 }

@@ -14,7 +14,7 @@ fn filter_responses() {
         ("reference-narrow-q", ntsc(ChromaMode::NarrowbandQ)),
     ];
     for (name, reference) in filters {
-        let signal = reference.signal(0).unwrap();
+        let signal = reference.signal();
         let gain_db = |megahertz: f64| {
             signal.chroma_filters[0].gain_db(megahertz * 1e6 / signal.system.sample_rate_hz())
         };

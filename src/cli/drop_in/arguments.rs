@@ -12,7 +12,7 @@ use crate::cli::reporter::{Reporter, Verbosity};
 use crate::encode::{Reference, Signal};
 use crate::picture::PixelFormat;
 use crate::pipeline::{MAX_THREADS, all_cores};
-use crate::tbc::{Destination, MetadataFormat, Sidecar};
+use crate::tbc::{Destination, Encoding, MetadataFormat, Sidecar};
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -119,7 +119,7 @@ impl Arguments {
             System::Pal => Reference::Pal { sc_locked: self.sc_locked },
             System::Ntsc => Reference::Ntsc { chroma_mode, setup: !self.no_setup },
         };
-        let signal = reference.signal(self.field_offset(reporter).into())?;
+        let signal = reference.signal().with_field_offset(self.field_offset(reporter).into())?;
         let pixel_format = choice("--input-format", &self.input_format)?;
         let threads = self.threads()?;
         let (input, destination) = self.files()?;
@@ -170,6 +170,8 @@ impl Arguments {
             },
             chroma: self.chroma.as_ref().filter(|path| !path.is_empty()).map(PathBuf::from),
             video,
+            companions: Vec::new(),
+            encoding: Encoding::Tbc,
         };
         Ok((input.into(), destination))
     }

@@ -97,17 +97,13 @@ fn run(job: &Job, reporter: &Reporter, watch: fn(&Stop) -> Result<Interrupt>) ->
         job.threads,
         || (Picture::new(signal.raster.size, job.pixel_format), encoder.new_frame()),
         |(picture, _), _| reader.read(&mut picture.samples),
-        |(picture, frame), index| encoder.encode(picture, index, frame),
-        |(_, frame)| writer.write(frame).map(|()| progress.inc(1)),
+        |(picture, frame), index| encoder.encode(&picture.view(), index, frame),
+        |(_, frame)| writer.write(frame, &[]).map(|()| progress.inc(1)),
     );
     drop(progress);
 
     let frames = writer.frames();
-    let finished = writer.finish(&signal.capture(), &|index| signal.field(index));
-    if let (Err(_), Err(also)) = (&encoded, &finished) {
-        reporter.error(also);
-    }
-    encoded.and(finished)?;
+    writer.finish(encoded, &signal.capture(), &|index| signal.field(index))?;
     if let Some(status) = interrupt.exit_status() {
         reporter.warn(format!("interrupted; whole frames kept: {frames}"));
         return Ok(status);

@@ -16,15 +16,26 @@ pub fn write(
     count: u64,
     field: &dyn Fn(u64) -> Field,
 ) -> io::Result<()> {
+    create(path, include_str!("schema.sql"), |db| {
+        insert_capture(db, capture, count as i64)?;
+        (0..count).try_for_each(|index| insert_field(db, index as i64, &field(index)))
+    })
+}
+
+/// Gives the empty file at `path` its tables and then its rows.
+pub fn create(
+    path: &Path,
+    schema: &str,
+    insert: impl FnOnce(&Connection) -> rusqlite::Result<()>,
+) -> io::Result<()> {
     // SQLite would take a relative name that starts with "file:" for a URI.
     let path = std::path::absolute(path)?;
     let fill = || {
         let db = Connection::open(path)?;
         // The file is only renamed into place once whole, so it needs no journal.
         db.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
-        db.execute_batch(include_str!("schema.sql"))?;
-        insert_capture(&db, capture, count as i64)?;
-        (0..count).try_for_each(|index| insert_field(&db, index as i64, &field(index)))?;
+        db.execute_batch(schema)?;
+        insert(&db)?;
         db.execute_batch("COMMIT")?;
         db.close().map_err(|(_, error)| error)
     };
@@ -34,12 +45,16 @@ pub fn write(
     })
 }
 
-fn insert_capture(db: &Connection, capture: &Capture, fields: i64) -> rusqlite::Result<()> {
-    let system = match capture.system {
+pub fn system_name(system: System) -> &'static str {
+    match system {
         System::Pal => "PAL",
         System::Ntsc => "NTSC",
         System::PalM => "PAL_M",
-    };
+    }
+}
+
+fn insert_capture(db: &Connection, capture: &Capture, fields: i64) -> rusqlite::Result<()> {
+    let system = system_name(capture.system);
     let decoder = match capture.decoder {
         Decoder::LdDecode => "ld-decode",
         Decoder::VhsDecode => "vhs-decode",

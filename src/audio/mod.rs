@@ -1,0 +1,22 @@
+//! Sound in and out. Everything is stereo, with full scale at ±1.
+
+mod clock;
+mod file;
+mod synth;
+mod wav;
+
+pub use clock::SampleClock;
+pub use file::SoundFile;
+pub use synth::{Synth, Wave};
+
+/// Left and right.
+pub type Pair = [f32; 2];
+
+/// Appends signed little-endian samples of `bits` bits.
+pub fn append_pcm(pairs: &[Pair], bits: u32, bytes: &mut Vec<u8>) {
+    let full_scale = (1 << (bits - 1)) as f32;
+    for sample in pairs.as_flattened() {
+        let code = (sample * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32;
+        bytes.extend_from_slice(&code.to_le_bytes()[..bits as usize / 8]);
+    }
+}

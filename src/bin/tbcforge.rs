@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    tbcforge::unstable::forge_main()
+}

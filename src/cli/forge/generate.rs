@@ -1,0 +1,60 @@
+//! `tbcforge generate`.
+
+use std::path::PathBuf;
+
+use crate::cli::interrupt::Interrupt;
+use crate::cli::reporter::Reporter;
+use crate::pipeline::{Stop, is_standard_stream};
+use crate::project::{Plan, Settings, Watcher};
+use crate::{Error, Project, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  tbcforge generate --system ntsc --pattern bars75 --frames 50 -o bars.tbc
+  tbcforge generate --input holiday.mkv -o holiday.tbc
+  tbcforge generate examples/pal-cav.yaml";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, about = "Make a test signal from flags or a project file", long_about = None)]
+pub struct Arguments {
+    /// A YAML project. Its keys have the names of these flags, and a flag overrides it
+    project: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Settings,
+}
+
+pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
+    let project = arguments.project.map(Project::load).transpose()?.unwrap_or_default();
+    let stop = Stop::default();
+    // Until something is being written, a signal may as well just kill.
+    let plan = Plan::new(&project.with_flags(arguments.flags), &stop, &|text| reporter.warn(text))?;
+    let output = &plan.destination.video;
+    if is_standard_stream(output) && std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+        return Err(Error::invalid(
+            "standard output is a terminal; pipe it somewhere, or name a file",
+        ));
+    }
+    let interrupt = Interrupt::watch(&stop)?;
+
+    let progress = reporter.progress(plan.expected_frames);
+    let warn = |text: &str| progress.suspend(|| reporter.warn(text));
+    let frames = plan.run(&Watcher { stop, warn: &warn, on_frame: &|| progress.inc(1) });
+    drop(progress);
+    if let Some(status) = interrupt.exit_status() {
+        match frames {
+            Ok(frames) => reporter.warn(format!("interrupted; whole frames kept: {frames}")),
+            Err(error) => reporter.warn(format!("interrupted; {error}")),
+        }
+        return Ok(status);
+    }
+    let frames = frames?;
+    if !is_standard_stream(output) {
+        let plural = if frames == 1 { "" } else { "s" };
+        reporter.note(format!(
+            "wrote {frames} {} frame{plural} to {}",
+            plan.signal.system,
+            output.display()
+        ));
+    }
+    Ok(0)
+}

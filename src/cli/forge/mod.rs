@@ -1,0 +1,77 @@
+//! The `tbcforge` program.
+
+mod generate;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueEnum};
+
+use super::reporter::{Reporter, Verbosity};
+use crate::picture::Pattern;
+use crate::{Error, Result, project};
+
+/// Make PAL and NTSC test signals, with a known truth, for the ld-decode tools.
+#[derive(Parser)]
+#[command(name = "tbcforge", version, args_override_self = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print errors only
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make a test signal from flags or a project file
+    Generate(Box<generate::Arguments>),
+    /// List the test patterns
+    Patterns,
+    /// Print the JSON Schema of a project file
+    Schema,
+}
+
+/// Exits with 0, 1 for a failure, 2 for a bad command line, or 130 or 143 if interrupted.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let reporter = Reporter {
+        program: "tbcforge",
+        verbosity: if arguments.quiet { Verbosity::Quiet } else { Verbosity::Normal },
+    };
+    let status = match arguments.command {
+        Command::Generate(arguments) => generate::run(*arguments, &reporter),
+        Command::Patterns => print(|out| out.write_all(pattern_list().as_bytes())),
+        Command::Schema => print(|out| writeln!(out, "{:#}", project::schema())),
+    };
+    ExitCode::from(status.unwrap_or_else(|error| {
+        reporter.error(error);
+        1
+    }))
+}
+
+/// A reader that has seen enough, as `head` does, is no failure.
+fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<u8> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", "standard output", cause))
+        }
+        _ => Ok(0),
+    }
+}
+
+fn pattern_list() -> String {
+    let patterns = Pattern::value_variants().iter().filter_map(Pattern::to_possible_value);
+    let patterns = patterns.map(|value| {
+        (value.get_name().to_owned(), value.get_help().cloned().unwrap_or_default().to_string())
+    });
+    let colours =
+        Pattern::named_colours().map(|(name, _)| (name.to_owned(), format!("Flat {name}")));
+    let forms = [
+        ("#RRGGBB", "Any flat colour, in hexadecimal: '#ff8000'"),
+        ("R%,G%,B%", "Any flat colour, from -7% to 109%: 75%,0%,0%, or 50% for a grey"),
+    ];
+    let rows = patterns.chain(colours).chain(forms.map(|(form, help)| (form.into(), help.into())));
+    rows.map(|(name, help)| format!("{name:<16}{help}\n")).collect()
+}

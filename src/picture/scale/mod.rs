@@ -1,0 +1,227 @@
+//! Scales a source to the raster, one field at a time.
+
+mod placement;
+
+pub use placement::Fit;
+
+use fearless_simd::dispatch;
+
+use self::placement::Placement;
+use super::video::{Format, Planes};
+use super::{Canvas, Colour, Picture, PixelFormat, Size};
+use crate::dsp::{Cpu, Taps};
+
+/// What one output field is made from: a frame and, if that is interlaced, which of its rows.
+#[derive(Clone, Copy)]
+pub struct FieldSource<'a> {
+    pub frame: &'a [u16],
+    pub parity: Option<usize>,
+}
+
+pub struct Scaler {
+    canvas: Canvas,
+    cpu: Cpu,
+    is_8_bit: bool,
+    /// Set if the source's frames are already pictures for this raster.
+    native_format: Option<PixelFormat>,
+    components: Vec<Component>,
+    /// For each output plane, the weights of the three components, then an offset from black.
+    matrix: [[f32; 4]; 3],
+    rows: std::ops::Range<usize>,
+    /// How much of each column the source covers.
+    cover: Vec<f32>,
+}
+
+struct Component {
+    size: Size,
+    /// Where its first sample is in a frame, and how far apart its samples are.
+    start: usize,
+    step: usize,
+    across: Vec<Taps>,
+    /// For each output row: taps on the even rows, on the odd rows, and on the whole frame.
+    down: Vec<[Taps; 3]>,
+}
+
+impl Scaler {
+    pub fn new(format: &Format, canvas: &Canvas, fit: Fit, cpu: Cpu) -> Self {
+        let place = Placement::new(format, canvas, fit);
+        let mut start = 0;
+        let component = |size: Size| {
+            let is_rgb = format.planes == Planes::Rgb;
+            let component =
+                Component::new(format, canvas, &place, size, start, if is_rgb { 3 } else { 1 });
+            start += if is_rgb { 1 } else { size.pixels() };
+            component
+        };
+        let is_unmoved = format.size == canvas.size && place.top == 0.0;
+        let row = |edge: f64| edge.round() as usize;
+        Self {
+            canvas: *canvas,
+            cpu,
+            is_8_bit: format.depth == 8,
+            native_format: format.pixel_format().filter(|_| is_unmoved),
+            components: format.component_sizes().into_iter().map(component).collect(),
+            matrix: matrix(format),
+            rows: row(place.top)..row(place.top + place.height),
+            cover: cover(canvas, &place),
+        }
+    }
+
+    /// The source frame itself, if it already is the picture that these fields would make.
+    pub fn as_picture<'a>(
+        &self,
+        [first, second]: [FieldSource<'a>; 2],
+    ) -> Option<Picture<&'a [u16]>> {
+        let is_in_place = std::ptr::eq(first.frame, second.frame)
+            && first.parity.is_none_or(|parity| self.canvas.field_of(parity) == 0);
+        let format = self
+            .native_format
+            .filter(|_| is_in_place && (first.parity.is_none() || first.parity != second.parity))?;
+        Some(Picture { size: self.canvas.size, format, samples: first.frame })
+    }
+
+    /// Fills a YUV `picture` from the sources of its first and second fields.
+    pub fn scale(&self, fields: [FieldSource; 2], picture: &mut Picture) {
+        dispatch!(self.cpu.level(), _ => self.scale_rows(fields, picture));
+    }
+
+    #[inline(always)]
+    fn scale_rows(&self, fields: [FieldSource; 2], picture: &mut Picture) {
+        let mut column_sums = vec![0.0; self.components[0].size.width + Taps::SLACK];
+        let mut scaled = [(); 3].map(|()| vec![0.0; self.canvas.size.width]);
+        let black = Colour::BLACK.pixel(PixelFormat::Yuv);
+        for row in 0..self.canvas.size.height {
+            let planes = picture.yuv_row_mut(row);
+            if !self.rows.contains(&row) {
+                planes.into_iter().zip(black).for_each(|(plane, code)| plane.fill(code));
+                continue;
+            }
+            let FieldSource { frame, parity } = fields[self.canvas.field_of(row)];
+            for (component, scaled) in self.components.iter().zip(&mut scaled) {
+                if self.is_8_bit {
+                    component.sum_rows::<u8>(
+                        bytemuck::cast_slice(frame),
+                        row,
+                        parity,
+                        &mut column_sums,
+                    );
+                } else {
+                    component.sum_rows(frame, row, parity, &mut column_sums);
+                }
+                for (value, taps) in scaled.iter_mut().zip(&component.across) {
+                    *value = taps.apply(&column_sums);
+                }
+            }
+            for ((plane, [wa, wb, wc, offset]), black) in
+                planes.into_iter().zip(self.matrix).zip(black)
+            {
+                let inputs = scaled[0].iter().zip(&scaled[1]).zip(&scaled[2]).zip(&self.cover);
+                for (code, (((a, b), c), cover)) in plane.iter_mut().zip(inputs) {
+                    *code = nearest_code(
+                        (wa * a + wb * b + wc * c + offset) * cover + f32::from(black),
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// Adding 2²³ leaves the rounded value in the low bits, which vectorises where a cast does not.
+#[inline(always)]
+fn nearest_code(value: f32) -> u16 {
+    (value.clamp(0.0, 65535.0) + 8_388_608.0).to_bits() as u16
+}
+
+impl Component {
+    fn new(
+        format: &Format,
+        canvas: &Canvas,
+        place: &Placement,
+        size: Size,
+        start: usize,
+        step: usize,
+    ) -> Self {
+        let (pixels_across, pixels_down, is_cosited) = match format.planes {
+            Planes::Yuv { across, down, is_cosited } if start > 0 => {
+                (across as f64, down as f64, is_cosited)
+            }
+            _ => (1.0, 1.0, false),
+        };
+        let column_spacing = format.size.width as f64 / place.width / pixels_across;
+        let first_centre = if is_cosited { 0.5 / pixels_across } else { 0.5 };
+        let across = |x: usize| {
+            Taps::at(
+                (x as f64 + 0.5 - place.left) * column_spacing - first_centre,
+                column_spacing,
+                size.width,
+            )
+            .padded()
+        };
+        let row_spacing = format.size.height as f64 / place.height / pixels_down;
+        let down = |y: usize| {
+            let position = (y as f64 + 0.5 - place.top) * row_spacing - 0.5;
+            let in_field = |parity: usize| {
+                Taps::at(
+                    (position - parity as f64) / 2.0,
+                    row_spacing,
+                    ((size.height + 1 - parity) / 2).max(1),
+                )
+            };
+            [in_field(0), in_field(1), Taps::at(position, row_spacing, size.height)]
+        };
+        Self {
+            size,
+            start,
+            step,
+            across: (0..canvas.size.width).map(across).collect(),
+            down: (0..canvas.size.height).map(down).collect(),
+        }
+    }
+
+    /// The vertical pass, which only ever reads the rows of one field if `parity` is given.
+    #[inline(always)]
+    fn sum_rows<T: Copy + Into<f32>>(
+        &self,
+        frame: &[T],
+        row: usize,
+        parity: Option<usize>,
+        sums: &mut [f32],
+    ) {
+        sums.fill(0.0);
+        let sums = &mut sums[..self.size.width];
+        let taps = &self.down[row][parity.unwrap_or(2)];
+        for (index, &weight) in (taps.first..).zip(&taps.weights) {
+            let source_row = parity.map_or(index, |parity| 2 * index + parity);
+            let samples = &frame[self.start + source_row * self.size.width * self.step..];
+            // A known step is what lets the common case vectorise.
+            if self.step == 1 {
+                sums.iter_mut()
+                    .zip(samples)
+                    .for_each(|(sum, &sample)| *sum += weight * sample.into());
+            } else {
+                sums.iter_mut()
+                    .zip(samples.iter().step_by(self.step))
+                    .for_each(|(sum, &sample)| *sum += weight * sample.into());
+            }
+        }
+    }
+}
+
+/// The source's colour conversion is affine, so four points give it all.
+fn matrix(format: &Format) -> [[f32; 4]; 3] {
+    let zero = format.colour([0.0; 3]).yuv_steps();
+    let units = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+        .map(|codes| format.colour(codes).yuv_steps());
+    [0, 1, 2].map(|plane| {
+        let [a, b, c] = units.map(|unit| unit[plane] - zero[plane]);
+        [a, b, c, zero[plane]].map(|weight| weight as f32)
+    })
+}
+
+/// Black bars at the sides get band-limited edges. A side that reaches the blanking needs none.
+fn cover(canvas: &Canvas, place: &Placement) -> Vec<f32> {
+    let bar = (canvas.active_width() - place.width) / 2.0;
+    let share = if bar < 0.5 { 0.0 } else { bar / canvas.active_width() };
+    let gate = canvas.gate(share..1.0 - share);
+    (0..canvas.size.width).map(|x| gate.at(canvas.time_s(x)) as f32).collect()
+}

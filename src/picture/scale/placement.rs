@@ -1,0 +1,71 @@
+//! Where on the raster a source goes.
+
+use crate::picture::Canvas;
+use crate::picture::video::Format;
+
+/// What to do when the source and the screen have different shapes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Fit {
+    /// Show all of it, with black bars
+    #[default]
+    Contain,
+    /// Fill the screen, cropping the rest
+    Cover,
+    /// Fill the screen, changing its shape
+    Stretch,
+}
+
+/// The source's edges, in raster pixels from the raster's top left corner.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Placement {
+    pub left: f64,
+    pub top: f64,
+    pub width: f64,
+    pub height: f64,
+}
+
+impl Placement {
+    pub fn new(format: &Format, canvas: &Canvas, fit: Fit) -> Self {
+        let (raster_width, raster_height) = (canvas.size.width as f64, canvas.size.height as f64);
+        let (source_width, source_height) = (format.size.width as f64, format.size.height as f64);
+        let aspect = source_width * format.pixel_aspect.unwrap_or(1.0) / source_height;
+        let (width, height) = if format.size == canvas.size {
+            (raster_width, raster_height)
+        } else if fit == Fit::Contain && is_bt601(format, canvas, aspect) {
+            const BT601_RATE_HZ: f64 = 13.5e6;
+            (source_width * canvas.system.sample_rate_hz() / BT601_RATE_HZ, source_height)
+        } else {
+            // No real pixel is more than a few times as wide as it is tall.
+            let wider = (aspect / canvas.aspect).clamp(1e-3, 1e3);
+            let (across, down) = match fit {
+                Fit::Contain => (wider.min(1.0), wider.recip().min(1.0)),
+                Fit::Cover => (wider.max(1.0), wider.recip().max(1.0)),
+                Fit::Stretch => (1.0, 1.0),
+            };
+            (across * canvas.active_width(), down * raster_height)
+        };
+
+        let mut top = (raster_height - height) / 2.0;
+        if (height - source_height).abs() < 1e-6 {
+            // Unscaled lines stay sharp if they land on whole rows, of the field that shows them.
+            top = top.floor();
+            let row_of_first = |first: usize| (top as i64 + first as i64).rem_euclid(2) as usize;
+            if format
+                .field_order
+                .first_parity()
+                .is_some_and(|first| canvas.field_of(row_of_first(first)) != 0)
+            {
+                top += 1.0;
+            }
+        }
+        Self { left: (raster_width - width) / 2.0, top, width, height }
+    }
+}
+
+/// ITU-R BT.601 video of the same system and shape, which is already television and keeps its lines.
+fn is_bt601(format: &Format, canvas: &Canvas, aspect: f64) -> bool {
+    let spare_rows = canvas.size.height.checked_sub(format.size.height);
+    matches!(format.size.width, 704 | 720)
+        && matches!(spare_rows, Some(0 | 6))
+        && (format.pixel_aspect.is_none() || (aspect / canvas.aspect - 1.0).abs() < 0.04)
+}

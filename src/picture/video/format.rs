@@ -1,0 +1,184 @@
+//! What the frames of a source are like.
+
+use crate::picture::{Colour, PixelFormat, Size};
+use crate::standard::Rate;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub struct Format {
+    pub size: Size,
+    pub planes: Planes,
+    /// Bits in a sample. More than 8 take a word.
+    pub depth: u32,
+    pub range: Range,
+    /// If the source does not say, its height decides.
+    pub matrix: Option<ColourMatrix>,
+    pub field_order: FieldOrder,
+    /// A pixel's width over its height, if the source says.
+    pub pixel_aspect: Option<f64>,
+    pub rate: Option<Rate>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Planes {
+    /// One plane of interleaved R′, G′ and B′.
+    Rgb,
+    Grey,
+    /// Y′, Cb and Cr, with this many pixels `across` and `down` to each chroma sample.
+    Yuv {
+        across: usize,
+        down: usize,
+        is_cosited: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Range {
+    /// Black at 16 and white at 235, in 8 bits
+    #[value(alias = "tv")]
+    Limited,
+    /// Black at 0 and white at the largest code
+    #[value(alias = "pc")]
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum ColourMatrix {
+    Bt601,
+    Bt709,
+    Bt2020,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum FieldOrder {
+    Progressive,
+    #[value(alias = "tff")]
+    TopFirst,
+    #[value(alias = "bff")]
+    BottomFirst,
+}
+
+/// Headerless layouts, under ffmpeg's names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum RawFormat {
+    #[value(aliases = ["rgb", "rgb48le"])]
+    Rgb48,
+    #[value(aliases = ["yuv", "yuv444p16le"])]
+    Yuv444p16,
+    #[value(alias = "yuv422p10le")]
+    Yuv422p10,
+}
+
+impl Planes {
+    pub const YUV444: Self = Self::Yuv { across: 1, down: 1, is_cosited: true };
+}
+
+impl FieldOrder {
+    /// Which rows, even or odd, come first.
+    pub fn first_parity(self) -> Option<usize> {
+        match self {
+            Self::Progressive => None,
+            Self::TopFirst => Some(0),
+            Self::BottomFirst => Some(1),
+        }
+    }
+}
+
+impl Format {
+    /// Twice 8K each way, and about a 130-megapixel photograph.
+    const MAX_SIDE: usize = 16_384;
+    const MAX_PIXELS: usize = 1 << 27;
+
+    pub fn new(size: Size, planes: Planes, depth: u32) -> Result<Self> {
+        if size.width == 0 || size.height == 0 {
+            return Err(Error::malformed(format!("a picture cannot be {size}")));
+        }
+        if size.width.max(size.height) > Self::MAX_SIDE || size.pixels() > Self::MAX_PIXELS {
+            return Err(Error::over_limit(format!(
+                "a picture of {size} is past the limit of {} pixels a side and {} in all; scale it down first",
+                Self::MAX_SIDE,
+                Self::MAX_PIXELS
+            )));
+        }
+        let range = if planes == Planes::Rgb { Range::Full } else { Range::Limited };
+        Ok(Self {
+            size,
+            planes,
+            depth,
+            range,
+            matrix: None,
+            field_order: FieldOrder::Progressive,
+            pixel_aspect: None,
+            rate: None,
+        })
+    }
+
+    pub fn raw(format: RawFormat, size: Size) -> Result<Self> {
+        match format {
+            RawFormat::Rgb48 => Self::new(size, Planes::Rgb, 16),
+            RawFormat::Yuv444p16 => Self::new(size, Planes::YUV444, 16),
+            RawFormat::Yuv422p10 => {
+                Self::new(size, Planes::Yuv { across: 2, down: 1, is_cosited: true }, 10)
+            }
+        }
+    }
+
+    /// The size of each component.
+    pub fn component_sizes(&self) -> Vec<Size> {
+        match self.planes {
+            Planes::Rgb => vec![self.size; 3],
+            Planes::Grey => vec![self.size],
+            Planes::Yuv { across, down, .. } => {
+                let chroma =
+                    Size::new(self.size.width.div_ceil(across), self.size.height.div_ceil(down));
+                vec![self.size, chroma, chroma]
+            }
+        }
+    }
+
+    pub fn frame_bytes(&self) -> usize {
+        self.component_sizes().iter().map(|size| size.pixels()).sum::<usize>()
+            * self.depth.div_ceil(8) as usize
+    }
+
+    fn colour_matrix(&self) -> ColourMatrix {
+        self.matrix.unwrap_or(if self.size.height > Size::PAL.height {
+            ColourMatrix::Bt709
+        } else {
+            ColourMatrix::Bt601
+        })
+    }
+
+    /// The format under which the encoder can take these frames as they are.
+    pub fn pixel_format(&self) -> Option<PixelFormat> {
+        match (self.planes, self.depth, self.range, self.colour_matrix()) {
+            (Planes::Rgb, 16, Range::Full, _) => Some(PixelFormat::Rgb),
+            (Planes::YUV444, 16, Range::Limited, ColourMatrix::Bt601) => Some(PixelFormat::Yuv),
+            _ => None,
+        }
+    }
+
+    /// The colour of a pixel's codes, unclipped (ITU-R BT.601, BT.709 and BT.2020).
+    pub fn colour(&self, codes: [f64; 3]) -> Colour {
+        let step = f64::from(1 << (self.depth - 8));
+        let largest = 256.0 * step - 1.0;
+        let (black, luma_range, chroma_range) = match self.range {
+            Range::Limited => (16.0 * step, 219.0 * step, 224.0 * step),
+            Range::Full => (0.0, largest, largest),
+        };
+        let [y, cb, cr] = codes;
+        let (y, [cb, cr]) =
+            ((y - black) / luma_range, [cb, cr].map(|code| (code - 128.0 * step) / chroma_range));
+        let (kr, kb) = match self.colour_matrix() {
+            ColourMatrix::Bt601 => (Colour::BT601[0], Colour::BT601[2]),
+            ColourMatrix::Bt709 => (0.2126, 0.0722),
+            ColourMatrix::Bt2020 => (0.2627, 0.0593),
+        };
+        let (r, b) = (y + 2.0 * (1.0 - kr) * cr, y + 2.0 * (1.0 - kb) * cb);
+        match self.planes {
+            Planes::Rgb => Colour::from_rgb(codes.map(|code| (code - black) / luma_range)),
+            Planes::Grey => Colour::grey(y),
+            Planes::Yuv { .. } => Colour::from_rgb([r, (y - kr * r - kb * b) / (1.0 - kr - kb), b]),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Winds through a source, lending its frames to the workers.
+
+use std::sync::Arc;
+
+use super::Video;
+use crate::Result;
+
+/// A source frame's samples, in the source's own format.
+pub type SharedFrame = Arc<Vec<u16>>;
+
+pub struct Reel {
+    video: Video,
+    /// Buffers are reused once no worker holds them. The last is the frame most recently read.
+    buffers: Vec<SharedFrame>,
+    frames_read: u64,
+    has_ended: bool,
+}
+
+impl Reel {
+    pub fn new(video: Video) -> Self {
+        Self { video, buffers: Vec::new(), frames_read: 0, has_ended: false }
+    }
+
+    /// Winds on to frame `index`, and says whether there is one. It cannot wind back.
+    pub fn wind_to(&mut self, index: u64, warn: &dyn Fn(&str)) -> Result<bool> {
+        while self.frames_read <= index && !self.has_ended {
+            // The latest frame is kept whole, in case it turns out to be the last.
+            let older = self.buffers.len().saturating_sub(1);
+            let free =
+                self.buffers[..older].iter().position(|buffer| Arc::strong_count(buffer) == 1);
+            let mut buffer = free.map(|at| self.buffers.remove(at)).unwrap_or_default();
+            self.has_ended = !self.video.read(Arc::make_mut(&mut buffer), warn)?;
+            if !self.has_ended {
+                self.buffers.push(buffer);
+                self.frames_read += 1;
+            }
+        }
+        Ok(index < self.frames_read)
+    }
+
+    /// The frame most recently read.
+    pub fn frame(&self) -> Option<SharedFrame> {
+        self.buffers.last().cloned()
+    }
+}

@@ -1,0 +1,99 @@
+//! Reads a project file into settings.
+
+use std::path::Path;
+
+use super::Project;
+use super::given::{Given, Raw};
+use super::settings::{Content, Run, Settings};
+use super::words::{Whole, nearest};
+use super::yaml::{self, Entry, Node, Value};
+use crate::text::read_text;
+use crate::{Error, Result};
+
+pub const VERSION: i64 = 1;
+const MAX_FILE_BYTES: u64 = 16 << 20;
+
+pub fn load(path: &Path) -> Result<Project> {
+    let text = read_text(path, MAX_FILE_BYTES)?;
+    let unversioned = || {
+        Error::malformed(format!("a project starts with `version: {VERSION}`")).at(path.display())
+    };
+    let root = yaml::parse(&text, path)?.ok_or_else(unversioned)?;
+    let entries = root.entries()?;
+    // A newer file's keys would all be reported as misspelled.
+    let version = entries.iter().find(|entry| entry.key == "version");
+    version.map(check_version).transpose()?;
+
+    let mut project = Project { path: Some(path.into()), ..Project::default() };
+    for entry in &entries {
+        match entry.key.as_str() {
+            "version" => {}
+            "sections" => project.sections = sections(entry.value)?,
+            key if project.file.set(key, Raw::Node(entry.value))? => {}
+            key => {
+                return Err(unknown_key(
+                    key,
+                    Settings::keys().chain(["version", "sections"].map(String::from)),
+                )
+                .at(entry.place));
+            }
+        }
+    }
+    version.ok_or_else(unversioned)?;
+    Ok(project)
+}
+
+fn check_version(entry: &Entry) -> Result<()> {
+    let version = Given::<Whole<0, { i64::MAX }>>::from_node("version", entry.value)?;
+    if version.value.0 == VERSION {
+        return Ok(());
+    }
+    let found = version.value.0;
+    Err(version.blame(Error::unsupported(format!(
+        "this tbcforge reads version {VERSION}, not {found}; correct it, or upgrade tbcforge"
+    ))))
+}
+
+fn sections(list: &Node) -> Result<Vec<Content>> {
+    if !matches!(&list.value, Value::List(items) if !items.is_empty()) {
+        return Err(Error::malformed("`sections` takes a list; start each section with `- `")
+            .at(&list.place));
+    }
+    list.items().iter().map(section).collect()
+}
+
+fn section(node: &Node) -> Result<Content> {
+    let mut content = Content::default();
+    for Entry { key, place, value } in node.entries()? {
+        if Run::keys().any(|known| known == key) {
+            return Err(Error::invalid(format!(
+                "`{key}` holds for the whole run; move it out of the section"
+            ))
+            .at(place));
+        }
+        if !content.set(&key, Raw::Node(value))? {
+            return Err(unknown_key(&key, Content::keys()).at(place));
+        }
+    }
+    Ok(content)
+}
+
+pub fn set(settings: &mut Settings, key: &str, value: &str) -> Result<()> {
+    let mut layer = Settings::default();
+    if !layer.set(key, Raw::Flag(value))? {
+        return Err(unknown_key(key, Settings::keys()));
+    }
+    *settings = Settings {
+        run: layer.run.over(&settings.run),
+        content: layer.content.replacing(&settings.content)?,
+    };
+    Ok(())
+}
+
+fn unknown_key(key: &str, known: impl Iterator<Item = String>) -> Error {
+    let known: Vec<_> = known.collect();
+    let guess = nearest(key, known.iter().map(String::as_str));
+    Error::invalid(format!(
+        "there is no key `{key}`; the nearest is `{guess}`, and `tbcforge schema` lists them all"
+    ))
+}

@@ -1,0 +1,142 @@
+//! A value that remembers where it was given, so that a complaint can point there.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::words::Word;
+use super::yaml::{Node, Value};
+use crate::pipeline::is_standard_stream;
+use crate::{Error, Result};
+
+/// A position in a project file, counted from 1.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub file: Arc<Path>,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, line {}, column {}", self.file.display(), self.line, self.column)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Given<T> {
+    pub value: T,
+    /// Nothing for a flag.
+    place: Option<Place>,
+}
+
+impl<T> Given<T> {
+    pub fn flag(value: T) -> Self {
+        Self { value, place: None }
+    }
+
+    /// Says `error` of this value.
+    pub fn blame(&self, error: Error) -> Error {
+        match &self.place {
+            Some(place) => error.at(place),
+            None => error,
+        }
+    }
+
+    pub fn refuse(&self, message: impl fmt::Display) -> Error {
+        self.blame(Error::invalid(message))
+    }
+
+    /// A path that was given here, as seen from the working folder.
+    pub fn resolve(&self, path: &Path) -> PathBuf {
+        let folder = self.place.as_ref().and_then(|place| place.file.parent());
+        let Some(folder) = folder.filter(|_| !is_standard_stream(path)) else { return path.into() };
+        let as_written = folder.join(path);
+        // A project written on Windows separates folders with backslashes.
+        if as_written.exists() {
+            as_written
+        } else {
+            folder.join(path.to_string_lossy().replace('\\', "/"))
+        }
+    }
+}
+
+impl Given<PathBuf> {
+    pub fn path(&self) -> PathBuf {
+        self.resolve(&self.value)
+    }
+}
+
+impl<T: Word> Given<T> {
+    pub fn from_flag(text: std::ffi::OsString) -> Result<Self, String> {
+        T::parse_os(&text).map(Self::flag)
+    }
+
+    pub fn from_node(key: &str, node: &Node) -> Result<Self> {
+        let text_of = |node: &Node| match &node.value {
+            Value::Text(text) => Ok(text.to_string()),
+            Value::Empty => {
+                Err(format!("`{key}` has no value; give one, in quotes if it starts with #"))
+            }
+            _ => Err(format!("`{key}` takes one plain value")),
+        };
+        // A list stands for the flag's form with commas.
+        let text = match &node.value {
+            Value::List(items) if T::TAKES_COMMAS => items
+                .iter()
+                .map(text_of)
+                .collect::<Result<Vec<_>, _>>()
+                .map(|parts| parts.join(",")),
+            _ => text_of(node),
+        };
+        let value = text.and_then(|text| {
+            T::parse(text.trim()).map_err(|why| format!("`{key}` cannot be {text:?}: {why}"))
+        });
+        let value = value.map_err(|message| Error::invalid(message).at(&node.place))?;
+        Ok(Self { value, place: Some(node.place.clone()) })
+    }
+}
+
+/// Where a key's value comes from.
+#[derive(Clone, Copy)]
+pub enum Raw<'a> {
+    Flag(&'a str),
+    Node(&'a Node),
+}
+
+/// What a setting is kept in.
+pub trait Slot: Clone {
+    fn fill(&mut self, key: &str, raw: Raw) -> Result<()>;
+    fn is_set(&self) -> bool;
+    fn schema() -> serde_json::Value;
+}
+
+impl<T: Word> Slot for Option<Given<T>> {
+    fn fill(&mut self, key: &str, raw: Raw) -> Result<()> {
+        *self = Some(match raw {
+            Raw::Flag(text) => Given::from_flag(text.into())
+                .map_err(|why| Error::invalid(format!("`{key}` cannot be {text:?}: {why}")))?,
+            Raw::Node(node) => Given::from_node(key, node)?,
+        });
+        Ok(())
+    }
+
+    fn is_set(&self) -> bool {
+        self.is_some()
+    }
+
+    fn schema() -> serde_json::Value {
+        T::schema()
+    }
+}
+
+/// Shorthand for reading a setting.
+pub trait Setting<T> {
+    fn get(&self) -> Option<T>;
+}
+
+impl<T: Clone> Setting<T> for Option<Given<T>> {
+    fn get(&self) -> Option<T> {
+        self.as_ref().map(|given| given.value.clone())
+    }
+}

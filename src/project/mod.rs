@@ -1,0 +1,69 @@
+//! The project: settings from a file and from flags, checked, turned into a plan, and run.
+
+mod file;
+mod given;
+mod plan;
+mod run;
+mod schema;
+mod settings;
+mod words;
+mod yaml;
+
+pub use plan::Plan;
+pub use run::Watcher;
+pub use schema::schema;
+pub use settings::Settings;
+
+use std::path::Path;
+
+use self::given::Given;
+use self::settings::Content;
+use crate::Result;
+use crate::pipeline::Stop;
+
+/// The description of a test signal.
+///
+/// Its keys are the flags of `tbcforge generate` without their dashes, and the keys of a project
+/// file. With none set, it is one second of PAL colour bars.
+#[derive(Clone, Debug, Default)]
+pub struct Project {
+    file: Settings,
+    sections: Vec<Content>,
+    flags: Settings,
+    path: Option<std::path::PathBuf>,
+}
+
+impl Project {
+    /// A project with nothing set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reads a YAML project file. Paths in it are relative to its folder.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        file::load(path.as_ref())
+    }
+
+    /// Sets `key` as its flag would, overriding any project file.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<&mut Self> {
+        file::set(&mut self.flags, key, value)?;
+        Ok(self)
+    }
+
+    /// Writes the signal to `output`, with its metadata and any sound beside it. Gives the warnings
+    /// that the program would have printed.
+    pub fn generate(&self, output: impl AsRef<Path>) -> Result<Vec<String>> {
+        let mut project = self.clone();
+        project.flags.run.output = Some(Given::flag(output.as_ref().into()));
+        let warnings = std::sync::Mutex::new(Vec::new());
+        let warn =
+            |text: &str| warnings.lock().expect("pushing cannot panic").push(text.to_owned());
+        let stop = Stop::default();
+        Plan::new(&project, &stop, &warn)?.run(&Watcher { stop, warn: &warn, on_frame: &|| {} })?;
+        Ok(warnings.into_inner().expect("pushing cannot panic"))
+    }
+
+    pub(crate) fn with_flags(self, flags: Settings) -> Self {
+        Self { flags, ..self }
+    }
+}

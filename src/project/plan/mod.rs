@@ -1,0 +1,145 @@
+//! A project once every setting has been checked. Making a plan writes nothing.
+
+mod outputs;
+mod section;
+mod signal;
+
+pub use section::{Audio, Footage, Section, Subject};
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::Project;
+use super::given::Setting;
+use super::settings::{Content, Run};
+use super::words::MAX_FRAMES;
+use crate::audio::SampleClock;
+use crate::dsp::Cpu;
+use crate::encode::Signal;
+use crate::picture::Canvas;
+use crate::pipeline::{Stop, all_cores};
+use crate::tbc::{Capture, Destination, Encoding, Field, PcmAudio};
+use crate::{Error, Result};
+
+pub struct Plan {
+    pub signal: Signal,
+    pub canvas: Canvas,
+    pub sections: Vec<Section>,
+    /// The frames to write. It ends at the limit if the last section runs until its video does.
+    pub range: Range<u64>,
+    /// How many frames that should be, if it can be told.
+    pub expected_frames: Option<u64>,
+    pub destination: Destination,
+    pub inputs: Vec<PathBuf>,
+    /// Nothing if there is no sound.
+    pub clock: Option<SampleClock>,
+    pub cpu: Cpu,
+    pub threads: usize,
+}
+
+impl Plan {
+    pub fn new(project: &Project, stop: &Stop, warn: &dyn Fn(&str)) -> Result<Self> {
+        let run = project.flags.run.over(&project.file.run);
+        let output = outputs::output_path(&run, project.path.as_deref())?;
+        let signal = signal::signal(&run, outputs::is_cvbs(&output))?;
+        let system = signal.system;
+        let canvas = Canvas::new(system, signal.is_widescreen);
+        let clock = if outputs::is_cvbs(&output) {
+            SampleClock::for_cvbs(system)
+        } else {
+            SampleClock::for_tbc(system)
+        };
+
+        let seed = run.seed.get().map_or(0, |seed| seed.0 as u64);
+        let sections =
+            section::sections(&contents(project)?, &section::Setup { canvas, clock, seed, stop })?;
+        let (range, expected_frames) = frames_to_write(&run, &sections)?;
+        let has_sound =
+            run.wav.is_some() || sections.iter().any(|section| section.audio != Audio::None);
+        let clock = has_sound.then_some(clock);
+        let destination = outputs::destination(&run, &output, system, clock, warn)?;
+        if let Some(frames) = expected_frames {
+            let sound_bytes =
+                clock.map_or(0, |clock| clock.count(0..2 * frames) * clock.bytes_per_pair());
+            destination.ensure_room(
+                system,
+                frames,
+                sound_bytes * destination.companions.len() as u64,
+            )?;
+        }
+        Ok(Self {
+            inputs: sections.iter().flat_map(Section::files).chain(project.path.clone()).collect(),
+            signal,
+            canvas,
+            sections,
+            range,
+            expected_frames,
+            destination,
+            clock,
+            cpu: Cpu::from_environment()?,
+            threads: run.threads.get().map_or_else(all_cores, |threads| threads.0 as usize),
+        })
+    }
+
+    pub fn capture(&self) -> Capture {
+        let pcm = |clock: SampleClock| PcmAudio {
+            bits: clock.bits,
+            is_signed: true,
+            is_little_endian: true,
+            sample_rate_hz: clock.rate_hz.into(),
+        };
+        Capture { audio: self.clock.map(pcm), ..self.signal.capture() }
+    }
+
+    /// The metadata of field `index` of the whole run.
+    pub fn field(&self, index: u64) -> Field {
+        let audio_samples = self.clock.map_or(0, |clock| clock.count(index..index + 1) as u32);
+        Field { audio_samples, ..self.signal.field(index) }
+    }
+
+    /// Whether frames are stored just as the encoder makes them.
+    pub fn leaves_frames_alone(&self) -> bool {
+        self.destination.encoding == Encoding::Tbc
+    }
+}
+
+/// Each section's settings, with flags over them and the file's top level under them, and the
+/// settings that give the whole run's length.
+fn contents(project: &Project) -> Result<(Vec<Content>, Content)> {
+    let file = project.file.content.replacing(&Content::default())?;
+    let whole = project.flags.content.replacing(&file)?;
+    if project.sections.is_empty() {
+        return Ok((vec![whole], Content::default()));
+    }
+    let [flags, file] = [&project.flags.content, &file].map(|layer| Content {
+        frames: None,
+        duration: None,
+        ..layer.clone()
+    });
+    let sections =
+        project.sections.iter().map(|section| flags.replacing(&section.replacing(&file)?));
+    Ok((sections.collect::<Result<_>>()?, whole))
+}
+
+fn frames_to_write(run: &Run, sections: &[Section]) -> Result<(Range<u64>, Option<u64>)> {
+    let last = sections.last().expect("there is always a section");
+    let length = last.expected_frames.map(|frames| last.start.saturating_add(frames));
+    if let Some(length) = length.filter(|length| *length > MAX_FRAMES as u64) {
+        return Err(Error::over_limit(format!(
+            "the run has {length} frames, past the limit of {MAX_FRAMES}; make it shorter"
+        )));
+    }
+    let limit = last.end().unwrap_or(MAX_FRAMES as u64);
+    let wanted = run.range.get().unwrap_or_default();
+    let range = wanted.start..wanted.end.unwrap_or(limit);
+    if let Some(given) =
+        run.range.as_ref().filter(|_| range.end > limit || range.start >= length.unwrap_or(limit))
+    {
+        let length = length.unwrap_or(limit);
+        return Err(given.refuse(format!(
+            "the range goes past the run's {length} frames; shorten it, or set frames"
+        )));
+    }
+    let expected = length.into_iter().chain(wanted.end).min().map(|end| end - range.start);
+    Ok((range, expected))
+}

@@ -1,0 +1,109 @@
+//! From settings to the names of the files.
+
+use std::path::{Path, PathBuf};
+
+use crate::audio::SampleClock;
+use crate::project::given::Setting;
+use crate::project::settings::Run;
+use crate::project::words::YcNames;
+use crate::standard::System;
+use crate::tbc::{Companion, Contents, Destination, Encoding, Sidecar, is_device};
+use crate::{Error, Result};
+
+/// A project that names no output is written to the working folder, under its own name.
+pub fn output_path(run: &Run, project: Option<&Path>) -> Result<PathBuf> {
+    let own_name = || Some(Path::new(project?.file_name()?).with_extension("tbc"));
+    let path = run.output.as_ref().map(|output| output.path()).or_else(own_name);
+    path.ok_or_else(|| Error::invalid("there is no output; name one with -o, such as -o bars.tbc"))
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
+}
+
+pub fn is_cvbs(output: &Path) -> bool {
+    has_extension(output, &["cvbs", "cvbsy"])
+}
+
+pub fn destination(
+    run: &Run,
+    output: &Path,
+    system: System,
+    clock: Option<SampleClock>,
+    warn: &dyn Fn(&str),
+) -> Result<Destination> {
+    let is_ours = has_extension(output, &["tbc", "tbcy", "cvbs", "cvbsy"]);
+    let sibling = |ending: &str| {
+        let mut name =
+            if is_ours { output.with_extension("") } else { output.into() }.into_os_string();
+        name.push(ending);
+        PathBuf::from(name)
+    };
+    let is_stream = is_device(output);
+    if let Some(yc) = run.yc.as_ref().filter(|_| is_stream) {
+        return Err(
+            yc.refuse("separate chroma needs two files; name an ordinary file as the output")
+        );
+    }
+    let yc = run.yc.get().or(has_extension(output, &["tbcy", "cvbsy"]).then_some(YcNames::Orc));
+    let (video, chroma) = match yc {
+        None => (output.into(), None),
+        Some(_) if is_cvbs(output) => (sibling(".cvbsy"), Some(sibling(".cvbsc"))),
+        Some(YcNames::VhsDecode) => (output.into(), Some(sibling("_chroma.tbc"))),
+        Some(YcNames::Orc) => (sibling(".tbcy"), Some(sibling(".tbcc"))),
+    };
+
+    let format = run.metadata_format.get();
+    let sidecars = match &run.output_metadata {
+        path if is_cvbs(output) => {
+            let path = path.as_ref().map_or_else(|| sibling(".meta"), |path| path.path());
+            vec![Sidecar::Cvbs { path, separate_chroma: chroma.is_some() }]
+        }
+        Some(path) => Sidecar::at(&path.path(), format).map_err(|error| path.blame(error))?,
+        None if yc == Some(YcNames::Orc) => {
+            Sidecar::beside(&sibling(".tbc"), format.unwrap_or_default())
+        }
+        None => Sidecar::beside(output, format.unwrap_or_default()),
+    };
+
+    let sound_beside = sibling(if is_cvbs(output) { "_audio_0.wav" } else { ".pcm" });
+    let mut companions = Vec::new();
+    if let Some(SampleClock { rate_hz, bits, .. }) = clock {
+        let wav = Contents::Wav { rate_hz, bits };
+        if !is_stream {
+            companions.push(Companion {
+                path: sound_beside.clone(),
+                contents: if is_cvbs(output) { wav } else { Contents::Pcm },
+            });
+        }
+        companions
+            .extend(run.wav.as_ref().map(|path| Companion { path: path.path(), contents: wav }));
+        if companions.is_empty() {
+            warn("a stream has no file beside it for the sound; use --wav to keep it");
+        }
+    }
+
+    let encoding = if is_cvbs(output) { Encoding::Cvbs(system) } else { Encoding::Tbc };
+    let destination = Destination { video, chroma, sidecars, companions, encoding };
+    // Other tools find these by name, and would take them for part of this run.
+    let family: &[&str] = if is_cvbs(output) {
+        &[".cvbs", ".cvbsy", ".cvbsc"]
+    } else {
+        &[".tbc", "_chroma.tbc", ".tbcy", ".tbcc"]
+    };
+    for path in family
+        .iter()
+        .map(|ending| sibling(ending))
+        .chain([sound_beside])
+        .filter(|_| is_ours && !is_stream)
+    {
+        if path.is_file() && !destination.streams().any(|written| written == path) {
+            warn(&format!(
+                "{} is from an earlier run, and does not belong with this one",
+                path.display()
+            ));
+        }
+    }
+    Ok(destination)
+}

@@ -1,0 +1,226 @@
+//! From settings to sections: what each shows, what it sounds like, and for how long.
+
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use crate::audio::{SampleClock, SoundFile, Wave};
+use crate::picture::{Cadence, Canvas, Fit, Length, Overrides, Pattern, Video};
+use crate::pipeline::{Stop, is_standard_stream};
+use crate::project::given::{Given, Setting};
+use crate::project::settings::Content;
+use crate::project::words::Sound;
+use crate::{Error, Result};
+
+pub struct Section {
+    /// Its first frame's index in the run.
+    pub start: u64,
+    /// Nothing if it runs until its video ends, as only the last can.
+    pub frames: Option<u64>,
+    /// The same, or the video's own estimate.
+    pub expected_frames: Option<u64>,
+    pub subject: Subject,
+    pub shows_frame_number: bool,
+    pub audio: Audio,
+}
+
+pub enum Subject {
+    Pattern(Pattern),
+    Footage(Box<Footage>),
+}
+
+pub struct Footage {
+    pub path: PathBuf,
+    pub fit: Fit,
+    pub cadence: Cadence,
+    overrides: Overrides,
+    length: Length,
+    has_sound: bool,
+    /// Kept from the check for the first section, and for a pipe, which cannot be opened twice.
+    opened: Mutex<Option<Video>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Audio {
+    None,
+    Silence,
+    Synth {
+        wave: Wave,
+        peak_dbfs: f64,
+    },
+    File(PathBuf),
+    /// The footage's own, slowed as much as its picture is.
+    Track {
+        path: PathBuf,
+        slowing: f64,
+    },
+}
+
+/// What every section shares.
+pub struct Setup<'a> {
+    pub canvas: Canvas,
+    pub clock: SampleClock,
+    pub seed: u64,
+    pub stop: &'a Stop,
+}
+
+/// A length in `whole` cuts the run short, or stretches its last section.
+pub fn sections(
+    (contents, whole): &(Vec<Content>, Content),
+    setup: &Setup,
+) -> Result<Vec<Section>> {
+    let total = stated_frames(whole, setup);
+    let mut sections: Vec<Section> = Vec::new();
+    let mut start = 0;
+    for (index, content) in contents.iter().enumerate() {
+        let is_last = index + 1 == contents.len();
+        let mut section = Section::new(content, start, setup)?;
+        if let Some(input) = content.input.as_ref().filter(|input| is_standard_stream(&input.value))
+            && sections.iter().flat_map(Section::files).any(|path| is_standard_stream(&path))
+        {
+            return Err(input.refuse("only one section can read standard input; use a file"));
+        }
+        let left = total.map(|total| total.saturating_sub(start));
+        if is_last && left.is_some() {
+            section.frames = left;
+        } else if !is_last {
+            let unknown = || {
+                Error::invalid(format!(
+                    "the length of section {} is unknown; give it frames or duration",
+                    index + 1
+                ))
+            };
+            section.frames =
+                Some(section.expected_frames.ok_or_else(unknown)?.min(left.unwrap_or(u64::MAX)));
+        }
+        section.expected_frames = section.frames.or(section.expected_frames);
+        start = start.saturating_add(section.frames.unwrap_or(0));
+        if section.frames != Some(0) {
+            sections.push(section);
+        }
+    }
+    Ok(sections)
+}
+
+fn stated_frames(content: &Content, setup: &Setup) -> Option<u64> {
+    let timed = content.duration.get().map(|time| time.frames(setup.canvas.system.frame_rate()));
+    content.frames.get().map(|frames| frames.0 as u64).or(timed)
+}
+
+impl Section {
+    fn new(content: &Content, start: u64, setup: &Setup) -> Result<Self> {
+        let subject = match &content.input {
+            Some(input) => Subject::Footage(
+                Footage::new(content, input, start == 0, setup)
+                    .map_err(|error| input.blame(error))?
+                    .into(),
+            ),
+            None => Subject::Pattern(content.pattern.get().unwrap_or(Pattern::Bars75)),
+        };
+        let one_second = setup.canvas.system.frame_rate().hz().round() as u64;
+        let (frames, expected_frames) = match (stated_frames(content, setup), &subject) {
+            (Some(frames), _) => (Some(frames), Some(frames)),
+            (None, Subject::Footage(footage)) if !footage.is_still() => {
+                (None, footage.expected_frames())
+            }
+            (None, _) => (Some(one_second), Some(one_second)),
+        };
+        let audio = audio(content, &subject, setup)?;
+        let shows_frame_number = content.frame_number.get().is_some_and(|switch| switch.0);
+        Ok(Self { start, frames, expected_frames, subject, shows_frame_number, audio })
+    }
+
+    pub fn end(&self) -> Option<u64> {
+        self.frames.map(|frames| self.start.saturating_add(frames))
+    }
+
+    /// The files that it reads.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> + use<> {
+        let footage = if let Subject::Footage(footage) = &self.subject {
+            Some(footage.path.clone())
+        } else {
+            None
+        };
+        let sound = if let Audio::File(path) = &self.audio { Some(path.clone()) } else { None };
+        footage.into_iter().chain(sound)
+    }
+}
+
+impl Footage {
+    fn new(
+        content: &Content,
+        input: &Given<PathBuf>,
+        is_first: bool,
+        setup: &Setup,
+    ) -> Result<Self> {
+        if content.input_size.is_some() && content.input_format.is_none() {
+            return Err(Error::invalid("input-size is for raw frames; give input-format too"));
+        }
+        let overrides = Overrides {
+            raw: content
+                .input_format
+                .get()
+                .map(|format| (format, content.input_size.get().unwrap_or(setup.canvas.size))),
+            rate: content.input_rate.get(),
+            field_order: content.input_field_order.get(),
+            matrix: content.input_matrix.get(),
+            range: content.input_range.get(),
+        };
+        let path = input.path();
+        let video = Video::open(&path, &overrides, setup.stop)?;
+        let is_kept = is_first || is_standard_stream(&path) || !path.is_file();
+        Ok(Self {
+            path,
+            fit: content.fit.get().unwrap_or_default(),
+            cadence: Cadence::new(&video.format, setup.canvas.system),
+            overrides,
+            length: video.length,
+            has_sound: video.has_sound,
+            opened: Mutex::new(is_kept.then_some(video)),
+        })
+    }
+
+    pub fn is_still(&self) -> bool {
+        self.length == Length::Still
+    }
+
+    fn expected_frames(&self) -> Option<u64> {
+        let Length::Frames(frames) = self.length else { return None };
+        Some(self.cadence.output_frames(frames).max(1))
+    }
+
+    pub fn open(&self, stop: &Stop) -> Result<Video> {
+        let kept = self.opened.lock().expect("taking cannot panic").take();
+        kept.map_or_else(|| Video::open(&self.path, &self.overrides, stop), Ok)
+    }
+}
+
+fn audio(content: &Content, subject: &Subject, setup: &Setup) -> Result<Audio> {
+    let track = match subject {
+        Subject::Footage(footage) if footage.has_sound => {
+            Some(Audio::Track { path: footage.path.clone(), slowing: footage.cadence.slowing })
+        }
+        _ => None,
+    };
+    let Some(given) = &content.audio else { return Ok(track.unwrap_or(Audio::None)) };
+    // EBU R 68's alignment level. The tones differ so that swapped channels can be heard.
+    let synth = |wave| Audio::Synth {
+        wave,
+        peak_dbfs: content.audio_level.get().map_or(-18.0, |level| level.0),
+    };
+    Ok(match &given.value {
+        Sound::None => Audio::None,
+        Sound::Silence => Audio::Silence,
+        Sound::Tone => synth(Wave::Tone(content.tone.get().map_or([1000.0, 400.0], |tone| tone.0))),
+        Sound::Sweep => synth(Wave::Sweep),
+        Sound::Noise => synth(Wave::Noise { seed: setup.seed }),
+        Sound::Video => track.ok_or_else(|| {
+            given.refuse("the picture has no sound of its own; choose another audio")
+        })?,
+        Sound::File(path) => {
+            let path = given.resolve(path);
+            SoundFile::open(&path, setup.clock.rate_hz, setup.stop)
+                .map_err(|error| given.blame(error))?;
+            Audio::File(path)
+        }
+    })
+}

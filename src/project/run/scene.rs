@@ -1,0 +1,77 @@
+//! Turns a section's picture into encoded frames.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::encode::Encoder;
+use crate::picture::{Canvas, FieldSource, Pattern, Picture, Scaler, SharedFrame, burn_in_number};
+use crate::tbc::Frame;
+
+/// What the workers share of a section. It is dropped when the last of them is done with it.
+pub struct Scene {
+    canvas: Canvas,
+    painter: Painter,
+    shows_frame_number: bool,
+    /// A still picture is encoded once for each frame of the colour sequence.
+    encoded: [OnceLock<Frame>; 4],
+}
+
+pub enum Painter {
+    Still(Picture),
+    Moving(Pattern),
+    Video(Scaler),
+}
+
+/// Everything needed to make one frame.
+pub struct Shot {
+    pub scene: Arc<Scene>,
+    /// The frame's index in the run.
+    pub index: u64,
+    /// For video: each field's source frame, and which of its rows.
+    pub footage: Option<[(SharedFrame, Option<usize>); 2]>,
+}
+
+impl Scene {
+    pub fn new(canvas: Canvas, painter: Painter, shows_frame_number: bool) -> Self {
+        Self { canvas, painter, shows_frame_number, encoded: Default::default() }
+    }
+}
+
+impl Shot {
+    /// The finished frame, if it is the same as others.
+    pub fn still_frame(&self, encoder: &Encoder) -> Option<&Frame> {
+        let Painter::Still(picture) = &self.scene.painter else { return None };
+        let encode = || {
+            let mut frame = encoder.new_frame();
+            encoder.encode(&picture.view(), self.index, &mut frame);
+            frame
+        };
+        let slots = &self.scene.encoded;
+        (!self.scene.shows_frame_number)
+            .then(|| slots[(self.index % slots.len() as u64) as usize].get_or_init(encode))
+    }
+
+    /// `picture` is only somewhere to draw.
+    pub fn encode(&self, encoder: &Encoder, picture: &mut Picture, frame: &mut Frame) {
+        let Scene { canvas, painter, shows_frame_number, .. } = &*self.scene;
+        match painter {
+            Painter::Still(still) => picture.samples.copy_from_slice(&still.samples),
+            Painter::Moving(pattern) => pattern.draw(canvas, self.index, picture),
+            Painter::Video(scaler) => {
+                let footage = self.footage.as_ref().expect("video comes with its frames");
+                let fields = footage
+                    .each_ref()
+                    .map(|(frame, parity)| FieldSource { frame, parity: *parity });
+                match scaler.as_picture(fields) {
+                    Some(as_it_is) if !shows_frame_number => {
+                        return encoder.encode(&as_it_is, self.index, frame);
+                    }
+                    _ => scaler.scale(fields, picture),
+                }
+            }
+        }
+        if *shows_frame_number {
+            burn_in_number(canvas, picture, self.index);
+        }
+        encoder.encode(&picture.view(), self.index, frame);
+    }
+}

@@ -1,0 +1,132 @@
+//! Reads each section's files, frame by frame and in order. Only one section is open at a time.
+
+use std::sync::Arc;
+
+use super::Watcher;
+use super::scene::{Painter, Scene, Shot};
+use crate::audio::{SampleClock, SoundFile, Synth, append_pcm};
+use crate::picture::{FieldSource, Reel, Scaler};
+use crate::project::Plan;
+use crate::project::plan::{Audio, Footage, Section, Subject};
+use crate::{Error, Result};
+
+pub struct Sources<'a> {
+    plan: &'a Plan,
+    watcher: &'a Watcher<'a>,
+    open: Option<OpenSection<'a>>,
+}
+
+struct OpenSection<'a> {
+    section: &'a Section,
+    scene: Arc<Scene>,
+    reel: Option<(&'a Footage, Reel)>,
+    has_warned_of_end: bool,
+    sound_file: Option<SoundFile>,
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(plan: &'a Plan, watcher: &'a Watcher<'a>) -> Self {
+        Self { plan, watcher, open: None }
+    }
+
+    /// Frame `index` of the run, with its sound, or nothing once the last section's video has ended.
+    pub fn fetch(&mut self, index: u64, sound: &mut Vec<u8>) -> Result<Option<Shot>> {
+        let Self { plan, watcher, .. } = *self;
+        let section =
+            &plan.sections[plan.sections.partition_point(|section| section.start <= index) - 1];
+        self.open.take_if(|open| open.section.start != section.start);
+        let open = match &mut self.open {
+            Some(open) => open,
+            none => none.insert(OpenSection::new(section, plan, watcher)?),
+        };
+        let shot = open.shot(index, watcher)?;
+        sound.clear();
+        if let Some(clock) = plan.clock.filter(|_| shot.is_some()) {
+            open.sound(index, clock, watcher, sound)?;
+        }
+        Ok(shot)
+    }
+}
+
+impl<'a> OpenSection<'a> {
+    fn new(section: &'a Section, plan: &Plan, watcher: &Watcher) -> Result<Self> {
+        let canvas = plan.canvas;
+        let (painter, reel) = match &section.subject {
+            Subject::Pattern(pattern) if pattern.is_moving() => (Painter::Moving(*pattern), None),
+            Subject::Pattern(pattern) => (Painter::Still(pattern.picture(&canvas, 0)), None),
+            Subject::Footage(footage) => {
+                let video = footage.open(&watcher.stop)?;
+                let scaler = Scaler::new(&video.format, &canvas, footage.fit, plan.cpu);
+                let mut reel = Reel::new(video);
+                if footage.is_still() {
+                    reel.wind_to(0, watcher.warn)?;
+                    let frame = reel.frame().ok_or_else(|| no_picture(footage))?;
+                    let mut picture = canvas.new_picture();
+                    scaler.scale([FieldSource { frame: &frame, parity: None }; 2], &mut picture);
+                    (Painter::Still(picture), None)
+                } else {
+                    (Painter::Video(scaler), Some((&**footage, reel)))
+                }
+            }
+        };
+        let sound_file = match (&section.audio, plan.clock) {
+            (Audio::File(path), Some(clock)) => {
+                Some(SoundFile::open(path, clock.rate_hz, &watcher.stop)?)
+            }
+            (Audio::Track { path, slowing }, Some(clock)) => {
+                let rate_hz = (f64::from(clock.rate_hz) * slowing).round() as u32;
+                Some(SoundFile::open_track(path, rate_hz, &watcher.stop)?)
+            }
+            _ => None,
+        };
+        let scene = Arc::new(Scene::new(canvas, painter, section.shows_frame_number));
+        Ok(Self { section, scene, reel, has_warned_of_end: false, sound_file })
+    }
+
+    fn shot(&mut self, index: u64, watcher: &Watcher) -> Result<Option<Shot>> {
+        let mut shot = Shot { scene: self.scene.clone(), index, footage: None };
+        let Some((footage, reel)) = &mut self.reel else { return Ok(Some(shot)) };
+        let first_field = 2 * (index - self.section.start);
+        let [(first, first_parity), (second, second_parity)] =
+            [0, 1].map(|field| footage.cadence.source_of(first_field + field));
+        let is_there = reel.wind_to(first, watcher.warn)?;
+        if watcher.stop.is_requested() || (!is_there && self.section.frames.is_none()) {
+            return Ok(None);
+        }
+        if !is_there && !std::mem::replace(&mut self.has_warned_of_end, true) {
+            (watcher.warn)(&format!(
+                "{} ends before its section does; holding its last frame",
+                footage.path.display()
+            ));
+        }
+        let first_frame = reel.frame().ok_or_else(|| no_picture(footage))?;
+        reel.wind_to(second, watcher.warn)?;
+        let second_frame = reel.frame().ok_or_else(|| no_picture(footage))?;
+        shot.footage = Some([(first_frame, first_parity), (second_frame, second_parity)]);
+        Ok(Some(shot))
+    }
+
+    fn sound(
+        &mut self,
+        index: u64,
+        clock: SampleClock,
+        watcher: &Watcher,
+        bytes: &mut Vec<u8>,
+    ) -> Result<()> {
+        let start = clock.count(2 * self.section.start..2 * index);
+        let mut pairs = vec![[0.0; 2]; clock.count(2 * index..2 * index + 2) as usize];
+        if let Some(file) = &mut self.sound_file {
+            file.fill(start, &mut pairs, watcher.warn)?;
+        } else if let Audio::Synth { wave, peak_dbfs } = self.section.audio {
+            // Timed from the start of the run, so that a tone crosses a join without a click.
+            Synth { wave, peak_dbfs, rate_hz: clock.rate_hz }
+                .fill(clock.start_of(2 * index), &mut pairs);
+        }
+        append_pcm(&pairs, clock.bits, bytes);
+        Ok(())
+    }
+}
+
+fn no_picture(footage: &Footage) -> Error {
+    Error::malformed(format!("{} holds no picture; check whatever made it", footage.path.display()))
+}

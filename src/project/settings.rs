@@ -1,0 +1,195 @@
+//! Every setting, defined once as a flag, a project key and an entry in the schema.
+
+use std::path::PathBuf;
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+
+use super::given::{Given, Raw, Slot};
+use super::words::*;
+use crate::Result;
+use crate::encode::ChromaMode;
+use crate::picture::{ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat, Size};
+use crate::pipeline::MAX_THREADS;
+use crate::standard::{Rate, Sampling};
+use crate::tbc::MetadataFormat;
+
+/// Defines a group of settings. Each is listed under its heading in `--help`.
+macro_rules! settings {
+    ($(#[$doc:meta])* $name:ident { $($heading:literal { $($(#[$meta:meta])* $key:ident: $slot:ident<$word:ty>,)* })* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Default, clap::Args)]
+        pub struct $name {
+            $($(
+                #[arg(
+                    long,
+                    help_heading = $heading,
+                    value_name = <$word>::PLACEHOLDER,
+                    value_parser = OsStringValueParser::new().try_map(Given::<$word>::from_flag),
+                    allow_negative_numbers = true,
+                    num_args = usize::from(!<$word>::IS_SWITCH)..=1,
+                    require_equals = <$word>::IS_SWITCH,
+                    default_missing_value = <$word>::IS_SWITCH.then_some("on"),
+                )]
+                $(#[$meta])*
+                pub $key: $slot<Given<$word>>,
+            )*)*
+        }
+
+        impl $name {
+            pub fn keys() -> impl Iterator<Item = String> {
+                [$($(stringify!($key),)*)*].into_iter().map(|name| name.replace('_', "-"))
+            }
+
+            pub fn schemas() -> impl Iterator<Item = (String, serde_json::Value)> {
+                Self::keys().zip([$($(<$slot<Given<$word>>>::schema(),)*)*])
+            }
+
+            /// Sets `key`, or returns false if it is not in this group.
+            pub fn set(&mut self, key: &str, raw: Raw) -> Result<bool> {
+                match key.replace('-', "_").as_str() {
+                    $($(stringify!($key) => self.$key.fill(key, raw).map(|()| true),)*)*
+                    _ => Ok(false),
+                }
+            }
+
+            /// These settings, with any gaps filled from `under`.
+            pub fn over(&self, under: &Self) -> Self {
+                Self { $($($key: if self.$key.is_set() { &self.$key } else { &under.$key }.clone(),)*)* }
+            }
+        }
+    };
+}
+
+settings! {
+    /// Settings that hold for a whole run.
+    Run {
+        "Output" {
+            /// The file to write: NAME.tbc, NAME.cvbs, or - for standard output [default: the project's name]
+            #[arg(short)]
+            output: Option<PathBuf>,
+            /// Write luma and chroma apart: vhs-decode (NAME_chroma.tbc) or orc (NAME.tbcy, NAME.tbcc)
+            yc: Option<YcNames>,
+            /// Which metadata to write: db, json or both [default: both]
+            metadata_format: Option<MetadataFormat>,
+            /// Write the metadata here (NAME.db or NAME.json) instead of beside the output
+            output_metadata: Option<PathBuf>,
+            /// Also write the sound as this WAV file
+            wav: Option<PathBuf>,
+            /// Write only these frames of the run, counting from 0 and leaving out the last: 100..200
+            range: Option<FrameRange>,
+            /// What everything random follows from [default: 0]
+            seed: Option<Whole<0, { i64::MAX }>>,
+            /// How many frames to work on at once [default: one for each core]
+            #[arg(short)]
+            threads: Option<Whole<1, { MAX_THREADS as i64 }>>,
+        }
+        "Signal" {
+            /// pal, ntsc, ntsc-j or pal-m [default: pal]
+            system: Option<SystemName>,
+            /// ld-decode (rows start at the sync edge) or sc-locked (true 4fsc) [default: ld-decode]
+            layout: Option<Sampling>,
+            /// Give the bytes of ld-chroma-encoder, with its departures from the standards
+            reference: Option<Switch>,
+            /// NTSC: wideband-yuv, wideband-yiq or narrowband-q [default: wideband-yuv]
+            chroma_mode: Option<ChromaMode>,
+            /// The first field's place in the colour sequence: 0 or 2, and for PAL also 4 or 6 [default: 0]
+            field_offset: Option<Whole<0, 6>>,
+            /// Limit the chroma's bandwidth as the standard asks: on or off [default: on]
+            chroma_filter: Option<OnOff>,
+            /// Limit the luma to broadcast bandwidth: on or off [default: off]
+            luma_filter: Option<OnOff>,
+            /// The 16-bit code of white
+            white_level: Option<Whole<0, 65535>>,
+            /// The 16-bit code of black
+            black_level: Option<Whole<0, 65535>>,
+            /// The 16-bit code of blanking
+            blanking_level: Option<Whole<0, 65535>>,
+            /// The 16-bit code of the sync tip
+            sync_level: Option<Whole<0, 65535>>,
+            /// Make the picture 16:9 rather than 4:3
+            widescreen: Option<Switch>,
+        }
+    }
+}
+
+settings! {
+    /// Settings that each section can have for itself.
+    Content {
+        "Picture" {
+            /// A pattern or a flat colour, as listed by `tbcforge patterns` [default: bars75]
+            pattern: Option<Pattern>,
+            /// A PNG, JPEG, Y4M or raw file, any video that ffmpeg reads, or - for standard input
+            #[arg(short)]
+            input: Option<PathBuf>,
+            /// The length in frames [default: the video's, or one second]
+            frames: Option<Whole<1, MAX_FRAMES>>,
+            /// The length in time: 90, 1.5s, 2m, 1h or 1:30:00
+            duration: Option<Seconds>,
+            /// Burn in the frame's number
+            frame_number: Option<Switch>,
+            /// For an input of another shape: contain, cover or stretch [default: contain]
+            fit: Option<Fit>,
+            /// The input is raw frames: rgb48, yuv444p16 or yuv422p10
+            input_format: Option<RawFormat>,
+            /// The size of raw frames [default: 928x576, or 758x486 for 525 lines]
+            input_size: Option<Size>,
+            /// The input's frames a second, such as 25, 23.976 or 24000/1001
+            input_rate: Option<Rate>,
+            /// The input's scanning: progressive, top-first or bottom-first
+            input_field_order: Option<FieldOrder>,
+            /// The input's matrix: bt601, bt709 or bt2020
+            input_matrix: Option<ColourMatrix>,
+            /// The input's range: limited or full
+            input_range: Option<Range>,
+        }
+        "Sound" {
+            /// none, silence, tone, sweep, noise, video (the input's own), or a file [default: video, if it has any]
+            audio: Option<Sound>,
+            /// The tone in Hz: one frequency, or left and right [default: 1000,400]
+            tone: Option<Tone>,
+            /// The peak level of tone, sweep and noise, in dBFS [default: -18]
+            audio_level: Option<Real<-120, 0>>,
+        }
+    }
+}
+
+/// One layer of settings: the flags, or the top level of a project file.
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct Settings {
+    #[command(flatten)]
+    pub run: Run,
+    #[command(flatten)]
+    pub content: Content,
+}
+
+impl Settings {
+    pub fn keys() -> impl Iterator<Item = String> {
+        Run::keys().chain(Content::keys())
+    }
+
+    pub fn set(&mut self, key: &str, raw: Raw) -> Result<bool> {
+        Ok(self.run.set(key, raw)? || self.content.set(key, raw)?)
+    }
+}
+
+impl Content {
+    /// Like `over`, but a picture replaces any picture, and a length any length.
+    pub fn replacing(&self, under: &Self) -> Result<Self> {
+        let mut under = under.clone();
+        match (&self.pattern, &self.input) {
+            (Some(_), Some(input)) => {
+                return Err(input.refuse("pattern and input both give the picture; keep one"));
+            }
+            (None, None) => {}
+            _ => (under.pattern, under.input) = (None, None),
+        }
+        match (&self.frames, &self.duration) {
+            (Some(_), Some(duration)) => {
+                return Err(duration.refuse("frames and duration both give the length; keep one"));
+            }
+            (None, None) => {}
+            _ => (under.frames, under.duration) = (None, None),
+        }
+        Ok(self.over(&under))
+    }
+}
