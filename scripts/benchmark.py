@@ -57,13 +57,23 @@ class Bench:
     def out(self) -> Path:
         return self.folder / "out.tbc"
 
+    @property
+    def generate(self) -> Command:
+        return [self.programs / "tbcforge", "generate", "--quiet"]
+
     def make_clip(self, system: System, pixel_format: str) -> None:
-        source = f"testsrc2=size={system.width}x{system.height},noise=alls=6:allf=t"
-        run(
-            ["ffmpeg", "-v", "error", "-y", "-f", "lavfi", "-i", source, "-frames:v"]
-            + [str(self.frames), "-pix_fmt", PIXEL_FORMATS[pixel_format], "-f", "rawvideo"]
-            + [str(self.clip)]
-        )
+        size = f"{system.width}x{system.height}"
+        self.make_video(size, f"-pix_fmt {PIXEL_FORMATS[pixel_format]} -f rawvideo")
+
+    def make_video(self, size: str, options: str) -> None:
+        source = f"-v error -y -f lavfi -i testsrc2=size={size},noise=alls=6:allf=t"
+        run(["ffmpeg", *f"{source} -frames:v {self.frames} {options}".split(), self.clip])
+
+    def write_plainly(self, system: System) -> None:
+        frame = os.urandom(system.tbc_frame_bytes)
+        with self.out.open("wb", buffering=0) as sink:
+            for _ in range(self.frames):
+                sink.write(frame)
 
     def seconds(self, job: Callable[[], None], cores: int, repeats: int | None = None) -> float:
         """The median time of `job` on that many cores, never counting the removal of old output."""
@@ -127,6 +137,39 @@ def drop_in_row(bench: Bench, system: System, pixel_format: str) -> None:
     row(f"{system.name} `{pixel_format}`", f"{original:.1f} s", *ratios)
 
 
+def generate_speed(bench: Bench) -> None:
+    table("`tbcforge generate`, two cores", "Time", "Compared with", "Its time", "Speed")
+    for system in SYSTEMS:
+        generate_rows(bench, system)
+
+
+def generate_rows(bench: Bench, system: System) -> None:
+    def report(job: str, flags: Command, rival: str, run_rival: Callable[[], None]) -> None:
+        """The two take turns, so that both meet the same state of the machine."""
+        command: Command = [*bench.generate, "--system", system.name, "-o", bench.out, *flags]
+        turns = [
+            (bench.command_seconds(command, 2, repeats=1), bench.seconds(run_rival, 2, repeats=1))
+            for _ in range(2 * bench.repeats + 1)
+        ]
+        ours, theirs = (statistics.median(times) for times in zip(*turns, strict=True))
+        cells = [f"{ours:.2f} s", rival, f"{theirs:.2f} s", f"{theirs / ours:.0%}"]
+        row(f"{system.name}, {job}", *cells)
+
+    length = ["--frames", str(bench.frames)]
+    report("still pattern", length, "a plain write", lambda: bench.write_plainly(system))
+    bench.make_clip(system, "yuv")
+    drop_in: Command = [bench.drop_in, "-f", system.name, "-p", "yuv", bench.clip, bench.out]
+    raw: Command = ["-i", bench.clip, "--input-format", "yuv444p16"]
+    report("raw video at the raster's size", raw, "the drop-in", lambda: run(drop_in))
+    rate = 25 if system.name == "PAL" else 30
+    for size in ("720x576" if system.name == "PAL" else "720x480", "1920x1080"):
+        bench.make_video(size, "-pix_fmt yuv420p -f yuv4mpegpipe")
+        flags: Command = ["--system", system.name, "--input-rate", str(rate), "-o", bench.out]
+        seconds = bench.command_seconds([*bench.generate, *flags, "-i", bench.clip], 2, repeats=1)
+        cells = [f"{seconds:.2f} s", "real time", f"{bench.frames / rate:.2f} s"]
+        row(f"{system.name}, {size} Y4M, scaled", *cells, f"{bench.frames / rate / seconds:.0%}")
+
+
 def peak_megabytes(bench: Bench, command: Command, piped_frames: int = 0) -> str:
     report = bench.folder / "peak"
     timed: Command = ["time", "-f", "%M", "-o", report, *command]
@@ -143,12 +186,20 @@ def peak_megabytes(bench: Bench, command: Command, piped_frames: int = 0) -> str
 def memory(bench: Bench) -> None:
     table("Peak memory, PAL, two threads", f"{bench.frames} frames", f"{10 * bench.frames} frames")
     lengths = (bench.frames, 10 * bench.frames)
-    sidecars: Command = ["--meta", "both", "--output-metadata", bench.folder / "out.tbc.db"]
+    sidecars: Command = [
+        "--metadata-format",
+        "both",
+        "--output-metadata",
+        bench.folder / "out.tbc.db",
+    ]
     command: Command = [bench.drop_in, "-t", "2", *sidecars, "-", "-"]
     row("drop-in, piped", *(peak_megabytes(bench, command, frames) for frames in lengths))
+    command = [*bench.generate, "-t", "2", *sidecars, "-o", "-", "--wav", os.devnull]
+    command = [*command, "--pattern", "motion", "--audio", "tone", "--frames"]
+    row("generate", *(peak_megabytes(bench, [*command, str(frames)]) for frames in lengths))
 
 
-PARTS = {"drop-in": drop_in_speed, "memory": memory}
+PARTS = {"drop-in": drop_in_speed, "generate": generate_speed, "memory": memory}
 
 
 def main() -> None:

@@ -52,7 +52,7 @@ pub mod unstable {
     pub use crate::encode::{ChromaMode, Reference, Signal, Standard};
     pub use crate::measure::*;
     pub use crate::picture::{
-        Canvas, Colour, Pattern, Picture, PixelFormat, Size, Stress, write_png,
+        Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, Stress, Video, write_png,
     };
     pub use crate::pipeline::Stop;
     pub use crate::standard::{Levels, Line, Sampling, System};

@@ -15,9 +15,9 @@ pub fn chroma(system: System, mode: ChromaMode) -> [Fir; 2] {
     let wide = if system == System::Pal {
         Fir::from_edge_to_centre(&REFERENCE_PAL)
     } else {
-        low_pass(2.0e6, 4)
+        low_pass(2.15e6, 5)
     };
-    [if mode == ChromaMode::NarrowbandQ { low_pass(0.56e6, 26) } else { wide.clone() }, wide]
+    [if mode == ChromaMode::NarrowbandQ { low_pass(0.57e6, 30) } else { wide.clone() }, wide]
 }
 
 /// Luma as it is broadcast: flat to 5 MHz for 625 lines and to 4.2 MHz for 525 (ITU-R BT.470).

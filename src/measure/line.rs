@@ -38,19 +38,27 @@ impl LineMeasure {
     /// Measures a row that opens with an ordinary sync pulse, in any layout.
     pub fn of(system: System, row: Waveform) -> Option<Self> {
         // In every layout 0H is in the first 20 samples, so these are in sync and back porch.
-        const IN_SYNC: f64 = 44.0;
         let rough_level = (row.mean(32.0..56.0) + row.mean(100.0..128.0)) / 2.0;
-        let rough_zero_h = row.crossing(IN_SYNC, -IN_SYNC, rough_level)?;
+        let rough_zero_h =
+            (-8..32).map(f64::from).find(|x| row.mean(x - 1.0..x + 2.0) < rough_level)?;
         let rate_hz = system.sample_rate_hz();
         let at = |t_s: f64| rough_zero_h + t_s * rate_hz;
 
-        let sync_tip = row.mean(at(1.5e-6)..at(3.5e-6));
         let blanking = row.mean(at(8.3e-6)..at(8.9e-6));
+        let middle = at(1.5e-6)..at(3.5e-6);
+        let mut sync_tip = row.mean(middle.clone());
+        let mut inside_s = [1.0e-6, 3.5e-6];
+        // A PAL LaserDisc has a pilot tone in all but the ends of each pulse (IEC 60856).
+        if row.deviation(middle) > 0.3 * (blanking - sync_tip) {
+            inside_s = [0.35e-6, 4.35e-6];
+            sync_tip =
+                inside_s.iter().map(|t_s| row.mean(at(t_s - 0.1e-6)..at(t_s + 0.1e-6)) / 2.0).sum();
+        }
         if blanking <= sync_tip {
             return None;
         }
-        let leading = row.edge(IN_SYNC, -IN_SYNC, sync_tip, blanking)?;
-        let trailing = row.edge(IN_SYNC, at(6.0e-6), sync_tip, blanking)?;
+        let leading = row.edge(at(inside_s[0]), at(-0.5e-6), sync_tip, blanking)?;
+        let trailing = row.edge(at(inside_s[1]), at(6.0e-6), sync_tip, blanking)?;
         let mut line = Self {
             zero_h: leading.middle,
             sync_tip,

@@ -1,10 +1,12 @@
 //! Measurements of pictures and of signals. None of it knows how the encoder works.
 
+mod conformance;
 mod line;
 mod picture;
 mod survey;
 mod waveform;
 
+pub use conformance::Reading;
 pub use line::{BurstMeasure, LineMeasure, PictureEdges};
 pub use picture::{BarError, Region, bar_errors, mean_colour, psnr_db};
 pub use survey::Survey;

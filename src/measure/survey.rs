@@ -59,6 +59,10 @@ impl Survey {
         })
     }
 
+    pub fn system(&self) -> System {
+        self.system
+    }
+
     /// The median of one measure of the burst.
     pub fn burst(&self, part: impl Fn(&BurstMeasure) -> f64) -> Option<f64> {
         median(self.lines.iter().filter_map(|(_, line)| line.burst.as_ref().map(&part)))

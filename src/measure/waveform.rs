@@ -57,6 +57,13 @@ impl<'a> Waveform<'a> {
         cycles.map(|x| self.sample(x)).sum::<f64>() / count
     }
 
+    /// The RMS difference from the mean.
+    pub fn deviation(self, span: Range<f64>) -> f64 {
+        let (mean, cycles) = (self.mean(span.clone()), Self::whole_cycles(span));
+        let count = cycles.len() as f64;
+        (cycles.map(|x| (self.sample(x) - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt()
+    }
+
     /// The subcarrier in `span`, as the amplitude and phase of `sin(x·90° + phase)`.
     pub fn subcarrier(self, span: Range<f64>) -> (f64, f64) {
         let cycles = Self::whole_cycles(span);

@@ -55,7 +55,7 @@ pub fn write_metadata(
             "INSERT INTO cvbs_file VALUES
              (1, ?, 'CVBS_U10_4FSC', 'STANDARD_STABLE_LOCKED', 1, ?, 'other', NULL, NULL, ?, ?, NULL, NULL)",
             params![
-                sqlite::system_name(capture.system),
+                capture.system.to_string().replace('-', "_"),
                 if separate_chroma { "yc" } else { "composite" },
                 (frames > 0).then_some(frames as i64),
                 (capture.black != usual.black).then(|| ten_bits(capture.black)),

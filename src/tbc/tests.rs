@@ -82,7 +82,7 @@ fn a_forks_database_is_read_by_column_name() {
     let sidecar = &written(&folder, &expected)[0];
     let changes = "PRAGMA user_version = 8; PRAGMA ignore_check_constraints = ON;
         ALTER TABLE capture DROP COLUMN blanking_16b_ire; ALTER TABLE capture ADD COLUMN extra TEXT;
-        UPDATE capture SET system = 'PAL-M'; UPDATE field_record SET efm_t_values = NULL;
+        UPDATE capture SET system = 'PAL_M'; UPDATE field_record SET efm_t_values = NULL;
         ALTER TABLE vbi DROP COLUMN vbi1; ALTER TABLE vbi ADD COLUMN vbi1 INTEGER DEFAULT 15803205;
         DROP TABLE vitc; CREATE TABLE more (x)";
     rusqlite::Connection::open(sidecar.path()).unwrap().execute_batch(changes).unwrap();

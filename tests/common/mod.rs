@@ -1,5 +1,8 @@
 //! A scratch folder to run the programs in.
 
+// Each test program uses its own part of this.
+#![allow(dead_code)]
+
 use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -64,6 +67,31 @@ impl Folder {
         let mut command = assert_cmd::Command::new("sh");
         command.current_dir(&self.folder).args(["-c", script, self.program]);
         command.timeout(Duration::from_secs(120)).assert()
+    }
+
+    /// Feeds `input`, and sends `signal` once the pipe has stalled with so many PAL frames in a file.
+    #[cfg(unix)]
+    pub fn interrupt(
+        &self,
+        arguments: &str,
+        input: &[u8],
+        (name, frames): (&str, usize),
+        signal: rustix::process::Signal,
+    ) -> Assert {
+        use std::process::Stdio;
+        let mut child =
+            self.command(arguments).stdin(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut pipe = child.stdin.take().unwrap();
+        std::io::Write::write_all(&mut pipe, input).unwrap();
+        let deadline = std::time::Instant::now() + Duration::from_secs(60);
+        while self.path(name).metadata().map_or(0, |found| found.len())
+            != (frames * PAL_TBC_FRAME_BYTES) as u64
+        {
+            assert!(std::time::Instant::now() < deadline, "the frames never arrived");
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        rustix::process::kill_process(rustix::process::Pid::from_child(&child), signal).unwrap();
+        Assert::new(child.wait_with_output().unwrap())
     }
 
     pub fn json(&self, name: &str) -> serde_json::Value {

@@ -6,6 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context as _, Result};
 use serde::Serialize;
+use tbcforge::Project;
 use tbcforge::unstable::Stop;
 
 use crate::report::Report;
@@ -61,6 +62,10 @@ impl Case {
         body: impl Fn(&Context) -> Result<Report> + Send + Sync + 'static,
     ) -> Self {
         Self { name: name.into(), needs: needs.to_vec(), body: Box::new(body) }
+    }
+
+    pub fn needs_a_tool(&self) -> bool {
+        self.needs.iter().any(|need| matches!(need, Need::Tool(_)))
     }
 
     pub fn readiness(&self, tools: &Toolbox) -> Readiness {
@@ -157,12 +162,30 @@ impl<'a> Context<'a> {
         Ok(signal)
     }
 
-    pub fn read(&self, name: &str) -> Result<Vec<u8>> {
+    /// A project from `key=value` settings, split at spaces.
+    pub fn project(&self, settings: &str) -> Result<Project> {
+        let mut project = Project::new();
+        for setting in settings.split_whitespace() {
+            let (key, value) =
+                setting.split_once('=').with_context(|| format!("{setting} has no value"))?;
+            project.set(key, value)?;
+        }
+        Ok(project)
+    }
+
+    /// Generates `tbc` in the case's folder.
+    pub fn generate(&self, settings: &str, tbc: &str) -> Result<()> {
+        self.project(settings)?.generate(self.path(tbc))?;
+        (self.tamper)(&self.path(tbc));
+        Ok(())
+    }
+
+    pub fn read(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {
         let path = self.path(name);
         std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))
     }
 
-    pub fn read_samples(&self, name: &str) -> Result<Vec<u16>> {
+    pub fn read_samples(&self, name: impl AsRef<Path>) -> Result<Vec<u16>> {
         Ok(self.read(name)?.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect())
     }
 

@@ -67,6 +67,10 @@ impl Plan {
                 sound_bytes * destination.companions.len() as u64,
             )?;
         }
+        // With nothing to compute, a second thread would only take turns at writing.
+        let is_only_copied =
+            destination.encoding == Encoding::Tbc && sections.iter().all(Section::is_unchanging);
+        let usual_threads = if is_only_copied { 1 } else { all_cores() };
         Ok(Self {
             inputs: sections.iter().flat_map(Section::files).chain(project.path.clone()).collect(),
             signal,
@@ -77,7 +81,7 @@ impl Plan {
             destination,
             clock,
             cpu: Cpu::from_environment()?,
-            threads: run.threads.get().map_or_else(all_cores, |threads| threads.0 as usize),
+            threads: run.threads.get().map_or(usual_threads, |threads| threads.0 as usize),
         })
     }
 

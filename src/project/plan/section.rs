@@ -129,6 +129,14 @@ impl Section {
         Ok(Self { start, frames, expected_frames, subject, shows_frame_number, audio })
     }
 
+    pub fn is_unchanging(&self) -> bool {
+        !self.shows_frame_number
+            && match &self.subject {
+                Subject::Pattern(pattern) => !pattern.is_moving(),
+                Subject::Footage(footage) => footage.is_still(),
+            }
+    }
+
     pub fn end(&self) -> Option<u64> {
         self.frames.map(|frames| self.start.saturating_add(frames))
     }

@@ -3,6 +3,6 @@
 mod read;
 mod write;
 
-pub use write::{create, system_name, write};
+pub use write::{create, write};
 
 pub use read::read;

@@ -16,7 +16,12 @@ pub fn write(
     count: u64,
     field: &dyn Fn(u64) -> Field,
 ) -> io::Result<()> {
-    create(path, include_str!("schema.sql"), |db| {
+    let mut schema = include_str!("schema.sql").to_owned();
+    if capture.system == System::PalM {
+        // The tools' schema allows only PAL_M, but the tools themselves read only PAL-M.
+        schema = schema.replace("'PAL_M'", "'PAL_M','PAL-M'");
+    }
+    create(path, &schema, |db| {
         insert_capture(db, capture, count as i64)?;
         (0..count).try_for_each(|index| insert_field(db, index as i64, &field(index)))
     })
@@ -45,16 +50,8 @@ pub fn create(
     })
 }
 
-pub fn system_name(system: System) -> &'static str {
-    match system {
-        System::Pal => "PAL",
-        System::Ntsc => "NTSC",
-        System::PalM => "PAL_M",
-    }
-}
-
 fn insert_capture(db: &Connection, capture: &Capture, fields: i64) -> rusqlite::Result<()> {
-    let system = system_name(capture.system);
+    let system = capture.system.to_string();
     let decoder = match capture.decoder {
         Decoder::LdDecode => "ld-decode",
         Decoder::VhsDecode => "vhs-decode",

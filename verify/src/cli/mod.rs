@@ -13,7 +13,8 @@ use clap::{Args, Parser, Subcommand};
 use tbcforge::unstable::{Interrupt, Stop};
 
 use crate::{
-    Case, Context, CustomDecoder, Limits, Readiness, Status, Toolbox, all_cases, decoder_cases,
+    Case, Context, CustomDecoder, Limits, Outcome, Readiness, Status, Toolbox, all_cases,
+    decoder_cases,
 };
 
 const CHECK_FAILED: u8 = 1;
@@ -128,12 +129,19 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
         fs::write(path, output::junit(&outcomes)?).with_context(|| cannot_write(path))?;
     }
 
-    let any = |status| outcomes.iter().any(|outcome| outcome.status == status);
+    if outcomes.iter().any(|outcome| outcome.status == Status::Failed) {
+        return Ok(CHECK_FAILED);
+    }
+    // Checks of our own files alone must not pass for a round trip.
+    let wants_tools = cases.iter().any(Case::needs_a_tool);
+    let has_run = |(case, outcome): (&Case, &Outcome)| {
+        outcome.status == Status::Passed && case.needs_a_tool() == wants_tools
+    };
     ensure!(
-        any(Status::Passed) || any(Status::Failed),
-        "no case could run; `tbcforge-verify tools` shows what is missing"
+        cases.iter().zip(&outcomes).any(has_run),
+        "no round trip could run; `tbcforge-verify tools` shows what is missing"
     );
-    Ok(if any(Status::Failed) { CHECK_FAILED } else { 0 })
+    Ok(0)
 }
 
 fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<Vec<Case>> {

@@ -1,16 +1,40 @@
 //! The cases. To add one, return it from a suite's `cases`.
 
+mod bars;
+mod decode;
+mod export;
 mod identity;
 mod metadata;
 mod picture;
 mod signal;
+mod video;
 
 pub use picture::{CustomDecoder, decoder_cases};
-pub use signal::signal_table;
+pub use signal::measure_signal;
+
+use tbcforge::unstable::{Levels, System};
 
 use crate::Case;
 
+/// What `tbcforge generate` calls each system, and its layouts.
+const SYSTEMS: [(&str, System, Levels); 4] = [
+    ("pal", System::Pal, Levels::PAL),
+    ("ntsc", System::Ntsc, Levels::NTSC),
+    ("ntsc-j", System::Ntsc, Levels::NTSC_J),
+    ("pal-m", System::PalM, Levels::NTSC),
+];
+const LAYOUTS: [&str; 2] = ["ld-decode", "sc-locked"];
+
 /// Every case, in the order in which they are reported.
 pub fn all_cases() -> Vec<Case> {
-    [picture::cases(), identity::cases(), metadata::cases()].into_iter().flatten().collect()
+    let suites = [
+        picture::cases,
+        identity::cases,
+        metadata::cases,
+        signal::cases,
+        bars::cases,
+        video::cases,
+        export::cases,
+    ];
+    suites.into_iter().flat_map(|cases| cases()).collect()
 }

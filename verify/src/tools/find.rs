@@ -25,8 +25,15 @@ impl ToolName {
     pub const PROCESS_VBI: Self = Self("ld-process-vbi");
     pub const FFMPEG: Self = Self("ffmpeg");
 
-    pub const ALL: [Self; 4] =
-        [Self::DECODER, Self::ORIGINAL_ENCODER, Self::PROCESS_VBI, Self::FFMPEG];
+    pub const VIDEO_EXPORT: Self = Self("tbc-video-export");
+
+    pub const ALL: [Self; 5] = [
+        Self::DECODER,
+        Self::ORIGINAL_ENCODER,
+        Self::PROCESS_VBI,
+        Self::FFMPEG,
+        Self::VIDEO_EXPORT,
+    ];
 
     fn is_ld_tool(self) -> bool {
         self.0.starts_with("ld-")

@@ -4,11 +4,11 @@ use std::process::Command;
 use std::str::FromStr;
 
 use anyhow::{Context as _, Error, Result, ensure};
-use tbcforge::unstable::{Picture, PixelFormat, Region, Size, psnr_db};
+use tbcforge::unstable::{Overrides, Picture, PixelFormat, Region, Size, Stop, Video, psnr_db};
 
 use super::Encoded;
-use super::decode::split_frames;
 use crate::Context;
+use crate::suites::decode::{PADDED_NTSC, split_frames};
 
 /// Words split as a shell would split them, but never given to one.
 #[derive(Clone, Debug)]
@@ -38,8 +38,7 @@ impl FromStr for CustomDecoder {
     }
 }
 
-/// `ld-chroma-decoder`'s default NTSC frame, and where the encoder's top left pixel falls in it.
-const PADDED_NTSC: Size = Size::new(760, 488);
+/// Where the encoder's top left pixel falls in `ld-chroma-decoder`'s default NTSC frame.
 const PADDED_NTSC_CORNER: (usize, usize) = (1, 1);
 
 impl CustomDecoder {
@@ -60,8 +59,12 @@ impl CustomDecoder {
         let mut command = Command::new(&self.program);
         let printed =
             context.run(command.args(self.arguments.iter().map(fill)).current_dir("."))?;
-        let samples =
+        let mut samples =
             context.read_samples(&output).map_err(|_| printed.blame("wrote nothing to {out}"))?;
+        if samples.starts_with(&[*b"YU", *b"V4", *b"MP", *b"EG"].map(u16::from_le_bytes)) {
+            samples = y4m_samples(&context.path(&output))
+                .map_err(|error| printed.blame(format!("wrote unusable Y4M: {error}")))?;
+        }
 
         let is_padded = size == Size::NTSC && samples.len() % (3 * PADDED_NTSC.pixels()) == 0;
         let (written, (left, top)) =
@@ -90,4 +93,14 @@ impl CustomDecoder {
         };
         Ok(pictures.iter().map(|picture| read_as(format, picture)).collect())
     }
+}
+
+fn y4m_samples(path: &std::path::Path) -> Result<Vec<u16>> {
+    let mut video = Video::open(path, &Overrides::default(), &Stop::default())?;
+    ensure!(video.format.pixel_format().is_some(), "it is not limited-range 444p16");
+    let (mut samples, mut frame) = (Vec::new(), Vec::new());
+    while video.read(&mut frame, &|_| {})? {
+        samples.extend_from_slice(&frame);
+    }
+    Ok(samples)
 }

@@ -1,7 +1,7 @@
 //! Encode, decode with a real decoder, and measure.
 
 mod custom;
-mod decode;
+
 mod floors;
 mod psnr;
 mod score;
@@ -14,6 +14,7 @@ use anyhow::Result;
 use tbcforge::unstable::{Canvas, Pattern, Picture, System};
 
 use self::floors::Floors;
+use super::decode::Decode;
 use crate::{Case, Context, Need, Report, ToolName};
 
 /// One whole PAL colour sequence, and a frame more.
@@ -71,7 +72,21 @@ struct Encoded {
     canvas: Canvas,
     source: Vec<Picture>,
     stem: &'static str,
-    separate_chroma: bool,
+}
+
+impl Encoded {
+    fn decode(&self, context: &Context, decoder: &str) -> Result<Vec<Picture>> {
+        // By default the decoder starts a line lower than the encoder, and pads the frame.
+        let options = if self.canvas.system == System::Pal { "" } else { "--ffrl 39 --pad 2" };
+        Decode {
+            stem: self.stem,
+            decoder,
+            options,
+            size: self.canvas.size,
+            frames: self.source.len(),
+        }
+        .run(context)
+    }
 }
 
 pub fn cases() -> Vec<Case> {
@@ -81,7 +96,7 @@ pub fn cases() -> Vec<Case> {
             &[Need::Tool(ToolName::DECODER)],
             move |context| {
                 round_trip(context, mode, floors::of(decoder, mode), |encoded| {
-                    decode::with_ld_tools(context, encoded, decoder)
+                    encoded.decode(context, decoder)
                 })
             },
         )
@@ -131,5 +146,5 @@ fn encode(context: &Context, mode: &Mode, stem: &'static str, pattern: Pattern) 
         .write(&files[0], source.iter().map(Picture::to_le_bytes).collect::<Vec<_>>().concat())?;
     let files = &files.each_ref().map(String::as_str)[..2 + usize::from(mode.separate_chroma)];
     context.run_drop_in(&format!("-f {} -p yuv {}", mode.system, mode.flags), files)?;
-    Ok(Encoded { canvas, source, stem, separate_chroma: mode.separate_chroma })
+    Ok(Encoded { canvas, source, stem })
 }

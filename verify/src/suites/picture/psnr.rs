@@ -3,7 +3,7 @@
 use anyhow::Result;
 use tbcforge::unstable::{Pattern, Region, psnr_db};
 
-use super::{decode, encode, ntsc};
+use super::{encode, ntsc};
 use crate::{Case, Context, Need, Report, ToolName};
 
 pub fn case() -> Case {
@@ -16,7 +16,7 @@ pub fn case() -> Case {
 
 fn compare(context: &Context) -> Result<Report> {
     let encoded = encode(context, &ntsc("ntsc", ""), "motion", Pattern::Motion)?;
-    let decoded = decode::with_ld_tools(context, &encoded, "ntsc3d")?;
+    let decoded = encoded.decode(context, "ntsc3d")?;
     let size = encoded.canvas.size;
     let region = Region::inside_blanking(size);
     let input = format!("-f rawvideo -pix_fmt yuv444p16le -s {size} -i");

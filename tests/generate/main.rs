@@ -1,0 +1,94 @@
+//! `tbcforge generate` as a user sees it.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod ffmpeg;
+mod outputs;
+mod pictures;
+mod project_file;
+mod sound;
+
+use common::Folder;
+use tbcforge::unstable::{Canvas, Colour, Levels, Line, LineMeasure, System, Waveform};
+
+fn folder() -> Folder {
+    Folder::new(env!("CARGO_BIN_EXE_tbcforge"))
+}
+
+fn words(bytes: &[u8]) -> Vec<u16> {
+    bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect()
+}
+
+/// A generated file, read as the picture that it holds.
+struct Screen {
+    system: System,
+    samples: Vec<u16>,
+}
+
+impl Screen {
+    /// Generates with `flags`, which must not name the system or the output.
+    fn of(folder: &Folder, system: System, flags: &str) -> Self {
+        folder.run(&format!("generate --system {system} {flags} -o screen.tbc")).success();
+        Self { system, samples: words(&folder.read("screen.tbc")) }
+    }
+
+    fn frames(&self) -> usize {
+        self.samples.len() / (2 * self.system.field_samples())
+    }
+
+    /// The colour around a share of the way across a picture row. Its hue is only right where PAL's
+    /// V is upright, so tests compare luma and amplitude.
+    fn at(&self, frame: usize, across: f64, row: usize) -> Colour {
+        let (top, levels) =
+            if self.system == System::Pal { (44, Levels::PAL) } else { (39, Levels::NTSC) };
+        let line = Line::from_row(self.system, (top + row) % 2, (top + row) / 2);
+        let waveform = Waveform::new(
+            &self.samples,
+            frame * 2 * self.system.field_samples() + line.samples().start,
+        );
+        let t_s =
+            self.system.active_line_s()[0] + across * Canvas::new(self.system, false).width_s();
+        let x = LineMeasure::of(self.system, waveform).unwrap().position(self.system, t_s);
+        let y =
+            (waveform.mean(x - 4.0..x + 4.0) - f64::from(levels.black)) / levels.black_to_white();
+        Colour::from_polar(
+            y,
+            waveform.subcarrier(x - 4.0..x + 4.0).0 / levels.black_to_white(),
+            0.0,
+        )
+    }
+
+    #[track_caller]
+    fn assert_shows(&self, frame: usize, across: f64, row: usize, wanted: Colour) {
+        let found = self.at(frame, across, row);
+        let is_near = (found.y - wanted.y).abs() < 0.008
+            && (found.amplitude() - wanted.amplitude()).abs() < 0.008;
+        assert!(is_near, "frame {frame}, {across} across row {row}: {found:?}, not {wanted:?}");
+    }
+}
+
+/// A Y4M file whose sample in `plane` on `row` of `frame` is `code(frame, plane, row)`.
+fn y4m(
+    tags: &str,
+    [width, height]: [usize; 2],
+    [across, down]: [usize; 2],
+    frames: usize,
+    code: impl Fn(usize, usize, usize) -> u16,
+) -> Vec<u8> {
+    let mut bytes = format!("YUV4MPEG2 W{width} H{height} {tags}\n").into_bytes();
+    let sample_bytes = if tags.contains("p1") { 2 } else { 1 };
+    for frame in 0..frames {
+        bytes.extend(b"FRAME\n");
+        for (plane, [across, down]) in
+            [[1, 1], [across, down], [across, down]].into_iter().enumerate()
+        {
+            for row in 0..height.div_ceil(down) {
+                bytes.extend(
+                    code(frame, plane, row).to_le_bytes()[..sample_bytes]
+                        .repeat(width.div_ceil(across)),
+                );
+            }
+        }
+    }
+    bytes
+}
