@@ -8,7 +8,6 @@ import argparse
 import filecmp
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -76,7 +75,7 @@ class Bench:
                 sink.write(frame)
 
     def seconds(self, job: Callable[[], None], cores: int, repeats: int | None = None) -> float:
-        """The median time of `job` on that many cores, never counting the removal of old output."""
+        """The best time of `job` on that many cores, never counting the removal of old output."""
         everywhere = os.sched_getaffinity(0)
         os.sched_setaffinity(0, sorted(everywhere)[:cores])
         times = []
@@ -87,7 +86,7 @@ class Bench:
             job()
             times.append(time.perf_counter() - start)
         os.sched_setaffinity(0, everywhere)
-        return statistics.median(times)
+        return min(times)
 
     def command_seconds(self, command: Command, cores: int, repeats: int | None = None) -> float:
         return self.seconds(lambda: run(command), cores, repeats)
@@ -151,7 +150,7 @@ def generate_rows(bench: Bench, system: System) -> None:
             (bench.command_seconds(command, 2, repeats=1), bench.seconds(run_rival, 2, repeats=1))
             for _ in range(2 * bench.repeats + 1)
         ]
-        ours, theirs = (statistics.median(times) for times in zip(*turns, strict=True))
+        ours, theirs = (min(times) for times in zip(*turns, strict=True))
         cells = [f"{ours:.2f} s", rival, f"{theirs:.2f} s", f"{theirs / ours:.0%}"]
         row(f"{system.name}, {job}", *cells)
 

@@ -34,7 +34,11 @@ mod measure;
 
 mod encode;
 
+mod vbi;
+
 mod project;
+
+mod inspect;
 
 mod cli;
 
@@ -50,11 +54,15 @@ pub mod unstable {
     pub use crate::cli::interrupt::Interrupt;
     pub use crate::dsp::{Fir, Random};
     pub use crate::encode::{ChromaMode, Reference, Signal, Standard};
+    pub use crate::inspect::DataLines;
     pub use crate::measure::*;
     pub use crate::picture::{
         Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, Stress, Video, write_png,
     };
     pub use crate::pipeline::Stop;
+    pub use crate::project::{Plan, Watcher, confined_plan};
     pub use crate::standard::{Levels, Line, Sampling, System};
+    pub use crate::tbc::TbcReader;
     pub use crate::tbc::{Capture, Decoder, Dropout, Field, Metadata, MetadataFormat, Sidecar};
+    pub use crate::vbi::{CrcOrder, FieldReading, VideoId};
 }

@@ -33,6 +33,11 @@ impl Gate {
         rise_s / 0.590_334_470_601_733 / 2.0
     }
 
+    /// The times outside which it is 0.
+    pub fn extent_s(self) -> std::ops::Range<f64> {
+        self.start_s - self.half_edge_s..self.end_s + self.half_edge_s
+    }
+
     pub fn at(self, t_s: f64) -> f64 {
         let edge = |middle_s: f64| 0.5 * (FRAC_PI_2 * ((t_s - middle_s) / self.half_edge_s)).sin();
         if t_s < self.start_s - self.half_edge_s {

@@ -15,7 +15,7 @@ pub fn chroma(system: System, mode: ChromaMode) -> [Fir; 2] {
     let wide = if system == System::Pal {
         Fir::from_edge_to_centre(&REFERENCE_PAL)
     } else {
-        low_pass(2.15e6, 5)
+        low_pass(2.175e6, 4)
     };
     [if mode == ChromaMode::NarrowbandQ { low_pass(0.57e6, 30) } else { wide.clone() }, wide]
 }

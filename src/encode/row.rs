@@ -5,6 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::colour::Axes;
 use super::signal::{Edges, Signal};
 use crate::dsp::Gate;
 use crate::standard::{Levels, Line, Pulse};
@@ -106,7 +107,11 @@ impl<'a> Row<'a> {
 
     /// What the first and second colour differences are multiplied by.
     pub fn carrier(&self, x: usize) -> (f64, f64) {
-        let angle_rad = self.angle_rad(x) + self.signal.axes.rotation_rad();
+        self.carrier_on(self.signal.axes, x)
+    }
+
+    pub fn carrier_on(&self, axes: Axes, x: usize) -> (f64, f64) {
+        let angle_rad = self.angle_rad(x) + axes.rotation_rad();
         (angle_rad.sin(), angle_rad.cos() * self.v_switch)
     }
 

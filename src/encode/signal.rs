@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use super::colour::Axes;
+use super::row::Row;
 use crate::dsp::Fir;
 use crate::picture::Size;
 use crate::standard::{Layout, Levels, Line, System};
@@ -131,6 +132,19 @@ impl Signal {
     pub fn sequence_frame(&self, index: u64) -> usize {
         let frames = self.system.sequence_fields() as u64 / 2;
         ((index + self.frame_offset as u64) % frames) as usize
+    }
+
+    /// What U and V are multiplied by at each sample of a line of frame `index`, from `start` on.
+    pub fn uv_carrier(
+        &self,
+        index: u64,
+        line: Line,
+        start: usize,
+    ) -> impl Iterator<Item = (f64, f64)> {
+        let row = Row::new(self, self.sequence_frame(index), line);
+        std::iter::successors(Some(row.carrier_on(Axes::Uv, start)), move |&carrier| {
+            Some(row.quarter_turn(carrier))
+        })
     }
 
     /// The metadata of a file of this signal.

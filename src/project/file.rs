@@ -14,7 +14,8 @@ pub const VERSION: i64 = 1;
 const MAX_FILE_BYTES: u64 = 16 << 20;
 
 pub fn load(path: &Path) -> Result<Project> {
-    let text = read_text(path, MAX_FILE_BYTES)?;
+    // Text copied from a web page has no-break spaces, which YAML takes for letters.
+    let text = read_text(path, MAX_FILE_BYTES)?.replace(":\u{a0}", ": ");
     let unversioned = || {
         Error::malformed(format!("a project starts with `version: {VERSION}`")).at(path.display())
     };
@@ -83,6 +84,7 @@ pub fn set(settings: &mut Settings, key: &str, value: &str) -> Result<()> {
     if !layer.set(key, Raw::Flag(value))? {
         return Err(unknown_key(key, Settings::keys()));
     }
+    layer.run.word.splice(..0, settings.run.word.iter().cloned());
     *settings = Settings {
         run: layer.run.over(&settings.run),
         content: layer.content.replacing(&settings.content)?,

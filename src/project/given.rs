@@ -130,6 +130,31 @@ impl<T: Word> Slot for Option<Given<T>> {
     }
 }
 
+/// A flag that can be repeated, and a key that takes a list.
+impl<T: Word> Slot for Vec<Given<T>> {
+    fn fill(&mut self, key: &str, raw: Raw) -> Result<()> {
+        let items = match raw {
+            Raw::Flag(_) => vec![raw],
+            Raw::Node(node) => node.items().iter().map(Raw::Node).collect(),
+        };
+        self.clear();
+        for item in items {
+            let mut one: Option<Given<T>> = None;
+            one.fill(key, item)?;
+            self.extend(one);
+        }
+        Ok(())
+    }
+
+    fn is_set(&self) -> bool {
+        !self.is_empty()
+    }
+
+    fn schema() -> serde_json::Value {
+        serde_json::json!({ "anyOf": [T::schema(), { "type": "array", "items": T::schema() }] })
+    }
+}
+
 /// Shorthand for reading a setting.
 pub trait Setting<T> {
     fn get(&self) -> Option<T>;

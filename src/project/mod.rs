@@ -53,8 +53,7 @@ impl Project {
     /// Writes the signal to `output`, with its metadata and any sound beside it. Gives the warnings
     /// that the program would have printed.
     pub fn generate(&self, output: impl AsRef<Path>) -> Result<Vec<String>> {
-        let mut project = self.clone();
-        project.flags.run.output = Some(Given::flag(output.as_ref().into()));
+        let project = self.written_to(output.as_ref());
         let warnings = std::sync::Mutex::new(Vec::new());
         let warn =
             |text: &str| warnings.lock().expect("pushing cannot panic").push(text.to_owned());
@@ -63,7 +62,23 @@ impl Project {
         Ok(warnings.into_inner().expect("pushing cannot panic"))
     }
 
+    fn written_to(&self, output: &Path) -> Self {
+        let mut project = self.clone();
+        project.flags.run.output = Some(Given::flag(output.into()));
+        project
+    }
+
     pub(crate) fn with_flags(self, flags: Settings) -> Self {
         Self { flags, ..self }
     }
+}
+
+/// A plan to write `project` as `tbc`, with both sidecars and no file anywhere else, for the verifier.
+pub fn confined_plan(project: &Project, tbc: &Path, stop: &Stop) -> Result<Plan> {
+    let mut project = project.written_to(tbc);
+    for run in [&mut project.file.run, &mut project.flags.run] {
+        (run.wav, run.output_metadata, run.metadata_format) = (None, None, None);
+        run.yc = run.yc.take().map(|_| Given::flag(words::YcNames::VhsDecode));
+    }
+    Plan::new(&project, stop, &|_| {})
 }

@@ -12,6 +12,7 @@ use crate::picture::{ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat, S
 use crate::pipeline::MAX_THREADS;
 use crate::standard::{Rate, Sampling};
 use crate::tbc::MetadataFormat;
+use crate::vbi::{Area, CrcOrder, DiscFormat, Timecode};
 
 /// Defines a group of settings. Each is listed under its heading in `--help`.
 macro_rules! settings {
@@ -109,6 +110,36 @@ settings! {
             /// Make the picture 16:9 rather than 4:3
             widescreen: Option<Switch>,
         }
+        "LaserDisc" {
+            /// Write a disc's codes: cav, clv, or clv-minutes (early discs, with no picture number)
+            disc: Option<DiscFormat>,
+            /// CAV: the first picture's number [default: 1]
+            first_picture: Option<Whole<1, 99_999>>,
+            /// CLV: the first picture's time [default: 0:00:00]
+            first_time: Option<DiscTime>,
+            /// Take each field's codes from this Daphne 1VBI file instead
+            daphne: Option<PathBuf>,
+            /// Put this biphase word on a line, whatever the disc has there; may be repeated
+            word: Vec<RawWord>,
+        }
+        "Other data lines" {
+            /// Write timecode from this time; HH:MM:SS;FF is drop-frame
+            vitc: Option<Timecode>,
+            /// Count the timecode as drop-frame
+            drop_frame: Option<Switch>,
+            /// The timecode's user bits, as eight hexadecimal digits [default: 0]
+            user_bits: Option<Hex<8>>,
+            /// The field lines for timecode [default: 14; for PAL, 19 and 21 if free]
+            vitc_lines: Option<Lines>,
+            /// Write line 21 captions from this SCC, SRT or WebVTT file
+            captions: Option<PathBuf>,
+            /// NTSC: on, off, 4:3, 16:9, letterbox, or 14 bits such as 0x20C0 [default: on if widescreen]
+            video_id: Option<VideoIdChoice>,
+            /// The Video ID check's bit order: conventional, or ld-tools for ld-process-vbi [default: conventional]
+            video_id_crc: Option<CrcOrder>,
+            /// Write test lines: the usual ones, or any of itu, uk (PAL) and ntc7, multiburst, virs
+            vits: Option<TestSets>,
+        }
     }
 }
 
@@ -149,6 +180,22 @@ settings! {
             tone: Option<Tone>,
             /// The peak level of tone, sweep and noise, in dBFS [default: -18]
             audio_level: Option<Real<-120, 0>>,
+        }
+        "LaserDisc" {
+            /// lead-in, programme or lead-out [default: programme]
+            area: Option<Area>,
+            /// The chapter that starts here, from 0 to 79
+            chapter: Option<Whole<0, 79>>,
+            /// CAV: the pictures with a stop code: first, last, every, or their numbers
+            stop: Option<Stops>,
+            /// Programme status: none, or any of cx, 8-inch, side-2, teletext, copy-permitted and a sound mode [default: stereo]
+            status: Option<StatusWords>,
+            /// The user code for lead-in and lead-out, from 0000 to 7FFF
+            user_code: Option<Hex<4>>,
+            /// Start biphase words this many microseconds late, or early if negative
+            biphase_shift: Option<Real<-1, 3>>,
+            /// The high level of biphase words, in IRE [default: 100]
+            biphase_level: Option<Real<0, 120>>,
         }
     }
 }

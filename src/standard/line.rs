@@ -16,9 +16,18 @@ impl Line {
         Self { system, interlaced }
     }
 
-    /// The row at `index` in a stored frame.
-    pub fn from_stored(system: System, index: usize) -> Self {
-        Self::from_row(system, index / system.field_height(), index % system.field_height())
+    /// Line `field_line` of a field, counted from 1 as the metadata and the data services count.
+    pub fn from_field_line(system: System, field: usize, field_line: usize) -> Self {
+        Self::from_row(system, field, field_line - 1)
+    }
+
+    pub fn field_line(self) -> usize {
+        self.row() + 1
+    }
+
+    /// The standards' number for it, counted from 1 through both fields.
+    pub fn frame_line(self) -> usize {
+        self.lines_before() + 1
     }
 
     /// Every stored row of a frame, from the top of the screen down.

@@ -9,6 +9,7 @@ mod json;
 mod loose;
 mod metadata;
 mod output;
+mod reader;
 mod sidecar;
 mod sqlite;
 mod writer;
@@ -17,7 +18,8 @@ pub use companion::{Companion, Contents};
 pub use destination::{Destination, Encoding};
 pub use frame::Frame;
 pub use metadata::*;
-pub use output::is_device;
+pub use output::{Output, is_device};
+pub use reader::TbcReader;
 pub use sidecar::{MetadataFormat, Sidecar};
 pub use writer::TbcWriter;
 

@@ -1,7 +1,9 @@
 //! `tbcforge generate` as a user sees it.
 
+mod captions;
 #[path = "../common/mod.rs"]
 mod common;
+mod data_lines;
 mod ffmpeg;
 mod outputs;
 mod pictures;
@@ -17,6 +19,16 @@ fn folder() -> Folder {
 
 fn words(bytes: &[u8]) -> Vec<u16> {
     bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect()
+}
+
+/// The fields that `tbcforge vbi --json` finds after generating with `flags`.
+fn read_fields(folder: &Folder, flags: &str) -> Vec<serde_json::Value> {
+    folder.run(&format!("generate {flags} -o x.tbc")).success();
+    let printed = folder.run("vbi x.tbc --json").success().get_output().stdout.clone();
+    serde_json::from_slice::<serde_json::Value>(&printed).unwrap()["fields"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 /// A generated file, read as the picture that it holds.

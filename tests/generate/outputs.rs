@@ -99,7 +99,12 @@ fn a_range_is_exactly_that_part_of_the_whole_run_on_any_thread_count() {
     );
     folder.run("generate --frames 20 --audio sweep --wav in.wav -o /dev/null").success();
     let sections = "[{pattern: motion, frames: 3, audio: noise}, {input: clip.y4m, audio: in.wav, frame-number: on}, {frames: 3, audio: tone}]";
-    folder.write("p.yaml", format!("version: 1\nsystem: ntsc\nsections: {sections}"));
+    folder.write(
+        "p.yaml",
+        format!(
+            "version: 1\nsystem: ntsc\ndisc: clv\nvitc: 00:00:59;25\nvits: on\nsections: {sections}"
+        ),
+    );
     folder.run("generate p.yaml -o whole.tbc").success();
     let (mut video, mut sound, mut fields) = (Vec::new(), Vec::new(), Vec::new());
     let read_fields = |name| {

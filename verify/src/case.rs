@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Context as _, Result};
 use serde::Serialize;
 use tbcforge::Project;
-use tbcforge::unstable::Stop;
+use tbcforge::unstable::{Plan, Stop, Watcher, confined_plan};
 
 use crate::report::Report;
 use crate::tools::{Limits, Printed, Tool, ToolName, Toolbox, run_limited};
@@ -175,9 +175,15 @@ impl<'a> Context<'a> {
 
     /// Generates `tbc` in the case's folder.
     pub fn generate(&self, settings: &str, tbc: &str) -> Result<()> {
-        self.project(settings)?.generate(self.path(tbc))?;
+        self.generate_project(&self.project(settings)?, tbc).map(drop)
+    }
+
+    /// The same for any project. Gives its plan, which knows the truth about every field.
+    pub fn generate_project(&self, project: &Project, tbc: &str) -> Result<Plan> {
+        let plan = confined_plan(project, &self.path(tbc), &self.stop)?;
+        plan.run(&Watcher { stop: self.stop.clone(), warn: &|_| {}, on_frame: &|| {} })?;
         (self.tamper)(&self.path(tbc));
-        Ok(())
+        Ok(plan)
     }
 
     pub fn read(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {

@@ -1,6 +1,7 @@
 //! The `tbcforge` program.
 
 mod generate;
+mod vbi;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -26,6 +27,8 @@ struct Arguments {
 enum Command {
     /// Make a test signal from flags or a project file
     Generate(Box<generate::Arguments>),
+    /// Read a TBC's data lines: disc codes, timecode, captions and test signals
+    Vbi(vbi::Arguments),
     /// List the test patterns
     Patterns,
     /// Print the JSON Schema of a project file
@@ -41,8 +44,9 @@ pub fn main() -> ExitCode {
     };
     let status = match arguments.command {
         Command::Generate(arguments) => generate::run(*arguments, &reporter),
-        Command::Patterns => print(|out| out.write_all(pattern_list().as_bytes())),
-        Command::Schema => print(|out| writeln!(out, "{:#}", project::schema())),
+        Command::Vbi(arguments) => vbi::run(&arguments, &reporter),
+        Command::Patterns => finish_printing(io::stdout().write_all(pattern_list().as_bytes())),
+        Command::Schema => finish_printing(writeln!(io::stdout(), "{:#}", project::schema())),
     };
     ExitCode::from(status.unwrap_or_else(|error| {
         reporter.error(error);
@@ -51,9 +55,8 @@ pub fn main() -> ExitCode {
 }
 
 /// A reader that has seen enough, as `head` does, is no failure.
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<u8> {
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
+fn finish_printing(printed: io::Result<()>) -> Result<u8> {
+    match printed {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::io("write", "standard output", cause))
         }

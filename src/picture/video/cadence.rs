@@ -32,6 +32,12 @@ impl Cadence {
         }
     }
 
+    /// Whether each source frame is one picture of two or three fields.
+    pub fn is_film(self) -> bool {
+        self.first_parity.is_none()
+            && (self.output.hz() / 1.5..self.output.hz()).contains(&self.source.hz())
+    }
+
     /// The source frame for an output field and, if the source is interlaced, which of its rows.
     pub fn source_of(self, field: u64) -> (u64, Option<usize>) {
         let source_field = self.source.ticks_in(2 * field + 1, 2, self.output);

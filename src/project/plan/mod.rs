@@ -1,14 +1,19 @@
 //! A project once every setting has been checked. Making a plan writes nothing.
 
+mod bookings;
+mod disc;
 mod outputs;
 mod section;
+mod services;
 mod signal;
+mod test_lines;
 
 pub use section::{Audio, Footage, Section, Subject};
 
 use std::ops::Range;
 use std::path::PathBuf;
 
+use self::services::Services;
 use super::Project;
 use super::given::Setting;
 use super::settings::{Content, Run};
@@ -18,13 +23,15 @@ use crate::dsp::Cpu;
 use crate::encode::Signal;
 use crate::picture::Canvas;
 use crate::pipeline::{Stop, all_cores};
-use crate::tbc::{Capture, Destination, Encoding, Field, PcmAudio};
+use crate::tbc::{Capture, Destination, Encoding, Field, PcmAudio, is_device};
+use crate::vbi::{FieldData, FieldReading};
 use crate::{Error, Result};
 
 pub struct Plan {
     pub signal: Signal,
     pub canvas: Canvas,
     pub sections: Vec<Section>,
+    pub services: Services,
     /// The frames to write. It ends at the limit if the last section runs until its video does.
     pub range: Range<u64>,
     /// How many frames that should be, if it can be told.
@@ -51,11 +58,24 @@ impl Plan {
         };
 
         let seed = run.seed.get().map_or(0, |seed| seed.0 as u64);
-        let sections =
-            section::sections(&contents(project)?, &section::Setup { canvas, clock, seed, stop })?;
+        let daphne = services::load_daphne(&run)?;
+        let one_second = system.frame_rate().hz().round() as u64;
+        let usual_frames = daphne
+            .as_ref()
+            .filter(|_| project.sections.is_empty())
+            .map_or(one_second, |daphne| daphne.fields().div_ceil(2));
+        let sections = section::sections(
+            &contents(project)?,
+            &section::Setup { canvas, clock, seed, usual_frames, stop },
+        )?;
         let (range, expected_frames) = frames_to_write(&run, &sections)?;
-        let has_sound =
-            run.wav.is_some() || sections.iter().any(|section| section.audio != Audio::None);
+        let services = Services::new(&run, &signal, &sections, daphne, warn)?;
+        // ld-discmap cannot map a disc that has no sound file, so a disc's default is silence.
+        let is_silent_disc = services.is_disc() && !is_device(&output);
+        let wants_sound = |section: &Section| {
+            section.audio != Audio::None || (is_silent_disc && section.content.audio.is_none())
+        };
+        let has_sound = run.wav.is_some() || sections.iter().any(wants_sound);
         let clock = has_sound.then_some(clock);
         let destination = outputs::destination(&run, &output, system, clock, warn)?;
         if let Some(frames) = expected_frames {
@@ -67,12 +87,21 @@ impl Plan {
                 sound_bytes * destination.companions.len() as u64,
             )?;
         }
+        let data_files =
+            [&run.captions, &run.daphne].into_iter().flatten().map(|given| given.path());
         // With nothing to compute, a second thread would only take turns at writing.
-        let is_only_copied =
-            destination.encoding == Encoding::Tbc && sections.iter().all(Section::is_unchanging);
+        let is_only_copied = destination.encoding == Encoding::Tbc
+            && services.is_empty()
+            && sections.iter().all(Section::is_unchanging);
         let usual_threads = if is_only_copied { 1 } else { all_cores() };
         Ok(Self {
-            inputs: sections.iter().flat_map(Section::files).chain(project.path.clone()).collect(),
+            inputs: sections
+                .iter()
+                .flat_map(Section::files)
+                .chain(data_files)
+                .chain(project.path.clone())
+                .collect(),
+            services,
             signal,
             canvas,
             sections,
@@ -98,12 +127,27 @@ impl Plan {
     /// The metadata of field `index` of the whole run.
     pub fn field(&self, index: u64) -> Field {
         let audio_samples = self.clock.map_or(0, |clock| clock.count(index..index + 1) as u32);
-        Field { audio_samples, ..self.signal.field(index) }
+        let mut field = Field { audio_samples, ..self.signal.field(index) };
+        self.data_lines(index).record(&mut field);
+        field
+    }
+
+    /// What a faultless reader would find in field `index`.
+    pub fn data_lines(&self, index: u64) -> FieldReading {
+        self.field_data(index).reading()
+    }
+
+    pub(super) fn field_data(&self, index: u64) -> FieldData {
+        self.services.field(index, self.section_of(index / 2))
+    }
+
+    pub fn section_of(&self, frame: u64) -> &Section {
+        &self.sections[self.sections.partition_point(|section| section.start <= frame) - 1]
     }
 
     /// Whether frames are stored just as the encoder makes them.
     pub fn leaves_frames_alone(&self) -> bool {
-        self.destination.encoding == Encoding::Tbc
+        self.destination.encoding == Encoding::Tbc && self.services.is_empty()
     }
 }
 
@@ -147,3 +191,6 @@ fn frames_to_write(run: &Run, sections: &[Section]) -> Result<(Range<u64>, Optio
     let expected = length.into_iter().chain(wanted.end).min().map(|end| end - range.start);
     Ok((range, expected))
 }
+
+#[cfg(test)]
+mod tests;

@@ -21,6 +21,8 @@ pub struct Section {
     pub subject: Subject,
     pub shows_frame_number: bool,
     pub audio: Audio,
+    /// Its settings, for the data lines.
+    pub content: Content,
 }
 
 pub enum Subject {
@@ -60,6 +62,8 @@ pub struct Setup<'a> {
     pub canvas: Canvas,
     pub clock: SampleClock,
     pub seed: u64,
+    /// The length of a section that has none of its own.
+    pub usual_frames: u64,
     pub stop: &'a Stop,
 }
 
@@ -116,17 +120,25 @@ impl Section {
             ),
             None => Subject::Pattern(content.pattern.get().unwrap_or(Pattern::Bars75)),
         };
-        let one_second = setup.canvas.system.frame_rate().hz().round() as u64;
+
         let (frames, expected_frames) = match (stated_frames(content, setup), &subject) {
             (Some(frames), _) => (Some(frames), Some(frames)),
             (None, Subject::Footage(footage)) if !footage.is_still() => {
                 (None, footage.expected_frames())
             }
-            (None, _) => (Some(one_second), Some(one_second)),
+            (None, _) => (Some(setup.usual_frames), Some(setup.usual_frames)),
         };
         let audio = audio(content, &subject, setup)?;
         let shows_frame_number = content.frame_number.get().is_some_and(|switch| switch.0);
-        Ok(Self { start, frames, expected_frames, subject, shows_frame_number, audio })
+        Ok(Self {
+            start,
+            frames,
+            expected_frames,
+            subject,
+            shows_frame_number,
+            audio,
+            content: content.clone(),
+        })
     }
 
     pub fn is_unchanging(&self) -> bool {
@@ -189,6 +201,11 @@ impl Footage {
 
     pub fn is_still(&self) -> bool {
         self.length == Length::Still
+    }
+
+    /// Its cadence, if it is film.
+    pub fn film(&self) -> Option<Cadence> {
+        Some(self.cadence).filter(|cadence| cadence.is_film() && !self.is_still())
     }
 
     fn expected_frames(&self) -> Option<u64> {

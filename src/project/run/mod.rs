@@ -55,7 +55,10 @@ impl Plan {
             match shot.still_frame(&encoder) {
                 Some(_) if self.leaves_frames_alone() => return,
                 Some(still) => work.frame.copy_from(still),
-                None => shot.encode(&encoder, &mut work.picture, &mut work.frame),
+                None => encoder.encode(&shot.paint(&mut work.picture), shot.index, &mut work.frame),
+            }
+            for field in [2 * shot.index, 2 * shot.index + 1] {
+                self.field_data(field).draw(&self.signal, field, &mut work.frame);
             }
             self.destination.encoding.prepare(&mut work.frame);
         };
@@ -70,5 +73,19 @@ impl Plan {
         let frames = writer.frames();
         writer.finish(ran, &self.capture(), &|index| self.field(2 * first + index))?;
         Ok(frames)
+    }
+
+    /// The pictures that these frames, in rising order, should show.
+    pub fn pictures(&self, frames: &[u64]) -> Result<Vec<Picture>> {
+        let watcher = Watcher { stop: Stop::default(), warn: &|_| {}, on_frame: &|| {} };
+        let mut sources = Sources::new(self, &watcher);
+        let mut pictures = Vec::new();
+        for &index in frames {
+            let Some(shot) = sources.fetch(index, &mut Vec::new())? else { break };
+            let mut spare = self.canvas.new_picture();
+            let Picture { size, format, samples } = shot.paint(&mut spare);
+            pictures.push(Picture { size, format, samples: samples.into() });
+        }
+        Ok(pictures)
     }
 }

@@ -50,8 +50,8 @@ impl Shot {
             .then(|| slots[(self.index % slots.len() as u64) as usize].get_or_init(encode))
     }
 
-    /// `picture` is only somewhere to draw.
-    pub fn encode(&self, encoder: &Encoder, picture: &mut Picture, frame: &mut Frame) {
+    /// The frame's picture, drawn on `picture` unless a source already holds it.
+    pub fn paint<'a>(&'a self, picture: &'a mut Picture) -> Picture<&'a [u16]> {
         let Scene { canvas, painter, shows_frame_number, .. } = &*self.scene;
         match painter {
             Painter::Still(still) => picture.samples.copy_from_slice(&still.samples),
@@ -63,7 +63,7 @@ impl Shot {
                     .map(|(frame, parity)| FieldSource { frame, parity: *parity });
                 match scaler.as_picture(fields) {
                     Some(as_it_is) if !shows_frame_number => {
-                        return encoder.encode(&as_it_is, self.index, frame);
+                        return as_it_is;
                     }
                     _ => scaler.scale(fields, picture),
                 }
@@ -72,6 +72,6 @@ impl Shot {
         if *shows_frame_number {
             burn_in_number(canvas, picture, self.index);
         }
-        encoder.encode(&picture.view(), self.index, frame);
+        picture.view()
     }
 }

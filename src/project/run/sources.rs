@@ -32,14 +32,16 @@ impl<'a> Sources<'a> {
     /// Frame `index` of the run, with its sound, or nothing once the last section's video has ended.
     pub fn fetch(&mut self, index: u64, sound: &mut Vec<u8>) -> Result<Option<Shot>> {
         let Self { plan, watcher, .. } = *self;
-        let section =
-            &plan.sections[plan.sections.partition_point(|section| section.start <= index) - 1];
+        let section = plan.section_of(index);
         self.open.take_if(|open| open.section.start != section.start);
         let open = match &mut self.open {
             Some(open) => open,
             none => none.insert(OpenSection::new(section, plan, watcher)?),
         };
         let shot = open.shot(index, watcher)?;
+        if shot.is_some() {
+            plan.services.ensure_reach(index)?;
+        }
         sound.clear();
         if let Some(clock) = plan.clock.filter(|_| shot.is_some()) {
             open.sound(index, clock, watcher, sound)?;

@@ -11,8 +11,9 @@ use crate::encode::ChromaMode;
 use crate::picture::{Colour, ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat};
 use crate::standard::{Levels, Sampling, System};
 use crate::tbc::MetadataFormat;
+use crate::vbi::{Area, CrcOrder, DiscFormat};
 
-fn names<T: ValueEnum>() -> Vec<String> {
+pub(super) fn names<T: ValueEnum>() -> Vec<String> {
     T::value_variants()
         .iter()
         .filter_map(T::to_possible_value)
@@ -21,11 +22,11 @@ fn names<T: ValueEnum>() -> Vec<String> {
 }
 
 /// Letter case does not matter, and nor does `_` for `-`.
-fn choose<T: ValueEnum>(text: &str) -> Option<T> {
+pub(super) fn choose<T: ValueEnum>(text: &str) -> Option<T> {
     T::from_str(&text.replace(['_', ' '], "-"), true).ok()
 }
 
-fn offer(text: &str, names: &[String]) -> String {
+pub(super) fn offer(text: &str, names: &[String]) -> String {
     format!(
         "the nearest is `{}`; use one of {}",
         nearest(text, names.iter().map(String::as_str)),
@@ -50,7 +51,10 @@ macro_rules! choices {
 }
 
 choices! {
+    Area = "AREA",
     ChromaMode = "MODE",
+    CrcOrder = "ORDER",
+    DiscFormat = "FORMAT",
     ColourMatrix = "MATRIX",
     FieldOrder = "ORDER",
     Fit = "FIT",

@@ -1,9 +1,11 @@
 //! The kinds of value that a setting takes, each read from plain text.
 
 mod choices;
+mod data_lines;
 mod numbers;
 
 pub use choices::*;
+pub use data_lines::*;
 pub use numbers::*;
 
 use std::ffi::OsStr;
@@ -28,7 +30,11 @@ pub trait Word: Clone + Send + Sync + 'static {
     }
 
     fn schema() -> Value {
-        json!({ "type": "string" })
+        if Self::TAKES_COMMAS {
+            json!({ "type": ["string", "number", "boolean", "array"] })
+        } else {
+            json!({ "type": "string" })
+        }
     }
 }
 

@@ -120,6 +120,24 @@ impl Word for Seconds {
     }
 }
 
+/// A CLV disc's time, in whole seconds.
+#[derive(Clone, Copy, Debug)]
+pub struct DiscTime(pub u64);
+
+impl Word for DiscTime {
+    const PLACEHOLDER: &str = "H:MM:SS";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        match text.split(':').map(|part| part.parse().ok()).collect::<Option<Vec<u64>>>().as_deref()
+        {
+            Some(&[hours @ ..10, minutes @ ..60, seconds @ ..60]) => {
+                Ok(Self(3600 * hours + 60 * minutes + seconds))
+            }
+            _ => Err("use H:MM:SS, up to 9:59:59".into()),
+        }
+    }
+}
+
 /// Frames from `start` up to, but not including, `end`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FrameRange {
@@ -194,9 +212,5 @@ impl Word for Tone {
         let (left, right) = text.split_once(',').unwrap_or((text, text));
         let hz = |text: &str| Real::<0, 20_000>::parse(text.trim()).map(|hz| hz.0);
         Ok(Self([hz(left)?, hz(right)?]))
-    }
-
-    fn schema() -> Value {
-        json!({ "type": ["string", "number", "array"] })
     }
 }

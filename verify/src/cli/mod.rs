@@ -14,7 +14,7 @@ use tbcforge::unstable::{Interrupt, Stop};
 
 use crate::{
     Case, Context, CustomDecoder, Limits, Outcome, Readiness, Status, Toolbox, all_cases,
-    decoder_cases,
+    decoder_cases, project_cases,
 };
 
 const CHECK_FAILED: u8 = 1;
@@ -28,6 +28,7 @@ Environment:
 
 Examples:
   tbcforge-verify run
+  tbcforge-verify run my-disc.yaml
   tbcforge-verify run --only picture/pal/ --keep results
   tbcforge-verify run --decoder 'my-decoder {tbc} {out}'";
 
@@ -53,6 +54,9 @@ enum Action {
 
 #[derive(Args)]
 struct Run {
+    /// Check this project's data lines, metadata and picture instead of the standard cases
+    #[arg(conflicts_with = "decoder")]
+    project: Option<PathBuf>,
     /// Run only the cases whose names hold this text; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
@@ -120,7 +124,10 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
             return Ok(status);
         }
         if !options.json {
-            print(output::outcome(&outcome, options.decoder.is_some()))?;
+            print(output::outcome(
+                &outcome,
+                options.decoder.is_some() || options.project.is_some(),
+            ))?;
         }
         outcomes.push(outcome);
     }
@@ -145,7 +152,10 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
 }
 
 fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<Vec<Case>> {
-    let mut cases = options.decoder.clone().map_or_else(all_cases, decoder_cases);
+    let mut cases = match &options.project {
+        Some(path) => project_cases(path)?,
+        None => options.decoder.clone().map_or_else(all_cases, decoder_cases),
+    };
     let example = cases[0].name.clone();
     cases.retain(|case| {
         options.only.is_empty() || options.only.iter().any(|text| case.name.contains(text))

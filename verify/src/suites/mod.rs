@@ -1,15 +1,18 @@
 //! The cases. To add one, return it from a suite's `cases`.
 
 mod bars;
+mod data_lines;
 mod decode;
 mod export;
 mod identity;
 mod metadata;
 mod picture;
+mod project;
 mod signal;
 mod video;
 
 pub use picture::{CustomDecoder, decoder_cases};
+pub use project::project_cases;
 pub use signal::measure_signal;
 
 use tbcforge::unstable::{Levels, System};
@@ -35,6 +38,7 @@ pub fn all_cases() -> Vec<Case> {
         bars::cases,
         video::cases,
         export::cases,
+        data_lines::cases,
     ];
     suites.into_iter().flat_map(|cases| cases()).collect()
 }

@@ -23,14 +23,18 @@ impl ToolName {
     pub const DECODER: Self = Self("ld-chroma-decoder");
     pub const ORIGINAL_ENCODER: Self = Self("ld-chroma-encoder");
     pub const PROCESS_VBI: Self = Self("ld-process-vbi");
+    pub const DISCMAP: Self = Self("ld-discmap");
+    pub const EXPORT_METADATA: Self = Self("ld-export-metadata");
     pub const FFMPEG: Self = Self("ffmpeg");
 
     pub const VIDEO_EXPORT: Self = Self("tbc-video-export");
 
-    pub const ALL: [Self; 5] = [
+    pub const ALL: [Self; 7] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
+        Self::DISCMAP,
+        Self::EXPORT_METADATA,
         Self::FFMPEG,
         Self::VIDEO_EXPORT,
     ];
@@ -202,16 +206,25 @@ fn ask(name: ToolName, path: &Path) -> Result<Option<Generation>> {
     let run = |arguments: &[&str]| {
         run_limited(Command::new(path).args(arguments), folder.path(), limits, &Stop::default())
     };
-    let is_sqlite_era = if name == ToolName::ORIGINAL_ENCODER {
-        if run(&["--version"])?.stdout.contains("tbcforge") {
+    let is_sqlite_era = match name {
+        ToolName::ORIGINAL_ENCODER if run(&["--version"])?.stdout.contains("tbcforge") => {
             return Ok(None);
         }
-        // Its help does not mention metadata, so see what it writes.
-        run(&["-", "empty.tbc"])?;
-        folder.path().join("empty.tbc.db").exists()
-    } else {
-        let help = run(&["--help"])?.stdout;
-        help.contains("-metadata ") || !help.to_ascii_lowercase().contains("json")
+        // These two do not mention metadata in their help, so see what they write or look for.
+        ToolName::ORIGINAL_ENCODER => {
+            run(&["-", "empty.tbc"]).map(|_| folder.path().join("empty.tbc.db").exists())?
+        }
+        ToolName::DISCMAP => {
+            std::fs::write(folder.path().join("empty.tbc"), "")?;
+            let said = run(&["-m", "empty.tbc"])
+                .map_or_else(|failure| failure.to_string(), |printed| printed.stderr);
+            !said.to_ascii_lowercase().contains("json")
+        }
+        _ => {
+            let help = run(&["--help"])?.stdout;
+            help.contains("--input-metadata")
+                || !["--input-json", "input JSON"].iter().any(|sign| help.contains(sign))
+        }
     };
     Ok(Some(if is_sqlite_era { Generation::Sqlite } else { Generation::Json }))
 }

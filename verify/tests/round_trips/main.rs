@@ -7,14 +7,16 @@ mod sabotage;
 use std::sync::{Arc, LazyLock};
 
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
-use tbcforge_verify::{Case, Context, Readiness, Toolbox, all_cases};
+use tbcforge_verify::{Case, Context, Readiness, Toolbox, all_cases, project_cases};
 
 static TOOLS: LazyLock<Toolbox> =
     LazyLock::new(|| Toolbox::from_environment().unwrap_or_else(|error| panic!("{error:#}")));
 
 fn main() -> std::process::ExitCode {
     let arguments = Arguments::from_args();
-    let cases: Vec<_> = all_cases().into_iter().map(Arc::new).collect();
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/ntsc-clv.yaml");
+    let project = project_cases(example.as_ref()).expect("the example is sound");
+    let cases: Vec<_> = all_cases().into_iter().chain(project).map(Arc::new).collect();
     let round_trips =
         cases.iter().map(|case| trial(&arguments, &case.name, case.clone(), round_trip));
     let sabotages = sabotage::ALL.iter().map(|sabotage| {

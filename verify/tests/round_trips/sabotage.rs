@@ -63,6 +63,14 @@ pub const ALL: &[Sabotage] = &[
         caught_as: &["metadata: differs", "-fields[3].phase_id = 4", "+fields[3].phase_id = 1"],
     },
     Sabotage {
+        name: "data-line-blanked",
+        case: "data-lines/pal-ld-decode/odd-words",
+        ending: "tbc",
+        // The metadata still has the word, so only a reading of the samples can notice.
+        damage: |tbc| edit(tbc, |bytes| bytes.copy_within(14 * 2270..15 * 2270, 16 * 2270)),
+        caught_as: &["line 17: field 0: sent Some(\"F00001\"), but it read None", "our own reader"],
+    },
+    Sabotage {
         name: "one-sample-altered",
         case: "identity/seed-1",
         ending: "tbc",

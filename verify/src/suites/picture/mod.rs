@@ -7,6 +7,7 @@ mod psnr;
 mod score;
 
 pub use custom::CustomDecoder;
+pub use score::keep_pictures;
 
 use std::sync::Arc;
 
@@ -131,9 +132,8 @@ fn round_trip(
         let encoded = encode(context, mode, name, pattern)?;
         let decoded = decode(&encoded)?;
         score::score(&mut report, &encoded, &decoded, pattern, floor_db, floors.has_colour);
-        if context.is_kept {
-            score::keep_pictures(context, &encoded, &decoded)?;
-        }
+        let middle = decoded.len() / 2;
+        keep_pictures(context, name, &encoded.source[middle], &decoded[middle])?;
     }
     Ok(report)
 }

@@ -78,20 +78,23 @@ fn with_fields_swapped(canvas: &Canvas, picture: &Picture) -> Picture {
     })
 }
 
-/// The middle frame, as it went in and came out, and their difference times four around mid grey.
-pub(super) fn keep_pictures(
+/// If the files are being kept: a frame as it went in and came out, and their difference times
+/// four around mid grey.
+pub fn keep_pictures(
     context: &Context,
-    encoded: &Encoded,
-    decoded: &[Picture],
+    stem: &str,
+    source: &Picture,
+    decoded: &Picture,
 ) -> Result<()> {
-    let middle = decoded.len() / 2;
-    let (source, decoded) = (&encoded.source[middle], &decoded[middle]);
+    if !context.is_kept {
+        return Ok(());
+    }
     let difference = Picture::from_fn(source.size, source.format, |x, y| {
         (Colour::grey(0.5) + (decoded.colour(x, y) + source.colour(x, y) * -1.0) * 4.0)
             .pixel(source.format)
     });
     for (name, picture) in [("source", source), ("decoded", decoded), ("difference", &difference)] {
-        write_png(picture, &context.path(format!("{}-{name}.png", encoded.stem)))?;
+        write_png(picture, &context.path(format!("{stem}-{name}.png")))?;
     }
     Ok(())
 }

@@ -1,0 +1,292 @@
+//! From settings to what each field's data lines carry.
+
+use std::path::PathBuf;
+
+use super::Section;
+use super::bookings::Bookings;
+use super::disc::Disc;
+use super::test_lines::test_lines;
+use crate::encode::Signal;
+use crate::project::given::{Given, Setting};
+use crate::project::settings::Run;
+use crate::project::words::{RawWord, VideoIdChoice};
+use crate::standard::{Line, Pulse, System};
+use crate::vbi::*;
+use crate::{Error, Result};
+
+pub struct Services {
+    system: System,
+    disc: Option<Disc>,
+    daphne: Option<Daphne>,
+    test_lines: Vec<(Line, TestSignal)>,
+    vitc: Option<VitcPlan>,
+    captions: Option<CaptionTrack>,
+    video_id: Option<VideoId>,
+    raw_words: Vec<RawWord>,
+}
+
+struct VitcPlan {
+    start: Timecode,
+    user_bits: u32,
+    field_lines: Vec<usize>,
+}
+
+fn in_both_fields(system: System, field_lines: &[usize]) -> Vec<Line> {
+    field_lines
+        .iter()
+        .flat_map(|&line| [0, 1].map(|field| Line::from_field_line(system, field, line)))
+        .collect()
+}
+
+fn labels_a_second(system: System) -> u64 {
+    system.frame_rate().hz().round() as u64
+}
+
+pub fn load_daphne(run: &Run) -> Result<Option<Daphne>> {
+    run.daphne
+        .as_ref()
+        .map(|given| Daphne::load(&given.path()).map_err(|error| given.blame(error)))
+        .transpose()
+}
+
+impl Services {
+    pub fn new(
+        run: &Run,
+        signal: &Signal,
+        sections: &[Section],
+        daphne: Option<Daphne>,
+        warn: &dyn Fn(&str),
+    ) -> Result<Self> {
+        let system = signal.system;
+        let mut bookings = Bookings::default();
+        let disc = Disc::new(run, sections, system, warn)?;
+        let ntsc_lines =
+            if system == System::Ntsc { &[FM_CODE_LINE, WHITE_FLAG_LINE][..] } else { &[] };
+        for (key, is_used) in [("disc", disc.is_some()), ("daphne", daphne.is_some())] {
+            bookings.book(
+                key,
+                in_both_fields(system, &[&Biphase::LINES, ntsc_lines].concat())
+                    .into_iter()
+                    .filter(|_| is_used),
+            )?;
+        }
+        let test_lines = test_lines(run, system, disc.is_some() || daphne.is_some())?;
+        test_lines.iter().try_for_each(|&(set, line, _)| bookings.book(set, [line]))?;
+        let video_id = video_id(run, signal)?;
+        bookings.book(
+            "video-id",
+            video_id.iter().flat_map(|_| in_both_fields(system, &[VIDEO_ID_LINE])),
+        )?;
+        bookings.book(
+            "captions",
+            run.captions.iter().flat_map(|_| in_both_fields(system, &[caption_line(system)])),
+        )?;
+        let vitc = vitc(run, system, &mut bookings)?;
+        run.word.iter().try_for_each(|raw| {
+            check_raw_word(&raw.value, system, &bookings).map_err(|error| raw.blame(error))
+        })?;
+
+        let load = |given: &Given<PathBuf>| {
+            CaptionTrack::load(&given.path(), system, run.vitc.get(), warn)
+                .map_err(|error| given.blame(error))
+        };
+        let captions = run.captions.as_ref().map(load).transpose()?;
+        let length = sections.last().and_then(|last| Some(last.start + last.expected_frames?));
+        if let Some((track, length)) =
+            captions.as_ref().zip(length).filter(|(track, length)| track.first_frame() >= *length)
+        {
+            let first = track.first_frame();
+            warn(&format!(
+                "the first caption is on frame {first}, after the run's {length}; lengthen the run, or set vitc to an SCC file's start"
+            ));
+        }
+        Ok(Self {
+            system,
+            disc,
+            daphne,
+            test_lines: test_lines.into_iter().map(|(_, line, test)| (line, test)).collect(),
+            vitc,
+            captions,
+            video_id,
+            raw_words: run.word.iter().map(|raw| raw.value.clone()).collect(),
+        })
+    }
+
+    pub fn is_disc(&self) -> bool {
+        self.disc.is_some() || self.daphne.is_some()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        !self.is_disc()
+            && self.test_lines.is_empty()
+            && self.raw_words.is_empty()
+            && self.vitc.is_none()
+            && self.captions.is_none()
+            && self.video_id.is_none()
+    }
+
+    /// Fails if a video of unknown length has outrun the disc's numbers.
+    pub fn ensure_reach(&self, frame: u64) -> Result<()> {
+        self.disc.iter().try_for_each(|disc| disc.ensure_reaches(2 * frame + 1))
+    }
+
+    /// The data lines of field `index` of the run, which is in `section`.
+    pub fn field(&self, index: u64, section: &Section) -> FieldData {
+        let (system, frame, parity) = (self.system, index / 2, index as usize % 2);
+        let mut data = FieldData::default();
+        if let Some(codes) = self.disc_codes(index) {
+            for (line, word) in Biphase::LINES.into_iter().zip(codes.words) {
+                data.put(line, Service::Biphase(word));
+            }
+            codes.fm_code.inspect(|code| data.put(FM_CODE_LINE, Service::FmCode(*code)));
+            if codes.white_flag {
+                data.put(WHITE_FLAG_LINE, Service::WhiteFlag);
+            }
+        }
+        for &(line, test) in self.test_lines.iter().filter(|(line, _)| line.field() == parity) {
+            data.put(line.field_line(), Service::TestSignal(test));
+        }
+        if let Some(VitcPlan { start, user_bits, field_lines }) = &self.vitc {
+            let code = Vitc::new(
+                system,
+                start.after(frame, labels_a_second(system)),
+                *user_bits,
+                parity == 1,
+            );
+            field_lines.iter().for_each(|&line| data.put(line, Service::Vitc(code)));
+        }
+        if let Some(track) = &self.captions {
+            // Null codes on the second field make ld-export-metadata lose text, and picture can pass for codes.
+            data.put(
+                caption_line(system),
+                if parity == 0 { Service::Caption(track.pair(frame)) } else { Service::Blank },
+            );
+        }
+        self.video_id.inspect(|id| data.put(VIDEO_ID_LINE, Service::VideoId(*id)));
+        for raw in self.raw_words.iter().filter(|raw| raw.fields.contains(&index)) {
+            data.put(raw.field_line, Service::Biphase(Biphase::new(raw.word)));
+        }
+        for code in data.biphase_mut() {
+            code.shift_s = section.content.biphase_shift.get().map_or(0.0, |shift| shift.0 * 1e-6);
+            code.level_ire =
+                section.content.biphase_level.get().map_or(code.level_ire, |level| level.0);
+        }
+        data
+    }
+
+    fn disc_codes(&self, index: u64) -> Option<DiscCodes> {
+        let from_daphne = || {
+            self.daphne
+                .as_ref()?
+                .field(index)
+                .map(|(white_flag, words)| DiscCodes::from_words(self.system, words, white_flag))
+        };
+        self.disc.as_ref().map(|disc| disc.position(index).codes()).or_else(from_daphne)
+    }
+}
+
+fn video_id(run: &Run, signal: &Signal) -> Result<Option<VideoId>> {
+    let is_ntsc = signal.system == System::Ntsc;
+    let is_implied =
+        is_ntsc && signal.is_widescreen && !run.reference.get().is_some_and(|switch| switch.0);
+    let payload = match &run.video_id {
+        Some(given) if given.value == VideoIdChoice::Off => None,
+        Some(given) if !is_ntsc => {
+            return Err(given
+                .refuse(format!("{} has no Video ID; leave it out, or use NTSC", signal.system)));
+        }
+        Some(Given { value: VideoIdChoice::Payload(payload), .. }) => Some(*payload),
+        given => (given.is_some() || is_implied).then_some(if signal.is_widescreen {
+            VideoId::WIDESCREEN
+        } else {
+            0
+        }),
+    };
+    Ok(payload
+        .map(|payload| VideoId { payload, order: run.video_id_crc.get().unwrap_or_default() }))
+}
+
+fn vitc(run: &Run, system: System, bookings: &mut Bookings) -> Result<Option<VitcPlan>> {
+    let Some(given) = &run.vitc else {
+        let is_wanted = run.vitc_lines.is_some()
+            || run.user_bits.is_some()
+            || run.drop_frame.get().is_some_and(|switch| switch.0);
+        return if is_wanted {
+            Err(Error::invalid(
+                "vitc-lines, user-bits and drop-frame are for timecode; set vitc too",
+            ))
+        } else {
+            Ok(None)
+        };
+    };
+    let start = Timecode {
+        is_drop_frame: run.drop_frame.get().map_or(given.value.is_drop_frame, |switch| switch.0),
+        ..given.value
+    };
+    if start.is_drop_frame && system == System::Pal {
+        return Err(given.refuse("PAL timecode has no drop-frame; write it with colons"));
+    }
+    if !start.exists(labels_a_second(system)) {
+        let why = if start.is_drop_frame {
+            "drop-frame skips frames 00 and 01 of most minutes"
+        } else {
+            "its frames run from 00 to 24"
+        };
+        return Err(
+            given.refuse(format!("{system} has no timecode {start}, as {why}; choose another"))
+        );
+    }
+    let field_lines = match &run.vitc_lines {
+        Some(lines) => {
+            let allowed = Vitc::lines(system);
+            if let Some(line) = lines.value.0.iter().find(|line| !allowed.contains(line)) {
+                return Err(lines.refuse(format!(
+                    "{system} VITC cannot go on line {line}; use {} to {}",
+                    allowed.start(),
+                    allowed.end()
+                )));
+            }
+            lines.value.0.clone()
+        }
+        // IEC 60461's usual lines, less NTSC's 16, which ld-tools would take for a broken disc code.
+        None if system != System::Pal => vec![14],
+        None => [19, 21]
+            .into_iter()
+            .filter(|&line| bookings.holder(Line::from_field_line(system, 0, line)).is_none())
+            .collect(),
+    };
+    bookings
+        .book("vitc", in_both_fields(system, &field_lines))
+        .map_err(|error| given.blame(error))?;
+    Ok(Some(VitcPlan {
+        start,
+        user_bits: run.user_bits.get().map_or(0, |bits| bits.0),
+        field_lines,
+    }))
+}
+
+/// A raw word may replace one of a disc's, and nothing else.
+fn check_raw_word(raw: &RawWord, system: System, bookings: &Bookings) -> Result<()> {
+    for field in raw.fields.clone().take(2) {
+        let exists = (1..=system.field_height()).contains(&raw.field_line);
+        let line =
+            exists.then(|| Line::from_field_line(system, field as usize % 2, raw.field_line));
+        let Some(line) =
+            line.filter(|line| line.pulses() == (Pulse::Normal, None) && !line.is_padding())
+        else {
+            return Err(Error::invalid(format!(
+                "line {} of field {field} is not an ordinary line; choose one clear of the field sync",
+                raw.field_line
+            )));
+        };
+        if let Some(holder) = bookings.holder(line).filter(|holder| {
+            !(["disc", "daphne"].contains(holder) && Biphase::LINES.contains(&raw.field_line))
+        }) {
+            return Err(Error::invalid(format!(
+                "{holder} and word both need line {}; leave one out",
+                line.frame_line()
+            )));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,221 @@
+//! Values for the data lines.
+
+use std::ops::Range;
+
+use clap::ValueEnum;
+use serde_json::{Value, json};
+
+use super::choices::{choose, names, offer};
+use super::{OnOff, Whole, Word};
+use crate::vbi::{Biphase, SoundMode, Status, Timecode, VideoId};
+
+fn parts(text: &str) -> impl Iterator<Item = &str> {
+    text.split(',').map(str::trim)
+}
+
+/// Up to `DIGITS` hexadecimal digits.
+#[derive(Clone, Copy, Debug)]
+pub struct Hex<const DIGITS: usize>(pub u32);
+
+impl<const DIGITS: usize> Word for Hex<DIGITS> {
+    const PLACEHOLDER: &str = "HEX";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let digits = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
+        let number = u32::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= DIGITS);
+        number.map(Self).ok_or_else(|| format!("use up to {DIGITS} hexadecimal digits"))
+    }
+
+    fn schema() -> Value {
+        json!({ "type": ["string", "integer"] })
+    }
+}
+
+impl Word for Timecode {
+    const PLACEHOLDER: &str = "HH:MM:SS:FF";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+/// Field lines.
+#[derive(Clone, Debug)]
+pub struct Lines(pub Vec<usize>);
+
+impl Word for Lines {
+    const PLACEHOLDER: &str = "N[,N]";
+    const TAKES_COMMAS: bool = true;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        parts(text)
+            .map(|part| Whole::<1, 313>::parse(part).map(|line| line.0 as usize))
+            .collect::<Result<_, _>>()
+            .map(Self)
+    }
+}
+
+/// Which of a section's pictures have a stop code.
+#[derive(Clone, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Stops {
+    #[default]
+    #[value(aliases = ["off", "false", "no"])]
+    None,
+    First,
+    Last,
+    #[value(aliases = ["on", "true", "yes", "all"])]
+    Every,
+    #[value(skip)]
+    Pictures(Vec<u64>),
+}
+
+impl Word for Stops {
+    const PLACEHOLDER: &str = "PICTURES";
+    const TAKES_COMMAS: bool = true;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let numbers =
+            || parts(text).map(|part| part.parse().ok()).collect::<Option<_>>().map(Self::Pictures);
+        choose(text)
+            .or_else(numbers)
+            .ok_or_else(|| offer(text, &names::<Self>()) + ", or picture numbers such as 100,250")
+    }
+}
+
+/// A programme status code, or none.
+#[derive(Clone, Copy, Debug)]
+pub struct StatusWords(pub Option<Status>);
+
+impl Word for StatusWords {
+    const PLACEHOLDER: &str = "WORDS";
+    const TAKES_COMMAS: bool = true;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        const FLAGS: [&str; 5] = ["cx", "8-inch", "side-2", "teletext", "copy-permitted"];
+        let text = text.to_lowercase().replace('_', "-");
+        if text == "none" {
+            return Ok(Self(None));
+        }
+        let sound_named = |word: &str| {
+            SoundMode::NAMES.iter().find(|(name, _)| *name == word).map(|(_, mode)| *mode)
+        };
+        if let Some(unknown) =
+            parts(&text).find(|word| !FLAGS.contains(word) && sound_named(word).is_none())
+        {
+            let known =
+                FLAGS.into_iter().chain(SoundMode::NAMES.map(|(name, _)| name)).chain(["none"]);
+            return Err(offer(unknown, &known.map(String::from).collect::<Vec<_>>()));
+        }
+        let mut sounds = parts(&text).filter_map(sound_named);
+        let sound = sounds.next().unwrap_or_default();
+        if sounds.next().is_some() {
+            return Err("it names two sound modes; keep one".into());
+        }
+        let [cx, eight_inch, second_side, teletext, copy_permitted] =
+            FLAGS.map(|flag| parts(&text).any(|word| word == flag));
+        Ok(Self(Some(Status { cx, eight_inch, second_side, teletext, copy_permitted, sound })))
+    }
+}
+
+/// A family of test lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum TestSet {
+    Itu,
+    Uk,
+    #[value(alias = "ntc-7")]
+    Ntc7,
+    Multiburst,
+    Virs,
+}
+
+/// The families asked for, or nothing for the system's usual ones.
+#[derive(Clone, Debug)]
+pub struct TestSets(pub Option<Vec<TestSet>>);
+
+impl Word for TestSets {
+    const PLACEHOLDER: &str = "SETS";
+    const IS_SWITCH: bool = true;
+    const TAKES_COMMAS: bool = true;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        if let Ok(switch) = OnOff::parse(text) {
+            return Ok(Self((!switch.0).then(Vec::new)));
+        }
+        let set = |part: &str| {
+            choose(part).ok_or_else(|| offer(part, &names::<TestSet>()) + ", or on or off")
+        };
+        parts(text).map(set).collect::<Result<_, _>>().map(|sets| Self(Some(sets)))
+    }
+
+    fn schema() -> Value {
+        json!({ "type": ["boolean", "string", "array"] })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VideoIdChoice {
+    Off,
+    /// With the aspect ratio of the picture.
+    On,
+    Payload(u16),
+}
+
+impl Word for VideoIdChoice {
+    const PLACEHOLDER: &str = "ID";
+    const IS_SWITCH: bool = true;
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let payload = match text.to_lowercase().as_str() {
+            "4:3" => Some(0),
+            "16:9" => Some(VideoId::WIDESCREEN),
+            "letterbox" => Some(VideoId::LETTERBOX),
+            number => Whole::<0, 0x3FFF>::parse(number).ok().map(|payload| payload.0 as u16),
+        };
+        let switch =
+            || OnOff::parse(text).ok().map(|switch| if switch.0 { Self::On } else { Self::Off });
+        let cure = || {
+            offer(text, &["on", "off", "4:3", "16:9", "letterbox"].map(String::from))
+                + ", or 14 bits such as 0x20C0"
+        };
+        payload.map(Self::Payload).or_else(switch).ok_or_else(cure)
+    }
+
+    fn schema() -> Value {
+        json!({ "type": ["boolean", "string", "integer"] })
+    }
+}
+
+/// A biphase word of the user's own.
+#[derive(Clone, Debug)]
+pub struct RawWord {
+    pub fields: Range<u64>,
+    pub field_line: usize,
+    pub word: i32,
+}
+
+impl Word for RawWord {
+    const PLACEHOLDER: &str = "FIELD:LINE=HEX";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let (fields, rest) = text.split_once(':')?;
+            let (line, word) = rest.split_once('=')?;
+            let fields = match fields.split_once("..") {
+                _ if fields == "all" => 0..u64::MAX,
+                Some((start, "")) => start.parse().ok()?..u64::MAX,
+                Some((start, end)) => start.parse().ok()?..end.parse().ok()?,
+                None => {
+                    fields.parse().ok().and_then(|field: u64| Some(field..field.checked_add(1)?))?
+                }
+            };
+            let word = match word.trim() {
+                "blank" => Biphase::BLANK,
+                "unreadable" => Biphase::UNREADABLE,
+                digits => Hex::<6>::parse(digits).ok()?.0 as i32,
+            };
+            Some(Self { fields, field_line: line.trim().parse().ok()?, word })
+                .filter(|raw| !raw.fields.is_empty())
+        };
+        parse().ok_or_else(|| "use FIELD:LINE=WORD, such as 4:17=F00123; FIELD may be A..B or all, and WORD blank or unreadable".into())
+    }
+}

@@ -1,0 +1,80 @@
+//! From a field's three words to what they say.
+
+use serde::Serialize;
+
+use super::{Area, CLV_MARKER, ChapterMark, LEAD_IN, LEAD_OUT, STOP, Status};
+use crate::standard::System;
+use crate::vbi::from_bcd;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Meaning {
+    /// Only lead-in and lead-out are named.
+    pub area: Option<Area>,
+    pub picture: Option<u32>,
+    pub stop: bool,
+    pub chapter: Option<ChapterMark>,
+    pub clv_marker: bool,
+    /// `H:MM`, or `H:MM:SS.PP` with a picture number.
+    pub clv_time: Option<String>,
+    pub status: Option<Status>,
+    /// Four hexadecimal digits.
+    pub user_code: Option<String>,
+    /// Lines 17 and 18 give different addresses. Line 17's is the one reported.
+    pub lines_disagree: bool,
+}
+
+impl Meaning {
+    /// A code that is sent twice is taken from whichever line is whole.
+    pub fn of(system: System, words: [i32; 3]) -> Self {
+        let words = words.map(|word| u32::try_from(word).unwrap_or(0));
+        let [line_16, line_17, line_18] = words;
+        let twice = [line_17, line_18];
+        let pictures = twice.map(|word| picture(system, word));
+        let times = twice.map(hours_and_minutes);
+        let seconds = seconds_and_picture(line_16)
+            .map(|(seconds, picture)| format!(":{seconds:02}.{picture:02}"));
+        let area = |word| {
+            [(LEAD_IN, Area::LeadIn), (LEAD_OUT, Area::LeadOut)]
+                .into_iter()
+                .find(|(code, _)| *code == word)
+        };
+        Self {
+            area: twice.into_iter().find_map(area).map(|(_, area)| area),
+            picture: pictures[0].or(pictures[1]),
+            stop: line_16 == STOP || line_17 == STOP,
+            chapter: twice.into_iter().find_map(chapter),
+            clv_marker: line_17 == CLV_MARKER,
+            clv_time: times[0].or(times[1]).map(|(hours, minutes)| {
+                format!("{hours}:{minutes:02}{}", seconds.unwrap_or_default())
+            }),
+            status: Status::from_word(line_16),
+            user_code: (line_16 & 0xF8_F000 == 0x80_D000)
+                .then(|| format!("{:X}{:03X}", (line_16 >> 16) & 7, line_16 & 0xFFF)),
+            lines_disagree: line_17 != line_18
+                && (pictures.iter().all(Option::is_some) || times.iter().all(Option::is_some)),
+        }
+    }
+}
+
+/// Early discs set the top bit of the first digit on pictures with no stop. Only PAL's numbers go
+/// past 79999, so only there can it be part of the number.
+fn picture(system: System, word: u32) -> Option<u32> {
+    let whole = from_bcd(word & 0xF_FFFF).filter(|_| system == System::Pal);
+    whole.or(from_bcd(word & 0x7_FFFF)).filter(|_| word >> 20 == 0xF)
+}
+
+fn chapter(word: u32) -> Option<ChapterMark> {
+    let number = from_bcd((word >> 12) & 0x7F).filter(|_| word & 0xF0_0FFF == 0x80_0DDD)?;
+    Some(ChapterMark { number: number as u8, stop_bit: (word >> 19) & 1 == 1 })
+}
+
+fn hours_and_minutes(word: u32) -> Option<(u32, u32)> {
+    from_bcd((word >> 16) & 0xF)
+        .zip(from_bcd(word & 0xFF))
+        .filter(|_| word & 0xF0_FF00 == 0xF0_DD00)
+}
+
+fn seconds_and_picture(word: u32) -> Option<(u32, u32)> {
+    let tens = ((word >> 16) & 0xF).checked_sub(0xA).filter(|_| word & 0xF0_F000 == 0x80_E000)?;
+    Some((10 * tens + from_bcd((word >> 8) & 0xF)?, from_bcd(word & 0xFF)?))
+}

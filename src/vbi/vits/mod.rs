@@ -1,0 +1,179 @@
+//! Vertical interval test signals.
+
+mod tables;
+
+use std::f64::consts::TAU;
+use std::sync::OnceLock;
+
+use self::tables::Table;
+use super::Pen;
+use super::scope::Scope;
+use crate::dsp::Gate;
+use crate::encode::Standard;
+use crate::standard::{Levels, Line, Sampling, System};
+use crate::tbc::Frame;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(into = "&'static str")]
+pub enum TestSignal {
+    Itu17,
+    Itu18,
+    Itu330,
+    Itu331,
+    DiscMultiburst,
+    Uk19,
+    Uk20,
+    Ntc7Composite,
+    Ntc7Combination,
+    FccMultiburst,
+    Virs,
+}
+
+/// Times are in the table's units. Elements add to one another.
+enum Element {
+    /// From, to, level.
+    Bar(f64, f64, f64),
+    /// The same, with a staircase's slower edges.
+    Step(f64, f64, f64),
+    /// A white sine-squared pulse: its peak, and its width in ns.
+    Pulse(f64, f64),
+    /// Half luma and half chroma: its peak, its width in ns, and its hue.
+    ModulatedPulse(f64, f64, f64),
+    /// From, to, peak to peak, hue.
+    Chroma(f64, f64, f64, f64),
+    /// From, the start of the next, peak to peak, MHz.
+    Sine(f64, f64, f64, f64),
+}
+
+impl From<TestSignal> for &'static str {
+    fn from(signal: TestSignal) -> Self {
+        signal.name_and_table().0
+    }
+}
+
+impl TestSignal {
+    fn name_and_table(self) -> (&'static str, &'static Table) {
+        match self {
+            Self::Itu17 => ("itu-17", &tables::ITU_17),
+            Self::Itu18 => ("itu-18", &tables::ITU_18),
+            Self::Itu330 => ("itu-330", &tables::ITU_330),
+            Self::Itu331 => ("itu-331", &tables::ITU_331),
+            Self::DiscMultiburst => ("disc-multiburst", &tables::DISC_MULTIBURST),
+            Self::Uk19 => ("uk-19", &tables::UK_19),
+            Self::Uk20 => ("uk-20", &tables::UK_20),
+            Self::Ntc7Composite => ("ntc7-composite", &tables::NTC7_COMPOSITE),
+            Self::Ntc7Combination => ("ntc7-combination", &tables::NTC7_COMBINATION),
+            Self::FccMultiburst => ("fcc-multiburst", &tables::FCC_MULTIBURST),
+            Self::Virs => ("virs", &tables::VIRS),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+
+    pub fn all(system: System) -> &'static [Self] {
+        match system {
+            System::Pal => &[
+                Self::Itu17,
+                Self::Itu18,
+                Self::Itu330,
+                Self::Itu331,
+                Self::DiscMultiburst,
+                Self::Uk19,
+                Self::Uk20,
+            ],
+            System::Ntsc | System::PalM => {
+                &[Self::Ntc7Composite, Self::Ntc7Combination, Self::FccMultiburst, Self::Virs]
+            }
+        }
+    }
+
+    pub fn draw(self, pen: &mut Pen) {
+        let table = self.name_and_table().1;
+        let time_s = |time: f64| (table.origin + time) * table.unit_us * 1e-6;
+        let gate =
+            |from, to, rise_ns: f64| Gate::with_rise(time_s(from), time_s(to), rise_ns * 1e-9);
+        let pulse = |peak, width_ns: f64| Gate::sine_squared(time_s(peak), width_ns * 1e-9);
+        let step_ns = if pen.system() == System::Pal { 235.0 } else { 250.0 };
+        for element in table.parts.iter().copied().flatten() {
+            match *element {
+                Element::Bar(from, to, ire) => pen.pulse(gate(from, to, table.edge_ns), ire),
+                Element::Step(from, to, ire) => pen.pulse(gate(from, to, step_ns), ire),
+                Element::Pulse(peak, width_ns) => pen.pulse(pulse(peak, width_ns), 100.0),
+                Element::ModulatedPulse(peak, width_ns, hue_deg) => {
+                    pen.pulse(pulse(peak, width_ns), 50.0);
+                    pen.subcarrier(pulse(peak, width_ns), 100.0, hue_deg);
+                }
+                Element::Chroma(from, to, ire, hue_deg) => {
+                    pen.subcarrier(gate(from, to, table.chroma_edge_ns), ire, hue_deg)
+                }
+                Element::Sine(from, next, ire, megahertz) => {
+                    // As many whole cycles as leave a gap of 0.4 µs (ITU-T J.63 table I, note 1).
+                    let (start_s, hz) = (time_s(from), megahertz * 1e6);
+                    let cycles = ((time_s(next) - start_s - 0.4e-6) * hz).floor();
+                    pen.trace(start_s..start_s + cycles / hz, |t_s| {
+                        ire / 2.0 * (TAU * hz * (t_s - start_s)).sin()
+                    });
+                }
+            }
+        }
+    }
+
+    /// The signal that a line looks like, if any. Real discs differ a little from the standards, and
+    /// PAL's two multibursts are not told apart.
+    pub fn read(scope: &Scope) -> Option<Self> {
+        static OUTLINES: [OnceLock<Vec<(TestSignal, Outline)>>; 2] = [const { OnceLock::new() }; 2];
+        let system = if scope.system == System::Pal { System::Pal } else { System::Ntsc };
+        let known = || {
+            Self::all(system)
+                .iter()
+                .filter(|&&signal| signal != Self::DiscMultiburst)
+                .map(|&signal| (signal, signal.outline(system)))
+                .collect()
+        };
+        let found = outline(scope);
+        let distance = |known: &Outline| {
+            known
+                .as_flattened()
+                .iter()
+                .zip(found.as_flattened())
+                .map(|(a, b)| (a - b).abs())
+                .sum::<f64>()
+                / 50.0
+        };
+        let distances = OUTLINES[usize::from(system == System::Pal)]
+            .get_or_init(known)
+            .iter()
+            .map(|(signal, known)| (*signal, distance(known)));
+        distances
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .filter(|(_, ire)| *ire < 7.0)
+            .map(|(signal, _)| signal)
+    }
+
+    fn outline(self, system: System) -> Outline {
+        let signal = Standard::new(system, Levels::PAL, Sampling::LdDecode).signal();
+        let (line, mut frame) = (Line::from_row(system, 0, 0), Frame::new(system, false));
+        let mut pen = Pen::new(&signal, 0, line);
+        self.draw(&mut pen);
+        pen.finish(&mut frame);
+        outline(&Scope::new(
+            system,
+            frame.row_mut(line).0,
+            signal.layout.zero_h,
+            Levels::PAL.blanking.into(),
+            Levels::PAL.white.into(),
+        ))
+    }
+}
+
+/// The level, and the swing about it, in each 2 µs of the active line.
+type Outline = [[f64; 2]; 25];
+
+fn outline(scope: &Scope) -> Outline {
+    std::array::from_fn(|part| {
+        let start_s = 12.5e-6 + 2e-6 * part as f64;
+        [scope.mean(start_s..start_s + 2e-6), scope.deviation(start_s..start_s + 2e-6)]
+    })
+}

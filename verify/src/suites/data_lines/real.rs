@@ -1,0 +1,58 @@
+//! Our reader against `ld-process-vbi`, on real discs.
+
+use anyhow::{Context as _, Result};
+use tbcforge::unstable::{DataLines, MetadataFormat, Sidecar, TbcReader};
+
+use super::compare::without_data_lines;
+use crate::suites::metadata::{difference, process_vbi};
+use crate::{Case, Context, Need, Report, ToolName};
+
+pub fn cases() -> Vec<Case> {
+    let needs = [Need::Samples, Need::Tool(ToolName::PROCESS_VBI)];
+    ["ntsc-clv", "pal-cav-frame"]
+        .map(|stem| {
+            Case::new(format!("data-lines/real/{stem}"), &needs, move |context| {
+                compare(context, stem)
+            })
+        })
+        .into()
+}
+
+fn compare(context: &Context, stem: &str) -> Result<Report> {
+    let real = context.tools.samples.as_deref().context("no samples")?.join(format!("{stem}.tbc"));
+    let open = || TbcReader::open(&real, &|_| {});
+    let mut ours = without_data_lines(&open()?.metadata);
+    context.write("copy.tbc", context.read(&real)?)?;
+    for sidecar in Sidecar::beside(&context.path("copy.tbc"), MetadataFormat::Both) {
+        sidecar
+            .write(&ours.capture, ours.field_count, &|index| ours.fields[index as usize].clone())?;
+    }
+    let theirs = process_vbi(context, "copy.tbc")?;
+
+    let mut lines = DataLines::new(open()?);
+    for (field, their_field) in ours.fields.iter_mut().zip(&theirs.fields) {
+        // Only the data lines are compared.
+        *field = their_field.clone();
+        lines.next_reading().context("too few fields")??.record(field);
+    }
+    let mut report = Report::with_table(&["what tbcforge vbi prints"]);
+    report.same(
+        "words, FM code and white flag",
+        difference(
+            &theirs,
+            &tbcforge::unstable::Metadata { capture: theirs.capture.clone(), ..ours },
+        ),
+    );
+    for field in DataLines::new(open()?) {
+        report.table.row(field?, []);
+    }
+    if stem == "ntsc-clv" {
+        let damaged = report.table.rows[2][0].clone();
+        report.check(
+            "the time survives a damaged line 17",
+            damaged.contains("?") && damaged.contains("time 0:19:15.00"),
+            damaged,
+        );
+    }
+    Ok(report)
+}
