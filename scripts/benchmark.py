@@ -169,6 +169,19 @@ def generate_rows(bench: Bench, system: System) -> None:
         row(f"{system.name}, {size} Y4M, scaled", *cells, f"{bench.frames / rate / seconds:.0%}")
 
 
+def faults_speed(bench: Bench) -> None:
+    table("Input", "Original, no faults", "`generate --snr 40 --dropouts 10`, two cores")
+    for system in SYSTEMS:
+        bench.make_clip(system, "yuv")
+        arguments: Command = ["-f", system.name, "-p", "yuv", bench.clip, bench.out]
+        original = bench.command_seconds([bench.original, *arguments], cores=2, repeats=1)
+        flags = f"--system {system.name} --input-format yuv444p16 --snr 40 --dropouts 10".split()
+        ours = bench.command_seconds(
+            [*bench.generate, *flags, "-i", bench.clip, "-o", bench.out], 2
+        )
+        row(f"{system.name} `yuv`", f"{original:.1f} s", f"{ours:.2f} s, {original / ours:.1f}×")
+
+
 def peak_megabytes(bench: Bench, command: Command, piped_frames: int = 0) -> str:
     report = bench.folder / "peak"
     timed: Command = ["time", "-f", "%M", "-o", report, *command]
@@ -198,7 +211,12 @@ def memory(bench: Bench) -> None:
     row("generate", *(peak_megabytes(bench, [*command, str(frames)]) for frames in lengths))
 
 
-PARTS = {"drop-in": drop_in_speed, "generate": generate_speed, "memory": memory}
+PARTS = {
+    "drop-in": drop_in_speed,
+    "generate": generate_speed,
+    "faults": faults_speed,
+    "memory": memory,
+}
 
 
 def main() -> None:

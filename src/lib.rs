@@ -36,6 +36,8 @@ mod encode;
 
 mod vbi;
 
+mod impair;
+
 mod project;
 
 mod inspect;
@@ -52,7 +54,7 @@ pub mod unstable {
     pub use crate::cli::drop_in::{encode as run_drop_in, main as drop_in_main};
     pub use crate::cli::forge::main as forge_main;
     pub use crate::cli::interrupt::Interrupt;
-    pub use crate::dsp::{Fir, Random};
+    pub use crate::dsp::{Cpu, Fir, Random};
     pub use crate::encode::{ChromaMode, Reference, Signal, Standard};
     pub use crate::inspect::DataLines;
     pub use crate::measure::*;

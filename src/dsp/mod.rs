@@ -11,3 +11,9 @@ pub use fir::Fir;
 pub use gate::Gate;
 pub use random::Random;
 pub use resample::{Taps, lanczos, sinc};
+
+/// Adding 2²³ leaves the rounded value in the low bits, which vectorises where a cast does not.
+#[inline(always)]
+pub fn nearest_code(value: f32) -> u16 {
+    (value.clamp(0.0, 65535.0) + 8_388_608.0).to_bits() as u16
+}

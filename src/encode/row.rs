@@ -17,7 +17,7 @@ pub struct Row<'a> {
     zero_h_s: f64,
     cycles_at_zero_h: f64,
     /// +1, or −1 on the lines where PAL inverts V.
-    v_switch: f64,
+    pub v_switch: f64,
     sync: [Option<Gate>; 3],
     burst: Option<Gate>,
     /// For luma, then chroma.

@@ -134,6 +134,16 @@ impl Signal {
         ((index + self.frame_offset as u64) % frames) as usize
     }
 
+    /// The place of the file's field `index` in the colour sequence, from 1.
+    pub fn phase_id(&self, index: u64) -> u8 {
+        2 * self.sequence_frame(index / 2) as u8 + (index % 2) as u8 + 1
+    }
+
+    /// +1, or −1 if V is inverted on this line of frame `index`.
+    pub fn v_switch(&self, index: u64, line: Line) -> f64 {
+        Row::new(self, self.sequence_frame(index), line).v_switch
+    }
+
     /// What U and V are multiplied by at each sample of a line of frame `index`, from `start` on.
     pub fn uv_carrier(
         &self,
@@ -172,10 +182,9 @@ impl Signal {
 
     /// The metadata of the file's field `index`.
     pub fn field(&self, index: u64) -> Field {
-        let phase_id = 2 * self.sequence_frame(index / 2) as u8 + (index % 2) as u8 + 1;
         Field {
             is_first_field: index.is_multiple_of(2),
-            phase_id: if self.records_phase { phase_id } else { 0 },
+            phase_id: if self.records_phase { self.phase_id(index) } else { 0 },
             median_burst_ire: (100.0 * self.burst.peak_to_peak) / 2.0 / (1.0 - self.blanking.level),
             sync_confidence: 100,
             ..Field::default()

@@ -84,6 +84,7 @@ pub fn set(settings: &mut Settings, key: &str, value: &str) -> Result<()> {
     if !layer.set(key, Raw::Flag(value))? {
         return Err(unknown_key(key, Settings::keys()));
     }
+    layer.content.dropout.splice(..0, settings.content.dropout.iter().cloned());
     layer.run.word.splice(..0, settings.run.word.iter().cloned());
     *settings = Settings {
         run: layer.run.over(&settings.run),

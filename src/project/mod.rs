@@ -78,6 +78,7 @@ pub fn confined_plan(project: &Project, tbc: &Path, stop: &Stop) -> Result<Plan>
     let mut project = project.written_to(tbc);
     for run in [&mut project.file.run, &mut project.flags.run] {
         (run.wav, run.output_metadata, run.metadata_format) = (None, None, None);
+        run.truth = run.truth.take().map(|_| Given::flag(tbc.with_extension("jsonl")));
         run.yc = run.yc.take().map(|_| Given::flag(words::YcNames::VhsDecode));
     }
     Plan::new(&project, stop, &|_| {})

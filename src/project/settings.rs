@@ -8,6 +8,7 @@ use super::given::{Given, Raw, Slot};
 use super::words::*;
 use crate::Result;
 use crate::encode::ChromaMode;
+use crate::impair::{DropoutKind, Ghost, NoiseShape, PlacedDropout};
 use crate::picture::{ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat, Size};
 use crate::pipeline::MAX_THREADS;
 use crate::standard::{Rate, Sampling};
@@ -140,6 +141,12 @@ settings! {
             /// Write test lines: the usual ones, or any of itu, uk (PAL) and ntc7, multiburst, virs
             vits: Option<TestSets>,
         }
+        "Faults" {
+            /// List every fault in this file, as JSON lines
+            truth: Option<PathBuf>,
+            /// Which capture of the disc this is: its defects stay, and all else random changes [default: 1]
+            capture: Option<Whole<1, 1_000_000>>,
+        }
     }
 }
 
@@ -196,6 +203,60 @@ settings! {
             biphase_shift: Option<Real<-1, 3>>,
             /// The high level of biphase words, in IRE [default: 100]
             biphase_level: Option<Real<0, 120>>,
+        }
+        "Faults" {
+            /// Add noise: black to white over its RMS, in dB
+            snr: Option<Real<0, 100>>,
+            /// The same for a separate chroma file [default: as snr]
+            chroma_snr: Option<Real<0, 100>>,
+            /// white, or fm for noise that rises with frequency [default: white]
+            noise_shape: Option<NoiseShape>,
+            /// The mean number of dropouts in a field, different in each capture
+            dropouts: Option<Real<0, 1000>>,
+            /// The same for defects of the disc, which every capture shares
+            disc_dropouts: Option<Real<0, 1000>>,
+            /// The mean number of scratches, each of which stays in place for 100 fields
+            scratches: Option<Real<0, 1000>>,
+            /// Place one dropout, with =black, =white or =noise if wanted; may be repeated
+            dropout: Vec<PlacedDropout>,
+            /// black, white, noise or mixed [default: mixed]
+            dropout_kind: Option<DropoutKind>,
+            /// The share of dropouts to leave out of the metadata, such as 25%
+            unflagged: Option<Share>,
+            /// Multiply the chroma, but not the burst, by this
+            chroma_gain: Option<Real<0, 4>>,
+            /// Turn the hue by this many degrees
+            chroma_phase: Option<Real<-180, 180>>,
+            /// How much the chroma grows from blanking to white, in percent
+            differential_gain: Option<Real<-100, 100>>,
+            /// How far the chroma's phase advances from blanking to white, in degrees
+            differential_phase: Option<Real<-90, 90>>,
+            /// Limit the luma, 6 dB down at this many MHz
+            luma_bandwidth: Option<Real<1, 7>>,
+            /// Add an echo: its delay in microseconds and its level in percent
+            ghost: Option<Ghost>,
+            /// Add mains hum of this many IRE, peak to peak
+            hum: Option<Real<0, 100>>,
+            /// Move each line at random, by this many nanoseconds RMS
+            jitter: Option<Real<0, 2000>>,
+            /// Delay the lines after a tape's head switch by this many microseconds
+            head_switch: Option<Real<-30, 30>>,
+        }
+        "Faults in the field sequence (a chance for each frame, such as 2%, or frames, such as 10,20..25)" {
+            /// Frames that the disc skips
+            skips: Option<Frames>,
+            /// Frames that the disc plays twice
+            repeats: Option<Frames>,
+            /// Frames whose two fields the decoder drops
+            dropped_fields: Option<Frames>,
+            /// Frames whose first field is lost, and replaced by a copy of the one before
+            duplicated_fields: Option<Frames>,
+            /// Frames whose fields are in the wrong order
+            swapped_fields: Option<Frames>,
+            /// Frames that are written as padding
+            padding: Option<Frames>,
+            /// Frames at which the colour sequence jumps
+            phase_jumps: Option<Frames>,
         }
     }
 }

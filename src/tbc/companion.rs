@@ -10,8 +10,13 @@ pub struct Companion {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contents {
+    /// The JSON lines that list a run's faults.
+    Truth,
     Pcm,
-    Wav { rate_hz: u32, bits: u32 },
+    Wav {
+        rate_hz: u32,
+        bits: u32,
+    },
 }
 
 impl Contents {

@@ -35,4 +35,19 @@ impl Frame {
     pub fn copy_from(&mut self, other: &Self) {
         self.planes_mut().zip(other.planes()).for_each(|(to, from)| to.copy_from_slice(from));
     }
+
+    /// Copies a frame that has separate chroma, adding the two together if this one does not.
+    pub fn combine_from(&mut self, apart: &Self, chroma_zero: u16) {
+        self.copy_from(apart);
+        if let (None, Some(chroma)) = (&self.chroma, &apart.chroma) {
+            add_chroma(&mut self.video, chroma.iter().copied(), chroma_zero);
+        }
+    }
+}
+
+pub fn add_chroma(luma: &mut [u16], chroma: impl Iterator<Item = u16>, chroma_zero: u16) {
+    for (sample, chroma) in luma.iter_mut().zip(chroma) {
+        *sample = (i32::from(*sample) + i32::from(chroma) - i32::from(chroma_zero)).clamp(0, 0xFFFF)
+            as u16;
+    }
 }

@@ -95,17 +95,18 @@ impl TbcReader {
 
     /// Fills `samples` from the start of field `index`, with any separate chroma added back in.
     pub fn read_composite(&mut self, index: u64, samples: &mut [u16]) -> Result<()> {
-        const CHROMA_ZERO: i32 = 0x8000;
+        const CHROMA_ZERO: u16 = 0x8000;
         let start = index * 2 * self.metadata.capture.system.field_samples() as u64;
         let mut bytes = vec![0; size_of_val(samples)];
-        samples.fill(CHROMA_ZERO as u16);
+        samples.fill(CHROMA_ZERO);
         for (path, file) in &mut self.planes {
             let read = file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut bytes));
             read.map_err(|cause| Error::io("read", path.display(), cause))?;
-            for (sample, bytes) in samples.iter_mut().zip(bytes.as_chunks().0) {
-                *sample = (i32::from(*sample) + i32::from(u16::from_le_bytes(*bytes)) - CHROMA_ZERO)
-                    .clamp(0, 0xFFFF) as u16;
-            }
+            super::frame::add_chroma(
+                samples,
+                bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes),
+                CHROMA_ZERO,
+            );
         }
         Ok(())
     }

@@ -130,12 +130,26 @@ impl Sidecar {
         Ok(existed)
     }
 
+    /// Writes metadata that is already in memory.
+    pub fn save(&self, metadata: &Metadata) -> Result<()> {
+        self.write(
+            &metadata.capture,
+            metadata.fields.len() as u64,
+            &mut metadata.fields.iter().cloned(),
+        )
+    }
+
     /// Writes the file under another name and then renames it, so no reader sees part of one.
-    pub fn write(&self, capture: &Capture, count: u64, field: &dyn Fn(u64) -> Field) -> Result<()> {
+    pub fn write(
+        &self,
+        capture: &Capture,
+        count: u64,
+        fields: &mut dyn Iterator<Item = Field>,
+    ) -> Result<()> {
         let mut draft = self.draft()?;
         let written = match self {
-            Self::Db(_) => sqlite::write(draft.path(), capture, count, field),
-            Self::Json(_) => json::write(draft.as_file_mut(), capture, count, field),
+            Self::Db(_) => sqlite::write(draft.path(), capture, count, fields),
+            Self::Json(_) => json::write(draft.as_file_mut(), capture, count, fields),
             Self::Cvbs { separate_chroma, .. } => {
                 cvbs::write_metadata(draft.path(), capture, count / 2, *separate_chroma)
             }

@@ -61,8 +61,7 @@ fn every_table() -> Metadata {
 fn written(folder: &tempfile::TempDir, metadata: &Metadata) -> Vec<Sidecar> {
     let sidecars = Sidecar::beside(&folder.path().join("x.tbc"), MetadataFormat::Both);
     for sidecar in &sidecars {
-        let field = |index| metadata.fields[index as usize].clone();
-        sidecar.write(&metadata.capture, metadata.field_count, &field).unwrap();
+        sidecar.save(metadata).unwrap();
     }
     sidecars
 }

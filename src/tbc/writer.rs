@@ -49,17 +49,23 @@ impl<'a> TbcWriter<'a> {
         self.planes.iter_mut().chain(&mut self.companions)
     }
 
-    /// Appends a frame, and its share of each companion. On failure the files are cut back to the
-    /// frames that all of them hold.
-    pub fn write(&mut self, frame: &Frame, shares: &[&[u8]]) -> Result<()> {
-        let stored = self.to.encoding.stored(frame.video.len());
-        let mut planes = self.planes.iter_mut().zip(frame.planes());
+    /// Appends frames, and their share of each companion. On failure the files are cut back to
+    /// where they all were.
+    pub fn write(&mut self, frames: &[&Frame], shares: &[&[u8]]) -> Result<()> {
+        let write_frame = |frame: &&Frame| {
+            let stored = self.to.encoding.stored(frame.video.len());
+            self.planes
+                .iter_mut()
+                .zip(frame.planes())
+                .try_for_each(|(output, samples)| output.write_samples(&samples[..stored]))
+        };
         let mut companions = self.companions.iter_mut().zip(shares);
-        let written = planes
-            .try_for_each(|(output, samples)| output.write_samples(&samples[..stored]))
+        let written = frames
+            .iter()
+            .try_for_each(write_frame)
             .and_then(|()| companions.try_for_each(|(output, bytes)| output.write(bytes)));
         if written.is_ok() {
-            self.frames += 1;
+            self.frames += frames.len() as u64;
             self.outputs().for_each(Output::keep);
         } else {
             // A partial frame left behind is untidy, but the metadata will not claim it.
@@ -72,13 +78,13 @@ impl<'a> TbcWriter<'a> {
         self.frames
     }
 
-    /// Writes the metadata of the frames written, asking `field` about each by its index, however
+    /// Writes the metadata of the frames written, taking it from a fresh `fields` for each sidecar, however
     /// the `run` ended. Gives that run's failure, or its own, or both.
-    pub fn finish(
+    pub fn finish<Fields: Iterator<Item = Field>>(
         mut self,
         run: Result<()>,
         capture: &Capture,
-        field: &dyn Fn(u64) -> Field,
+        fields: impl Fn() -> Fields,
     ) -> Result<()> {
         let mut complete = || {
             for (output, companion) in self.companions.iter_mut().zip(&self.to.companions) {
@@ -90,7 +96,7 @@ impl<'a> TbcWriter<'a> {
             self.to
                 .sidecars
                 .iter()
-                .try_for_each(|sidecar| sidecar.write(capture, 2 * self.frames, field))
+                .try_for_each(|sidecar| sidecar.write(capture, 2 * self.frames, &mut fields()))
         };
         match (run, complete()) {
             (Err(first), Err(second)) => {

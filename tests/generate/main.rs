@@ -4,6 +4,7 @@ mod captions;
 #[path = "../common/mod.rs"]
 mod common;
 mod data_lines;
+mod faults;
 mod ffmpeg;
 mod outputs;
 mod pictures;

@@ -162,6 +162,11 @@ impl<'a> Context<'a> {
         Ok(signal)
     }
 
+    /// `tbc`'s metadata, from the sidecar that `tool` uses.
+    pub fn metadata_for(&self, tool: ToolName, tbc: &str) -> Result<tbcforge::unstable::Metadata> {
+        Ok(self.tool(tool)?.sidecar(self.folder, tbc).read()?)
+    }
+
     /// A project from `key=value` settings, split at spaces.
     pub fn project(&self, settings: &str) -> Result<Project> {
         let mut project = Project::new();
@@ -180,7 +185,10 @@ impl<'a> Context<'a> {
 
     /// The same for any project. Gives its plan, which knows the truth about every field.
     pub fn generate_project(&self, project: &Project, tbc: &str) -> Result<Plan> {
-        let plan = confined_plan(project, &self.path(tbc), &self.stop)?;
+        self.run_plan(confined_plan(project, &self.path(tbc), &self.stop)?, tbc)
+    }
+
+    pub fn run_plan(&self, plan: Plan, tbc: &str) -> Result<Plan> {
         plan.run(&Watcher { stop: self.stop.clone(), warn: &|_| {}, on_frame: &|| {} })?;
         (self.tamper)(&self.path(tbc));
         Ok(plan)

@@ -98,12 +98,12 @@ fn run(job: &Job, reporter: &Reporter, watch: fn(&Stop) -> Result<Interrupt>) ->
         || (Picture::new(signal.raster.size, job.pixel_format), encoder.new_frame()),
         |(picture, _), _| reader.read(&mut picture.samples),
         |(picture, frame), index| encoder.encode(&picture.view(), index, frame),
-        |(_, frame)| writer.write(frame, &[]).map(|()| progress.inc(1)),
+        |(_, frame)| writer.write(&[frame], &[]).map(|()| progress.inc(1)),
     );
     drop(progress);
 
     let frames = writer.frames();
-    writer.finish(encoded, &signal.capture(), &|index| signal.field(index))?;
+    writer.finish(encoded, &signal.capture(), || (0..).map(|index| signal.field(index)))?;
     if let Some(status) = interrupt.exit_status() {
         reporter.warn(format!("interrupted; whole frames kept: {frames}"));
         return Ok(status);

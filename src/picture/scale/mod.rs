@@ -9,7 +9,7 @@ use fearless_simd::dispatch;
 use self::placement::Placement;
 use super::video::{Format, Planes};
 use super::{Canvas, Colour, Picture, PixelFormat, Size};
-use crate::dsp::{Cpu, Taps};
+use crate::dsp::{Cpu, Taps, nearest_code};
 
 /// What one output field is made from: a frame and, if that is interlaced, which of its rows.
 #[derive(Clone, Copy)]
@@ -124,12 +124,6 @@ impl Scaler {
             }
         }
     }
-}
-
-/// Adding 2²³ leaves the rounded value in the low bits, which vectorises where a cast does not.
-#[inline(always)]
-fn nearest_code(value: f32) -> u16 {
-    (value.clamp(0.0, 65535.0) + 8_388_608.0).to_bits() as u16
 }
 
 impl Component {

@@ -2,7 +2,9 @@
 
 mod bookings;
 mod disc;
+mod faults;
 mod outputs;
+mod playback;
 mod section;
 mod services;
 mod signal;
@@ -13,6 +15,7 @@ pub use section::{Audio, Footage, Section, Subject};
 use std::ops::Range;
 use std::path::PathBuf;
 
+use self::faults::Faults;
 use self::services::Services;
 use super::Project;
 use super::given::Setting;
@@ -42,6 +45,8 @@ pub struct Plan {
     pub clock: Option<SampleClock>,
     pub cpu: Cpu,
     pub threads: usize,
+    seed: u64,
+    capture_number: u64,
 }
 
 impl Plan {
@@ -64,7 +69,7 @@ impl Plan {
             .as_ref()
             .filter(|_| project.sections.is_empty())
             .map_or(one_second, |daphne| daphne.fields().div_ceil(2));
-        let sections = section::sections(
+        let mut sections = section::sections(
             &contents(project)?,
             &section::Setup { canvas, clock, seed, usual_frames, stop },
         )?;
@@ -78,7 +83,19 @@ impl Plan {
         let has_sound = run.wav.is_some() || sections.iter().any(wants_sound);
         let clock = has_sound.then_some(clock);
         let destination = outputs::destination(&run, &output, system, clock, warn)?;
+        for section in &mut sections {
+            section.faults = Faults::new(&section.content, &signal, &destination)?;
+        }
         if let Some(frames) = expected_frames {
+            let within = |section: &Section| {
+                section.start.max(range.start)
+                    ..section.end().unwrap_or(u64::MAX).min(range.start + frames)
+            };
+            let frames = frames
+                + sections
+                    .iter()
+                    .map(|section| section.faults.repeats_in(within(section)))
+                    .sum::<u64>();
             let sound_bytes =
                 clock.map_or(0, |clock| clock.count(0..2 * frames) * clock.bytes_per_pair());
             destination.ensure_room(
@@ -94,7 +111,9 @@ impl Plan {
             && services.is_empty()
             && sections.iter().all(Section::is_unchanging);
         let usual_threads = if is_only_copied { 1 } else { all_cores() };
-        Ok(Self {
+        let plan = Self {
+            seed,
+            capture_number: run.capture.get().map_or(1, |number| number.0 as u64),
             inputs: sections
                 .iter()
                 .flat_map(Section::files)
@@ -111,7 +130,14 @@ impl Plan {
             clock,
             cpu: Cpu::from_environment()?,
             threads: run.threads.get().map_or(usual_threads, |threads| threads.0 as usize),
-        })
+        };
+        plan.check_listed_upsets().map(|()| plan)
+    }
+
+    /// The same run with no faults.
+    pub fn clean(mut self) -> Self {
+        self.sections.iter_mut().for_each(|section| section.faults = Faults::default());
+        self
     }
 
     pub fn capture(&self) -> Capture {
@@ -124,7 +150,7 @@ impl Plan {
         Capture { audio: self.clock.map(pcm), ..self.signal.capture() }
     }
 
-    /// The metadata of field `index` of the whole run.
+    /// The metadata of field `index` of the clean run.
     pub fn field(&self, index: u64) -> Field {
         let audio_samples = self.clock.map_or(0, |clock| clock.count(index..index + 1) as u32);
         let mut field = Field { audio_samples, ..self.signal.field(index) };
@@ -143,11 +169,6 @@ impl Plan {
 
     pub fn section_of(&self, frame: u64) -> &Section {
         &self.sections[self.sections.partition_point(|section| section.start <= frame) - 1]
-    }
-
-    /// Whether frames are stored just as the encoder makes them.
-    pub fn leaves_frames_alone(&self) -> bool {
-        self.destination.encoding == Encoding::Tbc && self.services.is_empty()
     }
 }
 

@@ -84,6 +84,10 @@ pub fn destination(
         }
     }
 
+    companions.extend(
+        run.truth.as_ref().map(|path| Companion { path: path.path(), contents: Contents::Truth }),
+    );
+
     let encoding = if is_cvbs(output) { Encoding::Cvbs(system) } else { Encoding::Tbc };
     let destination = Destination { video, chroma, sidecars, companions, encoding };
     // Other tools find these by name, and would take them for part of this run.

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+use super::faults::Faults;
 use crate::audio::{SampleClock, SoundFile, Wave};
 use crate::picture::{Cadence, Canvas, Fit, Length, Overrides, Pattern, Video};
 use crate::pipeline::{Stop, is_standard_stream};
@@ -23,6 +24,7 @@ pub struct Section {
     pub audio: Audio,
     /// Its settings, for the data lines.
     pub content: Content,
+    pub faults: Faults,
 }
 
 pub enum Subject {
@@ -138,11 +140,13 @@ impl Section {
             shows_frame_number,
             audio,
             content: content.clone(),
+            faults: Faults::default(),
         })
     }
 
     pub fn is_unchanging(&self) -> bool {
         !self.shows_frame_number
+            && self.faults.is_empty()
             && match &self.subject {
                 Subject::Pattern(pattern) => !pattern.is_moving(),
                 Subject::Footage(footage) => footage.is_still(),

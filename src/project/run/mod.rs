@@ -1,16 +1,18 @@
 //! Runs a plan: reads its sources in order, renders on every core, and writes in order.
 
+mod render;
 mod scene;
 mod sources;
 
+use self::render::{Bench, Renderer};
 use self::scene::Shot;
 use self::sources::Sources;
 use super::Plan;
 use crate::Result;
-use crate::encode::Encoder;
+use crate::impair::{Cue, Upset};
 use crate::picture::Picture;
 use crate::pipeline::{self, Stop};
-use crate::tbc::{Frame, TbcWriter};
+use crate::tbc::{Contents, TbcWriter};
 
 /// How a run is followed and stopped.
 pub struct Watcher<'a> {
@@ -21,10 +23,11 @@ pub struct Watcher<'a> {
 
 /// One thread's frame.
 struct Work {
-    shot: Option<Shot>,
-    picture: Picture,
-    frame: Frame,
+    fetched: Option<(Cue, Shot)>,
+    previous: Option<Shot>,
+    bench: Bench,
     sound: Vec<u8>,
+    truth: Vec<u8>,
 }
 
 impl Plan {
@@ -32,46 +35,63 @@ impl Plan {
     pub fn run(&self, watcher: &Watcher) -> Result<u64> {
         let inputs: Vec<_> = self.inputs.iter().map(AsRef::as_ref).collect();
         let mut writer = TbcWriter::create(&self.destination, &inputs, watcher.warn)?;
-        let encoder = Encoder::new(&self.signal, self.destination.chroma.is_some(), self.cpu);
+        let renderer = Renderer::new(self);
         let mut sources = Sources::new(self, watcher);
-        let first = self.range.start;
+        let mut cues = self.cues().peekable();
+        let mut held = None;
+        let is_duplicate = |cue: &Cue| cue.upset == Some(Upset::DuplicatedField);
+        let contents = || self.destination.companions.iter().map(|companion| companion.contents);
 
         let new_work = || Work {
-            shot: None,
-            picture: self.canvas.new_picture(),
-            frame: encoder.new_frame(),
+            fetched: None,
+            previous: None,
+            bench: renderer.new_bench(),
             sound: Vec::new(),
+            truth: Vec::new(),
         };
         let fetch = |work: &mut Work, count| {
-            work.shot = None;
-            if first + count < self.range.end && !watcher.stop.is_requested() {
-                work.shot = sources.fetch(first + count, &mut work.sound)?;
+            let Some(cue) = cues.next().filter(|_| !watcher.stop.is_requested()) else {
+                return Ok(false);
+            };
+            if count == 0 && is_duplicate(&cue) {
+                held = sources.fetch(cue.frame - 1, cue.colour_frame - 1, &mut work.sound)?;
             }
+            let Some(shot) = sources.fetch(cue.frame, cue.colour_frame, &mut work.sound)? else {
+                return Ok(false);
+            };
+            work.previous = std::mem::replace(
+                &mut held,
+                cues.peek().is_some_and(is_duplicate).then(|| shot.clone()),
+            );
+            work.fetched = Some((cue, shot));
             // A source that was interrupted may have come up short.
-            Ok(work.shot.is_some() && !watcher.stop.is_requested())
+            Ok(!watcher.stop.is_requested())
         };
         let render = |work: &mut Work, _| {
-            let shot = work.shot.as_ref().expect("it was fetched");
-            match shot.still_frame(&encoder) {
-                Some(_) if self.leaves_frames_alone() => return,
-                Some(still) => work.frame.copy_from(still),
-                None => encoder.encode(&shot.paint(&mut work.picture), shot.index, &mut work.frame),
+            let (cue, shot) = work.fetched.as_ref().expect("it was fetched");
+            renderer.render(cue, shot, work.previous.take().as_ref(), &mut work.bench);
+            work.truth.clear();
+            if contents().any(|contents| contents == Contents::Truth) {
+                self.tell_truth(cue, &mut work.truth);
             }
-            for field in [2 * shot.index, 2 * shot.index + 1] {
-                self.field_data(field).draw(&self.signal, field, &mut work.frame);
-            }
-            self.destination.encoding.prepare(&mut work.frame);
         };
         let deliver = |work: &mut Work| {
-            let shot = work.shot.take().expect("it was fetched");
-            let still = shot.still_frame(&encoder).filter(|_| self.leaves_frames_alone());
-            let shares = vec![&work.sound[..]; self.destination.companions.len()];
-            writer.write(still.unwrap_or(&work.frame), &shares).map(|()| (watcher.on_frame)())
+            let (cue, shot) = work.fetched.take().expect("it was fetched");
+            let shares: Vec<&[u8]> = contents()
+                .map(
+                    |contents| {
+                        if contents == Contents::Truth { &work.truth[..] } else { &work.sound }
+                    },
+                )
+                .collect();
+            writer
+                .write(&renderer.frames(&cue, &shot, &work.bench), &shares)
+                .map(|()| (watcher.on_frame)())
         };
         let ran = pipeline::run(self.threads, new_work, fetch, render, deliver);
 
         let frames = writer.frames();
-        writer.finish(ran, &self.capture(), &|index| self.field(2 * first + index))?;
+        writer.finish(ran, &self.capture(), || self.written_fields())?;
         Ok(frames)
     }
 
@@ -81,7 +101,7 @@ impl Plan {
         let mut sources = Sources::new(self, &watcher);
         let mut pictures = Vec::new();
         for &index in frames {
-            let Some(shot) = sources.fetch(index, &mut Vec::new())? else { break };
+            let Some(shot) = sources.fetch(index, index, &mut Vec::new())? else { break };
             let mut spare = self.canvas.new_picture();
             let Picture { size, format, samples } = shot.paint(&mut spare);
             pictures.push(Picture { size, format, samples: samples.into() });

@@ -22,10 +22,13 @@ pub enum Painter {
 }
 
 /// Everything needed to make one frame.
+#[derive(Clone)]
 pub struct Shot {
     pub scene: Arc<Scene>,
     /// The frame's index in the run.
     pub index: u64,
+    /// The frame whose subcarrier phase it has, which is another after a phase jump.
+    pub colour_frame: u64,
     /// For video: each field's source frame, and which of its rows.
     pub footage: Option<[(SharedFrame, Option<usize>); 2]>,
 }
@@ -42,12 +45,12 @@ impl Shot {
         let Painter::Still(picture) = &self.scene.painter else { return None };
         let encode = || {
             let mut frame = encoder.new_frame();
-            encoder.encode(&picture.view(), self.index, &mut frame);
+            encoder.encode(&picture.view(), self.colour_frame, &mut frame);
             frame
         };
         let slots = &self.scene.encoded;
         (!self.scene.shows_frame_number)
-            .then(|| slots[(self.index % slots.len() as u64) as usize].get_or_init(encode))
+            .then(|| slots[(self.colour_frame % slots.len() as u64) as usize].get_or_init(encode))
     }
 
     /// The frame's picture, drawn on `picture` unless a source already holds it.

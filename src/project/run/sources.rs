@@ -30,7 +30,12 @@ impl<'a> Sources<'a> {
     }
 
     /// Frame `index` of the run, with its sound, or nothing once the last section's video has ended.
-    pub fn fetch(&mut self, index: u64, sound: &mut Vec<u8>) -> Result<Option<Shot>> {
+    pub fn fetch(
+        &mut self,
+        index: u64,
+        colour_frame: u64,
+        sound: &mut Vec<u8>,
+    ) -> Result<Option<Shot>> {
         let Self { plan, watcher, .. } = *self;
         let section = plan.section_of(index);
         self.open.take_if(|open| open.section.start != section.start);
@@ -38,7 +43,7 @@ impl<'a> Sources<'a> {
             Some(open) => open,
             none => none.insert(OpenSection::new(section, plan, watcher)?),
         };
-        let shot = open.shot(index, watcher)?;
+        let shot = open.shot(index, colour_frame, watcher)?;
         if shot.is_some() {
             plan.services.ensure_reach(index)?;
         }
@@ -85,8 +90,8 @@ impl<'a> OpenSection<'a> {
         Ok(Self { section, scene, reel, has_warned_of_end: false, sound_file })
     }
 
-    fn shot(&mut self, index: u64, watcher: &Watcher) -> Result<Option<Shot>> {
-        let mut shot = Shot { scene: self.scene.clone(), index, footage: None };
+    fn shot(&mut self, index: u64, colour_frame: u64, watcher: &Watcher) -> Result<Option<Shot>> {
+        let mut shot = Shot { scene: self.scene.clone(), index, colour_frame, footage: None };
         let Some((footage, reel)) = &mut self.reel else { return Ok(Some(shot)) };
         let first_field = 2 * (index - self.section.start);
         let [(first, first_parity), (second, second_parity)] =

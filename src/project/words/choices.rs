@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::{Word, nearest};
 use crate::encode::ChromaMode;
+use crate::impair::{DropoutKind, NoiseShape};
 use crate::picture::{Colour, ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat};
 use crate::standard::{Levels, Sampling, System};
 use crate::tbc::MetadataFormat;
@@ -56,7 +57,9 @@ choices! {
     CrcOrder = "ORDER",
     DiscFormat = "FORMAT",
     ColourMatrix = "MATRIX",
+    DropoutKind = "KIND",
     FieldOrder = "ORDER",
+    NoiseShape = "SHAPE",
     Fit = "FIT",
     MetadataFormat = "FORMAT",
     Range = "RANGE",

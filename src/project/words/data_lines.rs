@@ -9,7 +9,18 @@ use super::choices::{choose, names, offer};
 use super::{OnOff, Whole, Word};
 use crate::vbi::{Biphase, SoundMode, Status, Timecode, VideoId};
 
-fn parts(text: &str) -> impl Iterator<Item = &str> {
+/// `N`, `A..B`, `A..` or `all`.
+pub(super) fn indices(text: &str) -> Option<Range<u64>> {
+    let range = match text.split_once("..") {
+        _ if text == "all" => 0..u64::MAX,
+        Some((start, "")) => start.parse().ok()?..u64::MAX,
+        Some((start, end)) => start.parse().ok()?..end.parse().ok()?,
+        None => text.parse().ok().and_then(|index: u64| Some(index..index.checked_add(1)?))?,
+    };
+    Some(range).filter(|range| !range.is_empty())
+}
+
+pub(super) fn parts(text: &str) -> impl Iterator<Item = &str> {
     text.split(',').map(str::trim)
 }
 
@@ -200,21 +211,13 @@ impl Word for RawWord {
         let parse = || {
             let (fields, rest) = text.split_once(':')?;
             let (line, word) = rest.split_once('=')?;
-            let fields = match fields.split_once("..") {
-                _ if fields == "all" => 0..u64::MAX,
-                Some((start, "")) => start.parse().ok()?..u64::MAX,
-                Some((start, end)) => start.parse().ok()?..end.parse().ok()?,
-                None => {
-                    fields.parse().ok().and_then(|field: u64| Some(field..field.checked_add(1)?))?
-                }
-            };
+            let fields = indices(fields)?;
             let word = match word.trim() {
                 "blank" => Biphase::BLANK,
                 "unreadable" => Biphase::UNREADABLE,
                 digits => Hex::<6>::parse(digits).ok()?.0 as i32,
             };
             Some(Self { fields, field_line: line.trim().parse().ok()?, word })
-                .filter(|raw| !raw.fields.is_empty())
         };
         parse().ok_or_else(|| "use FIELD:LINE=WORD, such as 4:17=F00123; FIELD may be A..B or all, and WORD blank or unreadable".into())
     }

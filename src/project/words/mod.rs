@@ -2,10 +2,12 @@
 
 mod choices;
 mod data_lines;
+mod faults;
 mod numbers;
 
 pub use choices::*;
 pub use data_lines::*;
+pub use faults::*;
 pub use numbers::*;
 
 use std::ffi::OsStr;

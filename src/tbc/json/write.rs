@@ -11,13 +11,13 @@ pub fn write(
     out: impl Write,
     capture: &Capture,
     count: u64,
-    field: &dyn Fn(u64) -> Field,
+    fields: &mut dyn Iterator<Item = Field>,
 ) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     out.write_all(br#"{"fields":["#)?;
-    for index in 0..count {
+    for (index, field) in (0..count).zip(fields) {
         let comma = if index > 0 { "," } else { "" };
-        write!(out, "{comma}{}", field_object(index, &field(index)))?;
+        write!(out, "{comma}{}", field_object(index, &field))?;
     }
     out.write_all(b"]")?;
     if let Some(audio) = capture.audio {

@@ -14,7 +14,7 @@ pub fn write(
     path: &Path,
     capture: &Capture,
     count: u64,
-    field: &dyn Fn(u64) -> Field,
+    fields: &mut dyn Iterator<Item = Field>,
 ) -> io::Result<()> {
     let mut schema = include_str!("schema.sql").to_owned();
     if capture.system == System::PalM {
@@ -23,7 +23,7 @@ pub fn write(
     }
     create(path, &schema, |db| {
         insert_capture(db, capture, count as i64)?;
-        (0..count).try_for_each(|index| insert_field(db, index as i64, &field(index)))
+        (0..count).zip(fields).try_for_each(|(index, field)| insert_field(db, index as i64, &field))
     })
 }
 

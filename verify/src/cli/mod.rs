@@ -63,6 +63,9 @@ struct Run {
     /// Score this decoder on the picture cases. No shell is used; {tbc}, {out} and {system} are filled in
     #[arg(long, value_name = "COMMAND")]
     decoder: Option<CustomDecoder>,
+    /// Print every case's figures, not just those of a failure
+    #[arg(long)]
+    figures: bool,
     /// Print JSON instead of a table
     #[arg(long)]
     json: bool,
@@ -126,7 +129,7 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
         if !options.json {
             print(output::outcome(
                 &outcome,
-                options.decoder.is_some() || options.project.is_some(),
+                options.figures || options.decoder.is_some() || options.project.is_some(),
             ))?;
         }
         outcomes.push(outcome);

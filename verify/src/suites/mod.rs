@@ -4,6 +4,7 @@ mod bars;
 mod data_lines;
 mod decode;
 mod export;
+mod faults;
 mod identity;
 mod metadata;
 mod picture;
@@ -39,6 +40,7 @@ pub fn all_cases() -> Vec<Case> {
         video::cases,
         export::cases,
         data_lines::cases,
+        faults::cases,
     ];
     suites.into_iter().flat_map(|cases| cases()).collect()
 }

@@ -18,8 +18,10 @@ pub fn project_cases(path: &std::path::Path) -> Result<Vec<Case>> {
     let case = |name: &str, tool, check: fn(&Context, &Plan, &mut Report) -> Result<()>| {
         let project = project.clone();
         Case::new(format!("project/{name}"), &[Need::Tool(tool)], move |context| {
+            // Faults are there to stop the truth coming back.
+            let plan = confined_plan(&project, &context.path(TBC), &context.stop)?.clean();
             let mut report = Report::default();
-            check(context, &context.generate_project(&project, TBC)?, &mut report).map(|()| report)
+            check(context, &context.run_plan(plan, TBC)?, &mut report).map(|()| report)
         })
     };
     Ok(vec![

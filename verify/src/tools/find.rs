@@ -25,16 +25,22 @@ impl ToolName {
     pub const PROCESS_VBI: Self = Self("ld-process-vbi");
     pub const DISCMAP: Self = Self("ld-discmap");
     pub const EXPORT_METADATA: Self = Self("ld-export-metadata");
+    pub const PROCESS_VITS: Self = Self("ld-process-vits");
+    pub const DROPOUT_CORRECT: Self = Self("ld-dropout-correct");
+    pub const STACKER: Self = Self("ld-disc-stacker");
     pub const FFMPEG: Self = Self("ffmpeg");
 
     pub const VIDEO_EXPORT: Self = Self("tbc-video-export");
 
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 10] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
         Self::DISCMAP,
         Self::EXPORT_METADATA,
+        Self::PROCESS_VITS,
+        Self::DROPOUT_CORRECT,
+        Self::STACKER,
         Self::FFMPEG,
         Self::VIDEO_EXPORT,
     ];

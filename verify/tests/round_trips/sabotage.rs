@@ -109,8 +109,7 @@ fn edit_metadata(tbc: &Path, change: fn(&mut Metadata)) {
     for sidecar in Sidecar::beside(tbc, MetadataFormat::Both) {
         let mut metadata = sidecar.read().unwrap();
         change(&mut metadata);
-        let field = |index| metadata.fields[index as usize].clone();
-        sidecar.write(&metadata.capture, metadata.fields.len() as u64, &field).unwrap();
+        sidecar.save(&metadata).unwrap();
     }
 }
 

@@ -7,7 +7,7 @@ use tbcforge::unstable::{
 };
 
 use crate::suites::metadata::difference;
-use crate::{Context, Report, Table, ToolName};
+use crate::{Context, Generation, Report, Table, ToolName};
 
 /// A service's value in a field's metadata, if it has one.
 type Value = fn(&Field) -> Option<String>;
@@ -72,14 +72,11 @@ pub fn check_data_lines(
     report.same("metadata as written", difference(&truth, &written));
     report.same("our own reader", first_misreading(context, plan, tbc)?);
 
-    let stripped = without_data_lines(&written);
-    for sidecar in Sidecar::beside(&context.path(tbc), MetadataFormat::Both) {
-        sidecar.write(&stripped.capture, stripped.field_count, &|index| {
-            stripped.fields[index as usize].clone()
-        })?;
+    let (mut stripped, found) = (without_data_lines(&written), read_again(context, tbc)?);
+    if tool.generation == Some(Generation::Json) {
+        // It is older than this key, and drops it.
+        stripped.capture.blanking = None;
     }
-    context.run_tool(ToolName::PROCESS_VBI, &format!("-n {tbc}"))?;
-    let found = sidecar.read()?;
     report.same(
         "the rest of the metadata, written back",
         difference(&stripped, &without_data_lines(&found)),
@@ -118,6 +115,15 @@ pub fn check_data_lines(
         report.same(service, first_wrong);
     }
     Ok(())
+}
+
+/// What `ld-process-vbi` finds in `tbc` once its rows have been removed.
+pub fn read_again(context: &Context, tbc: &str) -> Result<Metadata> {
+    for sidecar in Sidecar::beside(&context.path(tbc), MetadataFormat::Both) {
+        sidecar.save(&without_data_lines(&sidecar.read()?))?;
+    }
+    context.run_tool(ToolName::PROCESS_VBI, &format!("-n {tbc}"))?;
+    context.metadata_for(ToolName::PROCESS_VBI, tbc)
 }
 
 pub fn without_data_lines(metadata: &Metadata) -> Metadata {

@@ -34,7 +34,7 @@ pub fn cases() -> Vec<Case> {
 /// The mapper drops lead-in and lead-out, and must keep everything else as it was.
 fn map(context: &Context, plan: &Plan) -> Result<Report> {
     context.run_tool(ToolName::DISCMAP, "disc.tbc mapped.tbc")?;
-    let mapped = context.tool(ToolName::DISCMAP)?.sidecar(context.folder, "mapped.tbc").read()?;
+    let mapped = context.metadata_for(ToolName::DISCMAP, "mapped.tbc")?;
     let frame_bytes = 4 * plan.signal.system.field_samples();
     let sound_bytes = |frame: usize| {
         4 * (0..2 * frame as u64)

@@ -5,7 +5,7 @@ mod disc_tools;
 mod real;
 mod test_lines;
 
-pub use compare::check_data_lines;
+pub use compare::{check_data_lines, read_again};
 
 use anyhow::Result;
 use tbcforge::Project;

@@ -24,8 +24,7 @@ fn compare(context: &Context, stem: &str) -> Result<Report> {
     let mut ours = without_data_lines(&open()?.metadata);
     context.write("copy.tbc", context.read(&real)?)?;
     for sidecar in Sidecar::beside(&context.path("copy.tbc"), MetadataFormat::Both) {
-        sidecar
-            .write(&ours.capture, ours.field_count, &|index| ours.fields[index as usize].clone())?;
+        sidecar.save(&ours)?;
     }
     let theirs = process_vbi(context, "copy.tbc")?;
 

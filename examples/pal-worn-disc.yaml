@@ -1,0 +1,11 @@
+# One capture of a worn disc. For others to stack with it, add --capture 2 and --capture 3.
+version: 1
+disc: cav
+frame-number: on
+snr: 38
+noise-shape: fm
+dropouts: 2
+disc-dropouts: 1
+sections:
+  - {frames: 10}
+  - {frames: 10, scratches: 3, unflagged: 25%, skips: 14, repeats: 17}

@@ -1,0 +1,135 @@
+//! What a poor amplifier, cable or aerial does.
+
+use std::f64::consts::TAU;
+
+use fearless_simd::dispatch;
+use serde::Serialize;
+
+use super::Key;
+use crate::dsp::{Cpu, Fir, nearest_code};
+use crate::encode::Signal;
+use crate::standard::{Line, System};
+use crate::tbc::Frame;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Ghost {
+    pub delay_us: f64,
+    pub level_percent: f64,
+}
+
+/// The differential errors are the change from blanking to white.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Channel {
+    pub chroma_gain: Option<f64>,
+    pub chroma_phase_deg: Option<f64>,
+    pub differential_gain_percent: Option<f64>,
+    pub differential_phase_deg: Option<f64>,
+    pub luma_bandwidth_mhz: Option<f64>,
+    pub ghost: Option<Ghost>,
+    pub hum_ire: Option<f64>,
+}
+
+impl Channel {
+    fn alters_chroma(&self) -> bool {
+        [
+            self.chroma_gain,
+            self.chroma_phase_deg,
+            self.differential_gain_percent,
+            self.differential_phase_deg,
+        ]
+        .iter()
+        .any(Option::is_some)
+    }
+
+    /// Whether [`Self::apply_apart`] has anything to do.
+    pub fn needs_luma_and_chroma_apart(&self) -> bool {
+        self.alters_chroma() || self.luma_bandwidth_mhz.is_some()
+    }
+
+    /// `frame` has separate chroma, and is frame `colour_frame` as far as its subcarrier goes.
+    pub fn apply_apart(&self, signal: &Signal, colour_frame: u64, cpu: Cpu, frame: &mut Frame) {
+        if self.alters_chroma() {
+            for line in Line::all(signal.system) {
+                if let (luma, Some(chroma)) = frame.row_mut(line) {
+                    // The burst is spared, or a decoder locked to it would undo the error.
+                    let start = (signal.layout.zero_h_of(line)
+                        + 8.4e-6 * signal.system.sample_rate_hz())
+                        as usize;
+                    self.distort_chroma(
+                        signal,
+                        signal.v_switch(colour_frame, line),
+                        &luma[start..],
+                        &mut chroma[start..],
+                    );
+                }
+            }
+        }
+        if let Some(megahertz) = self.luma_bandwidth_mhz {
+            let cutoff = megahertz * 1e6 / signal.system.sample_rate_hz();
+            filter(&Fir::low_pass(cutoff, (1.0 / cutoff).ceil() as usize), cpu, &mut frame.video);
+        }
+    }
+
+    /// The phase error turns with PAL's V switch, so that it is a hue error in every system.
+    /// Differential phase does not, as in a real amplifier.
+    fn distort_chroma(&self, signal: &Signal, v_switch: f64, luma: &[u16], chroma: &mut [u16]) {
+        let zero = f64::from(signal.chroma_zero);
+        let clean: Vec<_> = chroma.iter().map(|&code| f64::from(code) - zero).collect();
+        let phase_rad = (self.chroma_phase_deg.unwrap_or(0.0) * v_switch).to_radians();
+        let (mut level_code, mut weights) = (None, (0.0, 0.0));
+        for (x, around) in (1..).zip(clean.windows(3)) {
+            if level_code.replace(luma[x]) != Some(luma[x]) {
+                let level = signal.levels.ire(luma[x].into()) / 100.0;
+                let gain = self.chroma_gain.unwrap_or(1.0)
+                    * (1.0 + level * self.differential_gain_percent.unwrap_or(0.0) / 100.0);
+                let (sin, cos) = (phase_rad
+                    + (level * self.differential_phase_deg.unwrap_or(0.0)).to_radians())
+                .sin_cos();
+                weights = (gain * cos, gain * sin);
+            }
+            // The samples on each side are a quarter of a cycle away.
+            let quadrature = (around[2] - around[0]) / 2.0;
+            chroma[x] =
+                nearest_code((zero + weights.0 * around[1] + weights.1 * quadrature) as f32);
+        }
+    }
+
+    /// The faults that treat luma and chroma alike.
+    pub fn apply(&self, signal: &Signal, key: Key, frame: &mut Frame) {
+        let system = signal.system;
+        if let Some(Ghost { delay_us, level_percent }) = self.ghost {
+            let delay = ((delay_us * 1e-6 * system.sample_rate_hz()).round() as usize).max(1);
+            for (field, rest) in
+                key.planes(system, frame).zip([signal.levels.blanking, signal.chroma_zero])
+            {
+                for x in (delay..field.len()).rev() {
+                    let echo = (f32::from(field[x - delay]) - f32::from(rest))
+                        * (level_percent / 100.0) as f32;
+                    field[x] = nearest_code(f32::from(field[x]) + echo);
+                }
+            }
+        }
+        if let Some((peak_to_peak_ire, field)) = self.hum_ire.zip(key.planes(system, frame).next())
+        {
+            let mains_hz = if system == System::Pal { 50.0 } else { 60.0 };
+            let lines_before = key.field / 2 * system.lines() as u64
+                + key.field % 2 * system.field_height() as u64;
+            for (row, line) in field.chunks_mut(system.field_width()).zip(lines_before..) {
+                let wave = (TAU * (mains_hz * line as f64 * system.line_period_s()).fract()).sin();
+                let hum =
+                    (wave * peak_to_peak_ire / 200.0 * signal.levels.blanking_to_white()) as f32;
+                row.iter_mut().for_each(|sample| *sample = nearest_code(f32::from(*sample) + hum));
+            }
+        }
+    }
+}
+
+/// Filters a whole plane as one run of samples, whose ends repeat.
+fn filter(fir: &Fir, cpu: Cpu, plane: &mut [u16]) {
+    let length = plane.len().next_multiple_of(Fir::BLOCK);
+    let padded = (0..length + 2 * fir.reach())
+        .map(|x| f64::from(plane[x.saturating_sub(fir.reach()).min(plane.len() - 1)]));
+    let (input, mut output): (Vec<_>, _) = (padded.collect(), vec![0.0; length]);
+    dispatch!(cpu.level(), simd => fir.run(simd, &input, &mut output));
+    plane.iter_mut().zip(output).for_each(|(sample, level)| *sample = nearest_code(level as f32));
+}

@@ -1,0 +1,163 @@
+//! Faults in the order of the fields, and how ld-decode and vhs-decode report them.
+
+use serde::Serialize;
+
+use crate::encode::Signal;
+use crate::standard::Rate;
+use crate::tbc::Field;
+
+/// What happens to one frame of the clean run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Upset {
+    /// The player jumps over it, so it is not in the capture at all.
+    Skip,
+    /// The player plays it twice.
+    Repeat,
+    /// One field is lost, and the decoder drops the other to keep the fields in pairs.
+    DroppedFields,
+    /// Its first field is lost, and the decoder writes the one before again in its place.
+    DuplicatedField,
+    /// Its fields are written in the wrong order.
+    SwappedFields,
+    /// It is written as zeros, as ld-discmap fills a gap.
+    Padding,
+    /// From here on, the colour sequence is a frame further on.
+    PhaseJump,
+}
+
+/// `decode_faults` bits, and the `sync_conf` that goes with the two that have one.
+const WRONG_PARITY: (u32, u8) = (1, 10);
+const PHASE_MISMATCH: u32 = 2;
+const FIELD_SKIPPED: (u32, u8) = (4, 0);
+
+/// The Domesday Duplicator's, in which `file_loc` counts.
+const CAPTURE_RATE: Rate = Rate::new(40_000_000, 1);
+
+/// What one frame of the clean run becomes.
+#[derive(Clone, Debug)]
+pub struct Cue {
+    pub frame: u64,
+    /// The frame whose subcarrier phase it has.
+    pub colour_frame: u64,
+    pub upset: Option<Upset>,
+    /// How many fields the whole run has written before it.
+    pub fields_before: u64,
+    /// None, two or four.
+    pub played: Vec<Played>,
+}
+
+/// A field as it is written.
+#[derive(Clone, Debug)]
+pub struct Played {
+    /// Its index in the clean run.
+    pub source: u64,
+    pub showing: u64,
+    /// The clean run's fields whose sound it accounts for.
+    pub sound: std::ops::Range<u64>,
+    pub is_padding: bool,
+    is_first_field: bool,
+    phase_id: u8,
+    /// In fields, from the start of the capture.
+    position: u64,
+    faults: u32,
+    sync_confidence: u8,
+}
+
+impl Played {
+    /// Marks its metadata as the decoders would. vhs-decode's duplicate flag goes on the field that
+    /// follows the gap, not on the copy.
+    pub fn report(&self, signal: &Signal, field: &mut Field) {
+        field.is_first_field = self.is_first_field;
+        field.is_padding = self.is_padding;
+        field.is_duplicate = self.faults & FIELD_SKIPPED.0 != 0;
+        field.phase_id = if signal.records_phase { self.phase_id } else { 0 };
+        field.decode_faults = Some(self.faults).filter(|faults| *faults != 0);
+        field.sync_confidence = self.sync_confidence;
+        field.disk_location = Some(self.position as f64);
+        field.file_location =
+            Some(CAPTURE_RATE.ticks_in(self.position, 2, signal.system.frame_rate()));
+    }
+}
+
+/// Follows a run from its start. It holds a few counters, so any frame can be reached quickly.
+#[derive(Clone, Default)]
+pub struct Sequencer {
+    frame: u64,
+    phase_jumps: u64,
+    position: u64,
+    fields_written: u64,
+    fields_sounded: u64,
+    last_phase_id: Option<u8>,
+    last_first_field: Option<Played>,
+}
+
+impl Sequencer {
+    /// The next frame. A field can be duplicated only after a frame with no upset.
+    pub fn next(&mut self, signal: &Signal, upset: Option<Upset>) -> Cue {
+        self.phase_jumps += u64::from(upset == Some(Upset::PhaseJump));
+        let mut cue = Cue {
+            frame: self.frame,
+            colour_frame: self.frame + self.phase_jumps,
+            upset,
+            fields_before: self.fields_written,
+            played: Vec::new(),
+        };
+        let order: &[u64] = match upset {
+            Some(Upset::Skip | Upset::DroppedFields) => &[],
+            Some(Upset::Repeat) => &[0, 1, 0, 1],
+            Some(Upset::SwappedFields) => &[1, 0],
+            Some(Upset::DuplicatedField) => &[1],
+            _ => &[0, 1],
+        };
+        self.position += match upset {
+            Some(Upset::DroppedFields) => 2,
+            Some(Upset::DuplicatedField) => 1,
+            _ => 0,
+        };
+        if upset == Some(Upset::DuplicatedField) {
+            cue.played.extend(self.last_first_field.clone());
+        }
+        for &parity in order {
+            let field = self.play(signal, &cue, parity);
+            cue.played.push(field);
+        }
+        // The sound is the clean run's, so a field takes up any that lost fields left, and a repeat has none.
+        for (field, slot) in cue.played.iter_mut().zip(0..) {
+            field.sound = self.fields_sounded..2 * self.frame + (slot + 1).min(2);
+            self.fields_sounded = field.sound.end;
+        }
+        self.last_first_field = cue.played.first().cloned();
+        self.fields_written += cue.played.len() as u64;
+        self.frame += 1;
+        cue
+    }
+
+    fn play(&mut self, signal: &Signal, cue: &Cue, parity: u64) -> Played {
+        let phase_id = signal.phase_id(2 * cue.colour_frame + parity);
+        let follows = |last: u8| phase_id == last % signal.system.sequence_fields() as u8 + 1;
+        let mismatch = if self.last_phase_id.replace(phase_id).is_none_or(follows) {
+            0
+        } else {
+            PHASE_MISMATCH
+        };
+        let (faults, sync_confidence) = match cue.upset {
+            Some(Upset::SwappedFields) => WRONG_PARITY,
+            Some(Upset::DuplicatedField) => FIELD_SKIPPED,
+            Some(Upset::Padding) => (0, 0),
+            _ => (0, 100),
+        };
+        self.position += 1;
+        Played {
+            source: 2 * cue.frame + parity,
+            showing: cue.played.len() as u64 / 2,
+            sound: 0..0,
+            is_padding: cue.upset == Some(Upset::Padding),
+            is_first_field: cue.played.len().is_multiple_of(2),
+            phase_id,
+            position: self.position - 1,
+            faults: faults | mismatch,
+            sync_confidence,
+        }
+    }
+}

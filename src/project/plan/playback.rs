@@ -1,0 +1,120 @@
+//! The run as it is written, faults and all: its order, its metadata and its truth.
+
+use serde_json::{Value, json};
+
+use super::{Plan, Section};
+use crate::Result;
+use crate::impair::{Cue, Key, Played, Sequencer, Upset};
+use crate::tbc::{Field, VitsMetrics};
+
+impl Plan {
+    pub(in crate::project) fn key(&self, field: u64, showing: u64) -> Key {
+        Key { seed: self.seed, capture: self.capture_number, field, showing }
+    }
+
+    /// The decoders copy the last good field, so a duplicate needs an untroubled frame before it.
+    fn upset(&self, frame: u64) -> Option<Upset> {
+        let due = |frame| self.section_of(frame).faults.upset(self.key(2 * frame, 0));
+        due(frame).filter(|upset| {
+            *upset != Upset::DuplicatedField || (frame > 0 && due(frame - 1).is_none())
+        })
+    }
+
+    /// Refuses listed upsets that could not all happen. Lists can only start to clash where one starts.
+    pub(super) fn check_listed_upsets(&self) -> Result<()> {
+        let starts = self
+            .sections
+            .iter()
+            .flat_map(|section| section.faults.listed_starts().chain([section.start]));
+        let end = self.sections.last().and_then(Section::end).unwrap_or(u64::MAX / 2);
+        for frame in starts.filter(|frame| *frame < end) {
+            match self.section_of(frame).faults.listed(frame).collect::<Vec<_>>()[..] {
+                [_, (_, given), ..] => {
+                    return Err(given.refuse(format!(
+                        "frame {frame} is listed for two sequence faults; keep one"
+                    )));
+                }
+                [(upset, given)] if self.upset(frame) != Some(*upset) => {
+                    return Err(given.refuse(format!("a duplicated field needs an untroubled frame before it, and frame {frame} has none; choose another")));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// What becomes of each frame of the range.
+    pub(in crate::project) fn cues(&self) -> impl Iterator<Item = Cue> + Send {
+        let mut sequencer = Sequencer::default();
+        (0..self.range.end)
+            .map(move |frame| sequencer.next(&self.signal, self.upset(frame)))
+            .skip(self.range.start as usize)
+    }
+
+    /// The metadata of each field that is written.
+    pub fn written_fields(&self) -> impl Iterator<Item = Field> {
+        let has_upsets = self.sections.iter().any(|section| section.faults.has_upsets());
+        self.cues().flat_map(|cue| cue.played).map(move |played| {
+            let mut field =
+                if played.is_padding { Field::default() } else { self.damaged_field(&played) };
+            field.audio_samples =
+                self.clock.map_or(0, |clock| clock.count(played.sound.clone()) as u32);
+            if has_upsets {
+                played.report(&self.signal, &mut field);
+            }
+            field
+        })
+    }
+
+    fn damaged_field(&self, played: &Played) -> Field {
+        let faults = &self.section_of(played.source / 2).faults;
+        let damage =
+            faults.dropouts.in_field(&self.signal, self.key(played.source, played.showing));
+        Field {
+            dropouts: damage.iter().filter_map(|damage| damage.row()).collect(),
+            // ld-process-vits stores its own figures only where there is a row already.
+            vits: faults.noise.snr_db.map(|snr_db| VitsMetrics {
+                white_snr_db: Some(snr_db),
+                black_psnr_db: Some(snr_db),
+            }),
+            ..self.field(played.source)
+        }
+    }
+
+    /// Appends the truth file's lines for one frame.
+    pub(in crate::project) fn tell_truth(&self, cue: &Cue, lines: &mut Vec<u8>) {
+        let section = self.section_of(cue.frame);
+        let mut tell = |event: Value, field: u64, source_field: u64, mut details: Value| {
+            (details["event"], details["field"], details["source_field"]) =
+                (event, field.into(), source_field.into());
+            lines.extend(format!("{details}\n").bytes());
+        };
+        let faults = &section.faults;
+        if cue.frame == section.start && !faults.is_empty() {
+            let details = json!({ "frames": section.frames, "noise": faults.noise, "channel": faults.channel, "timing": faults.timing });
+            tell("section".into(), cue.fields_before, 2 * cue.frame, details);
+        }
+        if let Some(upset) = cue.upset {
+            let written: Vec<_> = cue
+                .played
+                .iter()
+                .map(|played| (!played.is_padding).then_some(played.source))
+                .collect();
+            tell(json!(upset), cue.fields_before, 2 * cue.frame, json!({ "written": written }));
+        }
+        for (played, field) in
+            cue.played.iter().zip(cue.fields_before..).filter(|(played, _)| !played.is_padding)
+        {
+            let (faults, key) = (
+                &self.section_of(played.source / 2).faults,
+                self.key(played.source, played.showing),
+            );
+            if let Some(delays_ns) = faults.timing.delays_ns(self.signal.system, key) {
+                tell("line-delays".into(), field, played.source, json!({ "delays_ns": delays_ns }));
+            }
+            for damage in faults.dropouts.in_field(&self.signal, key) {
+                tell("dropout".into(), field, played.source, json!(damage));
+            }
+        }
+    }
+}
