@@ -29,7 +29,7 @@ macro_rules! settings {
                     value_parser = OsStringValueParser::new().try_map(Given::<$word>::from_flag),
                     allow_negative_numbers = true,
                     num_args = usize::from(!<$word>::IS_SWITCH)..=1,
-                    require_equals = <$word>::IS_SWITCH,
+                    require_equals = <$word>::NEEDS_EQUALS,
                     default_missing_value = <$word>::IS_SWITCH.then_some("on"),
                 )]
                 $(#[$meta])*

@@ -7,7 +7,7 @@ use crate::{folder, read_fields};
 fn vbi_says_what_each_field_means() {
     let folder = folder();
     let flags = "--system ntsc --frames 2 --disc cav --first-picture 12345 --stop first --chapter 7 --status cx,mono \
-        --vitc 00:00:59;29 --user-bits 1234ABCD --widescreen --vits=virs --word 2:18=F00009";
+        --vitc 00:00:59;29 --user-bits 1234ABCD --widescreen --vits virs --word 2:18=F00009";
     let fields = read_fields(&folder, flags);
     let status = json!({ "cx": true, "eight_inch": false, "second_side": false, "teletext": false, "copy_permitted": false, "sound": "mono" });
     let first = json!({

@@ -128,6 +128,7 @@ fn a_run_that_cannot_work_is_refused_before_anything_is_written() {
     folder.write("x.pcm", [0; 6]);
     for (flags, phrase) in [
         ("", "name one with -o"),
+        ("x.pcm -o x.tbc", "a picture needs --input"),
         ("-o x.tbc --frames 10000000", "but the disk that holds x.tbc has"),
         ("-o x.tbc --duration 999h", "past the limit"),
         ("-o x.tbc --frames 5 --range 3..6", "past the run's 5 frames"),

@@ -24,7 +24,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
-    let project = arguments.project.map(Project::load).transpose()?.unwrap_or_default();
+    let project = arguments.project.as_deref().map(load).transpose()?.unwrap_or_default();
     let stop = Stop::default();
     // Until something is being written, a signal may as well just kill.
     let plan = Plan::new(&project.with_flags(arguments.flags), &stop, &|text| reporter.warn(text))?;
@@ -48,6 +48,9 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
         return Ok(status);
     }
     let frames = frames?;
+    if frames == 0 {
+        reporter.warn("no frame was written; check that the range is within the input");
+    }
     if !is_standard_stream(output) {
         let plural = if frames == 1 { "" } else { "s" };
         reporter.note(format!(
@@ -57,4 +60,17 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
         ));
     }
     Ok(0)
+}
+
+/// A file that is no project at all was most likely meant as the input or the output.
+fn load(path: &std::path::Path) -> Result<Project> {
+    let is_yaml = path
+        .extension()
+        .is_some_and(|ending| ["yaml", "yml"].iter().any(|yaml| ending.eq_ignore_ascii_case(yaml)));
+    let hint = if is_yaml {
+        ""
+    } else {
+        "\na file named alone is a project; a picture needs --input, and the output -o"
+    };
+    Project::load(path).map_err(|error| Error::new(error.kind(), format!("{error}{hint}")))
 }

@@ -26,7 +26,7 @@ use crate::dsp::Cpu;
 use crate::encode::Signal;
 use crate::picture::Canvas;
 use crate::pipeline::{Stop, all_cores};
-use crate::tbc::{Capture, Destination, Encoding, Field, PcmAudio, is_device};
+use crate::tbc::{Capture, Contents, Destination, Encoding, Field, PcmAudio, is_device};
 use crate::vbi::{FieldData, FieldReading};
 use crate::{Error, Result};
 
@@ -69,69 +69,76 @@ impl Plan {
             .as_ref()
             .filter(|_| project.sections.is_empty())
             .map_or(one_second, |daphne| daphne.fields().div_ceil(2));
-        let mut sections = section::sections(
-            &contents(project)?,
-            &section::Setup { canvas, clock, seed, usual_frames, stop },
-        )?;
+        let setup = section::Setup { canvas, clock, seed, usual_frames, stop };
+        let mut sections = section::sections(&contents(project)?, &setup)?;
         let (range, expected_frames) = frames_to_write(&run, &sections)?;
         let services = Services::new(&run, &signal, &sections, daphne, warn)?;
-        // ld-discmap cannot map a disc that has no sound file, so a disc's default is silence.
-        let is_silent_disc = services.is_disc() && !is_device(&output);
-        let wants_sound = |section: &Section| {
-            section.audio != Audio::None || (is_silent_disc && section.content.audio.is_none())
-        };
-        let has_sound = run.wav.is_some() || sections.iter().any(wants_sound);
-        let clock = has_sound.then_some(clock);
+        let is_disc_file = services.is_disc() && !is_device(&output);
+        let clock = has_sound(&run, &sections, is_disc_file).then_some(clock);
         let destination = outputs::destination(&run, &output, system, clock, warn)?;
         for section in &mut sections {
             section.faults = Faults::new(&section.content, &signal, &destination)?;
         }
-        if let Some(frames) = expected_frames {
-            let within = |section: &Section| {
-                section.start.max(range.start)
-                    ..section.end().unwrap_or(u64::MAX).min(range.start + frames)
-            };
-            let frames = frames
-                + sections
-                    .iter()
-                    .map(|section| section.faults.repeats_in(within(section)))
-                    .sum::<u64>();
-            let sound_bytes =
-                clock.map_or(0, |clock| clock.count(0..2 * frames) * clock.bytes_per_pair());
-            destination.ensure_room(
-                system,
-                frames,
-                sound_bytes * destination.companions.len() as u64,
-            )?;
-        }
+
         let data_files =
             [&run.captions, &run.daphne].into_iter().flatten().map(|given| given.path());
-        // With nothing to compute, a second thread would only take turns at writing.
-        let is_only_copied = destination.encoding == Encoding::Tbc
-            && services.is_empty()
-            && sections.iter().all(Section::is_unchanging);
-        let usual_threads = if is_only_copied { 1 } else { all_cores() };
-        let plan = Self {
-            seed,
-            capture_number: run.capture.get().map_or(1, |number| number.0 as u64),
-            inputs: sections
-                .iter()
-                .flat_map(Section::files)
-                .chain(data_files)
-                .chain(project.path.clone())
-                .collect(),
-            services,
+        let inputs = sections.iter().flat_map(Section::files).chain(data_files);
+        let mut plan = Self {
+            inputs: inputs.chain(project.path.clone()).collect(),
             signal,
             canvas,
             sections,
+            services,
             range,
             expected_frames,
             destination,
             clock,
             cpu: Cpu::from_environment()?,
-            threads: run.threads.get().map_or(usual_threads, |threads| threads.0 as usize),
+            threads: 1,
+            seed,
+            capture_number: run.capture.get().map_or(1, |number| number.0 as u64),
         };
-        plan.check_listed_upsets().map(|()| plan)
+        // With nothing to compute, a second thread would only take turns at writing.
+        if !plan
+            .sections
+            .iter()
+            .all(|section| section.is_unchanging() && plan.leaves_alone(section))
+        {
+            plan.threads = all_cores();
+        }
+        plan.threads = run.threads.get().map_or(plan.threads, |threads| threads.0 as usize);
+        plan.check_listed_upsets()?;
+        plan.ensure_room().map(|()| plan)
+    }
+
+    fn ensure_room(&self) -> Result<()> {
+        let Some(frames) = self.expected_frames else { return Ok(()) };
+        let (start, end) = (self.range.start, self.range.start + frames);
+        let repeats = |section: &Section| {
+            section
+                .faults
+                .repeats_in(section.start.max(start)..section.end().unwrap_or(end).min(end))
+        };
+        let sound_bytes =
+            self.clock.map_or(0, |clock| clock.count(0..2 * frames) * clock.bytes_per_pair());
+        let sound_files = self
+            .destination
+            .companions
+            .iter()
+            .filter(|companion| companion.contents != Contents::Truth);
+        let written = frames + self.sections.iter().map(repeats).sum::<u64>();
+        self.destination.ensure_room(
+            self.signal.system,
+            written,
+            sound_bytes * sound_files.count() as u64,
+        )
+    }
+
+    /// Whether a section's frames are stored just as the encoder makes them.
+    pub(super) fn leaves_alone(&self, section: &Section) -> bool {
+        self.destination.encoding == Encoding::Tbc
+            && self.services.is_empty()
+            && section.faults.is_empty()
     }
 
     /// The same run with no faults.
@@ -188,6 +195,14 @@ fn contents(project: &Project) -> Result<(Vec<Content>, Content)> {
     let sections =
         project.sections.iter().map(|section| flags.replacing(&section.replacing(&file)?));
     Ok((sections.collect::<Result<_>>()?, whole))
+}
+
+/// ld-discmap cannot map a disc that has no sound file, so a disc's default is silence.
+fn has_sound(run: &Run, sections: &[Section], is_disc_file: bool) -> bool {
+    let wants_sound = |section: &Section| {
+        section.audio != Audio::None || (is_disc_file && section.content.audio.is_none())
+    };
+    run.wav.is_some() || sections.iter().any(wants_sound)
 }
 
 fn frames_to_write(run: &Run, sections: &[Section]) -> Result<(Range<u64>, Option<u64>)> {

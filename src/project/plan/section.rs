@@ -146,7 +146,6 @@ impl Section {
 
     pub fn is_unchanging(&self) -> bool {
         !self.shows_frame_number
-            && self.faults.is_empty()
             && match &self.subject {
                 Subject::Pattern(pattern) => !pattern.is_moving(),
                 Subject::Footage(footage) => footage.is_still(),

@@ -5,7 +5,7 @@ use crate::encode::Encoder;
 use crate::impair::{Cue, Upset};
 use crate::picture::Picture;
 use crate::project::Plan;
-use crate::tbc::{Encoding, Frame};
+use crate::tbc::Frame;
 
 pub struct Renderer<'a> {
     plan: &'a Plan,
@@ -42,10 +42,7 @@ impl<'a> Renderer<'a> {
 
     /// A still that can be written straight from its cache.
     fn finished_still<'s>(&self, shot: &'s Shot) -> Option<&'s Frame> {
-        let plan = self.plan;
-        let is_left_alone = plan.destination.encoding == Encoding::Tbc
-            && plan.services.is_empty()
-            && plan.section_of(shot.index).faults.is_empty();
+        let is_left_alone = self.plan.leaves_alone(self.plan.section_of(shot.index));
         is_left_alone.then(|| shot.still_frame(&self.encoder)).flatten()
     }
 

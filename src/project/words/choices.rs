@@ -110,6 +110,7 @@ pub type OnOff = Boolean<false>;
 impl<const BARE: bool> Word for Boolean<BARE> {
     const PLACEHOLDER: &str = "on|off";
     const IS_SWITCH: bool = BARE;
+    const NEEDS_EQUALS: bool = BARE;
 
     fn parse(text: &str) -> Result<Self, String> {
         match text.to_lowercase().as_str() {

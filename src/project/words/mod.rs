@@ -21,6 +21,8 @@ pub trait Word: Clone + Send + Sync + 'static {
     const PLACEHOLDER: &str;
     /// Whether its flag can stand alone.
     const IS_SWITCH: bool = false;
+    /// Whether a word after its flag is left for the project's name, so that a value needs `=`.
+    const NEEDS_EQUALS: bool = false;
     /// Whether it has parts, which a project file may give as a list.
     const TAKES_COMMAS: bool = false;
 

@@ -1,5 +1,6 @@
 //! `NAME.tbc.json`.
 
+mod finite;
 mod read;
 mod write;
 

@@ -6,13 +6,15 @@ use std::io::{BufReader, Read};
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
 
+use super::finite::Finite;
 use crate::standard::System;
 use crate::tbc::loose::{self, Flaw, Loose};
 use crate::tbc::{Capture, Decoder, Field, Metadata, PcmAudio, VitsMetrics};
 use crate::text::unicode_stream;
 
 pub fn read(file: impl Read) -> Result<Metadata, Flaw> {
-    let document: Document = serde_json::from_reader(BufReader::new(unicode_stream(file)))?;
+    let document: Document =
+        serde_json::from_reader(BufReader::new(Finite::new(unicode_stream(file))))?;
     let video = document.video_parameters;
     let fields: Vec<_> = document.fields.into_iter().map(|entry| entry.0).collect();
     let field_height = video.field_height.required("field height")?;
@@ -177,8 +179,8 @@ impl From<FieldKeys> for Entry {
                 ntsc.white_flag,
             ),
             vits: keys.vits_metrics.map(|vits| VitsMetrics {
-                white_snr_db: vits.white_snr.0,
-                black_psnr_db: vits.black_psnr.0,
+                white_snr_db: vits.white_snr.known(),
+                black_psnr_db: vits.black_psnr.known(),
             }),
             vbi: keys.vbi.and_then(|vbi| last_words(&vbi.vbi_data)),
             vitc: keys.vitc.and_then(|vitc| last_words(&vitc.vitc_data)),
