@@ -21,6 +21,6 @@ pub use pattern::{Canvas, Pattern, burn_in_number};
 pub use png::write_png;
 pub use scale::{FieldSource, Fit, Scaler};
 pub use video::{
-    Cadence, ColourMatrix, FieldOrder, Length, Overrides, Range, RawFormat, Reel, SharedFrame,
-    Video,
+    Cadence, ColourMatrix, FieldOrder, Format, Length, Overrides, Range, RawFormat, Reel,
+    SharedFrame, Video,
 };

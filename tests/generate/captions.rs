@@ -61,6 +61,8 @@ fn what_captions_cannot_do_gets_a_warning() {
         "frames late",
     ]);
     assert_eq!(shown(&folder, "")[0].1, "Dvorák... ?");
+    folder.write("in", "00:01.000 --> 00:05.000\nLong\n\n00:02.000 --> 00:02.500\nShort");
+    folder.run("generate --captions in -o x.tbc").success().says(&["at 1.00 s is cut short"]);
 }
 
 #[test]

@@ -54,6 +54,10 @@ fn a_daphne_file_carries_a_discs_numbering_to_another() {
     for output in ["x.tbc", "x.tbc.json"] {
         folder.run(&format!("vbi x.tbc --daphne {output}")).code(1).says(&["are the same file"]);
     }
+    folder
+        .run("generate --daphne game.dat --frames 4 -o y.tbc")
+        .success()
+        .says(&["codes for 3 of the run's 4"]);
     folder.write("cut.dat", &daphne[..30]);
     folder.run("generate --daphne cut.dat -o y.tbc").code(1).says(&["cut.dat", "ten-byte fields"]);
     folder.run("generate --daphne x.tbc.json -o y.tbc").code(1).says(&["1VBI"]);
@@ -96,6 +100,7 @@ fn clashes_and_values_out_of_range_are_refused_by_name() {
         ("--disc clv --first-time 9:59:59 --frames 26", 1, ["9:59:59", "first-time"]),
         ("--disc clv --stop first", 1, ["CLV", "stop"]),
         ("--disc cav --user-code 1234", 1, ["user code", "lead-in"]),
+        ("--disc cav --area lead-in --chapter 1", 1, ["chapter", "programme"]),
         ("--chapter 1", 1, ["chapter", "set disc"]),
         ("--system pal-m --disc cav", 1, ["PAL-M", "disc"]),
         ("--video-id", 1, ["PAL has no Video ID", "NTSC"]),
@@ -109,6 +114,25 @@ fn clashes_and_values_out_of_range_are_refused_by_name() {
         folder.run(&format!("generate {flags} -o x.tbc")).code(status).says(&phrases);
         assert_eq!(folder.listing(), "p.yaml");
     }
+}
+
+#[test]
+fn the_last_film_frame_gets_its_stop_unless_it_cannot_be_known() {
+    let folder = folder();
+    let film = crate::y4m("F24:1 C444", [4, 3], [1, 1], 2, |_, _, _| 128);
+    folder.write("film.y4m", &film);
+    let fields = read_fields(&folder, "--system ntsc -i film.y4m --disc cav --stop last");
+    let found: Vec<_> = fields
+        .iter()
+        .map(
+            |field| if field["stop"] == true { -1 } else { field["picture"].as_i64().unwrap_or(0) },
+        )
+        .collect();
+    assert_eq!(found, [1, 0, 2, -1, 0, 0]);
+    folder
+        .pipe("generate -i - --disc cav --stop last -o y.tbc", film)
+        .code(1)
+        .says(&["set frames"]);
 }
 
 #[test]

@@ -44,7 +44,7 @@ fn a_seed_gives_the_same_bytes_on_any_thread_count_cpu_level_and_range() {
     for cpu in Cpu::available() {
         assert!(files(cpu.name(), "-t 7") == whole, "{}", cpu.name());
     }
-    let parts = ["..2", "2..5", "5..6", "6.."].map(|range| files("", &format!("--range {range}")));
+    let parts = ["..1", "1..5", "5..6", "6.."].map(|range| files("", &format!("--range {range}")));
     for (index, whole) in whole.iter().enumerate() {
         assert!(parts.iter().flat_map(|part| &part[index]).eq(whole), "file {index}");
     }
@@ -211,6 +211,27 @@ fn the_metadata_reports_each_upset_as_the_decoders_do() {
     let survey =
         Survey::of(Pal, &samples[2 * Pal.field_samples()..4 * Pal.field_samples()]).unwrap();
     assert!(median(survey.subcarrier_errors_deg(2)).unwrap().abs() < 1.0);
+}
+
+#[test]
+fn a_range_after_a_skip_claims_only_its_own_sound() {
+    let folder = folder();
+    folder.run("generate --frames 4 --audio tone --skips 1 --range 2..4 -o x.tbc").success();
+    assert_eq!(folder.json("x.tbc.json")["fields"][0]["audioSamples"], 882);
+}
+
+#[test]
+fn a_listed_fault_happens_or_is_pointed_out() {
+    let folder = folder();
+    let found = events(&folder, "--frames 5 --duplicated-fields 3 --skips 100%");
+    assert!(found.iter().any(|event| event["written"] == json!([4, 7])));
+    let beyond =
+        "generate --frames 2 --skips 50 --dropout 4:100:300..400 --word 60:17=F00009 -o x.tbc";
+    folder.run(beyond).success().says(&[
+        "on frame 50, but the run has 2",
+        "dropout is placed on field 4",
+        "word is placed on field 60",
+    ]);
 }
 
 #[test]

@@ -239,6 +239,7 @@ fn an_unusable_input_is_refused_before_anything_is_written() {
         (&b""[..], "", "is empty"),
         (b"YUV4MPEG2 W99999999 H99999999\nFRAME\n", "", "past the limit"),
         (b"YUV4MPEG2 W0 H8\nFRAME\n", "", "cannot be 0x8"),
+        (b"YUV4MPEG2 W1 H1 F1:4000000000 Cmono\nFRAME\nx", "", "give input-rate"),
         (b"YUV4MPEG2 H8\n", "", "no usable W"),
         (b"YUV4MPEG2 W8 H8 C444alpha\n", "", "444alpha"),
         (b"YUV4MPEG2 W8 H8\n", "", "no whole frame"),

@@ -85,6 +85,8 @@ impl FieldOrder {
 }
 
 impl Format {
+    /// From a slide every sixteen minutes to a high-speed camera.
+    pub const RATES_HZ: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
     /// Twice 8K each way, and about a 130-megapixel photograph.
     const MAX_SIDE: usize = 16_384;
     const MAX_PIXELS: usize = 1 << 27;

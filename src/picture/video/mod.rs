@@ -92,6 +92,11 @@ impl Video {
         };
         let format = &mut video.format;
         format.rate = overrides.rate.or(format.rate);
+        if let Some(rate) = format.rate.filter(|rate| !Format::RATES_HZ.contains(&rate.hz())) {
+            return Err(Error::over_limit(format!(
+                "{name} claims {rate} frames a second, which no video has; give input-rate"
+            )));
+        }
         format.matrix = overrides.matrix.or(format.matrix);
         format.range = overrides.range.unwrap_or(format.range);
         format.field_order = overrides.field_order.unwrap_or(format.field_order);

@@ -44,9 +44,10 @@ struct Stretch {
 }
 
 impl Stretch {
-    /// The picture that a field shows, counted from the start of the programme.
+    /// The picture that a field shows, counted from the start of the programme. A picture needs
+    /// two fields, so none starts on the section's last.
     fn picture(&self, field: u64) -> u64 {
-        let field = field - self.first_field;
+        let field = field.min(self.end_field - 2) - self.first_field;
         self.pictures_before + self.film.map_or(field / 2, |film| film.source_of(field).0)
     }
 }
@@ -76,7 +77,7 @@ impl Disc {
         };
         sections.iter().try_for_each(|section| disc.add(section))?;
         disc.check_chapters(warn);
-        disc.check_whole(sections, warn).map_err(|error| format.blame(error))?;
+        disc.check_whole(sections, format, warn)?;
         Ok(Some(disc))
     }
 
@@ -101,6 +102,13 @@ impl Disc {
         }
         if let Some(code) = content.user_code.as_ref().filter(|code| code.value.0 > 0x7FFF) {
             return Err(code.refuse("a user code's first digit is 0 to 7; use 0000 to 7FFF"));
+        }
+        if let Some(stop) = content
+            .stop
+            .as_ref()
+            .filter(|stop| stop.value == Stops::Last && section.expected_frames.is_none())
+        {
+            return Err(stop.refuse("the last picture of a pipe is not known in time; set frames"));
         }
         let first_field = 2 * section.start;
         let end_field = section.expected_frames.map_or(u64::MAX, |frames| first_field + 2 * frames);
@@ -145,20 +153,38 @@ impl Disc {
         }
     }
 
-    fn check_whole(&self, sections: &[Section], warn: &dyn Fn(&str)) -> Result<()> {
-        let has_leads = self.stretches.iter().any(|stretch| stretch.area != Area::Programme);
+    fn check_whole(
+        &self,
+        sections: &[Section],
+        format: &Given<DiscFormat>,
+        warn: &dyn Fn(&str),
+    ) -> Result<()> {
+        let has_user_code = self
+            .stretches
+            .iter()
+            .any(|stretch| stretch.area != Area::Programme && stretch.user_code.is_some());
+        if let Some(chapter) = sections
+            .iter()
+            .find_map(|section| section.content.chapter.as_ref())
+            .filter(|_| self.chapters.is_empty())
+        {
+            return Err(
+                chapter.refuse("a chapter starts in the programme; move it to a section there")
+            );
+        }
         if let Some(code) = sections
             .iter()
             .find_map(|section| section.content.user_code.as_ref())
-            .filter(|_| !has_leads)
+            .filter(|_| !has_user_code)
         {
-            return Err(code
-                .refuse("a user code goes in lead-in or lead-out; add a section with that area"));
+            return Err(code.refuse(
+                "a user code goes in lead-in or lead-out; set it for a section with that area",
+            ));
         }
         if self.programme.is_empty() || self.programme.end == u64::MAX {
             return Ok(());
         }
-        self.ensure_reaches(self.programme.end - 1)?;
+        self.ensure_reaches(self.programme.end - 1).map_err(|error| format.blame(error))?;
         let last = self.address(self.programme.end - 1);
         if self.format == DiscFormat::Cav && last > LAST_NTSC_PICTURE {
             warn(&format!(

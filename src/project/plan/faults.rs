@@ -109,25 +109,20 @@ impl Faults {
         self.upsets.iter().filter(move |(_, given)| names_it(given))
     }
 
-    /// Every frame at which a listed run of upsets starts, and the one after.
-    pub fn listed_starts(&self) -> impl Iterator<Item = u64> {
-        let runs = self.upsets.iter().flat_map(|(_, given)| {
+    pub fn listed_runs(&self) -> impl Iterator<Item = &std::ops::Range<u64>> {
+        self.upsets.iter().flat_map(|(_, given)| {
             if let Frames::Listed(runs) = &given.value { &runs[..] } else { &[] }
-        });
-        runs.flat_map(|run| [run.start, run.start.saturating_add(1), run.end])
+        })
     }
 
-    /// What is due to happen to the frame that `key` starts. Lists come before chances.
-    pub fn upset(&self, key: Key) -> Option<Upset> {
-        let by_chance = |(upset, given): &&(Upset, Given<Frames>)| {
+    /// What chance does to the frame that `key` starts.
+    pub fn by_chance(&self, key: Key) -> Option<Upset> {
+        let happens = |(upset, given): &&(Upset, Given<Frames>)| {
             let mut effect = *b"upset-\0\0";
             effect[7] = *upset as u8;
             matches!(given.value, Frames::Chance(chance) if key.of_playing(&effect).unit() < chance)
         };
-        self.listed(key.field / 2)
-            .chain(self.upsets.iter().filter(by_chance))
-            .next()
-            .map(|(upset, _)| *upset)
+        self.upsets.iter().find(happens).map(|(upset, _)| *upset)
     }
 
     /// How many frames more than `frames` to leave room for.

@@ -108,6 +108,7 @@ impl Plan {
         }
         plan.threads = run.threads.get().map_or(plan.threads, |threads| threads.0 as usize);
         plan.check_listed_upsets()?;
+        plan.warn_of_places_past_the_end(run.word.iter().map(|raw| raw.value.fields.start), warn);
         plan.ensure_room().map(|()| plan)
     }
 
@@ -207,7 +208,7 @@ fn has_sound(run: &Run, sections: &[Section], is_disc_file: bool) -> bool {
 
 fn frames_to_write(run: &Run, sections: &[Section]) -> Result<(Range<u64>, Option<u64>)> {
     let last = sections.last().expect("there is always a section");
-    let length = last.expected_frames.map(|frames| last.start.saturating_add(frames));
+    let length = last.expected_end();
     if let Some(length) = length.filter(|length| *length > MAX_FRAMES as u64) {
         return Err(Error::over_limit(format!(
             "the run has {length} frames, past the limit of {MAX_FRAMES}; make it shorter"

@@ -1,5 +1,7 @@
 //! The run as it is written, faults and all: its order, its metadata and its truth.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use super::{Plan, Section};
@@ -14,7 +16,14 @@ impl Plan {
 
     /// The decoders copy the last good field, so a duplicate needs an untroubled frame before it.
     fn upset(&self, frame: u64) -> Option<Upset> {
-        let due = |frame| self.section_of(frame).faults.upset(self.key(2 * frame, 0));
+        let due = |frame: u64| {
+            let faults = &self.section_of(frame).faults;
+            let listed =
+                |frame| self.section_of(frame).faults.listed(frame).next().map(|(upset, _)| *upset);
+            let is_spared = listed(frame + 1) == Some(Upset::DuplicatedField);
+            listed(frame)
+                .or_else(|| faults.by_chance(self.key(2 * frame, 0)).filter(|_| !is_spared))
+        };
         due(frame).filter(|upset| {
             *upset != Upset::DuplicatedField || (frame > 0 && due(frame - 1).is_none())
         })
@@ -22,10 +31,11 @@ impl Plan {
 
     /// Refuses listed upsets that could not all happen. Lists can only start to clash where one starts.
     pub(super) fn check_listed_upsets(&self) -> Result<()> {
-        let starts = self
-            .sections
-            .iter()
-            .flat_map(|section| section.faults.listed_starts().chain([section.start]));
+        let starts = self.sections.iter().flat_map(|section| {
+            let runs = section.faults.listed_runs();
+            runs.flat_map(|run| [run.start, run.start.saturating_add(1), run.end])
+                .chain([section.start])
+        });
         let end = self.sections.last().and_then(Section::end).unwrap_or(u64::MAX / 2);
         for frame in starts.filter(|frame| *frame < end) {
             match self.section_of(frame).faults.listed(frame).collect::<Vec<_>>()[..] {
@@ -43,6 +53,33 @@ impl Plan {
         Ok(())
     }
 
+    /// Someone who is testing a reader would otherwise believe these to be there.
+    pub(super) fn warn_of_places_past_the_end(
+        &self,
+        raw_words: impl Iterator<Item = u64>,
+        warn: &dyn Fn(&str),
+    ) {
+        let Some(length) = self.sections.last().and_then(Section::expected_end) else { return };
+        let faults = self.sections.iter().map(|section| &section.faults);
+        let upsets = faults.clone().flat_map(|faults| {
+            faults.listed_runs().map(|run| ("a sequence fault", "frame", run.start, length))
+        });
+        let dropouts = faults
+            .flat_map(|faults| &faults.dropouts.placed)
+            .map(|placed| ("a dropout", "field", placed.fields.start, 2 * length));
+        let words = raw_words.map(|field| ("a word", "field", field, 2 * length));
+        let beyond: BTreeSet<_> = upsets
+            .chain(dropouts)
+            .chain(words)
+            .filter(|(_, _, place, count)| place >= count)
+            .collect();
+        for (what, unit, place, count) in beyond {
+            warn(&format!(
+                "{what} is placed on {unit} {place}, but the run has {count}, counted from 0"
+            ));
+        }
+    }
+
     /// What becomes of each frame of the range.
     pub(in crate::project) fn cues(&self) -> impl Iterator<Item = Cue> + Send {
         let mut sequencer = Sequencer::default();
@@ -57,8 +94,9 @@ impl Plan {
         self.cues().flat_map(|cue| cue.played).map(move |played| {
             let mut field =
                 if played.is_padding { Field::default() } else { self.damaged_field(&played) };
-            field.audio_samples =
-                self.clock.map_or(0, |clock| clock.count(played.sound.clone()) as u32);
+            // Frames lost just before a range have their sound in the range before.
+            let sound = played.sound.start.max(2 * self.range.start)..played.sound.end;
+            field.audio_samples = self.clock.map_or(0, |clock| clock.count(sound) as u32);
             if has_upsets {
                 played.report(&self.signal, &mut field);
             }

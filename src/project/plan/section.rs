@@ -156,6 +156,10 @@ impl Section {
         self.frames.map(|frames| self.start.saturating_add(frames))
     }
 
+    pub fn expected_end(&self) -> Option<u64> {
+        self.expected_frames.map(|frames| self.start.saturating_add(frames))
+    }
+
     /// The files that it reads.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> + use<> {
         let footage = if let Subject::Footage(footage) = &self.subject {

@@ -91,7 +91,13 @@ impl Services {
                 .map_err(|error| given.blame(error))
         };
         let captions = run.captions.as_ref().map(load).transpose()?;
-        let length = sections.last().and_then(|last| Some(last.start + last.expected_frames?));
+        let length = sections.last().and_then(Section::expected_end);
+        let coded = daphne.as_ref().map(|daphne| daphne.fields().div_ceil(2));
+        if let Some((coded, length)) = coded.zip(length).filter(|(coded, length)| coded < length) {
+            warn(&format!(
+                "the Daphne file has codes for {coded} of the run's {length} frames; the rest have none"
+            ));
+        }
         if let Some((track, length)) =
             captions.as_ref().zip(length).filter(|(track, length)| track.first_frame() >= *length)
         {

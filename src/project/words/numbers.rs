@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Word;
-use crate::picture::Size;
+use crate::picture::{Format, Size};
 use crate::standard::Rate;
 
 /// The longest run: over three days, and 14 TB.
@@ -189,7 +189,7 @@ impl Word for Rate {
                 text.parse::<f64>().ok().map(|hz| Self::new((hz * 1000.0).round() as u32, 1000))
             }
         };
-        let rate = rate.filter(|rate| (0.001..=1000.0).contains(&rate.hz()));
+        let rate = rate.filter(|rate| Format::RATES_HZ.contains(&rate.hz()));
         rate.ok_or_else(|| {
             "use frames a second, up to 1000, such as 25, 23.976 or 24000/1001".into()
         })

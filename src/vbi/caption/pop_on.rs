@@ -34,6 +34,14 @@ pub fn schedule(cues: &[Cue], system: System, warn: &dyn Fn(&str)) -> CaptionTra
             late.extend((shown > start).then(|| (time_s(part), shown - start)));
         }
     }
+    // Cues often overlap by a frame or two, which loses nothing worth a warning.
+    if let Some([cue, _]) = cues.array_windows().find(|[cue, next]| next.start_s + 0.5 < cue.end_s)
+    {
+        warn(&format!(
+            "the caption at {:.2} s is cut short by the next; join cues that overlap",
+            cue.start_s
+        ));
+    }
     if !lacking.is_empty() {
         let listed: Vec<_> = lacking
             .iter()
