@@ -22,7 +22,11 @@ enum Source {
 impl SoundFile {
     pub fn open(path: &Path, rate_hz: u32, stop: &Stop) -> Result<Self> {
         let name = path.display().to_string();
-        std::fs::File::open(path).map_err(|cause| Error::io("open", &name, cause))?;
+        if !path.metadata().map_err(|cause| Error::io("open", &name, cause))?.is_file() {
+            return Err(Error::unsupported(format!(
+                "{name} is not an ordinary file, and sound cannot come from a pipe; save it first"
+            )));
+        }
         let source = match WavSource::open(path, rate_hz) {
             Ok(wav) => Source::Wav(Box::new(wav)),
             Err(not_wav) => Self::through_ffmpeg(path, rate_hz, stop).map_err(|error| {

@@ -33,6 +33,7 @@ struct Format {
 pub struct Stream {
     codec_type: String,
     duration: String,
+    disposition: std::collections::HashMap<String, u8>,
     pub pix_fmt: String,
     pub color_space: String,
     pub width: usize,
@@ -50,9 +51,11 @@ impl Probe {
         Ok(Self { path: path.into(), ..probe })
     }
 
-    /// The first stream of `kind`, which is `video` or `audio`.
+    /// The first stream of `kind`, which is `video` or `audio`. Cover art is not video.
     pub fn stream(&self, kind: &str) -> Option<&Stream> {
-        self.streams.iter().find(|stream| stream.codec_type == kind)
+        self.streams.iter().find(|stream| {
+            stream.codec_type == kind && stream.disposition.get("attached_pic") != Some(&1)
+        })
     }
 
     pub fn duration_s(&self, stream: &Stream) -> Option<f64> {

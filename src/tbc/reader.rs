@@ -22,6 +22,12 @@ impl TbcReader {
     /// Finds the sidecar and any separate chroma by either naming convention. If one sidecar is
     /// damaged, the other is used.
     pub fn open(path: &Path, warn: &dyn Fn(&str)) -> Result<Self> {
+        if path.extension().is_some_and(|ending| ending.as_encoded_bytes().starts_with(b"cvbs")) {
+            return Err(Error::unsupported(format!(
+                "{} is a CVBS file, which cannot be read; give a TBC",
+                path.display()
+            )));
+        }
         let orc_luma = path.with_extension("tbcy");
         let is_orc = path == orc_luma || (!path.exists() && orc_luma.is_file());
         let (video, chroma, described) = if is_orc {
@@ -43,7 +49,7 @@ impl TbcReader {
         let metadata = match &sidecars[..] {
             [] => {
                 return Err(Error::malformed(format!(
-                    "there is no {0}.db or {0}.json; keep a TBC and its metadata together",
+                    "there is no {0}.db or {0}.json; keep a TBC and its metadata together, and name the luma file of a pair",
                     described.display()
                 )));
             }

@@ -137,6 +137,7 @@ fn a_run_that_cannot_work_is_refused_before_anything_is_written() {
             "are the same file",
         ),
         ("-o x.tbc --wav x.tbc.db", "are the same file"),
+        ("-o holiday.mp4", "would hold TBC samples"),
         ("-o - --yc orc", "two files"),
         ("-o x.tbc --system ntsc --field-offset 4", "NTSC has no field offset 4"),
         ("-o x.tbc --chroma-mode narrowband-q", "PAL has no I and Q"),

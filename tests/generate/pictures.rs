@@ -229,7 +229,14 @@ fn a_short_or_broken_video_is_reported_and_nothing_is_lost() {
         .pipe("generate -i - -o cut.tbc", clip[..clip.len() - 9].into())
         .code(1)
         .says(&["into a frame", "cut short"]);
-    assert_eq!(["held.tbc", "cut.tbc"].map(|name| folder.described_pal_frames(name)), [5, 2]);
+    folder
+        .pipe("generate -i - --range 2..9 -o part.tbc", clip)
+        .code(1)
+        .says(&["ends before frame 3"]);
+    assert_eq!(
+        ["held.tbc", "cut.tbc", "part.tbc"].map(|name| folder.described_pal_frames(name)),
+        [5, 2, 1]
+    );
 }
 
 #[test]

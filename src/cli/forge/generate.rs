@@ -49,7 +49,7 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
     }
     let frames = frames?;
     if frames == 0 {
-        reporter.warn("no frame was written; check that the range is within the input");
+        return Err(Error::invalid("no frame was written; check the range, and any skips"));
     }
     if !is_standard_stream(output) {
         let plural = if frames == 1 { "" } else { "s" };

@@ -32,10 +32,11 @@ impl Cadence {
         }
     }
 
-    /// Whether each source frame is one picture of two or three fields.
+    /// Whether this is 2:3 pulldown, the only cadence that a disc's codes follow.
     pub fn is_film(self) -> bool {
         self.first_parity.is_none()
-            && (self.output.hz() / 1.5..self.output.hz()).contains(&self.source.hz())
+            && self.source == Rate::new(24_000, 1001)
+            && self.output == System::Ntsc.frame_rate()
     }
 
     /// The source frame for an output field and, if the source is interlaced, which of its rows.

@@ -69,6 +69,12 @@ pub enum RawFormat {
     Yuv422p10,
 }
 
+impl ColourMatrix {
+    pub fn usual_for(lines: usize) -> Self {
+        if lines > Size::PAL.height { Self::Bt709 } else { Self::Bt601 }
+    }
+}
+
 impl Planes {
     pub const YUV444: Self = Self::Yuv { across: 1, down: 1, is_cosited: true };
 }
@@ -144,11 +150,7 @@ impl Format {
     }
 
     fn colour_matrix(&self) -> ColourMatrix {
-        self.matrix.unwrap_or(if self.size.height > Size::PAL.height {
-            ColourMatrix::Bt709
-        } else {
-            ColourMatrix::Bt601
-        })
+        self.matrix.unwrap_or(ColourMatrix::usual_for(self.size.height))
     }
 
     /// The format under which the encoder can take these frames as they are.

@@ -52,13 +52,17 @@ enum Frames {
 impl Video {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path, overrides: &Overrides, stop: &Stop) -> Result<Self> {
+        // Far enough to find the chunk that marks a PNG as animated.
+        const HEAD_BYTES: usize = 256;
         let mut input = Input::open(path, stop)?;
         let name = input.name().to_owned();
-        let head = input.peek(Container::HEAD_BYTES)?;
+        let head = input.peek(HEAD_BYTES)?;
         if head.is_empty() {
             return Err(Error::malformed(format!("{name} is empty; check whatever made it")));
         }
         let is_jpeg = head.starts_with(b"\xff\xd8\xff");
+        let is_animated = is_motion_jpeg(path)
+            || (head.starts_with(b"\x89PNG") && head.windows(4).any(|name| name == b"acTL"));
         let mut video = match (Container::recognise(head), overrides.raw) {
             (Some(container), Some(_)) => {
                 return Err(Error::invalid(format!(
@@ -67,7 +71,7 @@ impl Video {
             }
             (None, Some((format, size))) => Self::raw(input, Format::raw(format, size)?)?,
             (Some(Container::Y4m), _) => Self::y4m(input, None)?,
-            (found, _) if is_jpeg || found == Some(Container::Png) => {
+            (found, _) if (is_jpeg || found == Some(Container::Png)) && !is_animated => {
                 let (format, pixels) = still::read(&mut input)?;
                 Self {
                     format,
@@ -156,14 +160,20 @@ impl Video {
                 .map_err(|error| error.at(path.display()))?;
         }
         let is_rgb = ["rgb", "bgr", "gbr", "pal8"].iter().any(|name| stream.pix_fmt.contains(name));
+        let has_alpha = ["rgba", "bgra", "argb", "abgr", "gbrap", "pal8"]
+            .iter()
+            .any(|name| stream.pix_fmt.contains(name));
         let filter = if is_rgb {
-            "scale=out_color_matrix=bt601:out_range=tv:flags=accurate_rnd+full_chroma_int,format=yuv444p16le".to_owned()
+            let over_black = if has_alpha { "format=gbrap16le,premultiply=inplace=1," } else { "" };
+            format!(
+                "{over_black}scale=out_color_matrix=bt601:out_range=tv:flags=accurate_rnd+full_chroma_int,format=yuv444p16le"
+            )
         } else {
             let deep = ["420", "422", "444"].map(|sampling| format!("yuv{sampling}p|yuvj{sampling}p|yuv{sampling}p10le|yuv{sampling}p12le|yuv{sampling}p16le"));
             format!("format={}|yuv411p|gray|gray16le", deep.join("|"))
         };
         let (ffmpeg, input) =
-            probe.decode(&format!("-map 0:v:0 -vf {filter} -strict -1 -f yuv4mpegpipe"), stop)?;
+            probe.decode(&format!("-map 0:V:0 -vf {filter} -strict -1 -f yuv4mpegpipe"), stop)?;
         let mut video = Self::y4m(input, Some(ffmpeg))?;
         video.has_sound = probe.stream("audio").is_some();
         video.format.matrix = match stream.color_space.as_str() {
@@ -171,10 +181,11 @@ impl Video {
             "bt470bg" | "smpte170m" | "fcc" => Some(ColourMatrix::Bt601),
             "bt709" | "smpte240m" => Some(ColourMatrix::Bt709),
             "bt2020nc" | "bt2020c" => Some(ColourMatrix::Bt2020),
-            _ => None,
+            // The height as coded, since ffmpeg may have turned the picture upright.
+            _ => Some(ColourMatrix::usual_for(stream.height)),
         };
         video.length = match probe.duration_s(stream).zip(video.format.rate) {
-            _ if probe.is_still() => Length::Still,
+            _ if probe.is_still() && !is_motion_jpeg(path) => Length::Still,
             Some((seconds, rate)) => Length::Frames((seconds * rate.hz()).round().max(1.0) as u64),
             None => Length::Unknown,
         };
@@ -213,6 +224,13 @@ impl Video {
         }
         Ok(false)
     }
+}
+
+/// Only the name tells it from a photograph, which can hold further JPEGs too.
+fn is_motion_jpeg(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| {
+        ending.eq_ignore_ascii_case("mjpeg") || ending.eq_ignore_ascii_case("mjpg")
+    })
 }
 
 fn no_frames(name: &str) -> Error {

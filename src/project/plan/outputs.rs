@@ -14,7 +14,20 @@ use crate::{Error, Result};
 pub fn output_path(run: &Run, project: Option<&Path>) -> Result<PathBuf> {
     let own_name = || Some(Path::new(project?.file_name()?).with_extension("tbc"));
     let path = run.output.as_ref().map(|output| output.path()).or_else(own_name);
-    path.ok_or_else(|| Error::invalid("there is no output; name one with -o, such as -o bars.tbc"))
+    let path = path.ok_or_else(|| {
+        Error::invalid("there is no output; name one with -o, such as -o bars.tbc")
+    })?;
+    // A slip between -i and -o would otherwise replace someone's video with samples.
+    if has_extension(
+        &path,
+        &["avi", "jpeg", "jpg", "mkv", "mov", "mp4", "mpg", "png", "wav", "webm", "y4m"],
+    ) {
+        return Err(Error::invalid(format!(
+            "{} would hold TBC samples; end the output's name in .tbc or .cvbs",
+            path.display()
+        )));
+    }
+    Ok(path)
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {

@@ -233,7 +233,10 @@ fn audio(content: &Content, subject: &Subject, setup: &Setup) -> Result<Audio> {
         }
         _ => None,
     };
-    let Some(given) = &content.audio else { return Ok(track.unwrap_or(Audio::None)) };
+    let implied = content.tone.as_ref().map(|_| Given::flag(Sound::Tone));
+    let Some(given) = content.audio.as_ref().or(implied.as_ref()) else {
+        return Ok(track.unwrap_or(Audio::None));
+    };
     // EBU R 68's alignment level. The tones differ so that swapped channels can be heard.
     let synth = |wave| Audio::Synth {
         wave,

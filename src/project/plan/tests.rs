@@ -102,6 +102,9 @@ fn codes_follow_the_film_frames() {
             .all(|(field, picture)| cav.data_lines(field).white_flag == (picture > 0))
     );
 
+    let pal = plan("disc: cav, input: film.y4m, frames: 50");
+    assert!(meanings(&pal).step_by(2).map(|meaning| meaning.picture).eq((1..=50).map(Some)));
+
     let clv = plan("system: ntsc, disc: clv, input: film.y4m, frames: 60");
     let expected = (0..48).map(|picture| format!("0:00:0{}.{:02}", picture / 24, picture % 24));
     assert!(meanings(&clv).filter_map(|meaning| meaning.clv_time).eq(expected));

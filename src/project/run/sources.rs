@@ -8,6 +8,7 @@ use crate::audio::{SampleClock, SoundFile, Synth, append_pcm};
 use crate::picture::{FieldSource, Reel, Scaler};
 use crate::project::Plan;
 use crate::project::plan::{Audio, Footage, Section, Subject};
+use crate::project::words::MAX_FRAMES;
 use crate::{Error, Result};
 
 pub struct Sources<'a> {
@@ -46,6 +47,10 @@ impl<'a> Sources<'a> {
         let shot = open.shot(index, colour_frame, watcher)?;
         if shot.is_some() {
             plan.services.ensure_reach(index)?;
+        } else if plan.range.end < MAX_FRAMES as u64 && !watcher.stop.is_requested() {
+            return Err(Error::invalid(format!(
+                "the video ends before frame {index}, short of the range's end; shorten the range, or set frames"
+            )));
         }
         sound.clear();
         if let Some(clock) = plan.clock.filter(|_| shot.is_some()) {

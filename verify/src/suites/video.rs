@@ -38,7 +38,7 @@ fn through_ffmpeg(context: &Context) -> Result<Report> {
             5,
         ),
         ("full.avi", "scale=640:480", "-pix_fmt yuvj444p -c:v mjpeg -q:v 1 -c:a pcm_s16le", 5),
-        ("rgb.mov", "scale=640:480", "-pix_fmt rgb24 -c:v png -c:a pcm_s16le", 5),
+        ("rgb.mov", "scale=640:480", "-pix_fmt rgba -c:v png -c:a pcm_s16le", 5),
         ("still%d.bmp", "scale=640:480", "-frames:v 1", 30),
     ] {
         let made = format!("made.{}", name.rsplit('.').next().unwrap_or_default());
