@@ -6,6 +6,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::encode::Standard;
+use crate::measure::Waveform;
 use crate::standard::{Levels, Sampling, System};
 use crate::tbc::Frame;
 
@@ -79,6 +80,42 @@ proptest! {
         if let Ok(track) = CaptionTrack::parse(&text, System::Ntsc, None, &|_| {}) {
             prop_assert!(track.pair(track.first_frame()).iter().all(|code| *code < 0x80));
         }
+    }
+}
+
+/// The readers search for each code, so they would not notice one that was out of place.
+#[test]
+fn each_service_starts_on_time_and_at_its_level() {
+    let (pal, ntsc) = (System::Pal, System::Ntsc);
+    let status = DiscCodes::from_words(pal, [0x8D_C000; 3], false).words[0];
+    let marker = |system| DiscCodes::from_words(system, [0x87_FFFF; 3], false).words[0];
+    let id = VideoId { payload: 0, order: CrcOrder::Conventional };
+    for (system, service, starts_us, level_ire) in [
+        (pal, Service::Biphase(Biphase::new(0xF0_0001)), 12.02..12.04, 100.0),
+        (ntsc, Service::Biphase(Biphase::new(0xF0_0001)), 11.94..11.96, 100.0),
+        (pal, Service::Biphase(status), 11.0..11.02, 100.0),
+        (pal, Service::Biphase(marker(pal)), 12.02..12.04, 100.0),
+        (ntsc, Service::Biphase(marker(ntsc)), 10.92..10.94, 100.0),
+        (ntsc, Service::FmCode(FmCode { data: 1, is_first_field: true }), 13.65..13.68, 100.0),
+        (ntsc, Service::WhiteFlag, 10.16..10.18, 100.0),
+        (ntsc, Service::Vitc(Vitc([0; 8])), 10.0..11.7, 80.0),
+        (pal, Service::Vitc(Vitc([0; 8])), 11.2..12.0, 78.6),
+        (ntsc, Service::Caption([0; 2]), 10.49..10.51, 50.0),
+        (ntsc, Service::VideoId(id), 11.19..11.21, 70.0),
+    ] {
+        let signal = Standard::new(system, Levels::NTSC, Sampling::ScLocked).signal();
+        let (mut data, mut frame) = (FieldData::default(), Frame::new(system, false));
+        data.put(1, service);
+        data.draw(&signal, 0, &mut frame);
+        let row = &frame.video[..system.field_width()];
+        let peak_ire = Levels::NTSC.ire((*row.iter().max().unwrap()).into());
+        let rise =
+            Waveform::new(row, 0).crossing(0.0, 400.0, Levels::NTSC.code(level_ire / 2.0)).unwrap();
+        let start_us = (rise - signal.layout.zero_h) / system.sample_rate_hz() * 1e6;
+        assert!(
+            starts_us.contains(&start_us) && (peak_ire - level_ire).abs() < 0.1,
+            "{service:?}: {start_us} µs, {peak_ire} IRE"
+        );
     }
 }
 

@@ -116,7 +116,6 @@ impl DiscPosition {
                     | to_bcd(self.picture_in_second as u32);
                 [Some(picture).filter(|_| format == DiscFormat::Clv), time, time]
             }
-
             _ => [status, Some(CLV_MARKER), chapter],
         }
     }
