@@ -4,7 +4,7 @@ use tbcforge::unstable::System::{Ntsc, Pal};
 use tbcforge::unstable::{Colour, Cpu, Line, LineMeasure, Survey, Waveform, median, wrap_deg};
 
 use crate::common::{Folder, Says};
-use crate::{Screen, folder, words, y4m};
+use crate::{Screen, folder, moving_film, words};
 
 fn events(folder: &Folder, flags: &str) -> Vec<Value> {
     folder.run(&format!("generate {flags} --truth t.jsonl -o x.tbc")).success();
@@ -17,12 +17,7 @@ fn events(folder: &Folder, flags: &str) -> Vec<Value> {
 #[test]
 fn a_seed_gives_the_same_bytes_on_any_thread_count_cpu_level_and_range() {
     let folder = folder();
-    folder.write(
-        "clip.y4m",
-        y4m("F24:1 C444", [64, 48], [1, 1], 10, |frame, plane, row| {
-            (60 + 9 * frame + 30 * plane + row) as u16
-        }),
-    );
+    folder.write("clip.y4m", moving_film(10));
     let faults = "--snr 30 --noise-shape fm --dropouts 5 --scratches 2 --unflagged 50% --chroma-gain 0.9 --differential-phase 5 \
         --luma-bandwidth 3 --ghost 1,10 --hum 5 --jitter 20 --head-switch 2 --skips 1 --repeats 2 --phase-jumps 3 \
         --duplicated-fields 5 --swapped-fields 7 --dropped-fields 8 --padding 9";

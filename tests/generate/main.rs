@@ -105,3 +105,10 @@ fn y4m(
     }
     bytes
 }
+
+/// A small 24 fps clip in which every frame, plane and row differs.
+fn moving_film(frames: usize) -> Vec<u8> {
+    y4m("F24:1 C444", [64, 48], [1, 1], frames, |frame, plane, row| {
+        (60 + 9 * frame + 30 * plane + row) as u16
+    })
+}

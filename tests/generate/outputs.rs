@@ -1,7 +1,7 @@
 use tbcforge::unstable::{Levels, Survey, System, median};
 
 use crate::common::{PAL_TBC_FRAME_BYTES, Says};
-use crate::{folder, words, y4m};
+use crate::{folder, moving_film, words, y4m};
 
 #[test]
 fn each_kind_of_output_has_its_own_files() {
@@ -91,12 +91,7 @@ fn cvbs_frames_are_whole_10_bit_frames_that_start_at_0h() {
 #[test]
 fn a_range_is_exactly_that_part_of_the_whole_run_on_any_thread_count() {
     let folder = folder();
-    folder.write(
-        "clip.y4m",
-        y4m("F24:1 C444", [64, 48], [1, 1], 6, |frame, plane, row| {
-            (60 + 9 * frame + 30 * plane + row) as u16
-        }),
-    );
+    folder.write("clip.y4m", moving_film(6));
     folder.run("generate --frames 20 --audio sweep --wav in.wav -o /dev/null").success();
     let sections = "[{pattern: motion, frames: 3, audio: noise}, {input: clip.y4m, audio: in.wav, frame-number: on}, {frames: 3, audio: tone}]";
     folder.write(
