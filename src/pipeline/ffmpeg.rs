@@ -31,13 +31,31 @@ struct Format {
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct Stream {
+    /// Its position among all the streams of the file.
+    pub index: usize,
     codec_type: String,
     duration: String,
     disposition: std::collections::HashMap<String, u8>,
+    tags: std::collections::HashMap<String, String>,
+    pub channels: u16,
+    pub channel_layout: String,
+    pub sample_rate: String,
     pub pix_fmt: String,
     pub color_space: String,
     pub width: usize,
     pub height: usize,
+}
+
+impl Stream {
+    /// Whether the file marks it as the one of its kind that players should choose.
+    pub fn is_default(&self) -> bool {
+        self.disposition.get("default") == Some(&1)
+    }
+
+    pub fn language(&self) -> Option<&str> {
+        let mut tags = self.tags.iter();
+        tags.find(|(name, _)| name.eq_ignore_ascii_case("language")).map(|(_, code)| code.as_str())
+    }
 }
 
 impl Probe {
@@ -56,6 +74,10 @@ impl Probe {
         self.streams.iter().find(|stream| {
             stream.codec_type == kind && stream.disposition.get("attached_pic") != Some(&1)
         })
+    }
+
+    pub fn audio_tracks(&self) -> Vec<&Stream> {
+        self.streams.iter().filter(|stream| stream.codec_type == "audio").collect()
     }
 
     pub fn duration_s(&self, stream: &Stream) -> Option<f64> {

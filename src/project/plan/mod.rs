@@ -1,5 +1,6 @@
 //! A project once every setting has been checked. Making a plan writes nothing.
 
+mod audio;
 mod bookings;
 mod disc;
 mod faults;
@@ -11,7 +12,8 @@ mod services;
 mod signal;
 mod test_lines;
 
-pub use section::{Audio, Footage, Section, Subject};
+pub use audio::Audio;
+pub use section::{Footage, Section, Subject};
 
 use std::ops::Range;
 use std::path::PathBuf;

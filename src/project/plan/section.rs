@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+use super::audio::{Audio, audio};
 use super::faults::Faults;
-use crate::audio::{SampleClock, SoundFile, Wave};
+use crate::audio::SampleClock;
 use crate::picture::{Cadence, Canvas, Fit, Length, Overrides, Pattern, Video};
 use crate::pipeline::{Stop, is_standard_stream};
 use crate::project::given::{Given, Setting};
 use crate::project::settings::Content;
-use crate::project::words::Sound;
 use crate::{Error, Result};
 
 pub struct Section {
@@ -38,25 +38,9 @@ pub struct Footage {
     pub cadence: Cadence,
     overrides: Overrides,
     length: Length,
-    has_sound: bool,
+    pub has_sound: bool,
     /// Kept from the check for the first section, and for a pipe, which cannot be opened twice.
     opened: Mutex<Option<Video>>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Audio {
-    None,
-    Silence,
-    Synth {
-        wave: Wave,
-        peak_dbfs: f64,
-    },
-    File(PathBuf),
-    /// The footage's own, slowed as much as its picture is.
-    Track {
-        path: PathBuf,
-        slowing: f64,
-    },
 }
 
 /// What every section shares.
@@ -171,8 +155,7 @@ impl Section {
         } else {
             None
         };
-        let sound = if let Audio::File(path) = &self.audio { Some(path.clone()) } else { None };
-        footage.into_iter().chain(sound)
+        footage.into_iter().chain(self.audio.file())
     }
 }
 
@@ -214,6 +197,12 @@ impl Footage {
         self.length == Length::Still
     }
 
+    /// How many times as long it lasts in the output as by its own timestamps. Its audio track is
+    /// stretched by the same factor.
+    pub fn stretch(&self) -> f64 {
+        self.cadence.slowing
+    }
+
     /// Its cadence, if it is film.
     pub fn film(&self) -> Option<Cadence> {
         Some(self.cadence).filter(|cadence| cadence.is_film() && !self.is_still())
@@ -228,38 +217,4 @@ impl Footage {
         let kept = self.opened.lock().expect("taking cannot panic").take();
         kept.map_or_else(|| Video::open(&self.path, &self.overrides, stop), Ok)
     }
-}
-
-fn audio(content: &Content, subject: &Subject, setup: &Setup) -> Result<Audio> {
-    let track = match subject {
-        Subject::Footage(footage) if footage.has_sound => {
-            Some(Audio::Track { path: footage.path.clone(), slowing: footage.cadence.slowing })
-        }
-        _ => None,
-    };
-    let implied = content.tone.as_ref().map(|_| Given::flag(Sound::Tone));
-    let Some(given) = content.audio.as_ref().or(implied.as_ref()) else {
-        return Ok(track.unwrap_or(Audio::None));
-    };
-    // EBU R 68's alignment level. The tones differ so that swapped channels can be heard.
-    let synth = |wave| Audio::Synth {
-        wave,
-        peak_dbfs: content.audio_level.get().map_or(-18.0, |level| level.0),
-    };
-    Ok(match &given.value {
-        Sound::None => Audio::None,
-        Sound::Silence => Audio::Silence,
-        Sound::Tone => synth(Wave::Tone(content.tone.get().map_or([1000.0, 400.0], |tone| tone.0))),
-        Sound::Sweep => synth(Wave::Sweep),
-        Sound::Noise => synth(Wave::Noise { seed: setup.seed }),
-        Sound::Video => track.ok_or_else(|| {
-            given.refuse("the picture has no sound of its own; choose another audio")
-        })?,
-        Sound::File(path) => {
-            let path = given.resolve(path);
-            SoundFile::open(&path, setup.clock.rate_hz, setup.stop)
-                .map_err(|error| given.blame(error))?;
-            Audio::File(path)
-        }
-    })
 }

@@ -82,13 +82,7 @@ impl<'a> OpenSection<'a> {
             }
         };
         let sound_file = match (&section.audio, plan.clock) {
-            (Audio::File(path), Some(clock)) => {
-                Some(SoundFile::open(path, clock.rate_hz, &watcher.stop)?)
-            }
-            (Audio::Track { path, slowing }, Some(clock)) => {
-                let rate_hz = (f64::from(clock.rate_hz) * slowing).round() as u32;
-                Some(SoundFile::open_track(path, rate_hz, &watcher.stop)?)
-            }
+            (audio, Some(clock)) => audio.open(clock, &watcher.stop)?,
             _ => None,
         };
         let scene = Arc::new(Scene::new(canvas, painter, section.shows_frame_number));
