@@ -37,7 +37,9 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
-        let message = message.to_string();
+        // A message can quote a name or a line from a file, which may be of any length.
+        let shorten = |line| without_middle(line, 1000);
+        let message = message.to_string().split('\n').map(shorten).collect::<Vec<_>>().join("\n");
         Self { kind, message }
     }
 
@@ -77,4 +79,14 @@ impl Error {
         let message = format!("cannot {action} {target}: {cause}{cure}");
         Self::new(ErrorKind::Io, message)
     }
+}
+
+/// The start and the end of `text`, if it has more than `limit` characters.
+pub(crate) fn without_middle(text: &str, limit: usize) -> String {
+    let count = text.chars().count();
+    if count <= limit {
+        return text.to_owned();
+    }
+    let (start, end) = (text.chars().take(limit / 2), text.chars().skip(count - limit / 2));
+    start.chain(['…']).chain(end).collect()
 }

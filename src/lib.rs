@@ -33,6 +33,8 @@ mod dsp;
 
 mod pipeline;
 
+mod files;
+
 mod tbc;
 
 mod picture;
@@ -72,6 +74,7 @@ pub mod unstable {
     pub use crate::decode::{Method, decode_to_pictures};
     pub use crate::dsp::{Cpu, Fir, Random};
     pub use crate::encode::{ChromaMode, Reference, Signal, Standard};
+    pub use crate::files::Outputs;
     pub use crate::inspect::{DataLines, Report as Findings, chosen_fields, inspect};
     pub use crate::measure::{
         LineMeasure, Region, Survey, Waveform, bar_errors, mean_colour, median, open_capture,

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::error::without_middle;
 use crate::{Error, Result};
 
 /// UTF-8 from a stream that is UTF-8, or UTF-16 with a byte-order mark.
@@ -38,6 +39,11 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
 /// "1 field" or "2 fields".
 pub fn counted(count: u64, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A bad value, short enough to quote in a message.
+pub fn abridged(text: &str) -> String {
+    without_middle(text, 80)
 }
 
 /// Text from a file, with nothing in it that a terminal would obey.

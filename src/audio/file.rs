@@ -1,70 +1,104 @@
-//! Sound from a file: a WAV directly, and anything else through ffmpeg.
+//! Audio from a file or a pipe: a WAV directly, and anything else through ffmpeg.
 
+use std::io::{self, Read};
 use std::path::Path;
 
+use tempfile::NamedTempFile;
+
 use super::Pair;
-use super::wav::WavSource;
-use crate::pipeline::{Decoding, Input, Probe, Stop};
+use super::resample::Resampler;
+use super::track::{Track, TrackChoice};
+use super::wav::WavSamples;
+use super::wav_header::WavHeader;
+use crate::files::has_extension;
+use crate::pipeline::{Decoding, Input, Stop};
 use crate::{Error, Result};
 
-pub struct SoundFile {
-    name: String,
-    source: Source,
+/// Stereo at the rate asked for, followed by endless silence.
+pub struct AudioFile {
+    /// Nothing if the run was stopped while the file was being opened.
+    source: Option<Source>,
+    resampler: Resampler,
     position: u64,
 }
 
-enum Source {
-    Wav(Box<WavSource>),
-    Ffmpeg(Decoding, Input),
-    Ended,
+struct Source {
+    samples: WavSamples,
+    ffmpeg: Option<Decoding>,
+    /// Pairs of silence still to come before the first sample. If negative, samples to leave out.
+    delay: i64,
+    /// A pipe's contents, saved for ffmpeg.
+    _saved: Option<NamedTempFile>,
 }
 
-impl SoundFile {
-    pub fn open(path: &Path, rate_hz: u32, stop: &Stop) -> Result<Self> {
-        let name = path.display().to_string();
-        if !path.metadata().map_err(|cause| Error::io("open", &name, cause))?.is_file() {
-            return Err(Error::unsupported(format!(
-                "{name} is not an ordinary file, and sound cannot come from a pipe; save it first"
-            )));
+impl AudioFile {
+    /// Opens `path`, or standard input for `-`.
+    pub fn open(path: &Path, track: &TrackChoice, rate_hz: f64, stop: &Stop) -> Result<Self> {
+        let mut input = Input::open(path, stop)?;
+        let (name, length) = (input.name().to_owned(), input.length());
+        let head = input.peek(WavHeader::SIGNATURE_BYTES)?;
+        let (is_wav, is_empty) = (WavHeader::has_signature(head), head.is_empty());
+        if !is_wav && has_extension(path, &["pcm"]) {
+            return Self::of_samples(WavSamples::of_pcm(input), &name, track, rate_hz);
         }
-        let source = match WavSource::open(path, rate_hz) {
-            Ok(wav) => Source::Wav(Box::new(wav)),
-            Err(not_wav) => Self::through_ffmpeg(path, rate_hz, stop).map_err(|error| {
-                Error::new(
-                    error.kind(),
-                    format!("{name} is not a plain WAV file ({not_wav}), and {error}"),
-                )
-            })?,
+        if is_empty {
+            return Err(Error::malformed(format!("{name} is empty; check whatever made it")));
+        }
+        let mut recorded = Recorded { input, bytes: Vec::new() };
+        let reason = match WavHeader::read(&mut recorded, length) {
+            Ok(header) => {
+                return Self::of_samples(
+                    WavSamples::new(recorded.input, header),
+                    &name,
+                    track,
+                    rate_hz,
+                );
+            }
+            Err(reason) => reason,
         };
-        Ok(Self { name, source, position: 0 })
+        let is_reopenable = length.is_some() && !crate::files::is_device(path);
+        let saved = (!is_reopenable).then(|| recorded.save()).transpose()?;
+        let opened = Track::open(saved.as_ref().map_or(path, NamedTempFile::path), track, stop);
+        let opened = opened.map_err(|error| {
+            Error::new(
+                error.kind(),
+                format!("{name} is not a plain WAV file ({reason}), and {error}"),
+            )
+        })?;
+        Ok(Self::new(opened.map(|track| Source::of_track(track, saved)), rate_hz))
     }
 
     /// A video's own track.
-    pub fn open_track(path: &Path, rate_hz: u32, stop: &Stop) -> Result<Self> {
-        Ok(Self {
-            name: path.display().to_string(),
-            source: Self::through_ffmpeg(path, rate_hz, stop)?,
-            position: 0,
-        })
+    pub fn open_track(path: &Path, track: &TrackChoice, rate_hz: f64, stop: &Stop) -> Result<Self> {
+        Ok(Self::new(
+            Track::open(path, track, stop)?.map(|track| Source::of_track(track, None)),
+            rate_hz,
+        ))
     }
 
-    fn through_ffmpeg(path: &Path, rate_hz: u32, stop: &Stop) -> Result<Source> {
-        let probe = Probe::of(path)?;
-        if probe.stream("audio").is_none() {
+    fn of_samples(
+        samples: WavSamples,
+        name: &str,
+        track: &TrackChoice,
+        rate_hz: f64,
+    ) -> Result<Self> {
+        if !matches!(track, TrackChoice::Default | TrackChoice::Number(1)) {
             return Err(Error::invalid(format!(
-                "ffmpeg finds no sound in {}; choose another audio",
-                path.display()
+                "{name} has only one audio track; leave out audio-track"
             )));
         }
-        // Following the timestamps keeps a track that starts late, or has gaps, with its picture.
-        let options =
-            format!("-map 0:a:0 -af aresample=async=1:first_pts=0 -ac 2 -ar {rate_hz} -f f32le");
-        probe.decode(&options, stop).map(|(ffmpeg, input)| Source::Ffmpeg(ffmpeg, input))
+        Ok(Self::new(Some(Source { samples, ffmpeg: None, delay: 0, _saved: None }), rate_hz))
     }
 
-    /// Fills `pairs` from sample `start`, which never goes back. Silence follows the end.
+    fn new(source: Option<Source>, rate_hz: f64) -> Self {
+        let ratio =
+            source.as_ref().map_or(1.0, |source| rate_hz / f64::from(source.samples.rate_hz()));
+        Self { source, resampler: Resampler::new(ratio), position: 0 }
+    }
+
+    /// Fills `pairs` from sample `start`, which never goes back.
     pub fn fill(&mut self, start: u64, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
-        while self.position < start && !matches!(self.source, Source::Ended) {
+        while self.position < start {
             self.read(&mut vec![[0.0; 2]; (start - self.position).min(1 << 16) as usize], warn)?;
         }
         self.read(pairs, warn)
@@ -73,30 +107,67 @@ impl SoundFile {
     fn read(&mut self, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
         self.position += pairs.len() as u64;
         pairs.fill([0.0; 2]);
-        match &mut self.source {
-            Source::Wav(wav) => {
-                let was_sound = wav.damage.is_none();
-                wav.fill(pairs);
-                if let Some(damage) = wav.damage.as_ref().filter(|_| was_sound) {
-                    warn(&format!("{} ends early ({damage}); silence follows", self.name));
-                }
-            }
-            Source::Ffmpeg(ffmpeg, input) => {
-                let mut bytes = vec![0; size_of_val(pairs)];
-                let filled = input.fill(&mut bytes)?;
-                let samples = bytes[..filled].as_chunks().0.iter().copied().map(f32::from_le_bytes);
-                pairs
-                    .as_flattened_mut()
-                    .iter_mut()
-                    .zip(samples)
-                    .for_each(|(slot, sample)| *slot = sample);
-                if filled < bytes.len() {
-                    ffmpeg.finish()?.inspect(|complaint| warn(complaint));
-                    self.source = Source::Ended;
-                }
-            }
-            Source::Ended => {}
+        let Some(source) = &mut self.source else { return Ok(()) };
+        self.resampler.fill(pairs, |pairs| source.fill(pairs, warn))
+    }
+}
+
+impl Source {
+    fn of_track(Track { samples, ffmpeg, start_s }: Track, saved: Option<NamedTempFile>) -> Self {
+        let delay = (start_s * f64::from(samples.rate_hz())).round() as i64;
+        Self { samples, ffmpeg: Some(ffmpeg), delay, _saved: saved }
+    }
+
+    fn fill(&mut self, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
+        while self.delay < 0 && !self.samples.has_ended {
+            let count = self.delay.unsigned_abs().min(1 << 16);
+            self.samples.fill(&mut vec![[0.0; 2]; count as usize], warn)?;
+            self.delay += count as i64;
+        }
+        let (silence, pairs) = pairs.split_at_mut(self.delay.clamp(0, pairs.len() as i64) as usize);
+        silence.fill([0.0; 2]);
+        self.delay -= silence.len() as i64;
+        self.samples.fill(pairs, warn)?;
+        if let Some(mut ffmpeg) = self.ffmpeg.take_if(|_| self.samples.has_ended) {
+            ffmpeg.finish()?.inspect(|complaint| warn(complaint));
         }
         Ok(())
+    }
+}
+
+/// Keeps what is read from a pipe, in case it turns out not to be a plain WAV file.
+struct Recorded {
+    input: Input,
+    bytes: Vec<u8>,
+}
+
+impl Recorded {
+    const MAX_HEADER_BYTES: usize = 64 << 20;
+    const MAX_SAVED_BYTES: u64 = 8 << 30;
+
+    /// ffmpeg needs a file that it can look through before it decodes.
+    fn save(self) -> Result<NamedTempFile> {
+        let name = self.input.name().to_owned();
+        let failure = |cause| Error::io("save", format!("{name} as a temporary file"), cause);
+        let mut file = NamedTempFile::new().map_err(failure)?;
+        let mut contents = self.bytes.chain(self.input).take(Self::MAX_SAVED_BYTES);
+        if io::copy(&mut contents, &mut file).map_err(failure)? == Self::MAX_SAVED_BYTES {
+            return Err(Error::over_limit(format!(
+                "{name} is past the limit of {} GiB for a pipe that is not WAV; send it as WAV",
+                Self::MAX_SAVED_BYTES >> 30
+            )));
+        }
+        Ok(file)
+    }
+}
+
+impl Read for Recorded {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.bytes.len() > Self::MAX_HEADER_BYTES {
+            return Ok(0);
+        }
+        let count = self.input.read(buffer)?;
+        self.bytes.extend(&buffer[..count]);
+        Ok(count)
     }
 }

@@ -1,13 +1,18 @@
 //! Sound in and out. Everything is stereo, with full scale at ±1.
 
 mod clock;
+mod downmix;
 mod file;
+mod resample;
 mod synth;
+mod track;
 mod wav;
+mod wav_header;
 
 pub use clock::SampleClock;
-pub use file::SoundFile;
+pub use file::AudioFile;
 pub use synth::{Synth, Wave};
+pub use track::{TrackChoice, ensure_track};
 
 /// Left and right.
 pub type Pair = [f32; 2];

@@ -1,134 +1,127 @@
-//! Reads a WAV file, or a capture's `.pcm`, as stereo at any rate.
+//! Reads the samples of a WAV file or a capture's `.pcm`, and mixes them to stereo.
 
-use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{BufReader, Chain, Cursor, Read};
-use std::path::Path;
+use hound::{Sample, SampleFormat, WavSpec};
 
-use hound::{SampleFormat, WavReader};
-use rubato::audioadapter_buffers::direct::InterleavedSlice;
-use rubato::{Fft, FixedSync, Resampler};
+use super::wav_header::WavHeader;
+use super::{Pair, SampleClock, downmix};
+use crate::Result;
+use crate::pipeline::Input;
 
-use super::{Pair, SampleClock};
-use crate::tbc::Contents;
-
-pub struct WavSource {
-    /// A `.pcm` is read through the header that it would have as a WAV.
-    reader: WavReader<BufReader<Chain<Cursor<Vec<u8>>, File>>>,
-    /// How much of each channel goes to the left and to the right.
-    mix: Vec<Pair>,
-    resampler: Option<Fft<f32>>,
-    /// Resampled pairs not yet taken, and how many of those to come are only the filter's delay.
-    ready: VecDeque<Pair>,
-    delay: usize,
-    /// Why the file ended before its header said it would.
-    pub damage: Option<hound::Error>,
+pub struct WavSamples {
+    input: Input,
+    header: WavHeader,
+    gains: Vec<Pair>,
+    bytes_read: u64,
+    /// Whether 24-bit samples sit in the low bytes of 32, once the samples have shown which.
+    is_low_aligned: Option<bool>,
+    pub has_ended: bool,
 }
 
-impl WavSource {
-    pub fn open(path: &Path, rate_hz: u32) -> hound::Result<Self> {
-        let file = File::open(path)?;
-        let header = if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("pcm")) {
-            let (rate_hz, bits) = (SampleClock::PCM_RATE_HZ, SampleClock::PCM_BITS);
-            let pair_bytes = u64::from(bits / 4);
-            Contents::Wav { rate_hz, bits }.header(file.metadata()?.len() / pair_bytes * pair_bytes)
-        } else {
-            Vec::new()
-        };
-        let reader = WavReader::new(BufReader::new(Cursor::new(header).chain(file)))?;
-        let spec = reader.spec();
-        let is_usual_depth = match spec.sample_format {
-            SampleFormat::Float => spec.bits_per_sample == 32,
-            SampleFormat::Int => matches!(spec.bits_per_sample, 8 | 16 | 24 | 32),
-        };
-        if !is_usual_depth || !(1000..=768_000).contains(&spec.sample_rate) {
-            return Err(hound::Error::Unsupported);
-        }
-        let resampler = (spec.sample_rate != rate_hz).then(|| {
-            Fft::new_custom(
-                spec.sample_rate as usize,
-                rate_hz as usize,
-                1024,
-                1,
-                2,
-                rubato::WindowFunction::BlackmanHarris2,
-                FixedSync::Both,
-            )
-        });
-        let resampler = resampler.transpose().map_err(|_| hound::Error::Unsupported)?;
-        let delay = resampler.as_ref().map_or(0, Resampler::output_delay);
-        Ok(Self {
-            mix: downmix(spec.channels),
-            reader,
-            resampler,
-            ready: VecDeque::new(),
-            delay,
-            damage: None,
-        })
+impl WavSamples {
+    /// `input` must be at the first sample.
+    pub fn new(input: Input, header: WavHeader) -> Self {
+        let gains = downmix::gains(header.spec.channels, header.channel_mask);
+        let is_padded = (header.sample_bytes, header.spec.bits_per_sample) == (4, 24);
+        let is_low_aligned = (!is_padded).then_some(false);
+        Self { input, header, gains, bytes_read: 0, is_low_aligned, has_ended: false }
     }
 
-    /// Silence follows the end of the file.
-    pub fn fill(&mut self, pairs: &mut [Pair]) {
-        while self.ready.len() < self.delay + pairs.len() {
-            let wanted = self.resampler.as_ref().map_or(pairs.len(), Resampler::input_frames_next);
-            let mut chunk: Vec<_> = (0..wanted).map(|_| self.next_pair()).collect();
-            if let Some(resampler) = &mut self.resampler {
-                chunk = resample(resampler, &chunk);
-            }
-            self.ready.extend(chunk);
-        }
-        let ready = self.ready.drain(..self.delay + pairs.len()).skip(self.delay);
-        pairs.iter_mut().zip(ready).for_each(|(pair, sample)| *pair = sample);
-        self.delay = 0;
+    /// A `.pcm` as ld-decode writes it, which has no header.
+    pub fn of_pcm(input: Input) -> Self {
+        let spec = WavSpec {
+            channels: 2,
+            sample_rate: SampleClock::PCM_RATE_HZ,
+            bits_per_sample: SampleClock::PCM_BITS as u16,
+            sample_format: SampleFormat::Int,
+        };
+        let (sample_bytes, is_extensible) = (spec.bits_per_sample / 8, false);
+        Self::new(
+            input,
+            WavHeader { spec, sample_bytes, channel_mask: 0, is_extensible, data_bytes: None },
+        )
     }
 
-    fn next_pair(&mut self) -> Pair {
-        let spec = self.reader.spec();
-        let mut pair = [0.0; 2];
-        for [left, right] in &self.mix {
-            let sample = match spec.sample_format {
-                _ if self.damage.is_some() => None,
-                SampleFormat::Float => self.reader.samples::<f32>().next(),
-                SampleFormat::Int => {
-                    let full_scale = (1_u32 << (spec.bits_per_sample - 1)) as f32;
-                    self.reader.samples::<i32>().next().map(|code| Ok(code? as f32 / full_scale))
+    pub fn rate_hz(&self) -> u32 {
+        self.header.spec.sample_rate
+    }
+
+    /// Fills `pairs`, with silence after the last sample.
+    pub fn fill(&mut self, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
+        pairs.fill([0.0; 2]);
+        let sample_bytes = usize::from(self.header.sample_bytes);
+        let block_bytes = self.gains.len() * sample_bytes;
+        for pairs in pairs.chunks_mut((1 << 20) / block_bytes) {
+            let bytes = self.read(pairs.len() * block_bytes, warn)?;
+            let is_low_aligned = self.find_alignment(&bytes);
+            for (pair, block) in pairs.iter_mut().zip(bytes.chunks_exact(block_bytes)) {
+                for (sample, gains) in block.chunks(sample_bytes).zip(&self.gains) {
+                    let level = self.level(sample, is_low_aligned);
+                    *pair = [0, 1].map(|side| pair[side] + gains[side] * level);
                 }
-            };
-            match sample {
-                Some(Ok(sample)) if sample.is_finite() => {
-                    pair = [pair[0] + left * sample, pair[1] + right * sample]
-                }
-                Some(Err(damage)) => self.damage = Some(damage),
-                _ => {}
             }
         }
-        pair
+        Ok(())
     }
-}
 
-fn resample(resampler: &mut Fft<f32>, input: &[Pair]) -> Vec<Pair> {
-    const FITS: &str = "the buffers have the sizes that the resampler asked for";
-    let count = resampler.output_frames_next();
-    let mut output = vec![[0.0; 2]; count];
-    let from = InterleavedSlice::new(input.as_flattened(), 2, input.len()).expect(FITS);
-    let mut to = InterleavedSlice::new_mut(output.as_flattened_mut(), 2, count).expect(FITS);
-    resampler.process_into_buffer(&from, &mut to, None).expect(FITS);
-    output
-}
+    /// Up to `count` bytes of samples.
+    fn read(&mut self, count: usize, warn: &dyn Fn(&str)) -> Result<Vec<u8>> {
+        if self.has_ended {
+            return Ok(Vec::new());
+        }
+        let left = self.header.data_bytes.map_or(u64::MAX, |bytes| bytes - self.bytes_read);
+        let mut bytes = vec![0; left.min(count as u64) as usize];
+        let filled = self.input.fill(&mut bytes)?;
+        let is_cut_short = filled < bytes.len() && self.header.data_bytes.is_some();
+        bytes.truncate(filled);
+        // A size of 0 is true if another chunk follows at once.
+        if self.bytes_read == 0
+            && [b"LIST", b"id3 ", b"JUNK"].iter().any(|name| bytes.starts_with(*name))
+        {
+            bytes.clear();
+        }
+        self.bytes_read += filled as u64;
+        self.has_ended = bytes.len() < count;
+        if is_cut_short && !self.input.is_stopped() {
+            warn(&format!("{} ends early; silence follows", self.input.name()));
+        } else if self.has_ended && self.has_uncounted_samples()? {
+            warn(&format!(
+                "{} is longer than its header says, and the rest is left out; repair it with `ffmpeg -ignore_length 1 -i`",
+                self.input.name()
+            ));
+        }
+        Ok(bytes)
+    }
 
-/// ITU-R BS.775's mix, for WAV's usual channel orders, scaled so that it cannot clip.
-fn downmix(channels: u16) -> Vec<Pair> {
-    const HALF_POWER: f32 = std::f32::consts::FRAC_1_SQRT_2;
-    let (left, right, centre, low) = ([1.0, 0.0], [0.0, 1.0], [HALF_POWER; 2], [0.0; 2]);
-    let rear = [[HALF_POWER, 0.0], [0.0, HALF_POWER]];
-    let front: &[Pair] = match channels {
-        1 => &[[1.0; 2]],
-        2 | 4 => &[left, right],
-        3 | 5 => &[left, right, centre],
-        7 => &[left, right, centre, low, [0.5; 2]],
-        _ => &[left, right, centre, low],
-    };
-    let mix: Vec<_> = front.iter().chain(rear.iter().cycle()).take(channels.into()).collect();
-    let loudest: f32 = mix.iter().map(|[left, _]| left).sum();
-    mix.iter().map(|shares| shares.map(|share| share / loudest)).collect()
+    /// Whether what follows the samples is more of them, rather than a chunk or a tag with a name.
+    fn has_uncounted_samples(&mut self) -> Result<bool> {
+        let mut next = [0; 16];
+        let is_more = self.header.data_bytes.is_some() && self.input.fill(&mut next)? == next.len();
+        Ok(is_more && !next[..4].windows(3).any(|name| name.iter().all(u8::is_ascii_alphanumeric)))
+    }
+
+    /// The format puts 24 valid bits at the top of 32, but ALSA's recorder and some libraries put
+    /// them at the bottom. The first samples that fit only one of the two settle it.
+    fn find_alignment(&mut self, bytes: &[u8]) -> bool {
+        if self.is_low_aligned.is_none() {
+            let samples = || bytes.as_chunks::<4>().0.iter();
+            if samples().any(|[.., top]| !matches!(top, 0 | 0xFF)) {
+                self.is_low_aligned = Some(false);
+            } else if samples().any(|[bottom, ..]| *bottom != 0) {
+                self.is_low_aligned = Some(true);
+            }
+        }
+        self.is_low_aligned.unwrap_or(!self.header.is_extensible)
+    }
+
+    fn level(&self, mut sample: &[u8], is_low_aligned: bool) -> f32 {
+        let (format, bytes) = (self.header.spec.sample_format, self.header.sample_bytes);
+        let bits = if is_low_aligned { 24 } else { 8 * bytes };
+        let level = match format {
+            SampleFormat::Float => f32::read(&mut sample, format, bytes, 32),
+            SampleFormat::Int => i32::read(&mut sample, format, bytes, bits)
+                .map(|code| code as f32 / (1_u32 << (bits - 1)) as f32),
+        };
+        // One wild float would spread through a whole block of the resampler.
+        level.ok().filter(|level| level.abs() < 1e6).unwrap_or(0.0)
+    }
 }

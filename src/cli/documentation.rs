@@ -1,12 +1,13 @@
 //! Manual pages and shell completions, made from the same definitions as `--help`.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Command, Subcommand};
 use clap_complete::Shell;
 
 use super::finish_printing;
+use crate::files::Outputs;
 use crate::{Error, Result};
 
 #[derive(Subcommand)]
@@ -26,15 +27,15 @@ impl Documentation {
     pub fn run(&self, mut programs: Vec<Command>) -> Result<u8> {
         match self {
             Self::Manuals { folder } => {
-                let write = || {
-                    std::fs::create_dir_all(folder)?;
-                    programs
-                        .into_iter()
-                        .try_for_each(|program| clap_mangen::generate_to(program, folder))
-                };
-                write()
-                    .map(|()| 0)
-                    .map_err(|cause| Error::io("write into", folder.display(), cause))
+                std::fs::create_dir_all(folder)
+                    .map_err(|cause| Error::io("write into", folder.display(), cause))?;
+                let mut outputs = Outputs::protecting(None::<PathBuf>);
+                for program in programs {
+                    let mut program = program.disable_help_subcommand(true);
+                    program.build();
+                    write_manuals(&program, folder, &mut outputs)?;
+                }
+                Ok(0)
             }
             Self::Completions { shell, program } => {
                 let names: Vec<_> =
@@ -56,4 +57,12 @@ impl Documentation {
             }
         }
     }
+}
+
+/// Writes the page of `command`, and one for each of its subcommands.
+fn write_manuals(command: &Command, folder: &Path, outputs: &mut Outputs) -> Result<()> {
+    let (manual, mut page) = (clap_mangen::Man::new(command.clone()), Vec::new());
+    manual.render(&mut page).expect("writing to memory cannot fail");
+    outputs.export(&folder.join(manual.get_filename()))?.save(&page)?;
+    command.get_subcommands().try_for_each(|command| write_manuals(command, folder, outputs))
 }

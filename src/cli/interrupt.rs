@@ -1,4 +1,4 @@
-//! Turns SIGINT and SIGTERM into a request to stop at a whole frame.
+//! Turns SIGINT, SIGTERM and SIGHUP into a request to stop at a whole frame.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -16,7 +16,7 @@ impl Interrupt {
     pub fn watch(stop: &Stop) -> Result<Self> {
         let caught = Arc::new(AtomicUsize::new(0));
         let register = || {
-            for signal in [SIGINT, SIGTERM] {
+            for signal in stop_signals() {
                 signal_hook::flag::register_usize(signal, caught.clone(), signal as usize)?;
                 signal_hook::flag::register(signal, stop.flag())?;
             }
@@ -37,24 +37,49 @@ impl Interrupt {
     }
 }
 
+fn stop_signals() -> Vec<std::ffi::c_int> {
+    #[cfg(unix)]
+    if !unix::is_hangup_ignored() {
+        return vec![SIGINT, SIGTERM, signal_hook::consts::SIGHUP];
+    }
+    vec![SIGINT, SIGTERM]
+}
+
+/// Makes a file size limit an error that can be reported, where SIGXFSZ would kill the program.
+pub fn report_file_size_limit() {
+    // If this fails, the limit simply ends the program as it would any other.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+}
+
 #[cfg(unix)]
 mod unix {
     use std::time::{Duration, Instant};
     use std::{io, thread};
 
-    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
     use signal_hook::iterator::Signals;
 
     /// `timeout` sends its signal twice at once, and that is not someone insisting.
     const ECHO: Duration = Duration::from_secs(1);
 
-    /// Lets a later signal end a run that is stuck writing to a stalled pipe. Catching SIGXFSZ
-    /// makes a file size limit an error that can be reported.
+    /// `nohup` sets SIGHUP to be ignored, and a handler of ours would undo that.
+    #[allow(unsafe_code)]
+    pub fn is_hangup_ignored() -> bool {
+        // SAFETY: all zeros is a valid `sigaction`, and with a null new action the call only writes
+        // the current one into it.
+        unsafe {
+            let mut current: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(libc::SIGHUP, std::ptr::null(), &mut current) == 0
+                && current.sa_sigaction == libc::SIG_IGN
+        }
+    }
+
+    /// Lets a later signal end a run that is stuck writing to a stalled pipe.
     pub fn watch() -> io::Result<()> {
-        let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
+        let mut signals = Signals::new(super::stop_signals())?;
         let watcher = move || {
             let mut first = None;
-            for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
+            for signal in signals.forever() {
                 if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
                     signal_hook::low_level::exit(128 + signal);
                 }

@@ -7,15 +7,16 @@ use super::given::{Given, Raw};
 use super::settings::{Content, Run, Settings};
 use super::words::{Whole, nearest};
 use super::yaml::{self, Entry, Node, Value};
-use crate::text::read_text;
+use crate::text::{abridged, read_text};
 use crate::{Error, Result};
 
 pub const VERSION: i64 = 1;
-const MAX_FILE_BYTES: u64 = 16 << 20;
+/// More than the 54,000 pictures on one side of a disc.
+const MAX_SECTIONS: usize = 100_000;
 
 pub fn load(path: &Path) -> Result<Project> {
     // Text copied from a web page has no-break spaces, which YAML takes for letters.
-    let text = read_text(path, MAX_FILE_BYTES)?.replace(":\u{a0}", ": ");
+    let text = read_text(path, yaml::MAX_BYTES as u64)?.replace(":\u{a0}", ": ");
     let unversioned = || {
         Error::malformed(format!("a project starts with `version: {VERSION}`")).at(path.display())
     };
@@ -41,6 +42,17 @@ pub fn load(path: &Path) -> Result<Project> {
         }
     }
     version.ok_or_else(unversioned)?;
+    // Each section gets its own copy of the top level's lists, just as if it had an alias to them.
+    let is_inherited = |entry: &&Entry| Content::keys().any(|key| key == entry.key);
+    for entry in entries.iter().filter(is_inherited) {
+        if entry.value.bytes.saturating_mul(project.sections.len()) > yaml::MAX_BYTES {
+            return Err(Error::over_limit(format!(
+                "copied into every section, `{}` is past the limit of {} MiB; set it only in the sections that need it",
+                entry.key,
+                yaml::MAX_BYTES >> 20
+            )).at(entry.place));
+        }
+    }
     Ok(project)
 }
 
@@ -59,6 +71,10 @@ fn sections(list: &Node) -> Result<Vec<Content>> {
     if !matches!(&list.value, Value::List(items) if !items.is_empty()) {
         return Err(Error::malformed("`sections` takes a list; start each section with `- `")
             .at(&list.place));
+    }
+    if list.items().len() > MAX_SECTIONS {
+        let message = format!("there are more than {MAX_SECTIONS} sections; split the project");
+        return Err(Error::over_limit(message).at(&list.place));
     }
     list.items().iter().map(section).collect()
 }
@@ -84,8 +100,8 @@ pub fn set(settings: &mut Settings, key: &str, value: &str) -> Result<()> {
     if !layer.set(key, Raw::Flag(value))? {
         return Err(unknown_key(key, Settings::keys()));
     }
-    layer.content.dropout.splice(..0, settings.content.dropout.iter().cloned());
-    layer.run.word.splice(..0, settings.run.word.iter().cloned());
+    layer.content.add_repeats_of(&settings.content);
+    layer.run.add_repeats_of(&settings.run);
     *settings = Settings {
         run: layer.run.over(&settings.run),
         content: layer.content.replacing(&settings.content)?,
@@ -96,6 +112,7 @@ pub fn set(settings: &mut Settings, key: &str, value: &str) -> Result<()> {
 fn unknown_key(key: &str, known: impl Iterator<Item = String>) -> Error {
     let known: Vec<_> = known.collect();
     let guess = nearest(key, known.iter().map(String::as_str));
+    let key = abridged(key);
     Error::invalid(format!(
         "there is no key `{key}`; the nearest is `{guess}`, and `tbcforge schema` lists them all"
     ))

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::words::Word;
 use super::yaml::{Node, Value};
 use crate::pipeline::is_standard_stream;
+use crate::text::abridged;
 use crate::{Error, Result};
 
 /// A position in a project file, counted from 1.
@@ -23,16 +24,28 @@ impl fmt::Display for Place {
     }
 }
 
+/// Clones share the value, since every section holds a clone of each setting that it inherits.
 #[derive(Clone, Debug)]
-pub struct Given<T> {
+pub struct Given<T>(Arc<Located<T>>);
+
+#[derive(Debug)]
+pub struct Located<T> {
     pub value: T,
     /// Nothing for a flag.
     place: Option<Place>,
 }
 
+impl<T> std::ops::Deref for Given<T> {
+    type Target = Located<T>;
+
+    fn deref(&self) -> &Located<T> {
+        &self.0
+    }
+}
+
 impl<T> Given<T> {
     pub fn flag(value: T) -> Self {
-        Self { value, place: None }
+        Self(Arc::new(Located { value, place: None }))
     }
 
     /// Says `error` of this value.
@@ -89,12 +102,15 @@ impl<T: Word> Given<T> {
                 .map(|parts| parts.join(",")),
             _ => text_of(node),
         };
-        let value = text.and_then(|text| {
-            T::parse(text.trim()).map_err(|why| format!("`{key}` cannot be {text:?}: {why}"))
-        });
+        let value =
+            text.and_then(|text| T::parse(text.trim()).map_err(|why| refusal(key, &text, &why)));
         let value = value.map_err(|message| Error::invalid(message).at(&node.place))?;
-        Ok(Self { value, place: Some(node.place.clone()) })
+        Ok(Self(Arc::new(Located { value, place: Some(node.place.clone()) })))
     }
+}
+
+fn refusal(key: &str, text: &str, reason: &str) -> String {
+    format!("`{key}` cannot be {:?}: {reason}", abridged(text))
 }
 
 /// Where a key's value comes from.
@@ -108,6 +124,8 @@ pub enum Raw<'a> {
 pub trait Slot: Clone {
     fn fill(&mut self, key: &str, raw: Raw) -> Result<()>;
     fn is_set(&self) -> bool;
+    /// If the setting is repeatable, puts the values of `earlier` before these.
+    fn add_repeats_of(&mut self, _earlier: &Self) {}
     fn schema() -> serde_json::Value;
 }
 
@@ -115,7 +133,7 @@ impl<T: Word> Slot for Option<Given<T>> {
     fn fill(&mut self, key: &str, raw: Raw) -> Result<()> {
         *self = Some(match raw {
             Raw::Flag(text) => Given::from_flag(text.into())
-                .map_err(|why| Error::invalid(format!("`{key}` cannot be {text:?}: {why}")))?,
+                .map_err(|why| Error::invalid(refusal(key, text, &why)))?,
             Raw::Node(node) => Given::from_node(key, node)?,
         });
         Ok(())
@@ -148,6 +166,10 @@ impl<T: Word> Slot for Vec<Given<T>> {
 
     fn is_set(&self) -> bool {
         !self.is_empty()
+    }
+
+    fn add_repeats_of(&mut self, earlier: &Self) {
+        self.splice(..0, earlier.iter().cloned());
     }
 
     fn schema() -> serde_json::Value {

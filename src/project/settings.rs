@@ -7,6 +7,7 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 use super::given::{Given, Raw, Slot};
 use super::words::*;
 use crate::Result;
+use crate::audio::TrackChoice;
 use crate::encode::ChromaMode;
 use crate::impair::{DropoutKind, Ghost, NoiseShape, PlacedDropout};
 use crate::picture::{ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat, Size};
@@ -55,6 +56,11 @@ macro_rules! settings {
                 }
             }
 
+            /// Puts the values that `earlier` has for each repeatable setting before these.
+            pub fn add_repeats_of(&mut self, earlier: &Self) {
+                $($(self.$key.add_repeats_of(&earlier.$key);)*)*
+            }
+
             /// These settings, with any gaps filled from `under`.
             pub fn over(&self, under: &Self) -> Self {
                 Self { $($($key: if self.$key.is_set() { &self.$key } else { &under.$key }.clone(),)*)* }
@@ -70,6 +76,8 @@ settings! {
             /// The file to write: NAME.tbc, NAME.cvbs, an RF capture, or - for standard output [default: the project's name]
             #[arg(short)]
             output: Option<PathBuf>,
+            /// Replace another program's capture even if its name was not given as the output
+            force: Option<Switch>,
             /// Write luma and chroma apart: vhs-decode (NAME_chroma.tbc) or orc (NAME.tbcy, NAME.tbcc)
             yc: Option<YcNames>,
             /// Which metadata to write: db, json or both [default: both]
@@ -196,8 +204,10 @@ settings! {
             input_range: Option<Range>,
         }
         "Sound" {
-            /// none, silence, tone, sweep, noise, video (the input's own), or a file [default: video, if it has any]
+            /// none, silence, tone, sweep, noise, video (the input's own), a file, or - for standard input [default: video, if it has any]
             audio: Option<Sound>,
+            /// Which audio track of the file to use: a number from 1, or a language such as eng [default: the one marked as default]
+            audio_track: Option<TrackChoice>,
             /// The tone in Hz: one frequency, or left and right [default: 1000,400]
             tone: Option<Tone>,
             /// The peak level of tone, sweep and noise, in dBFS [default: -18]

@@ -10,17 +10,21 @@ use std::sync::Arc;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle};
 
 use super::given::Place;
+use crate::text::abridged;
 use crate::{Error, Result};
 
-/// Counted with every alias expanded.
+/// Values and bytes are both counted with every alias expanded.
 const MAX_VALUES: usize = 1_000_000;
+pub const MAX_BYTES: usize = 16 << 20;
 const MAX_DEPTH: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct Node {
     pub place: Place,
     pub value: Value,
+    /// How many values it holds, and the length of their text, with every alias expanded.
     values: usize,
+    pub bytes: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -39,7 +43,7 @@ pub fn parse(text: &str, file: &Path) -> Result<Option<Node>> {
         |mark: &Marker| Place { file: file.clone(), line: mark.line(), column: mark.col() + 1 };
     let mut anchors: HashMap<usize, Node> = HashMap::new();
     let mut open: Vec<(Place, usize, Vec<Node>)> = Vec::new();
-    let (mut root, mut values_so_far) = (None, 0);
+    let (mut root, mut values_so_far, mut bytes_so_far) = (None, 0, 0);
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let cure = "check the indentation, which takes spaces only, and any quotes";
@@ -52,14 +56,17 @@ pub fn parse(text: &str, file: &Path) -> Result<Option<Node>> {
         let (anchor, node) = match event {
             Event::Scalar(text, style, anchor, _) => {
                 let is_empty = style == ScalarStyle::Plain && matches!(&*text, "" | "~" | "null");
+                let bytes = text.len();
                 let value = if is_empty { Value::Empty } else { Value::Text(text.into()) };
                 values_so_far += 1;
-                (anchor, Node { place: here.clone(), value, values: 1 })
+                bytes_so_far += bytes;
+                (anchor, Node { place: here.clone(), value, values: 1, bytes })
             }
             Event::Alias(anchor) => {
                 let node =
                     anchors.get(&anchor).ok_or_else(|| too_much("an alias holds itself".into()))?;
                 values_so_far += node.values;
+                bytes_so_far += node.bytes;
                 (0, node.clone())
             }
             Event::SequenceStart(..) | Event::MappingStart(..) if open.len() == MAX_DEPTH => {
@@ -74,15 +81,17 @@ pub fn parse(text: &str, file: &Path) -> Result<Option<Node>> {
             Event::SequenceEnd | Event::MappingEnd => {
                 let (place, anchor, items) = open.pop().expect("the parser pairs its events");
                 let values = 1 + items.iter().map(|item| item.values).sum::<usize>();
+                let bytes = items.iter().map(|item| item.bytes).sum();
                 let kind = if event == Event::SequenceEnd { Value::List } else { Value::Map };
                 values_so_far += 1;
-                (anchor, Node { place, value: kind(items.into()), values })
+                (anchor, Node { place, value: kind(items.into()), values, bytes })
             }
             _ => continue,
         };
-        if values_so_far > MAX_VALUES {
+        if values_so_far > MAX_VALUES || bytes_so_far > MAX_BYTES {
             return Err(too_much(format!(
-                "with its aliases expanded, the file is past the limit of {MAX_VALUES} values"
+                "with its aliases expanded, the file is past the limit of {MAX_VALUES} values or {} MiB",
+                MAX_BYTES >> 20
             )));
         }
         if anchor != 0 {
@@ -129,7 +138,8 @@ impl Node {
             let key = text.trim().to_lowercase().replace('_', "-");
             if let Some(line) = lines.insert(key.clone(), place.line) {
                 return Err(Error::malformed(format!(
-                    "`{text}` is already set on line {line}; remove one of them"
+                    "`{}` is already set on line {line}; remove one of them",
+                    abridged(text)
                 ))
                 .at(place));
             }

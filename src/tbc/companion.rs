@@ -6,6 +6,8 @@ use std::path::PathBuf;
 pub struct Companion {
     pub path: PathBuf,
     pub contents: Contents,
+    /// Whether tools find it by its name, as the audio of the video beside it.
+    pub is_part_of_capture: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::identity::{Claim, ensure_distinct, folder_of, follow_links};
-use super::{Companion, Frame, MetadataFormat, Sidecar, cvbs, is_device};
-use crate::pipeline::{is_standard_stream, standard_input, standard_output};
+use super::{Companion, Frame, MetadataFormat, Sidecar, cvbs};
+use crate::files::{folder_of, follow_links, is_device, is_same_file};
+use crate::pipeline::standard_output;
 use crate::standard::System;
 use crate::{Error, Result};
 
@@ -45,6 +45,10 @@ pub struct Destination {
     pub sidecars: Vec<Sidecar>,
     pub companions: Vec<Companion>,
     pub encoding: Encoding,
+    /// Files of an earlier run that tools would take for part of this one. They are renamed.
+    pub leftovers: Vec<PathBuf>,
+    /// Whether an output may replace a different part of a capture, as the original encoder's can.
+    pub replaces_anything: bool,
 }
 
 impl Destination {
@@ -59,32 +63,13 @@ impl Destination {
 
     /// Sidecars that tools would take to describe the new samples, but that this run will not write.
     pub(super) fn outdated_sidecars(&self) -> Vec<Sidecar> {
-        let claim = |path: &Path| Claim::new("", path, standard_output);
         let is_written = |old: &Sidecar| {
             let mut written = self.sidecars.iter().map(Sidecar::path);
-            written.any(|new| claim(new).is_same_file(&claim(old.path())))
+            written.any(|new| is_same_file((new, standard_output), (old.path(), standard_output)))
         };
         let described = self.planes().filter(|_| !matches!(self.encoding, Encoding::Rf { .. }));
         let beside = described.flat_map(|tbc| Sidecar::beside(tbc, MetadataFormat::Both));
         beside.filter(|old| old.path().is_file() && !is_written(old)).collect()
-    }
-
-    pub(super) fn ensure_distinct(&self, inputs: &[&Path], outdated: &[Sidecar]) -> Result<()> {
-        let companions = self.companions.iter().map(|companion| companion.path.as_path());
-        if self.streams().filter(|path| is_standard_stream(path)).count() > 1 {
-            return Err(Error::invalid(
-                "two outputs cannot both go to standard output; name a file for one of them",
-            ));
-        }
-        let read = inputs.iter().map(|path| Claim::new("the input", path, standard_input));
-        let claim = |role, path: &Path| Claim::new(role, path, standard_output);
-        let planes = ["the output", "the chroma output"].into_iter().zip(self.planes());
-        let sidecars = self.sidecars.iter().chain(outdated).flat_map(Sidecar::files);
-        let written = planes
-            .chain(companions.map(|path| ("the extra output", path)))
-            .map(|(role, path)| claim(role, path))
-            .chain(sidecars.map(|path| claim("the metadata", &path)));
-        ensure_distinct(&read.collect::<Vec<_>>(), &written.collect::<Vec<_>>())
     }
 
     /// Refuses a run that the video's disk cannot hold. The files it replaces count as free.

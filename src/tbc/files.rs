@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::identity::{Claim, ensure_distinct};
 use super::{Metadata, MetadataFormat, Sidecar};
-use crate::pipeline::{is_standard_stream, standard_input, standard_output};
+use crate::files::Outputs;
+use crate::pipeline::is_standard_stream;
 use crate::standard::System;
 use crate::{Error, Result};
 
@@ -43,7 +43,6 @@ impl TbcFiles {
             };
         let paths = [Some(video), Some(chroma).filter(|path: &PathBuf| path.is_file())];
         let planes = paths.into_iter().flatten().map(open).collect::<Result<Vec<_>>>()?;
-        let length = |(_, file): &(_, File)| file.metadata().map_or(0, |found| found.len());
         let bytes = planes.iter().map(length).min().unwrap_or(0);
         let mut sidecars = Sidecar::beside(&described, MetadataFormat::Both);
         sidecars.retain(|sidecar| sidecar.path().is_file());
@@ -52,6 +51,11 @@ impl TbcFiles {
 
     pub fn video_path(&self) -> &Path {
         &self.planes[0].0
+    }
+
+    /// The file that limits the capture's length: the video, or the chroma if that is shorter.
+    pub fn shortest_path(&self) -> &Path {
+        &self.planes.iter().min_by_key(|plane| length(plane)).unwrap_or(&self.planes[0]).0
     }
 
     pub fn has_separate_chroma(&self) -> bool {
@@ -85,14 +89,11 @@ impl TbcFiles {
         }
     }
 
-    /// Refuses an output that would replace any part of this capture.
-    pub fn ensure_not(&self, output: &Path) -> Result<()> {
-        let sound = self.sound_path();
-        let planes = self.planes.iter().map(|(path, _)| path.as_path());
-        let files = planes.chain(self.sidecars.iter().map(Sidecar::path)).chain([sound.as_path()]);
-        let read: Vec<_> =
-            files.map(|path| Claim::new("the input", path, standard_input)).collect();
-        ensure_distinct(&read, &[Claim::new("the output", output, standard_output)])
+    /// The outputs of a run that reads this capture, none of which may replace a part of it.
+    pub fn outputs(&self) -> Outputs {
+        let planes = self.planes.iter().map(|(path, _)| path.clone());
+        let sidecars = self.sidecars.iter().flat_map(Sidecar::files);
+        Outputs::protecting(planes.chain(sidecars).chain([self.sound_path()]))
     }
 
     /// Fills the video, and then any chroma, from the start of field `index`.
@@ -124,6 +125,10 @@ impl TbcFiles {
         super::add_chroma(samples, chroma.into_iter(), Self::CHROMA_ZERO);
         Ok(())
     }
+}
+
+fn length((_, file): &(PathBuf, File)) -> u64 {
+    file.metadata().map_or(0, |found| found.len())
 }
 
 /// The luma file that goes with a chroma file or a sidecar, if it is there.

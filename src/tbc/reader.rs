@@ -58,7 +58,7 @@ impl TbcReader {
         if sidecar.is_some() && fields != listed {
             flaws.push(format!(
                 "{} holds {fields} whole fields, but its metadata describes {listed}",
-                files.video_path().display()
+                files.shortest_path().display()
             ));
         }
         if claimed != listed {

@@ -4,11 +4,8 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
-use super::identity::folder_of;
-use super::output::is_device;
 use super::{Capture, Field, Metadata, cvbs, json, sqlite};
+use crate::files::{self, Draft, is_device, with_suffix};
 use crate::{Error, Result};
 
 /// Which sidecars to write.
@@ -121,13 +118,8 @@ impl Sidecar {
         }
     }
 
-    /// Removes the sidecar, and says whether there was one.
-    pub(super) fn remove(&self) -> Result<bool> {
-        let existed = self.path().is_file();
-        for path in self.files().iter().filter(|path| path.is_file()) {
-            fs::remove_file(path).map_err(|cause| Error::io("remove", path.display(), cause))?;
-        }
-        Ok(existed)
+    pub(super) fn remove(&self) -> Result<()> {
+        self.files().iter().try_for_each(|path| files::remove(path))
     }
 
     /// Writes metadata that is already in memory.
@@ -146,34 +138,22 @@ impl Sidecar {
         count: u64,
         fields: &mut dyn Iterator<Item = Field>,
     ) -> Result<()> {
-        let mut draft = self.draft()?;
+        let draft = self.draft()?;
         let written = match self {
             Self::Db(_) => sqlite::write(draft.path(), capture, count, fields),
-            Self::Json(_) => json::write(draft.as_file_mut(), capture, count, fields),
+            Self::Json(_) => json::write(draft.file(), capture, count, fields),
             Self::Cvbs { separate_chroma, .. } => {
                 cvbs::write_metadata(draft.path(), capture, count / 2, *separate_chroma)
             }
         };
-        written.map_err(|cause| self.failure(cause))?;
-        let renamed = draft.persist(self.path());
-        renamed.map(drop).map_err(|failed| self.failure(failed.error))
+        written.and_then(|()| draft.commit()).map_err(|cause| self.failure(cause))
     }
 
-    fn draft(&self) -> Result<NamedTempFile> {
-        // tempfile's own files are private; a sidecar gets the same permissions as its TBC.
-        let create = |path: &Path| fs::File::create_new(path);
-        let draft =
-            tempfile::Builder::new().prefix(".tbcforge-").make_in(folder_of(self.path()), create);
-        draft.map_err(|cause| self.failure(cause))
+    fn draft(&self) -> Result<Draft> {
+        Draft::beside(self.path()).map_err(|cause| self.failure(cause))
     }
 
     fn failure(&self, cause: io::Error) -> Error {
         Error::io("write", self.path().display(), cause)
     }
-}
-
-pub(super) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
 }

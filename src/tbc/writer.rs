@@ -1,48 +1,75 @@
 //! Writes a TBC so that its metadata is true at every moment, however the run ends.
 //!
-//! Old sidecars go before the first sample changes, and new ones come after the last is written.
+//! Nothing changes until the first frame is ready. Then the old sidecars go before the first sample
+//! is written, and the new ones come after the last.
 
 use std::path::Path;
 
-use super::output::Output;
 use super::{Capture, Destination, Field, Frame, Sidecar};
+use crate::files::{self, Output, Outputs, Role};
 use crate::{Error, Result};
 
 pub struct TbcWriter<'a> {
     to: &'a Destination,
+    warn: &'a (dyn Fn(&str) + Sync),
     planes: Vec<Output>,
     companions: Vec<Output>,
+    outdated: Vec<Sidecar>,
+    is_started: bool,
     frames: u64,
 }
 
 impl<'a> TbcWriter<'a> {
-    /// Empties the outputs, but only once all of them are known to be usable and none is an input.
-    pub fn create(to: &'a Destination, inputs: &[&Path], warn: &dyn Fn(&str)) -> Result<Self> {
+    /// Checks that every output is usable and that none is an input. No file is changed yet.
+    pub fn create(
+        to: &'a Destination,
+        inputs: &[&Path],
+        warn: &'a (dyn Fn(&str) + Sync),
+    ) -> Result<Self> {
+        let role = |role| if to.replaces_anything { Role::Unrestricted } else { role };
+        let mut outputs = Outputs::protecting(inputs.iter().copied());
         let outdated = to.outdated_sidecars();
-        to.ensure_distinct(inputs, &outdated)?;
-        let planes = to.planes().map(Output::open).collect::<Result<_>>()?;
-        let companions = to.companions.iter().map(|companion| Output::open(&companion.path));
-        let mut writer =
-            Self { to, planes, companions: companions.collect::<Result<_>>()?, frames: 0 };
-        // Names that differ only in letter case may turn out to be one file once it exists.
-        to.ensure_distinct(inputs, &outdated)?;
+        for path in to.sidecars.iter().chain(&outdated).flat_map(Sidecar::files) {
+            outputs.claim(&path, role(Role::Metadata))?;
+        }
+        let planes = to.planes().map(|path| outputs.stream(path, role(Role::Samples)));
+        let planes = planes.collect::<Result<_>>()?;
+        let companions = to.companions.iter().map(|companion| {
+            let kind = if companion.is_part_of_capture { Role::Audio } else { Role::Export };
+            outputs.stream(&companion.path, role(kind))
+        });
+        let companions = companions.collect::<Result<_>>()?;
+        to.leftovers.iter().try_for_each(|path| outputs.claim(path, Role::Unrestricted))?;
         to.sidecars.iter().try_for_each(Sidecar::ensure_writable)?;
+        Ok(Self { to, warn, planes, companions, outdated, is_started: false, frames: 0 })
+    }
 
-        for sidecar in &outdated {
-            if sidecar.remove()? {
-                let name = sidecar.path().display();
-                warn(&format!("removed {name}, which described the samples now replaced"));
-            }
+    /// Empties the outputs and clears away the old capture. The first write does this too.
+    pub fn start(&mut self) -> Result<()> {
+        if self.is_started {
+            return Ok(());
         }
-        for sidecar in &to.sidecars {
+        for path in &self.to.leftovers {
+            let new_name = files::set_aside(path)?;
+            (self.warn)(&format!(
+                "{} is from an earlier run and does not belong with this one; renamed it to {}",
+                path.display(),
+                new_name.display()
+            ));
+        }
+        for sidecar in &self.outdated {
             sidecar.remove()?;
+            let name = sidecar.path().display();
+            (self.warn)(&format!("removed {name}, which described the samples now replaced"));
         }
-        writer.outputs().try_for_each(Output::start)?;
-        for (output, companion) in writer.companions.iter_mut().zip(&to.companions) {
+        self.to.sidecars.iter().try_for_each(Sidecar::remove)?;
+        self.is_started = true;
+        self.outputs().try_for_each(Output::start)?;
+        for (output, companion) in self.companions.iter_mut().zip(&self.to.companions) {
             output.write(&companion.contents.header(u64::MAX))?;
             output.keep();
         }
-        Ok(writer)
+        Ok(())
     }
 
     fn outputs(&mut self) -> impl Iterator<Item = &mut Output> {
@@ -52,6 +79,7 @@ impl<'a> TbcWriter<'a> {
     /// Appends frames, and their share of each companion. On failure the files are cut back to
     /// where they all were.
     pub fn write(&mut self, frames: &[&Frame], shares: &[&[u8]]) -> Result<()> {
+        self.start()?;
         let written = frames.iter().try_for_each(|frame| {
             let stored = self.to.encoding.stored(frame.video.len());
             let mut planes = self.planes.iter_mut().zip(frame.planes());
@@ -62,6 +90,7 @@ impl<'a> TbcWriter<'a> {
 
     /// The same for one frame that is already in its stored form.
     pub fn write_bytes(&mut self, bytes: &[u8], shares: &[&[u8]]) -> Result<()> {
+        self.start()?;
         let written = self.planes[0].write(bytes);
         self.settle(written, 1, shares)
     }
@@ -99,7 +128,11 @@ impl<'a> TbcWriter<'a> {
         capture: &Capture,
         fields: impl Fn() -> Fields,
     ) -> Result<()> {
+        if !self.is_started {
+            return run;
+        }
         let mut complete = || {
+            self.planes.iter().for_each(Output::mark_as_generated);
             for (output, companion) in self.companions.iter_mut().zip(&self.to.companions) {
                 let header_bytes = companion.contents.header(0).len() as u64;
                 output.rewrite_start(

@@ -9,8 +9,10 @@ mod ffmpeg;
 mod outputs;
 mod pictures;
 mod project_file;
+mod replacing;
 mod rf;
 mod sound;
+mod wav_forms;
 
 use common::{Folder, words};
 use tbcforge::unstable::{Canvas, Colour, Levels, Line, LineMeasure, System, Waveform};

@@ -150,16 +150,6 @@ fn a_run_that_cannot_work_is_refused_before_anything_is_written() {
     }
 }
 
-#[test]
-fn files_left_by_an_earlier_run_are_pointed_out() {
-    let folder = folder();
-    folder.run("generate --frames 1 --audio tone --yc vhs-decode -o x.tbc").success();
-    folder
-        .run("generate --frames 1 -o x.tbc")
-        .success()
-        .says(&["x.pcm is from an earlier run", "x_chroma.tbc is from"]);
-}
-
 #[cfg(unix)]
 #[test]
 fn an_interrupted_run_keeps_whole_frames_with_their_sound_and_metadata() {

@@ -91,6 +91,9 @@ fn a_mistake_is_placed_and_corrected_before_anything_is_written() {
     let bomb: String = (1..12)
         .map(|n| format!("k{n}: &a{n} [{}]\n", format!("*a{}, ", n - 1).repeat(9)))
         .collect();
+    let frames = (0..20_000).map(|frame| frame.to_string()).collect::<Vec<_>>().join(",");
+    let aliased = format!("sections:\n  - &a {{skips: '{frames}'}}\n{}", "  - *a\n".repeat(200));
+    let inherited = format!("version: 1\nskips: '{frames}'\nsections: [{}]", "{},".repeat(200));
     for (text, phrases) in [
         ("version: 1\nsytem: pal", ["line 2, column 1", "nearest is `system`"]),
         ("version: 1\nsystem: nstc", ["line 2, column 9", "nearest is `ntsc`"]),
@@ -115,6 +118,12 @@ fn a_mistake_is_placed_and_corrected_before_anything_is_written() {
         ("", ["p.yaml", "`version: 1`"]),
         ("ab\0\0\0\0", ["p.yaml", "not a text file"]),
         (&format!("k0: &a0 x\n{bomb}"), ["aliases", "past the limit"]),
+        (&aliased, ["aliases", "16 MiB"]),
+        (&inherited, ["copied into every section", "16 MiB"]),
+        (
+            &format!("version: 1\nsections: [{}]", "{},".repeat(100_001)),
+            ["100000 sections", "split"],
+        ),
         (&format!("a: {}", "[".repeat(100)), ["nested", "past the limit"]),
         (&" ".repeat(17 << 20), ["p.yaml", "past the limit"]),
     ] {
@@ -143,4 +152,38 @@ fn the_schema_has_a_described_key_for_every_flag() {
     assert_eq!(keys.keys().collect::<Vec<_>>(), flags);
     assert!(keys.values().all(|key| key["description"].is_string()));
     assert_eq!(keys["system"]["enum"], serde_json::json!(["pal", "ntsc", "ntsc-j", "pal-m"]));
+}
+
+#[test]
+fn a_long_bad_value_is_shortened_in_the_message() {
+    let (folder, long) = (folder(), "ab".repeat(20_000));
+    folder.write("value.yaml", format!("version: 1\nframes: {long}"));
+    folder.write("key.yaml", format!("version: 1\n? {long}\n: 1"));
+    for flags in [
+        "value.yaml",
+        "key.yaml",
+        &format!("--frames {long}"),
+        &format!("--{long}"),
+        &format!("-i {long}"),
+    ] {
+        let run = folder.run(&format!("generate {flags} -o x.tbc")).failure().says(&["…"]);
+        assert!(run.get_output().stderr.len() < 1500, "{}", &flags[..8]);
+    }
+}
+
+#[test]
+fn setting_a_repeatable_key_twice_keeps_both_values() {
+    let folder = folder();
+    let mut project = tbcforge::Project::new();
+    for (key, value) in [
+        ("rf", "laserdisc"),
+        ("frames", "1"),
+        ("rf-loss", "0:50:100..200"),
+        ("rf-loss", "1:60:100..200"),
+    ] {
+        project.set(key, value).unwrap();
+    }
+    project.set("truth", &folder.path("t.jsonl").to_string_lossy()).unwrap();
+    project.generate(folder.path("x.s16")).unwrap();
+    assert_eq!(String::from_utf8(folder.read("t.jsonl")).unwrap().matches("rf-loss").count(), 2);
 }

@@ -137,6 +137,6 @@ fn sound_that_cannot_be_had_is_refused() {
     folder.run("generate --audio tnoe -o x.tbc").code(2).says(&["nearest is `tone`"]);
     folder.run("generate --audio missing.wav -o x.tbc").code(1).says(&["cannot open missing.wav"]);
     folder.run("generate --audio video -o x.tbc").code(1).says(&["no sound of its own"]);
-    folder.run("generate --audio ./ -o x.tbc").code(1).says(&["not an ordinary file"]);
+    folder.run("generate --audio ./ -o x.tbc").code(1).says(&["name a file"]);
     assert_eq!(folder.listing(), "");
 }

@@ -30,3 +30,27 @@ fn imports_go_one_way() {
         }
     }
 }
+
+#[test]
+fn only_the_files_module_opens_a_file_for_writing() {
+    let is_checked = |name: &str| {
+        // The database reader copies a database with a journal into a temporary folder.
+        let exempt = ["/src/files/", "tests.rs", "/sqlite/read.rs"];
+        name.ends_with(".rs") && !exempt.iter().any(|part| name.contains(part))
+    };
+    for file in WalkDir::new(format!("{ROOT}/src")).into_iter().flatten() {
+        let name = file.path().to_string_lossy().replace('\\', "/");
+        if is_checked(&name) {
+            let text = fs::read_to_string(file.path()).unwrap();
+            let calls = [
+                "File::create",
+                "File::options",
+                "OpenOptions",
+                "fs::write",
+                "fs::rename",
+                "fs::remove",
+            ];
+            assert_eq!(calls.iter().find(|call| text.contains(**call)), None, "{name}");
+        }
+    }
+}

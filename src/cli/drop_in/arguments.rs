@@ -13,6 +13,7 @@ use crate::encode::{Reference, Signal};
 use crate::picture::PixelFormat;
 use crate::pipeline::{MAX_THREADS, all_cores};
 use crate::tbc::{Destination, Encoding, MetadataFormat, Sidecar};
+use crate::text::abridged;
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -129,6 +130,7 @@ impl Arguments {
     fn field_offset(&self, reporter: &Reporter) -> i32 {
         let text = self.field_offset.to_string_lossy();
         text.trim().parse().unwrap_or_else(|_| {
+            let text = abridged(&text);
             reporter.warn(format!("--field-offset {text:?} is not a whole number; using 0"));
             0
         })
@@ -139,7 +141,8 @@ impl Arguments {
         let count = text.to_string_lossy().trim().parse().ok();
         count.filter(|count| (1..=MAX_THREADS).contains(count)).ok_or_else(|| {
             Error::invalid(format!(
-                "--threads cannot be {text:?}; use a number from 1 to {MAX_THREADS}"
+                "--threads cannot be {:?}; use a number from 1 to {MAX_THREADS}",
+                abridged(&text.to_string_lossy())
             ))
         })
     }
@@ -172,6 +175,8 @@ impl Arguments {
             video,
             companions: Vec::new(),
             encoding: Encoding::Tbc,
+            leftovers: Vec::new(),
+            replaces_anything: true,
         };
         Ok((input.into(), destination))
     }
@@ -182,6 +187,7 @@ fn choice<T: ValueEnum>(option: &str, text: &OsStr) -> Result<T> {
     T::from_str(&text.to_string_lossy(), true).map_err(|_| {
         let values = T::value_variants().iter().filter_map(T::to_possible_value);
         let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
+        let text = abridged(&text.to_string_lossy());
         Error::invalid(format!("{option} cannot be {text:?}; use one of {}", names.join(", ")))
     })
 }

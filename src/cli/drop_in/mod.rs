@@ -31,13 +31,14 @@ pub(super) fn command(program: &'static str) -> clap::Command {
 
 /// Runs the drop-in under the name `program`.
 pub fn main(program: &'static str) -> ExitCode {
+    super::interrupt::report_file_size_limit();
     let mut command = command(program);
     let matches = command.try_get_matches_from_mut(std::env::args_os());
     // A reader that has seen enough of a message, as `head` does, is no failure.
     let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments,
         Err(error) => {
-            let _ = write!(io::stderr(), "{program}: {error}");
+            let _ = write!(io::stderr(), "{program}: {}", super::abridge_values(error));
             return BAD_OPTION.into();
         }
     };
@@ -84,8 +85,10 @@ fn run(job: &Job, reporter: &Reporter, watch: fn(&Stop) -> Result<Interrupt>) ->
     }
 
     let signal = &job.signal;
-    let mut writer =
-        TbcWriter::create(&job.destination, &[&job.input], &|text| reporter.warn(text))?;
+    let warn = |text: &str| reporter.warn(text);
+    let mut writer = TbcWriter::create(&job.destination, &[&job.input], &warn)?;
+    // The original replaces its outputs even if no frame arrives.
+    writer.start()?;
     reporter.debug(format!(
         "{} from {} {} frames, with {} on {} threads",
         signal.system,

@@ -8,9 +8,9 @@ use super::capture::CaptureArguments;
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
 use crate::decode::{Decoding, Method};
+use crate::files::Role;
 use crate::picture::{PixelFormat, y4m};
 use crate::pipeline::{MAX_THREADS, Stop, all_cores, is_standard_stream};
-use crate::tbc::Output;
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -74,7 +74,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     }
     super::ensure_not_a_terminal(path)?;
     let mut reader = arguments.capture.open_and_warn(reporter)?;
-    reader.files.ensure_not(path)?;
+    let mut outputs = reader.files.outputs();
     let rate = reader.metadata.capture.system.frame_rate();
     let mut decoding = Decoding::new(&mut reader, arguments.decoder)?;
     let start = super::frame_index(arguments.start, decoding.frames())?;
@@ -85,12 +85,13 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         reporter.warn(format!("the capture ends at frame {}", frames.end));
     }
 
-    let (size, mut output, stop) = (decoding.framing().size, Output::open(path)?, Stop::default());
+    // A new video is written in place, so that it can be watched as it grows.
+    let is_new_video = format != Format::Png && !path.exists();
+    let mut output =
+        if is_new_video { outputs.stream(path, Role::Export) } else { outputs.export(path) }?;
+    let (size, stop) = (decoding.framing().size, Stop::default());
     let interrupt = Interrupt::watch(&stop)?;
-    output.start()?;
-    if format == Format::Y4m {
-        output.write(y4m::header(size, rate, decoding.framing().pixel_aspect()).as_bytes())?;
-    }
+    let mut y4m_header = y4m::header(size, rate, decoding.framing().pixel_aspect());
     let pixel_format = if matches!(format, Format::Png | Format::Rgb) {
         PixelFormat::Rgb
     } else {
@@ -102,7 +103,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         match format {
             Format::Png => output.write(&picture.to_png()),
             Format::Y4m => output
-                .write(y4m::FRAME_MARK.as_bytes())
+                .write((std::mem::take(&mut y4m_header) + y4m::FRAME_MARK).as_bytes())
                 .and_then(|()| output.write_samples(&picture.samples)),
             Format::Rgb | Format::Yuv => output.write_samples(&picture.samples),
         }?;
@@ -114,6 +115,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     drop(progress);
     // A failure to tidy up is not the one worth reporting.
     decoded.inspect_err(|_| drop(output.roll_back()))?;
+    output.finish()?;
     if let Some(status) = interrupt.exit_status() {
         reporter.warn(format!("interrupted; whole frames kept: {written}"));
         return Ok(status);

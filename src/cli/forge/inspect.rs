@@ -8,7 +8,6 @@ use super::finish_printing;
 use crate::cli::reporter::Reporter;
 use crate::inspect::{View, chosen_fields, inspect, page};
 use crate::pipeline::is_standard_stream;
-use crate::tbc::Output;
 use crate::{Error, Result};
 
 /// Apart from a failure to read the file, so that a script can tell the two.
@@ -59,24 +58,22 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         ));
     }
     let mut reader = arguments.capture.open(reporter)?;
-    // The page is written only once it is whole, so a failure leaves an old one as it was.
     let mut html = None;
     if let Some(path) = &arguments.html {
         let frames = reader.frames().count();
         let frame = super::frame_index(arguments.frame.unwrap_or(frames as u32 / 2 + 1), frames)?;
         let view = View { frame, lines: &arguments.lines };
         view.check(reader.metadata.capture.system)?;
-        reader.files.ensure_not(path)?;
-        html = Some((Output::open(path)?, view));
+        html = Some((reader.files.outputs().export(path)?, view));
     }
 
     let chosen = chosen_fields(reader.fields, arguments.all);
     let progress = reporter.progress("fields", Some(chosen.len() as u64));
     let report = inspect(&mut reader, &chosen, &|| progress.inc(1))?;
     drop(progress);
-    if let Some((mut output, view)) = html {
+    if let Some((output, view)) = html {
         let page = page(&mut reader, &report, &view)?;
-        output.start().and_then(|()| output.write(page.as_bytes()))?;
+        output.save(page.as_bytes())?;
     }
     if arguments.json {
         let json = serde_json::to_string_pretty(&report).expect("a report is plain data");

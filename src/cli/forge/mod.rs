@@ -56,7 +56,7 @@ enum Command {
 }
 
 /// Exits with 0, 1 for a failure, 2 for a bad command line, 3 for a file that fails `--strict`,
-/// or 130 or 143 if interrupted.
+/// or 129, 130 or 143 if interrupted.
 pub fn main() -> ExitCode {
     let arguments: Arguments = parse_arguments();
     let reporter = Reporter {

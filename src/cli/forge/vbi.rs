@@ -9,7 +9,6 @@ use crate::Result;
 use crate::cli::reporter::Reporter;
 use crate::inspect::{DataLines, FieldReport};
 use crate::pipeline::is_standard_stream;
-use crate::tbc::Output;
 use crate::vbi::Daphne;
 
 const EXAMPLES: &str = "\
@@ -33,9 +32,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let reader = arguments.capture.open_and_warn(reporter)?;
-    arguments.daphne.iter().try_for_each(|path| reader.files.ensure_not(path))?;
-    // It is filled only once every field has been read, so a failure leaves an old file whole.
-    let mut daphne_file = arguments.daphne.as_deref().map(Output::open).transpose()?;
+    let daphne_file =
+        arguments.daphne.as_deref().map(|path| reader.files.outputs().export(path)).transpose()?;
     let mut daphne = Daphne::HEADER.to_vec();
     let is_json = arguments.json && !arguments.daphne.as_deref().is_some_and(is_standard_stream);
     let is_table = !arguments.json && daphne_file.is_none();
@@ -62,8 +60,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
             break;
         }
     }
-    if let Some(file) = &mut daphne_file {
-        file.start().and_then(|()| file.write(&daphne))?;
+    if let Some(file) = daphne_file {
+        file.save(&daphne)?;
     }
     let ending = if is_json { "\n]}\n" } else { "" };
     finish_printing(

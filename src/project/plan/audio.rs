@@ -1,16 +1,17 @@
 //! Where a section's audio comes from.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 use super::section::{Setup, Subject};
 use crate::Result;
-use crate::audio::{SampleClock, SoundFile, Wave};
+use crate::audio::{AudioFile, SampleClock, TrackChoice, Wave, ensure_track};
+use crate::files::is_device;
 use crate::pipeline::Stop;
 use crate::project::given::{Given, Setting};
 use crate::project::settings::Content;
 use crate::project::words::Sound;
 
-#[derive(Clone, Debug, PartialEq)]
 pub enum Audio {
     None,
     Silence,
@@ -18,43 +19,72 @@ pub enum Audio {
         wave: Wave,
         peak_dbfs: f64,
     },
-    File(PathBuf),
-    /// The footage's own, slowed as much as its picture is.
+    File {
+        path: PathBuf,
+        track: TrackChoice,
+        /// A pipe is kept open from the check, since it cannot be opened twice.
+        pipe: Mutex<Option<Box<AudioFile>>>,
+    },
+    /// The video's own, made to last `stretch` times as long, as its picture is.
     Track {
         path: PathBuf,
-        slowing: f64,
+        track: TrackChoice,
+        stretch: f64,
     },
 }
 
 impl Audio {
+    /// Outside this, what is left of the audio is not worth the memory that resampling would take.
+    const STRETCHES: std::ops::RangeInclusive<f64> = 0.01..=100.0;
+
     /// The file that it reads, unless that is the section's video.
     pub fn file(&self) -> Option<PathBuf> {
-        if let Self::File(path) = self { Some(path.clone()) } else { None }
+        if let Self::File { path, .. } = self { Some(path.clone()) } else { None }
     }
 
     /// Opens the file or track, if the audio comes from one.
-    pub fn open(&self, clock: SampleClock, stop: &Stop) -> Result<Option<SoundFile>> {
+    pub fn open(&self, clock: SampleClock, stop: &Stop) -> Result<Option<AudioFile>> {
+        let rate_hz = f64::from(clock.rate_hz);
         match self {
-            Self::File(path) => SoundFile::open(path, clock.rate_hz, stop).map(Some),
-            Self::Track { path, slowing } => {
-                let rate_hz = (f64::from(clock.rate_hz) * slowing).round() as u32;
-                SoundFile::open_track(path, rate_hz, stop).map(Some)
+            Self::File { path, track, pipe } => {
+                let kept = pipe.lock().expect("taking cannot panic").take();
+                kept.map_or_else(|| AudioFile::open(path, track, rate_hz, stop), |file| Ok(*file))
+                    .map(Some)
+            }
+            Self::Track { path, track, stretch } if Self::STRETCHES.contains(stretch) => {
+                AudioFile::open_track(path, track, rate_hz * stretch, stop).map(Some)
             }
             _ => Ok(None),
         }
     }
+
+    /// What the user should know of it before the run.
+    pub fn warning(&self) -> Option<String> {
+        let Self::Track { path, stretch, .. } = self else { return None };
+        (!Self::STRETCHES.contains(stretch)).then(|| {
+            format!(
+                "input-rate changes the speed of {} over 100 times, so its audio is left silent",
+                path.display()
+            )
+        })
+    }
 }
 
 pub fn audio(content: &Content, subject: &Subject, setup: &Setup) -> Result<Audio> {
-    let track = match subject {
+    let track = content.audio_track.get().unwrap_or_default();
+    let own_track = || match subject {
         Subject::Footage(footage) if footage.has_sound => {
-            Some(Audio::Track { path: footage.path.clone(), slowing: footage.stretch() })
+            if let Some(given) = &content.audio_track {
+                ensure_track(&footage.path, &track).map_err(|error| given.blame(error))?;
+            }
+            let (path, track) = (footage.path.clone(), track.clone());
+            Ok(Some(Audio::Track { path, track, stretch: footage.stretch() }))
         }
-        _ => None,
+        _ => Ok(None),
     };
     let implied = content.tone.as_ref().map(|_| Given::flag(Sound::Tone));
     let Some(given) = content.audio.as_ref().or(implied.as_ref()) else {
-        return Ok(track.unwrap_or(Audio::None));
+        return Ok(own_track()?.unwrap_or(Audio::None));
     };
     // EBU R 68's alignment level. The tones differ so that swapped channels can be heard.
     let synth = |wave| Audio::Synth {
@@ -67,14 +97,42 @@ pub fn audio(content: &Content, subject: &Subject, setup: &Setup) -> Result<Audi
         Sound::Tone => synth(Wave::Tone(content.tone.get().map_or([1000.0, 400.0], |tone| tone.0))),
         Sound::Sweep => synth(Wave::Sweep),
         Sound::Noise => synth(Wave::Noise { seed: setup.seed }),
-        Sound::Video => track.ok_or_else(|| {
+        Sound::Video => own_track()?.ok_or_else(|| {
             given.refuse("the picture has no sound of its own; choose another audio")
         })?,
         Sound::File(path) => {
             let path = given.resolve(path);
-            SoundFile::open(&path, setup.clock.rate_hz, setup.stop)
+            let file = AudioFile::open(&path, &track, setup.clock.rate_hz.into(), setup.stop)
                 .map_err(|error| given.blame(error))?;
-            Audio::File(path)
+            Audio::File { pipe: Mutex::new(is_pipe(&path).then(|| file.into())), path, track }
         }
     })
+}
+
+/// Refuses a pipe that is named twice. This comes before any is opened, since the second reader
+/// would only report the middle of a stream as damage.
+pub fn ensure_pipes_read_once(contents: &[Content]) -> Result<()> {
+    let mut pipes = Vec::new();
+    let mut add = |path: PathBuf| {
+        let is_repeat = pipes.contains(&path);
+        pipes.extend(is_pipe(&path).then_some(path));
+        is_repeat
+    };
+    const ONCE: &str = "only one section can read standard input or a pipe, for either its picture or its audio; use a file";
+    for Content { input, audio, .. } in contents {
+        if let Some(given) = input.as_ref().filter(|given| add(given.path())) {
+            return Err(given.refuse(ONCE));
+        }
+        if let Some(given) = audio
+            && let Sound::File(path) = &given.value
+            && add(given.resolve(path))
+        {
+            return Err(given.refuse(ONCE));
+        }
+    }
+    Ok(())
+}
+
+fn is_pipe(path: &Path) -> bool {
+    !path.is_dir() && (is_device(path) || (path.exists() && !path.is_file()))
 }

@@ -6,6 +6,7 @@ mod disc;
 mod faults;
 mod outputs;
 mod playback;
+mod replacing;
 mod rf;
 mod section;
 mod services;
@@ -27,10 +28,11 @@ use super::words::MAX_FRAMES;
 use crate::audio::SampleClock;
 use crate::dsp::Cpu;
 use crate::encode::Signal;
+use crate::files::is_device;
 use crate::picture::Canvas;
 use crate::pipeline::{Stop, all_cores};
 use crate::rf::Recording;
-use crate::tbc::{Capture, Contents, Destination, Encoding, Field, PcmAudio, is_device};
+use crate::tbc::{Capture, Contents, Destination, Encoding, Field, PcmAudio};
 use crate::vbi::{FieldData, FieldReading};
 use crate::{Error, Result};
 
@@ -77,7 +79,10 @@ impl Plan {
             .filter(|_| project.sections.is_empty())
             .map_or(one_second, |daphne| daphne.fields().div_ceil(2));
         let setup = section::Setup { canvas, clock, seed, usual_frames, stop };
-        let mut sections = section::sections(&contents(project)?, &setup)?;
+        let contents = contents(project)?;
+        audio::ensure_pipes_read_once(&contents.0)?;
+        let mut sections = section::sections(&contents, &setup)?;
+        sections.iter().filter_map(|section| section.audio.warning()).for_each(|text| warn(&text));
         let (range, expected_frames) = frames_to_write(&run, &sections)?;
         let services = Services::new(&run, &signal, &sections, daphne, warn)?;
         let is_disc_file = services.is_disc() && !is_device(&output) && recording.is_none();
@@ -123,7 +128,24 @@ impl Plan {
         plan.threads = run.threads.get().map_or(plan.threads, |threads| threads.0 as usize);
         plan.check_listed_upsets()?;
         plan.warn_of_places_past_the_end(run.word.iter().map(|raw| raw.value.fields.start), warn);
+        if !run.force.get().is_some_and(|switch| switch.0) {
+            replacing::ensure_only_ours(&plan.destination, run.output.is_some(), &plan.capture())?;
+        }
+        plan.ensure_written_range()?;
         plan.ensure_room().map(|()| plan)
+    }
+
+    /// Refuses a run whose every frame is skipped or dropped.
+    fn ensure_written_range(&self) -> Result<()> {
+        let frames = self.expected_frames.unwrap_or(1) as usize;
+        if self.cues().take(frames).all(|cue| cue.played.is_empty())
+            && self.expected_frames.is_some()
+        {
+            return Err(Error::invalid(
+                "no frame would be written; check the range, and any skips",
+            ));
+        }
+        Ok(())
     }
 
     fn ensure_room(&self) -> Result<()> {
@@ -223,7 +245,7 @@ fn has_separate_chroma(destination: &Destination, recording: Option<&Recording>)
 /// ld-discmap cannot map a disc that has no sound file, so a disc's default is silence.
 fn has_sound(run: &Run, sections: &[Section], is_disc_file: bool) -> bool {
     let wants_sound = |section: &Section| {
-        section.audio != Audio::None || (is_disc_file && section.content.audio.is_none())
+        !matches!(section.audio, Audio::None) || (is_disc_file && section.content.audio.is_none())
     };
     run.wav.is_some() || sections.iter().any(wants_sound)
 }

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use crate::audio::SampleClock;
+use crate::files::{has_extension, is_device, is_same_file, with_suffix};
+use crate::pipeline::standard_output;
 use crate::project::given::Setting;
 use crate::project::settings::Run;
 use crate::project::words::YcNames;
 use crate::rf::{Recording, RfFormat};
 use crate::standard::System;
-use crate::tbc::{Companion, Contents, Destination, Encoding, Sidecar, is_device};
+use crate::tbc::{Companion, Contents, Destination, Encoding, Sidecar};
 use crate::{Error, Result};
 
 /// A project that names no output is written to the working folder, under its own name.
@@ -41,11 +43,6 @@ pub fn output_path(run: &Run, project: Option<&Path>) -> Result<PathBuf> {
     Ok(path)
 }
 
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension()
-        .is_some_and(|found| extensions.iter().any(|wanted| found.eq_ignore_ascii_case(wanted)))
-}
-
 pub fn is_cvbs(output: &Path) -> bool {
     has_extension(output, &["cvbs", "cvbsy"])
 }
@@ -60,7 +57,11 @@ fn named_companions(run: &Run, clock: Option<SampleClock>) -> Vec<Companion> {
     named
         .into_iter()
         .filter_map(|(path, contents)| {
-            Some(Companion { path: path.as_ref()?.path(), contents: contents? })
+            Some(Companion {
+                path: path.as_ref()?.path(),
+                contents: contents?,
+                is_part_of_capture: false,
+            })
         })
         .collect()
 }
@@ -81,6 +82,8 @@ pub fn rf_destination(
         sidecars: Vec::new(),
         companions: named_companions(run, clock),
         encoding: Encoding::Rf { frame_bytes: recording.frame_bytes() },
+        leftovers: Vec::new(),
+        replaces_anything: false,
     }
 }
 
@@ -92,12 +95,8 @@ pub fn destination(
     warn: &dyn Fn(&str),
 ) -> Result<Destination> {
     let is_ours = has_extension(output, &["tbc", "tbcy", "cvbs", "cvbsy"]);
-    let sibling = |ending: &str| {
-        let mut name =
-            if is_ours { output.with_extension("") } else { output.into() }.into_os_string();
-        name.push(ending);
-        PathBuf::from(name)
-    };
+    let stem = if is_ours { output.with_extension("") } else { output.into() };
+    let sibling = |ending: &str| with_suffix(&stem, ending);
     let is_stream = is_device(output);
     if let Some(yc) = run.yc.as_ref().filter(|_| is_stream) {
         return Err(
@@ -130,7 +129,8 @@ pub fn destination(
     match clock {
         Some(clock) if !is_stream => {
             let contents = if is_cvbs(output) { wav(clock) } else { Contents::Pcm };
-            companions.insert(0, Companion { path: sound_beside.clone(), contents });
+            companions
+                .insert(0, Companion { path: sound_beside, contents, is_part_of_capture: true });
         }
         Some(_) if run.wav.is_none() => {
             warn("a stream has no file beside it for the sound; use --wav to keep it")
@@ -138,25 +138,40 @@ pub fn destination(
         _ => {}
     }
     let encoding = if is_cvbs(output) { Encoding::Cvbs(system) } else { Encoding::Tbc };
-    let destination = Destination { video, chroma, sidecars, companions, encoding };
-    // Other tools find these by name, and would take them for part of this run.
-    let family: &[&str] = if is_cvbs(output) {
-        &[".cvbs", ".cvbsy", ".cvbsc"]
-    } else {
-        &[".tbc", "_chroma.tbc", ".tbcy", ".tbcc"]
+    let mut destination = Destination {
+        video,
+        chroma,
+        sidecars,
+        companions,
+        encoding,
+        leftovers: Vec::new(),
+        replaces_anything: false,
     };
-    for path in family
-        .iter()
-        .map(|ending| sibling(ending))
-        .chain([sound_beside])
-        .filter(|_| is_ours && !is_stream)
-    {
-        if path.is_file() && !destination.streams().any(|written| written == path) {
-            warn(&format!(
-                "{} is from an earlier run, and does not belong with this one",
-                path.display()
-            ));
-        }
+    if is_ours && !is_stream {
+        destination.leftovers = leftovers(&destination, &stem);
     }
     Ok(destination)
+}
+
+/// The files that tools would find beside the output by name, and that this run will not write.
+fn leftovers(destination: &Destination, stem: &Path) -> Vec<PathBuf> {
+    let endings: &[&str] = match destination.encoding {
+        Encoding::Cvbs(_) => {
+            &[".cvbs", ".cvbsy", ".cvbsc", ".meta", ".dropouts.meta", "_audio_0.wav"]
+        }
+        // The sidecars of `NAME.tbc` itself are removed as it is written.
+        _ if has_extension(&destination.video, &["tbc"]) => {
+            &["_chroma.tbc", ".tbcy", ".tbcc", ".pcm", ".efm"]
+        }
+        _ => &[".tbc", "_chroma.tbc", ".tbcc", ".tbc.db", ".tbc.json", ".pcm", ".efm"],
+    };
+    let is_written = |path: &Path| {
+        let sidecars = destination.sidecars.iter().map(Sidecar::path);
+        destination
+            .streams()
+            .chain(sidecars)
+            .any(|written| is_same_file((written, standard_output), (path, standard_output)))
+    };
+    let found = endings.iter().map(|ending| with_suffix(stem, ending));
+    found.filter(|path| path.is_file() && !is_written(path)).collect()
 }

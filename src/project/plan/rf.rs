@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 
 use super::Plan;
 use crate::audio::SampleClock;
+use crate::files::is_device;
 use crate::impair::{Damage, Key};
 use crate::project::given::{Given, Setting};
 use crate::project::settings::Run;
 use crate::rf::{FrameFaults, Medium, Recorder, Recording, RfFormat};
 use crate::standard::{Line, System};
-use crate::tbc::is_device;
 use crate::{Error, Result};
 
 pub fn recording(run: &Run, output: &Path, system: System) -> Result<Option<Recording>> {

@@ -201,7 +201,7 @@ fn video_id(run: &Run, signal: &Signal) -> Result<Option<VideoId>> {
             return Err(given
                 .refuse(format!("{} has no Video ID; leave it out, or use NTSC", signal.system)));
         }
-        Some(Given { value: VideoIdChoice::Payload(payload), .. }) => Some(*payload),
+        Some(given) if let VideoIdChoice::Payload(payload) = given.value => Some(payload),
         given => (given.is_some() || is_implied).then_some(if signal.is_widescreen {
             VideoId::WIDESCREEN
         } else {

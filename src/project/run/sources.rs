@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Watcher;
 use super::scene::{Painter, Scene, Shot};
-use crate::audio::{Pair, SampleClock, SoundFile, Synth};
+use crate::audio::{AudioFile, Pair, SampleClock, Synth};
 use crate::picture::{FieldSource, Reel, Scaler};
 use crate::project::Plan;
 use crate::project::plan::{Audio, Footage, Section, Subject};
@@ -22,7 +22,7 @@ struct OpenSection<'a> {
     scene: Arc<Scene>,
     reel: Option<(&'a Footage, Reel)>,
     has_warned_of_end: bool,
-    sound_file: Option<SoundFile>,
+    sound_file: Option<AudioFile>,
 }
 
 impl<'a> Sources<'a> {

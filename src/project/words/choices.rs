@@ -7,6 +7,7 @@ use clap::ValueEnum;
 use serde_json::{Value, json};
 
 use super::{Word, nearest};
+use crate::audio::TrackChoice;
 use crate::encode::ChromaMode;
 use crate::impair::{DropoutKind, NoiseShape};
 use crate::picture::{Colour, ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat};
@@ -194,13 +195,33 @@ impl Word for Sound {
     /// A word with no dot or slash in it is a slip, not a file.
     fn parse_os(text: &OsStr) -> Result<Self, String> {
         let word = text.to_string_lossy();
-        let file = || word.contains(['.', '/', '\\']).then(|| Self::File(text.into()));
+        let file =
+            || (word == "-" || word.contains(['.', '/', '\\'])).then(|| Self::File(text.into()));
         choose(&word)
             .or_else(file)
             .ok_or_else(|| offer(&word, &names::<Self>()) + ", or a file such as music.wav")
     }
 
     fn schema() -> Value {
-        json!({ "anyOf": [{ "enum": names::<Self>() }, { "type": "string", "pattern": "[./\\\\]" }] })
+        json!({ "anyOf": [{ "enum": names::<Self>() }, { "type": "string", "pattern": "[./\\\\]|^-$" }] })
+    }
+}
+
+impl Word for TrackChoice {
+    const PLACEHOLDER: &str = "TRACK";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        let is_language = text.starts_with(|first: char| first.is_ascii_alphabetic())
+            && text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '-');
+        match text.parse() {
+            Ok(number @ 1..) => Ok(Self::Number(number)),
+            _ if text.eq_ignore_ascii_case("default") => Ok(Self::Default),
+            _ if is_language => Ok(Self::Language(text.into())),
+            _ => Err("use a number from 1, or a language code such as eng".into()),
+        }
+    }
+
+    fn schema() -> Value {
+        json!({ "type": ["string", "integer"] })
     }
 }

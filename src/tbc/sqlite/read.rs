@@ -11,8 +11,8 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags, Row};
 use tempfile::TempDir;
 
+use crate::files::with_suffix;
 use crate::tbc::loose::{self, Flaw, Loose};
-use crate::tbc::sidecar::with_suffix;
 use crate::tbc::{Capture, Decoder, Field, Metadata, PcmAudio, VitsMetrics};
 
 pub fn read(path: &Path) -> Result<Metadata, Flaw> {

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use anyhow::{Context as _, Result, bail, ensure};
 use clap::{Args, CommandFactory, Parser, Subcommand};
-use tbcforge::unstable::{Documentation, Interrupt, Stop, parse_arguments};
+use tbcforge::unstable::{Documentation, Interrupt, Outputs, Stop, parse_arguments};
 
 use crate::{
     Case, Context, CustomDecoder, Limits, Readiness, Status, Toolbox, all_cases, decoder_cases,
@@ -103,12 +103,10 @@ fn print(text: String) -> Result<()> {
 }
 
 fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
-    let cases = chosen_cases(options, tools)?;
-    let cannot_write = |path: &Path| format!("cannot write {}", path.display());
-    // Made first, so that a bad path fails at once and an old report cannot outlive a failed run.
-    if let Some(path) = &options.junit {
-        fs::write(path, "").with_context(|| cannot_write(path))?;
-    }
+    let (cases, inputs) = chosen_cases(options, tools)?;
+    // The report is opened first, so that a bad path fails at once.
+    let mut outputs = Outputs::protecting(inputs);
+    let junit = options.junit.as_deref().map(|path| outputs.export(path)).transpose()?;
     let stop = Stop::default();
     let interrupt = Interrupt::watch(&stop)?;
     let limits = Limits { time: Duration::from_secs(options.timeout), ..Limits::default() };
@@ -141,8 +139,8 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
         outcomes.push(outcome);
     }
     print(if options.json { output::json(&outcomes) } else { output::totals(&outcomes) })?;
-    if let Some(path) = &options.junit {
-        fs::write(path, output::junit(&outcomes)?).with_context(|| cannot_write(path))?;
+    if let Some(report) = junit {
+        report.save(output::junit(&outcomes)?.as_bytes())?;
     }
 
     if outcomes.iter().any(|outcome| outcome.status == Status::Failed) {
@@ -168,10 +166,11 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
     Ok(0)
 }
 
-fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<Vec<Case>> {
-    let mut cases = match &options.project {
+/// The cases to run, and the user's files that they read.
+fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<(Vec<Case>, Vec<PathBuf>)> {
+    let (mut cases, inputs) = match &options.project {
         Some(path) => project_cases(path)?,
-        None => options.decoder.clone().map_or_else(all_cases, decoder_cases),
+        None => (options.decoder.clone().map_or_else(all_cases, decoder_cases), Vec::new()),
     };
     let example = cases[0].name.clone();
     cases.retain(|case| {
@@ -187,7 +186,7 @@ fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<Vec<Case>> {
             bail!(reason);
         }
     }
-    Ok(cases)
+    Ok((cases, inputs))
 }
 
 /// An empty folder, so that no file of an earlier run can pass for this one's. Only a folder that

@@ -1,5 +1,6 @@
 //! The cases. To add one, return it from a suite's `cases`.
 
+mod audio;
 mod bars;
 mod data_lines;
 mod decode;
@@ -40,6 +41,7 @@ pub fn all_cases() -> Vec<Case> {
         signal::cases,
         bars::cases,
         video::cases,
+        audio::cases,
         export::cases,
         data_lines::cases,
         faults::cases,

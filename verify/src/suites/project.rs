@@ -11,10 +11,10 @@ use crate::{Case, Context, Reader, Report, Table, ToolName};
 
 const TBC: &str = "project.tbc";
 
-/// Fails if the project could not be generated.
-pub fn project_cases(path: &std::path::Path) -> Result<Vec<Case>> {
+/// Gives the cases and the files that they read. Fails if the project could not be generated.
+pub fn project_cases(path: &std::path::Path) -> Result<(Vec<Case>, Vec<std::path::PathBuf>)> {
     let project = Project::load(path)?;
-    confined_plan(&project, &tempfile::tempdir()?.path().join(TBC), &Stop::default())?;
+    let plan = confined_plan(&project, &tempfile::tempdir()?.path().join(TBC), &Stop::default())?;
     type Check = fn(&Context, Reader, &Plan, &mut Report) -> Result<()>;
     let case = |reader: Reader, name: &str, tool, check: Check| {
         let project = project.clone();
@@ -33,7 +33,7 @@ pub fn project_cases(path: &std::path::Path) -> Result<Vec<Case>> {
             case(reader, "picture", ToolName::DECODER, check_pictures),
         ]
     });
-    Ok(cases.into_iter().flatten().collect())
+    Ok((cases.into_iter().flatten().collect(), plan.inputs))
 }
 
 /// No floor on plain PSNR could suit every picture, since fine detail defeats any decoder. The mean

@@ -15,7 +15,7 @@ static TOOLS: LazyLock<Toolbox> =
 fn main() -> std::process::ExitCode {
     let arguments = Arguments::from_args();
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/ntsc-clv.yaml");
-    let project = project_cases(example.as_ref()).expect("the example is sound");
+    let (project, _) = project_cases(example.as_ref()).expect("the example is sound");
     let cases: Vec<_> = all_cases().into_iter().chain(project).map(Arc::new).collect();
     let round_trips =
         cases.iter().map(|case| trial(&arguments, &case.name, case.clone(), round_trip));

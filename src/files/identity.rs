@@ -5,13 +5,6 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::pipeline::is_standard_stream;
-use crate::{Error, Result};
-
-/// A file that a run will read or write, and what it is for.
-pub struct Claim {
-    description: String,
-    identity: Option<Identity>,
-}
 
 #[derive(PartialEq)]
 enum Identity {
@@ -22,40 +15,34 @@ enum Identity {
     Path(PathBuf),
 }
 
-impl Claim {
-    /// `-` stands for the file that `stream` gives.
-    pub fn new(role: &str, path: &Path, stream: fn() -> io::Result<File>) -> Self {
-        let metadata = if is_standard_stream(path) {
-            stream().and_then(|file| file.metadata())
-        } else {
-            fs::metadata(path)
-        };
-        let identity = match metadata {
-            // Sharing /dev/null, a terminal or a socket harms nothing.
-            Ok(metadata) if !metadata.is_file() && !is_fifo(&metadata) => None,
-            Ok(metadata) => inode(&metadata).or_else(|| resolved(path)),
-            Err(_) => resolved(path),
-        };
-        Self { description: format!("{role} ({})", path.display()), identity }
-    }
+/// A path, and the stream that it stands for if it is `-`.
+type Named<'a> = (&'a Path, fn() -> io::Result<File>);
 
-    pub fn is_same_file(&self, other: &Self) -> bool {
-        self.identity.is_some() && self.identity == other.identity
+pub fn is_same_file(first: Named, second: Named) -> bool {
+    identity(first).is_some_and(|first| Some(first) == identity(second))
+}
+
+fn identity((path, stream): Named) -> Option<Identity> {
+    let metadata = if is_standard_stream(path) {
+        stream().and_then(|file| file.metadata())
+    } else {
+        fs::metadata(path)
+    };
+    match metadata {
+        // Sharing /dev/null, a terminal or a socket harms nothing.
+        Ok(metadata) if !metadata.is_file() && !is_fifo(&metadata) => None,
+        Ok(metadata) => inode(&metadata).or_else(|| resolved(path)),
+        Err(_) => resolved(path),
     }
 }
 
-/// Refuses a run in which a written file is also read, or is written twice.
-pub fn ensure_distinct(read: &[Claim], written: &[Claim]) -> Result<()> {
-    for (index, claim) in written.iter().enumerate() {
-        let mut earlier = read.iter().chain(&written[..index]);
-        if let Some(other) = earlier.find(|other| claim.is_same_file(other)) {
-            return Err(Error::invalid(format!(
-                "{} and {} are the same file; give one of them another name",
-                other.description, claim.description
-            )));
-        }
-    }
-    Ok(())
+/// Whether `path` is a stream or a device, beside which no other file belongs.
+pub fn is_device(path: &Path) -> bool {
+    // These can lead to ordinary files and pipes: /dev/stdout, or a shell's >(…).
+    let descriptor_folders = ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new);
+    is_standard_stream(path)
+        || descriptor_folders.contains(&folder_of(path))
+        || fs::metadata(path).is_ok_and(|found| !found.is_file() && !is_fifo(&found))
 }
 
 /// Where opening `path` would lead, through links that may dangle.
@@ -97,11 +84,11 @@ fn inode(_: &Metadata) -> Option<Identity> {
 }
 
 #[cfg(unix)]
-pub fn is_fifo(metadata: &Metadata) -> bool {
+fn is_fifo(metadata: &Metadata) -> bool {
     std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type())
 }
 
 #[cfg(not(unix))]
-pub fn is_fifo(_: &Metadata) -> bool {
+fn is_fifo(_: &Metadata) -> bool {
     false
 }

@@ -1,0 +1,114 @@
+//! Chooses one audio track of a file, and has ffmpeg decode it.
+
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+use super::wav::WavSamples;
+use super::wav_header::WavHeader;
+use crate::pipeline::{Decoding, Probe, Stop, Stream};
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum TrackChoice {
+    /// The track that the file marks as its default, or else the first.
+    #[default]
+    Default,
+    /// Counted from 1, among the audio tracks.
+    Number(usize),
+    Language(String),
+}
+
+/// A track that is being decoded.
+pub struct Track {
+    pub samples: WavSamples,
+    pub ffmpeg: Decoding,
+    /// How long after the start of the file its first sample is due.
+    pub start_s: f64,
+}
+
+impl Track {
+    /// ffmpeg only decodes. The channels and the rate come over as they are, so that a track gets
+    /// the same downmix and resampling as a WAV file.
+    pub fn open(path: &Path, choice: &TrackChoice, stop: &Stop) -> Result<Option<Self>> {
+        let probe = Probe::of(path)?;
+        let stream = choose(&probe, path, choice)?;
+        let map = format!("-map 0:{} -c:a pcm_f32le", stream.index);
+        // This fills gaps in the timestamps. If the layout changes part-way, as it does in
+        // broadcasts, ffmpeg mixes it to the first one, and must not clip.
+        let filter = "aresample=async=1:min_hard_comp=0.04:rematrix_maxval=1";
+        let (mut ffmpeg, mut input) = probe.decode(&format!("{map} -af {filter} -f wav"), stop)?;
+        let mut header = match WavHeader::read(&mut input, None) {
+            Ok(header) => header,
+            Err(_) if stop.is_requested() => return Ok(None),
+            Err(reason) => {
+                // ffmpeg may still be writing, and would wait for this end of the pipe.
+                drop(input);
+                let name = path.display();
+                let unusable =
+                    format!("the audio of {name} cannot be used: {reason}; convert it to WAV");
+                return Err(ffmpeg
+                    .finish()
+                    .err()
+                    .filter(|_| reason.contains("cut short"))
+                    .unwrap_or(Error::unsupported(unusable)));
+            }
+        };
+        // Where the file states no layout, ffmpeg's guess differs from the one made for a WAV file.
+        if matches!(stream.channel_layout.as_str(), "" | "unknown") {
+            header.channel_mask = 0;
+        }
+        let start_s = start_s(&probe, &map, stop)?;
+        Ok(Some(Self { samples: WavSamples::new(input, header), ffmpeg, start_s }))
+    }
+}
+
+/// The timestamp of the first decoded sample. ffmpeg could pad the start itself, but would do so
+/// again at each change of layout.
+fn start_s(probe: &Probe, map: &str, stop: &Stop) -> Result<f64> {
+    let options = format!("{map} -frames:a 1 -flush_packets 1 -f framecrc");
+    let (_ffmpeg, input) = probe.decode(&options, stop)?;
+    let mut ticks_per_second = None;
+    for line in BufReader::new(input).lines().map_while(Result::ok) {
+        if let Some(rate) = line.strip_prefix("#tb 0: 1/") {
+            ticks_per_second = rate.parse::<f64>().ok();
+        } else if !line.starts_with('#') {
+            let ticks = line.split(',').nth(2).and_then(|ticks| ticks.trim().parse::<f64>().ok());
+            return Ok(ticks.zip(ticks_per_second).map_or(0.0, |(ticks, rate)| ticks / rate));
+        }
+    }
+    Ok(0.0)
+}
+
+/// Fails if `path` has no such track.
+pub fn ensure_track(path: &Path, choice: &TrackChoice) -> Result<()> {
+    choose(&Probe::of(path)?, path, choice).map(drop)
+}
+
+fn choose<'a>(probe: &'a Probe, path: &Path, choice: &TrackChoice) -> Result<&'a Stream> {
+    let (tracks, name) = (probe.audio_tracks(), path.display());
+    let is_wanted = |&(number, track): &(usize, &Stream)| match choice {
+        TrackChoice::Default => true,
+        TrackChoice::Number(wanted) => number == *wanted,
+        TrackChoice::Language(code) => {
+            track.language().is_some_and(|found| found.eq_ignore_ascii_case(code))
+        }
+    };
+    let numbered = || (1..).zip(tracks.iter().copied());
+    // A broadcast can list a track that it never sends, which then has no channels.
+    let best = numbered()
+        .filter(is_wanted)
+        .min_by_key(|(_, track)| (track.channels == 0, !track.is_default()));
+    best.map(|(_, track)| track).ok_or_else(|| {
+        if tracks.is_empty() {
+            return Error::invalid(format!(
+                "ffmpeg finds no sound in {name}; choose another audio"
+            ));
+        }
+        let describe = |(number, track): (usize, &Stream)| match track.language() {
+            Some(language) => format!("{number} ({})", crate::text::printable(language)),
+            None => number.to_string(),
+        };
+        let list: Vec<_> = numbered().map(describe).collect();
+        Error::invalid(format!("{name} has no such audio track; use one of {}", list.join(", ")))
+    })
+}

@@ -1,0 +1,69 @@
+//! Stops a run from replacing another program's capture under a name that the user did not give.
+
+use std::path::{Path, PathBuf};
+
+use crate::files::{is_device, is_marked_as_generated};
+use crate::tbc::{Capture, Destination, Metadata, MetadataFormat, Sidecar};
+use crate::{Error, Result};
+
+/// `is_named` says whether the user named the output, and `new` describes what will be written.
+pub fn ensure_only_ours(to: &Destination, is_named: bool, new: &Capture) -> Result<()> {
+    // Naming a file that exists is asking for that capture to be replaced.
+    if is_device(&to.video) || (is_named && to.video.exists()) {
+        return Ok(());
+    }
+    let is_luma = |path: &&Path| {
+        crate::files::has_extension(path, &["tbc", "tbcy", "cvbs", "cvbsy"])
+            && !path.to_string_lossy().ends_with("_chroma.tbc")
+    };
+    let other_layouts = to.leftovers.iter().map(PathBuf::as_path).filter(is_luma);
+    let audio = to.companions.iter().filter(|companion| companion.is_part_of_capture);
+    // Audio beside `NAME.tbc` is that capture's, even if the output is called something else.
+    let audio = audio.map(|companion| companion.path.as_path());
+    let owners: Vec<_> = audio
+        .clone()
+        .filter(|path| path.is_file())
+        .map(|path| path.with_extension("tbc"))
+        .collect();
+    let small_files = to.sidecars.iter().map(Sidecar::path).chain(audio).filter(|_| !is_named);
+    let at_risk = std::iter::once(to.video.as_path())
+        .chain(other_layouts)
+        .chain(owners.iter().map(PathBuf::as_path))
+        .chain(to.chroma.as_deref())
+        .chain(small_files)
+        .find(|path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0));
+    match at_risk {
+        Some(path) if !is_marked_as_generated(path) && !has_generated_metadata(path, new) => {
+            Err(Error::invalid(format!(
+                "this run would replace {}, which another program seems to have made; name another output with -o, or give --force",
+                path.display()
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn has_generated_metadata(path: &Path, new: &Capture) -> bool {
+    let tbc = match path.extension().and_then(|ending| ending.to_str()) {
+        Some("db" | "json") => path.with_extension(""),
+        Some("tbc" | "tbcy" | "tbcc" | "pcm") => path.with_extension("tbc"),
+        _ => return false,
+    };
+    let mut sidecars = Sidecar::beside(&tbc, MetadataFormat::Both);
+    sidecars.retain(|sidecar| sidecar.path().is_file());
+    let is_ours = |sidecar: &Sidecar| sidecar.read().is_ok_and(|old| is_generated(&old, new));
+    !sidecars.is_empty() && sidecars.iter().all(is_ours)
+}
+
+/// A decoder signs its metadata and measures each field's burst, where `generate` does neither.
+/// The original encoder's files lack a blanking level, as ours do only with `reference`.
+fn is_generated(old: &Metadata, new: &Capture) -> bool {
+    let Capture { git_branch, git_commit, notes, blanking, .. } = &old.capture;
+    let is_signed =
+        [git_branch, git_commit, notes].into_iter().flatten().any(|text| !text.is_empty());
+    let pictures = old.fields.iter().filter(|field| !field.is_padding);
+    let mut bursts = pictures.map(|field| field.median_burst_ire);
+    let is_burst_constant =
+        bursts.next().is_none_or(|first| first > 0.0 && bursts.all(|burst| burst == first));
+    !is_signed && is_burst_constant && (blanking.is_some() || new.blanking.is_none())
+}
