@@ -66,6 +66,7 @@ pub use project::Project;
 /// change in any release.
 #[doc(hidden)]
 pub mod unstable {
+    pub use crate::audio::AudioFile;
     pub use crate::cli::documentation::Documentation;
     pub use crate::cli::drop_in::{encode as run_drop_in, main as drop_in_main};
     pub use crate::cli::forge::main as forge_main;
@@ -84,7 +85,7 @@ pub mod unstable {
         Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, Stress, Video, frame_buffer,
     };
     pub use crate::pipeline::Stop;
-    pub use crate::project::{Plan, Watcher, confined_plan};
+    pub use crate::project::{Plan, Watcher, confined_plan, schema};
     pub use crate::rf::Recording;
     pub use crate::standard::{Levels, Line, Sampling, System};
     pub use crate::tbc::TbcReader;

@@ -132,7 +132,10 @@ impl<'a> TbcWriter<'a> {
             return run;
         }
         let mut complete = || {
-            self.planes.iter().for_each(Output::mark_as_generated);
+            self.planes
+                .iter()
+                .filter(|_| !self.to.replaces_anything)
+                .for_each(Output::mark_as_generated);
             for (output, companion) in self.companions.iter_mut().zip(&self.to.companions) {
                 let header_bytes = companion.contents.header(0).len() as u64;
                 output.rewrite_start(

@@ -17,10 +17,6 @@ fn with_foreign_capture() -> Folder {
     let mut json = folder.json("tape.tbc.json");
     json["videoParameters"]["gitBranch"] = "vhs_decode".into();
     folder.write("tape.tbc.json", json.to_string());
-    // Writing the samples again takes away the mark of a generated file.
-    let samples = folder.read("tape.tbc");
-    std::fs::remove_file(folder.path("tape.tbc")).unwrap();
-    folder.write("tape.tbc", samples);
     folder.write("tape.yaml", "version: 1\nframes: 1\n");
     folder
 }

@@ -33,37 +33,41 @@ pub fn ensure_only_ours(to: &Destination, is_named: bool, new: &Capture) -> Resu
         .chain(small_files)
         .find(|path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0));
     match at_risk {
-        Some(path) if !is_marked_as_generated(path) && !has_generated_metadata(path, new) => {
-            Err(Error::invalid(format!(
-                "this run would replace {}, which another program seems to have made; name another output with -o, or give --force",
-                path.display()
-            )))
-        }
+        Some(path) if !is_ours(path, new) => Err(Error::invalid(format!(
+            "this run would replace {}, which another program seems to have made; name another output with -o, or give --force",
+            path.display()
+        ))),
         _ => Ok(()),
     }
 }
 
-fn has_generated_metadata(path: &Path, new: &Capture) -> bool {
+/// Metadata is the better evidence, since a decoder's may sit beside samples that we once made.
+fn is_ours(path: &Path, new: &Capture) -> bool {
+    let is_marked = is_marked_as_generated(path);
     let tbc = match path.extension().and_then(|ending| ending.to_str()) {
         Some("db" | "json") => path.with_extension(""),
         Some("tbc" | "tbcy" | "tbcc" | "pcm") => path.with_extension("tbc"),
-        _ => return false,
+        _ => return is_marked,
     };
     let mut sidecars = Sidecar::beside(&tbc, MetadataFormat::Both);
     sidecars.retain(|sidecar| sidecar.path().is_file());
-    let is_ours = |sidecar: &Sidecar| sidecar.read().is_ok_and(|old| is_generated(&old, new));
-    !sidecars.is_empty() && sidecars.iter().all(is_ours)
+    if sidecars.is_empty() {
+        return is_marked;
+    }
+    // The original encoder's files lack a blanking level, as ours do only with `reference`.
+    let may_lack_blanking = is_marked || new.blanking.is_none();
+    sidecars.iter().all(|sidecar| {
+        sidecar.read().is_ok_and(|old| {
+            !is_from_a_decoder(&old) && (old.capture.blanking.is_some() || may_lack_blanking)
+        })
+    })
 }
 
 /// A decoder signs its metadata and measures each field's burst, where `generate` does neither.
-/// The original encoder's files lack a blanking level, as ours do only with `reference`.
-fn is_generated(old: &Metadata, new: &Capture) -> bool {
-    let Capture { git_branch, git_commit, notes, blanking, .. } = &old.capture;
-    let is_signed =
-        [git_branch, git_commit, notes].into_iter().flatten().any(|text| !text.is_empty());
-    let pictures = old.fields.iter().filter(|field| !field.is_padding);
+fn is_from_a_decoder(metadata: &Metadata) -> bool {
+    let Capture { git_branch, git_commit, notes, .. } = &metadata.capture;
+    let pictures = metadata.fields.iter().filter(|field| !field.is_padding);
     let mut bursts = pictures.map(|field| field.median_burst_ire);
-    let is_burst_constant =
-        bursts.next().is_none_or(|first| first > 0.0 && bursts.all(|burst| burst == first));
-    !is_signed && is_burst_constant && (blanking.is_some() || new.blanking.is_none())
+    [git_branch, git_commit, notes].iter().any(|text| text.is_some())
+        || bursts.next().is_some_and(|first| first <= 0.0 || bursts.any(|burst| burst != first))
 }

@@ -1,0 +1,116 @@
+//! One function for each fuzz target. Any may return an error, but none may panic or hang.
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
+use tbcforge::unstable::{
+    AudioFile, DataLines, Overrides, Sidecar, Stop, Video, chosen_fields, confined_plan,
+    decode_to_pictures, frame_buffer, inspect, open_capture, schema,
+};
+use tbcforge::{Project, Result};
+
+static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| tempfile::tempdir().unwrap().keep());
+
+/// The settings that name a file to read. The fuzzer must not wander round the disk.
+const FILE_KEYS: [&str; 4] = ["input", "audio", "captions", "daphne"];
+
+fn save(name: &str, data: &[u8]) -> PathBuf {
+    let path = FOLDER.join(name);
+    std::fs::write(&path, data).unwrap();
+    path
+}
+
+/// Checks the project and works out its first fields' metadata, but renders nothing.
+fn plan(project: &Project, output: &str) -> Result<()> {
+    let plan = confined_plan(project, &FOLDER.join(output), &Stop::default())?;
+    plan.written_fields().take(120).for_each(drop);
+    Ok(())
+}
+
+fn plan_with_file(key: &str, name: &str, data: &[u8]) -> Result<()> {
+    let mut project = Project::new();
+    project.set("system", "ntsc")?.set("frames", "60")?;
+    plan(project.set(key, &save(name, data).to_string_lossy())?, "out.tbc")
+}
+
+pub fn project(data: &[u8]) -> Result<()> {
+    let project = Project::load(save("project.yaml", data))?;
+    let text = String::from_utf8_lossy(data).to_lowercase();
+    if text.contains('/') && FILE_KEYS.iter().any(|key| text.contains(key)) {
+        return Ok(());
+    }
+    plan(&project, "out.tbc")
+}
+
+/// Each line is a byte that picks a key, and then that key's value.
+pub fn setting(data: &[u8]) -> Result<()> {
+    static KEYS: LazyLock<Vec<String>> =
+        LazyLock::new(|| schema()["properties"].as_object().unwrap().keys().cloned().collect());
+    let (mut project, mut output) = (Project::new(), "out.tbc");
+    for (choice, value) in data.split(|byte| *byte == b'\n').filter_map(<[u8]>::split_first) {
+        let (key, value) =
+            (&KEYS[usize::from(*choice) % KEYS.len()], String::from_utf8_lossy(value));
+        if !(FILE_KEYS.contains(&key.as_str()) && value.contains('/')) {
+            project.set(key, &value)?;
+        }
+        output = if key == "rf" { "out.s16" } else { output };
+    }
+    plan(&project, output)
+}
+
+pub fn captions(data: &[u8]) -> Result<()> {
+    plan_with_file("captions", "captions.txt", data)
+}
+
+pub fn daphne(data: &[u8]) -> Result<()> {
+    plan_with_file("daphne", "codes.dat", data)
+}
+
+/// Without its signature, a file would go to ffmpeg.
+pub fn y4m(data: &[u8]) -> Result<()> {
+    let data = [b"YUV4MPEG2", data].concat();
+    let mut video = Video::open(&save("clip.y4m", &data), &Overrides::default(), &Stop::default())?;
+    while video.read(&mut frame_buffer(0), &|_| {})? {}
+    plan_with_file("input", "clip.y4m", &data)
+}
+
+pub fn wav(data: &[u8]) -> Result<()> {
+    let mut file =
+        AudioFile::open(&save("a.wav", data), &Default::default(), 44_100.0, &Stop::default())?;
+    file.fill(0, &mut [[0.0; 2]; 256], &|_| {})
+}
+
+pub fn json_metadata(data: &[u8]) -> Result<()> {
+    Sidecar::Json(save("x.json", data)).read().map(drop)
+}
+
+pub fn sqlite_metadata(data: &[u8]) -> Result<()> {
+    Sidecar::Db(save("x.db", data)).read().map(drop)
+}
+
+/// Overwrites part of the vertical interval of a real frame, and reads it in every way.
+pub fn samples(data: &[u8]) -> Result<()> {
+    static CLEAN: LazyLock<Vec<u8>> = LazyLock::new(|| {
+        let mut project = Project::new();
+        for (key, value) in
+            [("system", "ntsc"), ("frames", "1"), ("disc", "cav"), ("vitc", "1:00:00:00")]
+        {
+            project.set(key, value).unwrap();
+        }
+        project.generate(FOLDER.join("frame.tbc")).unwrap();
+        std::fs::read(FOLDER.join("frame.tbc")).unwrap()
+    });
+    let [place, run, levels @ ..] = data else { return Ok(()) };
+    let mut frame = CLEAN.clone();
+    let high_bytes = frame.iter_mut().skip(1 + 2 * 91 * usize::from(*place)).step_by(2);
+    let runs =
+        levels.iter().flat_map(|level| std::iter::repeat_n(level, 1 + usize::from(run % 32)));
+    high_bytes.zip(runs).for_each(|(byte, level)| *byte = *level);
+    let path = save("frame.tbc", &frame);
+    let mut reader = open_capture(&path, None, &|_| {})?;
+    if run & 0xE0 == 0 {
+        inspect(&mut reader, &chosen_fields(2, true), &|| {})?.to_string();
+        decode_to_pictures(&mut reader, None, 0..1)?;
+    }
+    DataLines::new(reader).try_for_each(|report| report.map(drop))
+}
