@@ -80,7 +80,7 @@ pub mod unstable {
     pub use crate::picture::{
         Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, Stress, Video, frame_buffer,
     };
-    pub use crate::pipeline::Stop;
+    pub use crate::pipeline::{FfmpegLog, Stop};
     pub use crate::project::{Plan, Watcher, confined_plan};
     pub use crate::rf::Recording;
     pub use crate::standard::{Levels, Line, Sampling, System};

@@ -21,6 +21,6 @@ pub use pattern::{Canvas, Pattern, burn_in_number};
 pub use png::grey_png;
 pub use scale::{FieldSource, Fit, Scaler};
 pub use video::{
-    Cadence, ColourMatrix, FieldOrder, Format, Length, Overrides, Range, RawFormat, Reel,
-    SharedFrame, Video, y4m,
+    Cadence, ColourMatrix, FieldOrder, Film, Format, Length, Overrides, Range, RawFormat, Reel,
+    Sequence, SharedFrame, Video, y4m,
 };

@@ -43,6 +43,11 @@ impl RawReader {
         Ok(filled == frame.len())
     }
 
+    /// Waits until another byte has arrived or the input has ended.
+    pub fn has_more(&mut self) -> Result<bool> {
+        Ok(!self.input.peek(1)?.is_empty())
+    }
+
     pub fn input(&self) -> &Input {
         &self.input
     }

@@ -12,4 +12,6 @@ pub use ordered::{MAX_THREADS, all_cores, run};
 pub use stop::Stop;
 pub use stream::{Input, is_standard_stream, standard_input, standard_output, widen_pipe};
 
-pub use ffmpeg::{Decoding, Probe};
+pub use ffmpeg::{
+    ColourTags, Decoding, FrameInfo, Log as FfmpegLog, PixelDescriptor, Probe, Stream,
+};

@@ -86,7 +86,7 @@ impl Input {
         self.stop.is_requested()
     }
 
-    /// The first bytes, which will be read again. Call it before any other read.
+    /// The next bytes, which will be read again. Those of an earlier call must have been read.
     pub fn peek(&mut self, count: usize) -> Result<&[u8]> {
         let mut head = vec![0; count];
         let filled = self.fill(&mut head)?;

@@ -11,6 +11,8 @@ mod pictures;
 mod project_file;
 mod rf;
 mod sound;
+mod stills;
+mod y4m_frames;
 
 use common::{Folder, words};
 use tbcforge::unstable::{Canvas, Colour, Levels, Line, LineMeasure, System, Waveform};

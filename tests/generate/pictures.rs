@@ -136,6 +136,8 @@ fn range_matrix_depth_and_subsampling_are_respected() {
         ("C444p16", [64, 48], [1, 1], "--input-matrix bt709", [13056, 27840, 54272], red),
         ("C444 XCOLORRANGE=FULL", [64, 48], [1, 1], "", [51, 128, 128], Colour::grey(0.2)),
         ("C444", [64, 48], [1, 1], "--input-range full", [51, 128, 128], Colour::grey(0.2)),
+        ("C422", [720, 608], [2, 1], "", [65, 100, 212], red),
+        ("C422p10", [1280, 536], [2, 1], "", [204, 435, 848], red),
         ("C444", [64, 48], [1, 1], "", [5, 128, 128], Colour::grey(-0.05)),
     ] {
         folder.write("in.y4m", y4m(tags, size, subsampling, 1, |_, plane, _| codes[plane]));
@@ -248,7 +250,7 @@ fn an_unusable_input_is_refused_before_anything_is_written() {
         (b"YUV4MPEG2 W0 H8\nFRAME\n", "", "cannot be 0x8"),
         (b"YUV4MPEG2 W1 H1 F1:4000000000 Cmono\nFRAME\nx", "", "give input-rate"),
         (b"YUV4MPEG2 H8\n", "", "no usable W"),
-        (b"YUV4MPEG2 W8 H8 C444alpha\n", "", "444alpha"),
+        (b"YUV4MPEG2 W8 H8 C433\n", "", "433"),
         (b"YUV4MPEG2 W8 H8\n", "", "no whole frame"),
         (b"YUV4MPEG2 W8 H8\n", "--input-format rgb48", "is Y4M, not raw"),
         (b"\x89PNG\r\n\x1a\nbroken", "", "cannot decode in"),

@@ -1,12 +1,14 @@
 //! Scales a source to the raster, one field at a time.
 
 mod placement;
+mod tone_map;
 
 pub use placement::Fit;
 
 use fearless_simd::dispatch;
 
 use self::placement::Placement;
+use self::tone_map::ToneMap;
 use super::video::{Format, Planes};
 use super::{Canvas, Colour, Picture, PixelFormat, Size};
 use crate::dsp::{Cpu, Taps, nearest_code};
@@ -25,8 +27,10 @@ pub struct Scaler {
     /// Set if the source's frames are already pictures for this raster.
     native_format: Option<PixelFormat>,
     components: Vec<Component>,
-    /// For each output plane, the weights of the three components, then an offset from black.
+    /// For each output plane, the weights of the three components, then an offset from black. With a
+    /// tone map, the outputs are the source's R′, G′ and B′ instead.
     matrix: [[f32; 4]; 3],
+    tone_map: Option<ToneMap>,
     rows: std::ops::Range<usize>,
     /// How much of each column the source covers.
     cover: Vec<f32>,
@@ -62,6 +66,7 @@ impl Scaler {
             native_format: format.pixel_format().filter(|_| is_unmoved),
             components: format.component_sizes().into_iter().map(component).collect(),
             matrix: matrix(format),
+            tone_map: ToneMap::new(format),
             rows: row(place.top)..row(place.top + place.height),
             cover: cover(canvas, &place),
         }
@@ -80,23 +85,27 @@ impl Scaler {
         Some(Picture { size: self.canvas.size, format, samples: first.frame })
     }
 
-    /// Fills a YUV `picture` from the sources of its first and second fields.
-    pub fn scale(&self, fields: [FieldSource; 2], picture: &mut Picture) {
+    /// Fills a YUV `picture` from the sources of its first and second fields. The rows of a field
+    /// that has no source are left as they are.
+    pub fn scale(&self, fields: [Option<FieldSource>; 2], picture: &mut Picture) {
         dispatch!(self.cpu.level(), _ => self.scale_rows(fields, picture));
     }
 
     #[inline(always)]
-    fn scale_rows(&self, fields: [FieldSource; 2], picture: &mut Picture) {
+    fn scale_rows(&self, fields: [Option<FieldSource>; 2], picture: &mut Picture) {
         let mut column_sums = vec![0.0; self.components[0].size.width + Taps::SLACK];
         let mut scaled = [(); 3].map(|()| vec![0.0; self.canvas.size.width]);
+        let mut rgb = scaled.clone();
         let black = Colour::BLACK.pixel(PixelFormat::Yuv);
         for row in 0..self.canvas.size.height {
+            let Some(FieldSource { frame, parity }) = fields[self.canvas.field_of(row)] else {
+                continue;
+            };
             let planes = picture.yuv_row_mut(row);
             if !self.rows.contains(&row) {
                 planes.into_iter().zip(black).for_each(|(plane, code)| plane.fill(code));
                 continue;
             }
-            let FieldSource { frame, parity } = fields[self.canvas.field_of(row)];
             for (component, scaled) in self.components.iter().zip(&mut scaled) {
                 if self.is_8_bit {
                     component.sum_rows::<u8>(
@@ -111,6 +120,16 @@ impl Scaler {
                 for (value, taps) in scaled.iter_mut().zip(&component.across) {
                     *value = taps.apply(&column_sums);
                 }
+            }
+            if let Some(tone_map) = &self.tone_map {
+                for (levels, [wa, wb, wc, offset]) in rgb.iter_mut().zip(self.matrix) {
+                    let inputs = scaled[0].iter().zip(&scaled[1]).zip(&scaled[2]);
+                    for (level, ((a, b), c)) in levels.iter_mut().zip(inputs) {
+                        *level = wa * a + wb * b + wc * c + offset;
+                    }
+                }
+                tone_map.apply(&mut rgb, &self.cover, planes);
+                continue;
             }
             for ((plane, [wa, wb, wc, offset]), black) in
                 planes.into_iter().zip(self.matrix).zip(black)
@@ -203,9 +222,10 @@ impl Component {
 
 /// The source's colour conversion is affine, so four points give it all.
 fn matrix(format: &Format) -> [[f32; 4]; 3] {
-    let zero = format.colour([0.0; 3]).yuv_steps();
+    let outputs = if format.needs_tone_map() { Colour::rgb } else { Colour::yuv_steps };
+    let zero = outputs(format.colour([0.0; 3]));
     let units = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
-        .map(|codes| format.colour(codes).yuv_steps());
+        .map(|codes| outputs(format.colour(codes)));
     [0, 1, 2].map(|plane| {
         let [a, b, c] = units.map(|unit| unit[plane] - zero[plane]);
         [a, b, c, zero[plane]].map(|weight| weight as f32)

@@ -4,15 +4,19 @@ use crate::picture::{Colour, PixelFormat, Size};
 use crate::standard::Rate;
 use crate::{Error, Result};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Format {
     pub size: Size,
     pub planes: Planes,
     /// Bits in a sample. More than 8 take a word.
     pub depth: u32,
+    /// Alpha follows each pixel of RGB and grey, and is a fourth plane otherwise.
+    pub has_alpha: bool,
     pub range: Range,
-    /// If the source does not say, its height decides.
+    /// If the source does not say, its size decides.
     pub matrix: Option<ColourMatrix>,
+    pub transfer: Transfer,
+    pub primaries: Primaries,
     pub field_order: FieldOrder,
     /// A pixel's width over its height, if the source says.
     pub pixel_aspect: Option<f64>,
@@ -23,6 +27,8 @@ pub struct Format {
 pub enum Planes {
     /// One plane of interleaved R′, G′ and B′.
     Rgb,
+    /// A plane each of G′, B′ and R′.
+    Gbr,
     Grey,
     /// Y′, Cb and Cr, with this many pixels `across` and `down` to each chroma sample.
     Yuv {
@@ -47,6 +53,26 @@ pub enum ColourMatrix {
     Bt601,
     Bt709,
     Bt2020,
+    #[value(skip)]
+    Smpte240m,
+    #[value(skip)]
+    YCgCo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transfer {
+    /// Any of the ordinary curves, which are passed on as they are.
+    Sdr,
+    Pq,
+    Hlg,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primaries {
+    /// Those of BT.709 or of either SD system, which are close enough to be passed on as they are.
+    Television,
+    Bt2020,
+    DisplayP3,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -70,16 +96,41 @@ pub enum RawFormat {
 }
 
 impl ColourMatrix {
-    pub fn usual_for(lines: usize) -> Self {
-        if lines > Size::PAL.height { Self::Bt709 } else { Self::Bt601 }
+    /// Standard definition reaches 1024 × 576 with square pixels, and 1135 × 626 with all its blanking.
+    pub fn usual_for(size: Size) -> Self {
+        if size.width > 1152 || size.height > 626 { Self::Bt709 } else { Self::Bt601 }
+    }
+
+    fn rgb(self, y: f64, cb: f64, cr: f64) -> [f64; 3] {
+        let (kr, kb) = match self {
+            Self::Bt601 => (Colour::BT601[0], Colour::BT601[2]),
+            Self::Bt709 => (0.2126, 0.0722),
+            Self::Bt2020 => (0.2627, 0.0593),
+            Self::Smpte240m => (0.212, 0.087),
+            Self::YCgCo => return [y - cb + cr, y + cb, y - cb - cr],
+        };
+        let (r, b) = (y + 2.0 * (1.0 - kr) * cr, y + 2.0 * (1.0 - kb) * cb);
+        [r, (y - kr * r - kb * b) / (1.0 - kr - kb), b]
     }
 }
 
 impl Planes {
     pub const YUV444: Self = Self::Yuv { across: 1, down: 1, is_cosited: true };
+
+    pub fn is_rgb(self) -> bool {
+        matches!(self, Self::Rgb | Self::Gbr)
+    }
 }
 
 impl FieldOrder {
+    pub fn reversed(self) -> Self {
+        match self {
+            Self::Progressive => self,
+            Self::TopFirst => Self::BottomFirst,
+            Self::BottomFirst => Self::TopFirst,
+        }
+    }
+
     /// Which rows, even or odd, come first.
     pub fn first_parity(self) -> Option<usize> {
         match self {
@@ -108,13 +159,16 @@ impl Format {
                 Self::MAX_PIXELS
             )));
         }
-        let range = if planes == Planes::Rgb { Range::Full } else { Range::Limited };
+        let range = if planes.is_rgb() { Range::Full } else { Range::Limited };
         Ok(Self {
             size,
             planes,
             depth,
+            has_alpha: false,
             range,
             matrix: None,
+            transfer: Transfer::Sdr,
+            primaries: Primaries::Television,
             field_order: FieldOrder::Progressive,
             pixel_aspect: None,
             rate: None,
@@ -131,10 +185,10 @@ impl Format {
         }
     }
 
-    /// The size of each component.
+    /// The size of each component but alpha.
     pub fn component_sizes(&self) -> Vec<Size> {
         match self.planes {
-            Planes::Rgb => vec![self.size; 3],
+            Planes::Rgb | Planes::Gbr => vec![self.size; 3],
             Planes::Grey => vec![self.size],
             Planes::Yuv { across, down, .. } => {
                 let chroma =
@@ -145,17 +199,23 @@ impl Format {
     }
 
     pub fn frame_bytes(&self) -> usize {
-        self.component_sizes().iter().map(|size| size.pixels()).sum::<usize>()
+        let alpha = if self.has_alpha { self.size.pixels() } else { 0 };
+        (self.component_sizes().iter().map(|size| size.pixels()).sum::<usize>() + alpha)
             * self.depth.div_ceil(8) as usize
     }
 
     fn colour_matrix(&self) -> ColourMatrix {
-        self.matrix.unwrap_or(ColourMatrix::usual_for(self.size.height))
+        self.matrix.unwrap_or(ColourMatrix::usual_for(self.size))
+    }
+
+    pub fn needs_tone_map(&self) -> bool {
+        (self.transfer, self.primaries) != (Transfer::Sdr, Primaries::Television)
     }
 
     /// The format under which the encoder can take these frames as they are.
     pub fn pixel_format(&self) -> Option<PixelFormat> {
         match (self.planes, self.depth, self.range, self.colour_matrix()) {
+            _ if self.needs_tone_map() => None,
             (Planes::Rgb, 16, Range::Full, _) => Some(PixelFormat::Rgb),
             (Planes::YUV444, 16, Range::Limited, ColourMatrix::Bt601) => Some(PixelFormat::Yuv),
             _ => None,
@@ -173,16 +233,12 @@ impl Format {
         let [y, cb, cr] = codes;
         let (y, [cb, cr]) =
             ((y - black) / luma_range, [cb, cr].map(|code| (code - 128.0 * step) / chroma_range));
-        let (kr, kb) = match self.colour_matrix() {
-            ColourMatrix::Bt601 => (Colour::BT601[0], Colour::BT601[2]),
-            ColourMatrix::Bt709 => (0.2126, 0.0722),
-            ColourMatrix::Bt2020 => (0.2627, 0.0593),
-        };
-        let (r, b) = (y + 2.0 * (1.0 - kr) * cr, y + 2.0 * (1.0 - kb) * cb);
+        let [a, b, c] = codes.map(|code| (code - black) / luma_range);
         match self.planes {
-            Planes::Rgb => Colour::from_rgb(codes.map(|code| (code - black) / luma_range)),
+            Planes::Rgb => Colour::from_rgb([a, b, c]),
+            Planes::Gbr => Colour::from_rgb([c, a, b]),
             Planes::Grey => Colour::grey(y),
-            Planes::Yuv { .. } => Colour::from_rgb([r, (y - kr * r - kb * b) / (1.0 - kr - kb), b]),
+            Planes::Yuv { .. } => Colour::from_rgb(self.colour_matrix().rgb(y, cb, cr)),
         }
     }
 }

@@ -1,21 +1,30 @@
 //! Pictures from a file or a pipe, whatever its format.
 
+mod alpha;
 mod cadence;
+mod decoded;
 mod format;
+mod layout;
 mod reel;
+mod sequence;
 mod still;
+mod tags;
+mod timing;
 pub mod y4m;
 
-pub use cadence::Cadence;
-pub use format::{ColourMatrix, FieldOrder, Format, Planes, Range, RawFormat};
+pub use cadence::{Cadence, Film};
+pub use format::{ColourMatrix, FieldOrder, Format, Planes, Primaries, Range, RawFormat, Transfer};
 pub use reel::{Reel, SharedFrame};
+pub use sequence::Sequence;
 
 use std::path::Path;
 
+use self::decoded::Decoded;
+use self::timing::{FRAME_TICKS, Span};
 use super::{Container, FrameBuffer, RawReader, Size};
-use crate::pipeline::{Decoding, Input, Probe, Stop, is_standard_stream};
+use crate::pipeline::{Input, Probe, Stop, is_standard_stream};
 use crate::standard::Rate;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// What the user says of a source, which outranks what it says of itself.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,9 +38,20 @@ pub struct Overrides {
 
 /// An open source.
 pub struct Video {
+    /// The format of the frame most recently read, or of the first before any has been.
     pub format: Format,
+    /// When the frame most recently read is shown.
+    pub span: Span,
     pub length: Length,
     pub has_sound: bool,
+    /// How long after the start of its audio the first picture comes.
+    pub delay_s: f64,
+    /// The nominal rate by the source's own timestamps, whatever the user says.
+    pub own_rate: Option<Rate>,
+    /// Whether it starts as film whose frames are flagged to last two or three fields.
+    pub has_pulldown_flags: bool,
+    pub sequence: Option<Sequence>,
+    overrides: Overrides,
     frames: Frames,
 }
 
@@ -39,76 +59,133 @@ pub struct Video {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Length {
     Still,
-    Frames(u64),
+    Ticks(u64),
     Unknown,
 }
 
 enum Frames {
-    Still(Option<Vec<u16>>),
+    /// A picture that is already decoded, and the numbered files that follow it.
+    Stills(Option<Vec<u16>>, std::ops::Range<u64>, Stop),
     Raw(RawReader),
-    Y4m(RawReader, Option<Decoding>),
+    Y4m(RawReader, y4m::Header),
+    Decoded(Box<Decoded>),
 }
 
-impl Video {
-    /// Opens `path`, or standard input for `-`.
-    pub fn open(path: &Path, overrides: &Overrides, stop: &Stop) -> Result<Self> {
-        // Far enough to find the chunk that marks a PNG as animated.
-        const HEAD_BYTES: usize = 256;
-        let mut input = Input::open(path, stop)?;
-        let name = input.name().to_owned();
-        let head = input.peek(HEAD_BYTES)?;
-        if head.is_empty() {
-            return Err(Error::malformed(format!("{name} is empty; check whatever made it")));
-        }
-        let is_jpeg = head.starts_with(b"\xff\xd8\xff");
-        let is_animated = is_motion_jpeg(path)
-            || (head.starts_with(b"\x89PNG") && head.windows(4).any(|name| name == b"acTL"));
-        let mut video = match (Container::recognise(head), overrides.raw) {
-            (Some(container), Some(_)) => {
-                return Err(Error::invalid(format!(
-                    "{name} is {container}, not raw frames; leave out input-format and input-size"
-                )));
-            }
-            (None, Some((format, size))) => Self::raw(input, Format::raw(format, size)?)?,
-            (Some(Container::Y4m), _) => Self::y4m(input, None)?,
-            (found, _) if (is_jpeg || found == Some(Container::Png)) && !is_animated => {
-                let (format, pixels) = still::read(&mut input)?;
-                Self {
-                    format,
-                    length: Length::Still,
-                    has_sound: false,
-                    frames: Frames::Still(Some(pixels)),
-                }
-            }
-            _ if is_standard_stream(path) || input.length().is_none() => {
-                return Err(Error::unsupported(format!(
-                    "{name} is not Y4M, PNG or JPEG; pipe it through `ffmpeg -i FILE -f yuv4mpegpipe -`, \
-                     or give input-format and input-size if it is raw frames"
-                )));
-            }
-            (Some(_), _) => Self::through_ffmpeg(path, stop)?,
-            (None, _) => Self::through_ffmpeg(path, stop).map_err(|error| {
-                Error::new(
-                    error.kind(),
-                    format!("{error}\nif it is raw frames, give input-format and input-size"),
-                )
-            })?,
-        };
-        let format = &mut video.format;
-        format.rate = overrides.rate.or(format.rate);
-        if let Some(rate) = format.rate.filter(|rate| !Format::RATES_HZ.contains(&rate.hz())) {
-            return Err(Error::over_limit(format!(
-                "{name} claims {rate} frames a second, which no video has; give input-rate"
-            )));
-        }
-        format.matrix = overrides.matrix.or(format.matrix);
-        format.range = overrides.range.unwrap_or(format.range);
-        format.field_order = overrides.field_order.unwrap_or(format.field_order);
+impl Length {
+    fn frames(count: u64) -> Self {
+        Self::Ticks(count.saturating_mul(FRAME_TICKS))
+    }
+}
+
+impl Overrides {
+    fn apply(&self, format: &mut Format) {
+        format.matrix = self.matrix.or(format.matrix);
+        format.range = self.range.unwrap_or(format.range);
+        format.field_order = self.field_order.unwrap_or(format.field_order);
         // A field needs a row of every plane.
         if format.component_sizes().iter().any(|size| size.height < 2) {
             format.field_order = FieldOrder::Progressive;
         }
-        Ok(video)
+    }
+}
+
+impl Video {
+    /// Opens `path`, which can be a numbered sequence, or `-` for standard input.
+    pub fn open(path: &Path, overrides: &Overrides, stop: &Stop) -> Result<Self> {
+        let mut video = match Sequence::find(path)? {
+            Some(_) if overrides.raw.is_some() => {
+                return Err(Error::invalid(
+                    "raw frames cannot be a numbered sequence; join the files into one",
+                ));
+            }
+            Some(sequence) => Self::numbered(path, sequence, stop)?,
+            None => Self::file(path, overrides.raw, stop)?,
+        };
+        let format = &mut video.format;
+        video.own_rate = format.rate;
+        format.rate = overrides.rate.or(format.rate);
+        if let Some(rate) = format.rate.filter(|rate| !Format::RATES_HZ.contains(&rate.hz())) {
+            return Err(Error::over_limit(format!(
+                "{} claims {rate} frames a second, which no video has; give input-rate",
+                if is_standard_stream(path) { "standard input".as_ref() } else { path }.display()
+            )));
+        }
+        overrides.apply(format);
+        Ok(Self { overrides: *overrides, ..video })
+    }
+
+    fn new(format: Format, length: Length, frames: Frames) -> Self {
+        Self {
+            format,
+            span: Span::default(),
+            length,
+            has_sound: false,
+            delay_s: 0.0,
+            own_rate: None,
+            has_pulldown_flags: false,
+            sequence: None,
+            overrides: Overrides::default(),
+            frames,
+        }
+    }
+
+    fn file(path: &Path, raw: Option<(RawFormat, Size)>, stop: &Stop) -> Result<Self> {
+        let mut input = Input::open(path, stop)?;
+        let name = input.name().to_owned();
+        let is_file = !is_standard_stream(path) && input.length().is_some();
+        let head = input.peek(Container::HEAD_BYTES)?;
+        if head.is_empty() {
+            return Err(Error::malformed(format!("{name} is empty; check whatever made it")));
+        }
+        let is_motion_jpeg = is_motion_jpeg(path);
+        let is_still = still::is_png_or_jpeg(head) && !is_motion_jpeg;
+        let through_ffmpeg = || Decoded::open(&Probe::of(path)?, &name, !is_motion_jpeg, stop);
+        let needs_y4m = || {
+            Error::unsupported(format!(
+                "{name} is not Y4M or a still PNG or JPEG; pipe it through `ffmpeg -i FILE -f yuv4mpegpipe -`, \
+                 or give input-format and input-size if it is raw frames"
+            ))
+        };
+        match (Container::recognise(head), raw) {
+            (Some(container), Some(_)) => Err(Error::invalid(format!(
+                "{name} is {container}, not raw frames; leave out input-format and input-size"
+            ))),
+            (None, Some((format, size))) => Self::raw(input, Format::raw(format, size)?),
+            (Some(Container::Y4m), _) => Self::y4m(input, is_file.then_some(path)),
+            _ if is_still => match still::read(&mut input) {
+                Ok((format, pixels)) => {
+                    let frames = Frames::Stills(Some(pixels), 0..0, stop.clone());
+                    Ok(Self::new(format, Length::Still, frames))
+                }
+                Err(error) if error.kind() == ErrorKind::Unsupported && is_file => through_ffmpeg(),
+                Err(error) => Err(error),
+            },
+            _ if !is_file => Err(needs_y4m()),
+            (Some(_), _) => through_ffmpeg(),
+            (None, _) => through_ffmpeg().map_err(|error| match error.kind() {
+                ErrorKind::Io => error,
+                kind => Error::new(
+                    kind,
+                    format!("{error}\nif it is raw frames, give input-format and input-size"),
+                ),
+            }),
+        }
+    }
+
+    /// The pictures have no rate of their own, so each lasts for one frame of the output.
+    fn numbered(path: &Path, sequence: Sequence, stop: &Stop) -> Result<Self> {
+        let std::ops::Range { start, end } = sequence.numbers;
+        let length = Length::frames(end - start);
+        let mut first = Input::open(&sequence.path(start), stop)?;
+        let mut video = if still::is_png_or_jpeg(first.peek(Container::HEAD_BYTES)?) {
+            let (format, pixels) = still::read(&mut first)?;
+            Self::new(format, length, Frames::Stills(Some(pixels), start + 1..end, stop.clone()))
+        } else {
+            let probe = Probe::of_sequence(path, &sequence.ffmpeg_pattern()?, start)?;
+            Decoded::open(&probe, &path.display().to_string(), false, stop)?
+        };
+        video.format.rate = None;
+        Ok(Self { length, sequence: Some(sequence), ..video })
     }
 
     fn raw(input: Input, format: Format) -> Result<Self> {
@@ -122,110 +199,97 @@ impl Video {
             )));
         }
         let length =
-            input.length().map_or(Length::Unknown, |bytes| Length::Frames(bytes / frame_bytes));
-        Ok(Self { format, length, has_sound: false, frames: Frames::Raw(RawReader::new(input)) })
+            input.length().map_or(Length::Unknown, |bytes| Length::frames(bytes / frame_bytes));
+        Ok(Self::new(format, length, Frames::Raw(RawReader::new(input))))
     }
 
-    fn y4m(input: Input, mut ffmpeg: Option<Decoding>) -> Result<Self> {
+    /// `file` is its path if it can be opened a second time.
+    fn y4m(input: Input, file: Option<&Path>) -> Result<Self> {
         let mut reader = RawReader::new(input);
-        let Some(format) = y4m::read_header(&mut reader)? else {
-            ffmpeg.as_mut().map(Decoding::finish).transpose()?;
-            return Err(no_frames(reader.name()));
+        let header = y4m::read_header(&mut reader)?.ok_or_else(|| no_frames(reader.name()))?;
+        let frame_bytes = (y4m::FRAME_MARK.len() + header.format.frame_bytes()) as u64;
+        let mut has_pulldown_flags = false;
+        let length = match (file.filter(|_| header.is_mixed), reader.input().length()) {
+            (Some(path), _) => {
+                let fields;
+                (fields, has_pulldown_flags) =
+                    y4m::count_fields(path, &header, reader.bytes_read())
+                        .map_err(|cause| Error::io("read", reader.name(), cause))?;
+                Length::Ticks(fields * (FRAME_TICKS / 2))
+            }
+            (_, Some(bytes)) => {
+                Length::frames(bytes.saturating_sub(reader.bytes_read()) / frame_bytes)
+            }
+            _ => Length::Unknown,
         };
-        let frames = |bytes: u64| {
-            bytes.saturating_sub(reader.bytes_read())
-                / (y4m::FRAME_MARK.len() + format.frame_bytes()) as u64
-        };
-        let length =
-            reader.input().length().map_or(Length::Unknown, |bytes| Length::Frames(frames(bytes)));
-        if length == Length::Frames(0) {
+        if length == Length::Ticks(0) {
             return Err(no_frames(reader.name()));
         }
-        Ok(Self { format, length, has_sound: false, frames: Frames::Y4m(reader, ffmpeg) })
+        let video = Self::new(header.format.clone(), length, Frames::Y4m(reader, header));
+        Ok(Self { has_pulldown_flags, ..video })
     }
 
-    /// ffmpeg only decodes. The planes come over as they are, so that it cannot mix the fields'
-    /// chroma or clip sub-black.
-    fn through_ffmpeg(path: &Path, stop: &Stop) -> Result<Self> {
-        let probe = Probe::of(path)?;
-        let no_video = || {
-            Error::invalid(format!(
-                "{} has no video; for sound alone, give it as audio",
-                path.display()
-            ))
-        };
-        let stream = probe.stream("video").ok_or_else(no_video)?;
-        if stream.width > 0 {
-            Format::new(Size::new(stream.width, stream.height), Planes::Grey, 8)
-                .map_err(|error| error.at(path.display()))?;
-        }
-        let is_rgb = ["rgb", "bgr", "gbr", "pal8"].iter().any(|name| stream.pix_fmt.contains(name));
-        let has_alpha = ["rgba", "bgra", "argb", "abgr", "gbrap", "pal8"]
-            .iter()
-            .any(|name| stream.pix_fmt.contains(name));
-        let filter = if is_rgb {
-            let over_black = if has_alpha { "format=gbrap16le,premultiply=inplace=1," } else { "" };
-            format!(
-                "{over_black}scale=out_color_matrix=bt601:out_range=tv:flags=accurate_rnd+full_chroma_int,format=yuv444p16le"
-            )
-        } else {
-            let deep = ["420", "422", "444"].map(|sampling| format!("yuv{sampling}p|yuvj{sampling}p|yuv{sampling}p10le|yuv{sampling}p12le|yuv{sampling}p16le"));
-            format!("format={}|yuv411p|gray|gray16le", deep.join("|"))
-        };
-        let (ffmpeg, input) =
-            probe.decode(&format!("-map 0:V:0 -vf {filter} -strict -1 -f yuv4mpegpipe"), stop)?;
-        let mut video = Self::y4m(input, Some(ffmpeg))?;
-        video.has_sound = probe.stream("audio").is_some();
-        video.format.matrix = match stream.color_space.as_str() {
-            _ if is_rgb => Some(ColourMatrix::Bt601),
-            "bt470bg" | "smpte170m" | "fcc" => Some(ColourMatrix::Bt601),
-            "bt709" | "smpte240m" => Some(ColourMatrix::Bt709),
-            "bt2020nc" | "bt2020c" => Some(ColourMatrix::Bt2020),
-            // The height as coded, since ffmpeg may have turned the picture upright.
-            _ => Some(ColourMatrix::usual_for(stream.height)),
-        };
-        video.length = match probe.duration_s(stream).zip(video.format.rate) {
-            _ if probe.is_still() && !is_motion_jpeg(path) => Length::Still,
-            Some((seconds, rate)) => Length::Frames((seconds * rate.hz()).round().max(1.0) as u64),
-            None => Length::Unknown,
-        };
-        Ok(video)
-    }
-
-    /// Reads the next frame, with 8-bit samples packed two to a word, or returns false at the end.
+    /// Reads the next frame, with 8-bit samples packed two to a word and anything transparent laid
+    /// over black, or returns false at the end.
     pub fn read(&mut self, frame: &mut FrameBuffer, warn: &dyn Fn(&str)) -> Result<bool> {
-        let (reader, is_marked, ffmpeg) = match &mut self.frames {
-            Frames::Still(pixels) => {
-                let Some(pixels) = pixels.take() else { return Ok(false) };
+        let Some((mut format, span)) = self.read_as_stored(frame, warn)? else { return Ok(false) };
+        self.overrides.apply(&mut format);
+        if format.has_alpha {
+            alpha::flatten(&format, frame);
+        }
+        self.format = Format { has_alpha: false, rate: self.format.rate, ..format };
+        self.span = span;
+        Ok(true)
+    }
+
+    fn read_as_stored(
+        &mut self,
+        frame: &mut FrameBuffer,
+        warn: &dyn Fn(&str),
+    ) -> Result<Option<(Format, Span)>> {
+        let (reader, format, fields, is_promised) = match &mut self.frames {
+            Frames::Decoded(decoded) => return decoded.read(frame, warn),
+            Frames::Stills(first, numbers, stop) => {
+                let mut next_path = || Some(self.sequence.as_ref()?.path(numbers.next()?));
+                let (format, pixels) = if let Some(pixels) = first.take() {
+                    (self.format.clone(), pixels)
+                } else if let Some(path) = next_path() {
+                    match still::read(&mut Input::open(&path, stop)?) {
+                        _ if stop.is_requested() => return Ok(None),
+                        picture => picture?,
+                    }
+                } else {
+                    return Ok(None);
+                };
                 frame.resize(pixels.len(), 0);
                 frame.copy_from_slice(&pixels);
-                return Ok(true);
+                return Ok(Some((format, self.span.followed_by(2))));
             }
-            Frames::Raw(reader) => (reader, false, None),
-            Frames::Y4m(reader, ffmpeg) => (reader, true, ffmpeg.as_mut()),
+            Frames::Raw(reader) => (reader, self.format.clone(), 2, false),
+            Frames::Y4m(reader, header) => match y4m::read_frame_mark(reader, header)? {
+                Some((field_order, fields)) => {
+                    (reader, Format { field_order, ..header.format.clone() }, fields, true)
+                }
+                None => return Ok(None),
+            },
         };
-        let bytes = self.format.frame_bytes();
-        frame.resize(bytes.div_ceil(2), 0);
-        let is_promised = is_marked && y4m::read_frame_mark(reader)?;
-        let is_whole = match self.format.depth {
-            _ if is_marked && !is_promised => false,
-            8 => reader.read_bytes(&mut bytemuck::cast_slice_mut(frame)[..bytes])?,
-            _ => reader.read(frame)?,
-        };
-        if is_whole || reader.input().is_stopped() {
-            return Ok(is_whole);
+        if read_samples(reader, &format, frame)? {
+            return Ok(Some((format, self.span.followed_by(fields))));
         }
-        if let Some(complaint) = ffmpeg.map(Decoding::finish).transpose()?.flatten() {
-            warn(&complaint);
+        if (is_promised || reader.spare_bytes() > 0) && !reader.input().is_stopped() {
+            return Err(cut_short(reader, &format));
         }
-        if is_promised || reader.spare_bytes() > 0 {
-            return Err(Error::malformed(format!(
-                "{} ends {} bytes into a frame of {bytes}; it was cut short, or its size or format is not as stated",
-                reader.name(),
-                reader.spare_bytes()
-            )));
-        }
-        Ok(false)
+        Ok(None)
+    }
+}
+
+/// Returns false if no whole frame is left.
+fn read_samples(reader: &mut RawReader, format: &Format, frame: &mut FrameBuffer) -> Result<bool> {
+    let bytes = format.frame_bytes();
+    frame.resize(bytes.div_ceil(2), 0);
+    match format.depth {
+        8 => reader.read_bytes(&mut bytemuck::cast_slice_mut(frame)[..bytes]),
+        _ => reader.read(frame),
     }
 }
 
@@ -234,6 +298,15 @@ fn is_motion_jpeg(path: &Path) -> bool {
     path.extension().is_some_and(|ending| {
         ending.eq_ignore_ascii_case("mjpeg") || ending.eq_ignore_ascii_case("mjpg")
     })
+}
+
+fn cut_short(reader: &RawReader, format: &Format) -> Error {
+    Error::malformed(format!(
+        "{} ends {} bytes into a frame of {}; it was cut short, or its size or format is not as stated",
+        reader.name(),
+        reader.spare_bytes(),
+        format.frame_bytes()
+    ))
 }
 
 fn no_frames(name: &str) -> Error {

@@ -13,18 +13,17 @@ pub struct Reel {
     video: Video,
     /// Buffers are reused once no worker holds them. The last is the frame most recently read.
     buffers: Vec<SharedFrame>,
-    frames_read: u64,
     has_ended: bool,
 }
 
 impl Reel {
     pub fn new(video: Video) -> Self {
-        Self { video, buffers: Vec::new(), frames_read: 0, has_ended: false }
+        Self { video, buffers: Vec::new(), has_ended: false }
     }
 
-    /// Winds on to frame `index`, and says whether there is one. It cannot wind back.
-    pub fn wind_to(&mut self, index: u64, warn: &dyn Fn(&str)) -> Result<bool> {
-        while self.frames_read <= index && !self.has_ended {
+    /// Winds on to the frame that is shown at `tick`, and says whether there is one. It cannot wind back.
+    pub fn wind_to(&mut self, tick: u64, warn: &dyn Fn(&str)) -> Result<bool> {
+        while self.video.span.end <= tick && !self.has_ended {
             // The latest frame is kept whole, in case it turns out to be the last.
             let older = self.buffers.len().saturating_sub(1);
             let free =
@@ -34,14 +33,18 @@ impl Reel {
             self.has_ended = !self.video.read(Arc::make_mut(&mut buffer), warn)?;
             if !self.has_ended {
                 self.buffers.push(buffer);
-                self.frames_read += 1;
             }
         }
-        Ok(index < self.frames_read)
+        Ok(tick < self.video.span.end)
     }
 
     /// The frame most recently read.
     pub fn frame(&self) -> Option<SharedFrame> {
         self.buffers.last().cloned()
+    }
+
+    /// The source, which holds that frame's format and span.
+    pub fn video(&self) -> &Video {
+        &self.video
     }
 }

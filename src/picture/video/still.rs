@@ -9,7 +9,15 @@ use crate::picture::Size;
 use crate::pipeline::Input;
 use crate::{Error, Result};
 
-/// Decodes to 16-bit RGB, the right way up, with anything transparent laid over black.
+const PNG_START: &[u8] = b"\x89PNG\r\n\x1a\n";
+const JPEG_START: &[u8] = b"\xff\xd8\xff";
+
+pub fn is_png_or_jpeg(head: &[u8]) -> bool {
+    head.starts_with(PNG_START) || head.starts_with(JPEG_START)
+}
+
+/// Decodes to 16-bit RGB, the right way up, with anything transparent laid over black. The error
+/// is `Unsupported` for a valid file that needs ffmpeg.
 pub fn read(input: &mut Input) -> Result<(Format, Vec<u16>)> {
     const MAX_FILE_BYTES: u64 = 1 << 30;
     let name = input.name().to_owned();
@@ -21,6 +29,7 @@ pub fn read(input: &mut Input) -> Result<(Format, Vec<u16>)> {
     let damaged = |cause: image::ImageError| {
         Error::malformed(format!("cannot decode {name}: {cause}; save the picture again"))
     };
+    check_structure(&bytes, &name)?;
 
     let reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format();
     let mut decoder =
@@ -34,12 +43,71 @@ pub fn read(input: &mut Input) -> Result<(Format, Vec<u16>)> {
     let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
     image.apply_orientation(orientation);
 
-    let pixels = image.into_rgba16();
-    let over_black = |&image::Rgba([r, g, b, alpha]): &image::Rgba<u16>| {
-        [r, g, b].map(|code| ((u32::from(code) * u32::from(alpha) + 0x7FFF) / 0xFFFF) as u16)
+    let format = Format { pixel_aspect: Some(1.0), ..format((image.width(), image.height()))? };
+    if !image.color().has_alpha() {
+        return Ok((format, image.into_rgb16().into_raw()));
+    }
+    let mut pixels = image.into_rgba16().into_raw();
+    for index in 0..format.size.pixels() {
+        let [r, g, b, alpha] = pixels.as_chunks().0[index].map(u32::from);
+        pixels.as_chunks_mut().0[index] =
+            [r, g, b].map(|code| ((code * alpha + 0x7FFF) / 0xFFFF) as u16);
+    }
+    pixels.truncate(3 * format.size.pixels());
+    Ok((format, pixels))
+}
+
+/// The decoders take the first picture of an animation for all of it, and fill the missing part of
+/// a JPEG with grey.
+fn check_structure(bytes: &[u8], name: &str) -> Result<()> {
+    let needs_ffmpeg = |what| {
+        Err(Error::unsupported(format!(
+            "{name} is {what}; give it as a single file, so that ffmpeg can read it"
+        )))
     };
-    Ok((
-        Format { pixel_aspect: Some(1.0), ..format(pixels.dimensions())? },
-        pixels.pixels().flat_map(over_black).collect(),
-    ))
+    if bytes.starts_with(PNG_START) {
+        return if is_animated_png(bytes) { needs_ffmpeg("an animated PNG") } else { Ok(()) };
+    }
+    match is_ordinary_jpeg(bytes) {
+        None if bytes.starts_with(JPEG_START) => Err(Error::malformed(format!(
+            "{name} was cut short: the JPEG has no end marker; copy or save the picture again"
+        ))),
+        Some(false) => needs_ffmpeg("a lossless, 12-bit or arithmetic-coded JPEG"),
+        _ => Ok(()),
+    }
+}
+
+fn is_animated_png(bytes: &[u8]) -> bool {
+    let mut rest = bytes.get(PNG_START.len()..);
+    while let Some((length, chunk)) = rest.and_then(<[u8]>::split_first_chunk) {
+        if chunk.starts_with(b"acTL") {
+            return true;
+        }
+        // The type and the checksum add four bytes each.
+        rest = chunk.get((u32::from_be_bytes(*length) as usize).saturating_add(8)..);
+    }
+    false
+}
+
+/// Whether a JPEG is 8-bit and Huffman-coded, or nothing if it stops before its end marker.
+/// Segments are skipped whole, because a thumbnail inside one has an end marker of its own.
+fn is_ordinary_jpeg(bytes: &[u8]) -> Option<bool> {
+    let (mut rest, mut is_ordinary) = (bytes.strip_prefix(&JPEG_START[..2])?, true);
+    loop {
+        rest = &rest[rest.iter().position(|&byte| byte == 0xFF)? + 1..];
+        match *rest.first()? {
+            0xD9 => return Some(is_ordinary),
+            // Stuffing, padding and restart markers have no length.
+            0x00..=0xBF | 0xD0..=0xD8 | 0xFF => {}
+            marker => {
+                is_ordinary &= match marker {
+                    0xC0..=0xC2 => *rest.get(3)? == 8,
+                    0xC3 | 0xC5..=0xCF | 0xF7 => false,
+                    _ => true,
+                };
+                let length = u16::from_be_bytes([*rest.get(1)?, *rest.get(2)?]);
+                rest = rest.get(1 + usize::from(length)..)?;
+            }
+        }
+    }
 }

@@ -1,5 +1,9 @@
 //! YUV4MPEG2 headers. The `y4m` crate stops at 12 bits, and `ld-chroma-decoder` writes 16.
 
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::path::Path;
+
 use super::format::{FieldOrder, Format, Planes, Range};
 use crate::picture::{RawReader, Size};
 use crate::standard::Rate;
@@ -7,6 +11,14 @@ use crate::{Error, Result};
 
 /// The shortest line that can precede a frame.
 pub const FRAME_MARK: &str = "FRAME\n";
+
+const LONGEST_LINE: usize = 4096;
+
+pub struct Header {
+    pub format: Format,
+    /// Whether each frame states its own scanning.
+    pub is_mixed: bool,
+}
 
 /// The header of interlaced, limited-range YUV444P16.
 pub fn header(size: Size, rate: Rate, [across, down]: [u32; 2]) -> String {
@@ -17,23 +29,62 @@ pub fn header(size: Size, rate: Rate, [across, down]: [u32; 2]) -> String {
 }
 
 /// Reads the stream's header, or gives nothing for an empty stream.
-pub fn read_header(reader: &mut RawReader) -> Result<Option<Format>> {
+pub fn read_header(reader: &mut RawReader) -> Result<Option<Header>> {
     let line = read_line(reader)?;
     line.map(|line| parse_header(&line).map_err(|error| error.at(reader.name()))).transpose()
 }
 
-/// Reads the line before a frame, or returns false at the end of the stream.
-pub fn read_frame_mark(reader: &mut RawReader) -> Result<bool> {
-    match read_line(reader)? {
-        Some(line) if !line.starts_with(FRAME_MARK.trim_end()) => Err(damaged(reader)),
-        line => Ok(line.is_some()),
+/// Reads the line before a frame, and gives the frame's field order and its length in fields, or
+/// nothing at the end of the stream.
+pub fn read_frame_mark(
+    reader: &mut RawReader,
+    header: &Header,
+) -> Result<Option<(FieldOrder, u64)>> {
+    let line = read_line(reader)?;
+    line.map(|line| parse_frame_mark(&line, header).ok_or_else(|| damaged(reader))).transpose()
+}
+
+/// In a mixed stream, a frame's tag `Ixyz` gives its presentation in `x`, and `y` is `p` if its
+/// fields are from one instant.
+fn parse_frame_mark(line: &str, header: &Header) -> Option<(FieldOrder, u64)> {
+    let mut tags = line.strip_prefix(FRAME_MARK.trim_end())?.split_whitespace();
+    let Some(tag) = tags.find_map(|tag| tag.strip_prefix('I')).filter(|_| header.is_mixed) else {
+        return Some((header.format.field_order, 2));
+    };
+    let (order, fields) = match tag.bytes().next()? {
+        b't' => (FieldOrder::TopFirst, 2),
+        b'T' => (FieldOrder::TopFirst, 3),
+        b'b' => (FieldOrder::BottomFirst, 2),
+        b'B' => (FieldOrder::BottomFirst, 3),
+        frames @ b'1'..=b'3' => (FieldOrder::Progressive, 2 * u64::from(frames - b'0')),
+        _ => return None,
+    };
+    Some((if tag.get(1..2) == Some("p") { FieldOrder::Progressive } else { order }, fields))
+}
+
+/// Skips through a mixed file from byte `start`, and gives the fields in its whole frames and
+/// whether any frame repeats one.
+pub fn count_fields(path: &Path, header: &Header, mut start: u64) -> io::Result<(u64, bool)> {
+    let mut file = BufReader::with_capacity(64, File::open(path)?);
+    let file_bytes = file.get_ref().metadata()?.len();
+    let (mut total, mut has_repeats) = (0, false);
+    loop {
+        let mut line = Vec::new();
+        file.seek(SeekFrom::Start(start))?;
+        (&mut file).take(LONGEST_LINE as u64).read_until(b'\n', &mut line)?;
+        start += (line.len() + header.format.frame_bytes()) as u64;
+        let mark = parse_frame_mark(&String::from_utf8_lossy(&line), header);
+        let Some((_, fields)) = mark.filter(|_| start <= file_bytes) else {
+            return Ok((total, has_repeats));
+        };
+        total += fields;
+        has_repeats |= fields == 3;
     }
 }
 
 fn read_line(reader: &mut RawReader) -> Result<Option<String>> {
-    const LONGEST: usize = 4096;
     let (mut line, mut byte) = (String::new(), [0]);
-    while line.len() < LONGEST && reader.read_bytes(&mut byte)? {
+    while line.len() < LONGEST_LINE && reader.read_bytes(&mut byte)? {
         match byte[0] {
             b'\n' => return Ok(Some(line)),
             byte => line.push(byte.into()),
@@ -49,7 +100,7 @@ fn damaged(reader: &RawReader) -> Error {
     ))
 }
 
-fn parse_header(line: &str) -> Result<Format> {
+fn parse_header(line: &str) -> Result<Header> {
     let tag = |name: &str| line.split_whitespace().skip(1).find_map(|word| word.strip_prefix(name));
     let side = |name| {
         let missing = || {
@@ -70,6 +121,7 @@ fn parse_header(line: &str) -> Result<Format> {
         ))
     })?;
     let mut format = Format::new(Size::new(side("W")?, side("H")?), planes, depth)?;
+    format.has_alpha = colours == "444alpha";
     format.rate = ratio("F");
     format.pixel_aspect = ratio("A").map(Rate::hz);
     format.field_order = match tag("I") {
@@ -80,7 +132,7 @@ fn parse_header(line: &str) -> Result<Format> {
     if tag("XCOLORRANGE=") == Some("FULL") {
         format.range = Range::Full;
     }
-    Ok(format)
+    Ok(Header { format, is_mixed: tag("I") == Some("m") })
 }
 
 fn colour_layout(name: &str) -> Option<(Planes, u32)> {
@@ -106,6 +158,7 @@ fn colour_layout(name: &str) -> Option<(Planes, u32)> {
     };
     let bits = match rest {
         "" | "jpeg" | "mpeg2" | "paldv" => 8,
+        "alpha" if sampling == "444" => 8,
         _ => depth(rest.strip_prefix('p')?)?,
     };
     Some((Planes::Yuv { across, down, is_cosited: !matches!(name, "420jpeg" | "420") }, bits))

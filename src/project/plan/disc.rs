@@ -1,7 +1,7 @@
 //! A project's sections as a LaserDisc: which picture, chapter and time each field has.
 
 use super::{Section, Subject};
-use crate::picture::Cadence;
+use crate::picture::Film;
 use crate::project::given::{Given, Setting};
 use crate::project::settings::Run;
 use crate::project::words::Stops;
@@ -36,7 +36,7 @@ struct Stretch {
     end_field: u64,
     area: Area,
     /// Set if its pictures are film frames, and so do not keep to the video's.
-    film: Option<Cadence>,
+    film: Option<Film>,
     pictures_before: u64,
     stops: Stops,
     status: Option<Status>,
@@ -48,7 +48,7 @@ impl Stretch {
     /// two fields, so none starts on the section's last.
     fn picture(&self, field: u64) -> u64 {
         let field = field.min(self.end_field - 2) - self.first_field;
-        self.pictures_before + self.film.map_or(field / 2, |film| film.source_of(field).0)
+        self.pictures_before + self.film.as_ref().map_or(field / 2, |film| film.picture(field))
     }
 }
 
@@ -118,7 +118,7 @@ impl Disc {
             end_field,
             area,
             film: if let Subject::Footage(footage) = &section.subject {
-                footage.film()
+                footage.film(section.frames)?
             } else {
                 None
             },

@@ -6,7 +6,7 @@ use std::sync::Mutex;
 use super::audio::{Audio, audio};
 use super::faults::Faults;
 use crate::audio::SampleClock;
-use crate::picture::{Cadence, Canvas, Fit, Length, Overrides, Pattern, Video};
+use crate::picture::{Cadence, Canvas, Film, Fit, Length, Overrides, Pattern, Sequence, Video};
 use crate::pipeline::{Stop, is_standard_stream};
 use crate::project::given::{Given, Setting};
 use crate::project::settings::Content;
@@ -39,6 +39,9 @@ pub struct Footage {
     overrides: Overrides,
     length: Length,
     pub has_sound: bool,
+    film: Option<Film>,
+    sequence: Option<Sequence>,
+    stop: Stop,
     /// Kept from the check for the first section, and for a pipe, which cannot be opened twice.
     opened: Mutex<Option<Video>>,
 }
@@ -150,10 +153,12 @@ impl Section {
 
     /// The files that it reads.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> + use<> {
-        let footage = if let Subject::Footage(footage) = &self.subject {
-            Some(footage.path.clone())
-        } else {
-            None
+        let footage = match &self.subject {
+            Subject::Footage(footage) => match &footage.sequence {
+                Some(sequence) => sequence.paths().collect(),
+                None => vec![footage.path.clone()],
+            },
+            Subject::Pattern(_) => Vec::new(),
         };
         footage.into_iter().chain(self.audio.file())
     }
@@ -181,15 +186,19 @@ impl Footage {
         };
         let path = input.path();
         let video = Video::open(&path, &overrides, setup.stop)?;
-        let is_kept = is_first || is_standard_stream(&path) || !path.is_file();
+        let is_pipe = is_standard_stream(&path) || (!path.is_file() && video.sequence.is_none());
+        let cadence = Cadence::new(&video, setup.canvas.system);
         Ok(Self {
             path,
             fit: content.fit.get().unwrap_or_default(),
-            cadence: Cadence::new(&video.format, setup.canvas.system),
+            cadence,
             overrides,
             length: video.length,
             has_sound: video.has_sound,
-            opened: Mutex::new(is_kept.then_some(video)),
+            film: Film::of(&video, cadence).filter(|_| video.length != Length::Still),
+            sequence: video.sequence.clone(),
+            stop: setup.stop.clone(),
+            opened: Mutex::new((is_first || is_pipe).then_some(video)),
         })
     }
 
@@ -200,17 +209,20 @@ impl Footage {
     /// How many times as long it lasts in the output as by its own timestamps. Its audio track is
     /// stretched by the same factor.
     pub fn stretch(&self) -> f64 {
-        self.cadence.slowing
+        self.cadence.stretch
     }
 
-    /// Its cadence, if it is film.
-    pub fn film(&self) -> Option<Cadence> {
-        Some(self.cadence).filter(|cadence| cadence.is_film() && !self.is_still())
+    /// Its pictures within so many output frames, if it is film. Film with pulldown flags is decoded
+    /// an extra time to find them, so only a disc asks.
+    pub fn film(&self, frames: Option<u64>) -> Result<Option<Film>> {
+        let Some(Film::Flagged(_)) = self.film else { return Ok(self.film.clone()) };
+        let video = Video::open(&self.path, &self.overrides, &self.stop)?;
+        Film::scan(video, self.cadence, frames.map_or(u64::MAX, |frames| 2 * frames)).map(Some)
     }
 
     fn expected_frames(&self) -> Option<u64> {
-        let Length::Frames(frames) = self.length else { return None };
-        Some(self.cadence.output_frames(frames).max(1))
+        let Length::Ticks(ticks) = self.length else { return None };
+        Some(self.cadence.output_frames(ticks).max(1))
     }
 
     pub fn open(&self, stop: &Stop) -> Result<Video> {

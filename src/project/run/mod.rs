@@ -1,5 +1,6 @@
 //! Runs a plan: reads its sources in order, renders on every core, and writes in order.
 
+mod footage;
 mod render;
 mod scene;
 mod sources;

@@ -18,7 +18,17 @@ pub struct Scene {
 pub enum Painter {
     Still(Picture),
     Moving(Pattern),
-    Video(Scaler),
+    Video,
+}
+
+/// What one output field shows of a video.
+#[derive(Clone)]
+pub struct SourceField {
+    pub frame: SharedFrame,
+    /// Which of the frame's rows, if it is interlaced.
+    pub parity: Option<usize>,
+    /// The scaler for the frame's format, which can change from frame to frame.
+    pub scaler: Arc<Scaler>,
 }
 
 /// Everything needed to make one frame.
@@ -29,8 +39,8 @@ pub struct Shot {
     pub index: u64,
     /// The frame whose subcarrier phase it has, which is another after a phase jump.
     pub colour_frame: u64,
-    /// For video: each field's source frame, and which of its rows.
-    pub footage: Option<[(SharedFrame, Option<usize>); 2]>,
+    /// Nothing unless the picture is a video.
+    pub footage: Option<[SourceField; 2]>,
 }
 
 impl Scene {
@@ -59,16 +69,17 @@ impl Shot {
         match painter {
             Painter::Still(still) => picture.samples.copy_from_slice(&still.samples),
             Painter::Moving(pattern) => pattern.draw(canvas, self.index, picture),
-            Painter::Video(scaler) => {
-                let footage = self.footage.as_ref().expect("video comes with its frames");
-                let fields = footage
-                    .each_ref()
-                    .map(|(frame, parity)| FieldSource { frame, parity: *parity });
-                match scaler.as_picture(fields) {
-                    Some(as_it_is) if !shows_frame_number => {
-                        return as_it_is;
+            Painter::Video => {
+                let [first, second] = self.footage.as_ref().expect("video comes with its frames");
+                let fields = [first, second]
+                    .map(|field| FieldSource { frame: &field.frame, parity: field.parity });
+                match first.scaler.as_picture(fields) {
+                    _ if !Arc::ptr_eq(&first.scaler, &second.scaler) => {
+                        first.scaler.scale([Some(fields[0]), None], picture);
+                        second.scaler.scale([None, Some(fields[1])], picture);
                     }
-                    _ => scaler.scale(fields, picture),
+                    Some(as_it_is) if !shows_frame_number => return as_it_is,
+                    _ => first.scaler.scale(fields.map(Some), picture),
                 }
             }
         }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Watcher;
+use super::footage::Player;
 use super::scene::{Painter, Scene, Shot};
 use crate::audio::{Pair, SampleClock, SoundFile, Synth};
-use crate::picture::{FieldSource, Reel, Scaler};
 use crate::project::Plan;
-use crate::project::plan::{Audio, Footage, Section, Subject};
+use crate::project::plan::{Audio, Section, Subject};
 use crate::project::words::MAX_FRAMES;
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ pub struct Sources<'a> {
 struct OpenSection<'a> {
     section: &'a Section,
     scene: Arc<Scene>,
-    reel: Option<(&'a Footage, Reel)>,
+    player: Option<Player<'a>>,
     has_warned_of_end: bool,
     sound_file: Option<SoundFile>,
 }
@@ -63,21 +63,15 @@ impl<'a> Sources<'a> {
 impl<'a> OpenSection<'a> {
     fn new(section: &'a Section, plan: &Plan, watcher: &Watcher) -> Result<Self> {
         let canvas = plan.canvas;
-        let (painter, reel) = match &section.subject {
+        let (painter, player) = match &section.subject {
             Subject::Pattern(pattern) if pattern.is_moving() => (Painter::Moving(*pattern), None),
             Subject::Pattern(pattern) => (Painter::Still(pattern.picture(&canvas, 0)), None),
             Subject::Footage(footage) => {
-                let video = footage.open(&watcher.stop)?;
-                let scaler = Scaler::new(&video.format, &canvas, footage.fit, plan.cpu);
-                let mut reel = Reel::new(video);
+                let player = Player::new(footage, plan, watcher)?;
                 if footage.is_still() {
-                    reel.wind_to(0, watcher.warn)?;
-                    let frame = reel.frame().ok_or_else(|| no_picture(footage))?;
-                    let mut picture = canvas.new_picture();
-                    scaler.scale([FieldSource { frame: &frame, parity: None }; 2], &mut picture);
-                    (Painter::Still(picture), None)
+                    (Painter::Still(player.still(watcher)?), None)
                 } else {
-                    (Painter::Video(scaler), Some((&**footage, reel)))
+                    (Painter::Video, Some(player))
                 }
             }
         };
@@ -86,29 +80,25 @@ impl<'a> OpenSection<'a> {
             _ => None,
         };
         let scene = Arc::new(Scene::new(canvas, painter, section.shows_frame_number));
-        Ok(Self { section, scene, reel, has_warned_of_end: false, sound_file })
+        Ok(Self { section, scene, player, has_warned_of_end: false, sound_file })
     }
 
     fn shot(&mut self, index: u64, colour_frame: u64, watcher: &Watcher) -> Result<Option<Shot>> {
         let mut shot = Shot { scene: self.scene.clone(), index, colour_frame, footage: None };
-        let Some((footage, reel)) = &mut self.reel else { return Ok(Some(shot)) };
+        let Some(player) = &mut self.player else { return Ok(Some(shot)) };
         let first_field = 2 * (index - self.section.start);
-        let [(first, first_parity), (second, second_parity)] =
-            [0, 1].map(|field| footage.cadence.source_of(first_field + field));
-        let is_there = reel.wind_to(first, watcher.warn)?;
+        let is_there = player.wind_to(first_field, watcher)?;
         if watcher.stop.is_requested() || (!is_there && self.section.frames.is_none()) {
             return Ok(None);
         }
         if !is_there && !std::mem::replace(&mut self.has_warned_of_end, true) {
             (watcher.warn)(&format!(
                 "{} ends before its section does; holding its last frame",
-                footage.path.display()
+                player.footage.path.display()
             ));
         }
-        let first_frame = reel.frame().ok_or_else(|| no_picture(footage))?;
-        reel.wind_to(second, watcher.warn)?;
-        let second_frame = reel.frame().ok_or_else(|| no_picture(footage))?;
-        shot.footage = Some([(first_frame, first_parity), (second_frame, second_parity)]);
+        shot.footage =
+            Some([player.field(first_field, watcher)?, player.field(first_field + 1, watcher)?]);
         Ok(Some(shot))
     }
 
@@ -130,8 +120,4 @@ impl<'a> OpenSection<'a> {
         }
         Ok(())
     }
-}
-
-fn no_picture(footage: &Footage) -> Error {
-    Error::malformed(format!("{} holds no picture; check whatever made it", footage.path.display()))
 }

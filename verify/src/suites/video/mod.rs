@@ -1,18 +1,44 @@
 //! Video files, read through ffmpeg, encoded, and decoded again.
 
+mod pixels;
+mod timing;
+
 use anyhow::Result;
-use tbcforge::unstable::{Canvas, Pattern, System};
+use tbcforge::unstable::{Canvas, Pattern, Picture, Plan, System, confined_plan};
 
 use super::bars::{HEADINGS, check_bars};
 use super::decode::Decode;
 use crate::{Case, Context, Need, Report, ToolName};
 
 pub fn cases() -> Vec<Case> {
-    vec![Case::new(
-        "video/through-ffmpeg",
-        &[Need::Tool(ToolName::FFMPEG), Need::Tool(ToolName::DECODER)],
-        through_ffmpeg,
-    )]
+    let (ffmpeg, decoder) = (Need::Tool(ToolName::FFMPEG), Need::Tool(ToolName::DECODER));
+    vec![
+        Case::new("video/through-ffmpeg", &[ffmpeg, decoder], through_ffmpeg),
+        Case::new("video/pixel-formats", &[ffmpeg], pixels::formats),
+        Case::new("video/colour-tags", &[ffmpeg], pixels::colour_tags),
+        Case::new("video/damaged-stills", &[ffmpeg], pixels::damaged_stills),
+        Case::new("video/timestamps", &[ffmpeg], timing::timestamps),
+        Case::new("video/field-order", &[ffmpeg], timing::field_order),
+        Case::new("video/telecine", &[ffmpeg], timing::telecine),
+        Case::new("video/audio-sync", &[ffmpeg], timing::audio_sync),
+    ]
+}
+
+fn ffmpeg(context: &Context, arguments: &str) -> Result<()> {
+    context.run_tool(ToolName::FFMPEG, &format!("-v error -y {arguments}")).map(drop)
+}
+
+/// The plan that encodes `file` as `video.tbc`.
+fn plan(context: &Context, file: &str, settings: &str) -> Result<Plan> {
+    let mut project = context.project(settings)?;
+    project.set("input", &context.path(file).to_string_lossy())?;
+    Ok(confined_plan(&project, &context.path("video.tbc"), &context.stop)?)
+}
+
+/// The pictures that would be encoded, up to a second's worth.
+fn pictures(context: &Context, file: &str, settings: &str) -> Result<Vec<Picture>> {
+    let plan = plan(context, file, settings)?;
+    Ok(plan.pictures(&plan.range.clone().take(30).collect::<Vec<_>>())?)
 }
 
 fn through_ffmpeg(context: &Context) -> Result<Report> {

@@ -1,0 +1,185 @@
+//! Frames that ffmpeg decodes, each with its own time and format.
+
+use std::collections::VecDeque;
+
+use super::layout::Layout;
+use super::tags::Describer;
+use super::timing::{Span, Timeline, is_soft_telecine, nominal_rate};
+use super::{Format, Frames, Length, Planes, Video, cut_short, no_frames, read_samples};
+use crate::picture::{FrameBuffer, RawReader, Size, frame_buffer};
+use crate::pipeline::{Decoding, FrameInfo, Probe, Stop};
+use crate::standard::Rate;
+use crate::{Error, Result};
+
+pub struct Decoded {
+    pipe: Pipe,
+    /// The first few frames, which were read early to learn the stream's rate.
+    early: VecDeque<(FrameInfo, FrameBuffer)>,
+    timeline: Timeline,
+    /// How long the stream lasts if the file says, and by how many seconds that must pass the
+    /// last frame's start to be taken for its length.
+    stated_end: Option<(f64, f64)>,
+    colour_warning: Option<String>,
+}
+
+/// ffmpeg's output.
+struct Pipe {
+    ffmpeg: Decoding,
+    reader: RawReader,
+    describer: Describer,
+    /// The frame that is waiting in the pipe. Its start is the end of the frame before it.
+    next: Option<FrameInfo>,
+    /// How ffmpeg ended, kept until the frames before that have been handed on.
+    ending: Result<Option<String>>,
+}
+
+impl Pipe {
+    fn await_frame(&mut self) -> Result<()> {
+        if self.reader.has_more()? {
+            self.next = Some(self.ffmpeg.next_frame_info()?);
+        } else {
+            self.ending = self.ffmpeg.finish();
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, frame: &mut FrameBuffer) -> Result<Option<FrameInfo>> {
+        let Some(info) = self.next.take() else { return Ok(None) };
+        let format = self.describer.storage(&info).map_err(|error| error.at(self.reader.name()))?;
+        if read_samples(&mut self.reader, &format, frame)? {
+            return self.await_frame().map(|()| Some(info));
+        }
+        if !self.reader.input().is_stopped() {
+            self.ending = self.ffmpeg.finish().and(Err(cut_short(&self.reader, &format)));
+        }
+        Ok(None)
+    }
+
+    fn take_ending(&mut self) -> Result<Option<String>> {
+        std::mem::replace(&mut self.ending, Ok(None))
+    }
+
+    /// Four frames make one cycle of 2:3 pulldown. Huge ones are not worth their memory.
+    fn read_early_frames(&mut self) -> Result<VecDeque<(FrameInfo, FrameBuffer)>> {
+        const MOST_WORDS: usize = 32 << 20;
+        let (mut early, mut words) = (VecDeque::new(), 0);
+        self.await_frame()?;
+        while early.len() < 4 && words < MOST_WORDS {
+            let mut frame = frame_buffer(0);
+            let Some(info) = self.read(&mut frame)? else { break };
+            words += frame.len();
+            early.push_back((info, frame));
+        }
+        Ok(early)
+    }
+}
+
+impl Decoded {
+    /// `may_be_still` is false for what looks like one picture to ffprobe but is known to be more.
+    pub fn open(probe: &Probe, name: &str, may_be_still: bool, stop: &Stop) -> Result<Video> {
+        let stream = probe.stream("video").ok_or_else(|| {
+            Error::invalid(format!("{name} has no video; for sound alone, give it as audio"))
+        })?;
+        if stream.width > 0 {
+            Format::new(Size::new(stream.width, stream.height), Planes::Grey, 8)
+                .map_err(|error| error.at(name))?;
+        }
+        let source = match probe.alpha_decoder(stream) {
+            Some(_) => stream.pix_fmt.replace("yuv4", "yuva4"),
+            None => stream.pix_fmt.clone(),
+        };
+        let layout = Layout::for_source(&source, &stream.chroma_location, &probe.pixel_formats);
+        let (ffmpeg, input) = probe.decode_frames(stream, &layout.name, stop)?;
+        let describer = Describer::new(probe, stream, layout);
+        let reader = RawReader::new(input);
+        let mut pipe = Pipe { ffmpeg, reader, describer, next: None, ending: Ok(None) };
+        let early = pipe.read_early_frames()?;
+        let Some((first, _)) = early.front() else {
+            return Err(pipe.take_ending()?.map_or_else(|| no_frames(name), damaged));
+        };
+
+        let delays_s = probe.animation_delays_s()?;
+        let is_still = may_be_still
+            && (probe.is_still() || delays_s.as_ref().is_some_and(|delays| delays.len() == 1));
+        if is_still && let Some(complaint) = pipe.take_ending()? {
+            return Err(damaged(complaint));
+        }
+        let infos = early.iter().map(|(info, _)| info).chain(&pipe.next);
+        let times_s: Vec<_> = infos.map_while(|info| info.time_s).collect();
+        let lengths_s: Vec<_> = times_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let has_pulldown_flags = is_soft_telecine(&lengths_s);
+        let rate = if has_pulldown_flags {
+            pipe.describer.ignore_container_order();
+            Rate::new(24_000, 1001)
+        } else {
+            // The timestamps decide what is shown when, so any usual rate will do in place of a wild one.
+            nominal_rate(first.rate, stream.average_rate(), &lengths_s)
+                .filter(|rate| Format::RATES_HZ.contains(&rate.hz()))
+                .unwrap_or(Rate::new(25, 1))
+        };
+        let first_s = first.time_s.unwrap_or(0.0);
+        let timeline = Timeline::new(rate, first_s);
+        let (duration_s, least_last_s) = match delays_s {
+            Some(delays_s) => (Some(delays_s.iter().sum()), Some(0.0)),
+            // A container's duration is often part of a frame out, which is not worth following.
+            None => {
+                (probe.duration_s(stream), probe.states_duration(stream).then(|| 1.5 / rate.hz()))
+            }
+        };
+        let has_sound = !probe.audio_tracks().is_empty();
+        let format = Format { rate: Some(rate), ..pipe.describer.format(first)? };
+        let length = match duration_s {
+            _ if is_still => Length::Still,
+            Some(seconds) if least_last_s == Some(0.0) => Length::Ticks(timeline.ticks(seconds)),
+            Some(seconds) => Length::frames((seconds * rate.hz()).round().max(1.0) as u64),
+            None => Length::Unknown,
+        };
+        let colour_warning = pipe.describer.colour_warning().map(|why| format!("{name}: {why}"));
+        let stated_end = duration_s.zip(least_last_s);
+        let decoded = Self { pipe, early, timeline, stated_end, colour_warning };
+        Ok(Video {
+            has_sound,
+            has_pulldown_flags,
+            delay_s: if has_sound { first_s.max(0.0) } else { 0.0 },
+            ..Video::new(format, length, Frames::Decoded(decoded.into()))
+        })
+    }
+
+    pub fn read(
+        &mut self,
+        frame: &mut FrameBuffer,
+        warn: &dyn Fn(&str),
+    ) -> Result<Option<(Format, Span)>> {
+        self.colour_warning.take().inspect(|warning| warn(warning));
+        let info = match self.early.pop_front() {
+            Some((info, samples)) => {
+                *frame = samples;
+                Some(info)
+            }
+            None => self.pipe.read(frame)?,
+        };
+        let Some(info) = info else {
+            self.pipe.take_ending()?.inspect(|complaint| warn(complaint));
+            return Ok(None);
+        };
+        let following = self.early.front().map(|(info, _)| info).or(self.pipe.next.as_ref());
+        let span = match (following, &mut self.pipe.ending) {
+            (Some(following), _) => self.timeline.advance(following.time_s),
+            (None, Ok(None)) => {
+                let start_s = self.timeline.elapsed_s();
+                let end = self.stated_end.filter(|(end_s, least_s)| end_s - start_s > *least_s);
+                self.timeline.finish(end.map(|(end_s, _)| end_s))
+            }
+            // A file that was cut short still claims its whole length.
+            (None, ending) => {
+                ending.iter_mut().filter_map(Option::take).for_each(|complaint| warn(&complaint));
+                self.timeline.finish(None)
+            }
+        };
+        Ok(Some((self.pipe.describer.format(&info)?, span)))
+    }
+}
+
+fn damaged(complaint: String) -> Error {
+    Error::malformed(format!("{complaint}; copy or save it again"))
+}

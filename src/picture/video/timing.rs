@@ -1,0 +1,156 @@
+//! When each frame of a source is shown.
+
+use crate::standard::Rate;
+
+/// Source time is counted in ticks, this many to a frame at the source's nominal rate. Whole
+/// numbers keep constant-rate video exact however long it runs.
+pub const FRAME_TICKS: u64 = 1 << 17;
+const FIELD_TICKS: u64 = FRAME_TICKS / 2;
+
+/// Containers round timestamps: Matroska to 1 ms, and QuickTime often to 1/600 s.
+const ROUNDING_S: f64 = 0.002;
+const NTSC_FIELD_S: f64 = 1001.0 / 60_000.0;
+const PAL_FIELD_S: f64 = 1.0 / 50.0;
+
+/// The ticks for which a frame is shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: u64,
+    pub end: u64,
+    /// How many fields an interlaced frame shows: two, or three if it repeats its first.
+    pub fields: u64,
+}
+
+impl Span {
+    /// The span that follows this one and lasts for so many fields at the nominal rate.
+    pub fn followed_by(self, fields: u64) -> Self {
+        Self { start: self.end, end: self.end + fields * FIELD_TICKS, fields }
+    }
+
+    /// Which of the frame's fields, 0 for its first or 1, is shown at `tick`. A gap after the frame
+    /// holds its last field, and a frame that is held past the end of the video shows both.
+    pub fn field_at(self, tick: u64) -> usize {
+        let (elapsed, length) = (tick.saturating_sub(self.start), self.end - self.start);
+        let index = match length / self.fields.max(1) {
+            _ if tick >= self.end => elapsed / FIELD_TICKS,
+            even_share if even_share > FRAME_TICKS => (elapsed / FIELD_TICKS).min(self.fields - 1),
+            _ => elapsed * self.fields / length.max(1),
+        };
+        (index % 2) as usize
+    }
+}
+
+/// Turns a stream's timestamps into spans.
+pub struct Timeline {
+    rate: Rate,
+    /// The timestamp that is tick 0. It moves if the stream's clock is set back.
+    zero_s: f64,
+    /// When the next frame starts.
+    next_s: f64,
+    previous: Span,
+}
+
+impl Timeline {
+    pub fn new(rate: Rate, first_s: f64) -> Self {
+        Self { rate, zero_s: first_s, next_s: 0.0, previous: Span::default() }
+    }
+
+    /// The next frame's span, given the timestamp of the frame after it, if there is one.
+    pub fn advance(&mut self, following_s: Option<f64>) -> Span {
+        let (start_s, usual_end_s) = (self.next_s, self.next_s + self.rate.hz().recip());
+        self.next_s = match following_s.map(|time_s| time_s - self.zero_s) {
+            Some(end_s) if end_s < start_s - 1.0 => {
+                self.zero_s += end_s - usual_end_s;
+                usual_end_s
+            }
+            end_s => end_s.map_or(usual_end_s, |end_s| end_s.max(start_s)),
+        };
+        let length_s = self.next_s - start_s;
+        let repeats_field = !is_near(length_s, self.rate.hz().recip())
+            && [NTSC_FIELD_S, PAL_FIELD_S].iter().any(|field_s| is_near(length_s, 3.0 * field_s));
+        let start = self.previous.end;
+        let end = self.ticks(self.next_s).max(start);
+        self.previous = Span { start, end, fields: 2 + u64::from(repeats_field) };
+        self.previous
+    }
+
+    /// The last frame's span, if the file says how long the whole stream lasts.
+    pub fn finish(&mut self, duration_s: Option<f64>) -> Span {
+        let end_s = duration_s.filter(|end_s| *end_s > self.next_s);
+        self.advance(end_s.map(|end_s| end_s + self.zero_s))
+    }
+
+    /// When the next frame starts, from the start of the first.
+    pub fn elapsed_s(&self) -> f64 {
+        self.next_s
+    }
+
+    /// Undoes the container's rounding. A time near a whole frame is that frame, and any other is
+    /// moved early, so that a picture due at the very middle of a field is always in time for it.
+    pub fn ticks(&self, time_s: f64) -> u64 {
+        const LATEST_FRAME: f64 = (1_u64 << 40) as f64;
+        let frames = (time_s * self.rate.hz()).min(LATEST_FRAME);
+        let slack = (ROUNDING_S * self.rate.hz()).min(0.25);
+        let is_whole = (frames - frames.round()).abs() <= slack;
+        ((if is_whole { frames.round() } else { frames - slack }) * FRAME_TICKS as f64) as u64
+    }
+}
+
+fn is_near(a_s: f64, b_s: f64) -> bool {
+    (a_s - b_s).abs() <= ROUNDING_S
+}
+
+/// Whether frames of these lengths are film that is flagged for 2:3 pulldown.
+pub fn is_soft_telecine(lengths_s: &[f64]) -> bool {
+    let count = |fields: f64| {
+        lengths_s.iter().filter(|length_s| is_near(**length_s, fields * NTSC_FIELD_S)).count()
+    };
+    count(2.0) > 0 && count(3.0) > 0 && count(2.0) + count(3.0) == lengths_s.len()
+}
+
+/// The rate that describes a stream, given its first frames' lengths. ffmpeg's guess is sometimes
+/// the field rate, and for variable-rate video it can be as high as the time base.
+pub fn nominal_rate(guess: Option<Rate>, average: Option<Rate>, lengths_s: &[f64]) -> Option<Rate> {
+    let half = guess.and_then(|rate| Some(Rate::new(rate.count, rate.seconds.checked_mul(2)?)));
+    let fits = |rate: &Rate| {
+        !lengths_s.is_empty()
+            && lengths_s.iter().all(|length_s| is_near(*length_s, rate.hz().recip()))
+    };
+    let near_average =
+        |rate: &Rate| average.is_none_or(|it| (rate.hz() / it.hz() - 1.0).abs() < 0.1);
+    let steady = [guess, half, average].into_iter().flatten().find(fits);
+    steady.or(guess.filter(near_average)).or(average)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounded_timestamps_give_whole_frames() {
+        let rate = Rate::new(24_000, 1001);
+        let stamp = |frame: u64| (1000.0 * (frame + 7) as f64 / rate.hz()).round() / 1000.0;
+        let mut timeline = Timeline::new(rate, stamp(0));
+        for frame in 1..200_000 {
+            assert_eq!(timeline.advance(Some(stamp(frame))).end, frame * FRAME_TICKS);
+        }
+    }
+
+    #[test]
+    fn a_gap_is_kept_and_a_clock_that_is_set_back_is_not() {
+        let mut timeline = Timeline::new(Rate::new(25, 1), 100.0);
+        let stamps = [Some(100.04), Some(100.2), Some(100.2), None, Some(3.0), Some(3.04)];
+        let ends = stamps.map(|stamp| timeline.advance(stamp).end / FRAME_TICKS);
+        assert_eq!(ends, [1, 5, 5, 6, 7, 8]);
+    }
+
+    #[test]
+    fn a_frame_of_three_fields_repeats_its_first_and_a_gap_holds_its_second() {
+        let mut timeline = Timeline::new(Rate::new(30_000, 1001), 0.0);
+        let spans = [3.0, 9.0].map(|field| timeline.advance(Some(field * NTSC_FIELD_S)));
+        let shown = (0..9).map(|field| {
+            spans[usize::from(field >= 3)].field_at(field * FIELD_TICKS + FIELD_TICKS / 2)
+        });
+        assert_eq!(shown.collect::<Vec<_>>(), [0, 1, 0, 0, 1, 1, 1, 1, 1]);
+    }
+}
