@@ -13,6 +13,8 @@ mod replacing;
 mod rf;
 mod sound;
 mod wav_forms;
+mod stills;
+mod y4m_frames;
 
 use common::{Folder, words};
 use tbcforge::unstable::{Canvas, Colour, Levels, Line, LineMeasure, System, Waveform};
