@@ -1,32 +1,93 @@
 //! Reads the data lines of every field of a file, from its samples.
 
+use std::collections::VecDeque;
+use std::ops::Range;
+
 use super::FieldReport;
 use crate::Result;
 use crate::tbc::{Capture, TbcReader};
 use crate::vbi::{CaptionScreen, FieldReading};
 
+/// How many fields before a range are read for the captions that they load: half a minute's worth.
+const MOST_EARLIER_FIELDS: u64 = 1800;
+
 pub struct DataLines {
     reader: TbcReader,
-    next: u64,
+    fields: Range<u64>,
     rows: Vec<u16>,
     screen: CaptionScreen,
+    /// Roll-up and paint-on text is reported on the field that wrote the last of it. That field and
+    /// those after it wait here until the text is known to be complete.
+    waiting: VecDeque<FieldReport>,
+    writing_field: Option<u64>,
+    /// It comes after the fields that were waiting.
+    failure: Option<crate::Error>,
 }
 
 impl DataLines {
     pub fn new(reader: TbcReader) -> Self {
-        let rows = vec![0; FieldReading::ROWS * reader.metadata.capture.field_width];
-        Self { reader, next: 0, rows, screen: CaptionScreen::default() }
+        Self {
+            rows: vec![0; FieldReading::ROWS * reader.metadata.capture.field_width],
+            fields: 0..reader.fields,
+            reader,
+            screen: CaptionScreen::default(),
+            waiting: VecDeque::new(),
+            writing_field: None,
+            failure: None,
+        }
+    }
+
+    /// Only these fields, which keep their numbers.
+    pub fn within(reader: TbcReader, fields: Range<u64>) -> Result<Self> {
+        let mut lines = Self { fields: fields.clone(), ..Self::new(reader) };
+        let (mut earlier, mut lost_frames) = (Vec::new(), 0);
+        for index in (fields.start.saturating_sub(MOST_EARLIER_FIELDS)..fields.start).rev() {
+            if lost_frames == CaptionScreen::MOST_LOST_FRAMES {
+                break;
+            }
+            if lines.reader.metadata.is_first_field(index) {
+                let codes = lines.read(index)?.caption;
+                lost_frames = if codes.is_some() { 0 } else { lost_frames + 1 };
+                earlier.push(codes);
+            }
+        }
+        earlier.into_iter().rev().for_each(|codes| drop(lines.screen.advance(codes)));
+        Ok(lines)
     }
 
     /// The next field's lines, before they are interpreted.
     pub fn next_reading(&mut self) -> Option<Result<FieldReading>> {
-        if self.next == self.reader.fields {
-            return None;
-        }
-        self.next += 1;
+        self.fields.next().map(|index| self.read(index))
+    }
+
+    fn read(&mut self, index: u64) -> Result<FieldReading> {
         let capture = &self.reader.metadata.capture;
-        let read = self.reader.files.read_composite(capture.system, self.next - 1, &mut self.rows);
-        Some(read.map(|()| read_data_lines(capture, &self.rows)))
+        self.reader.files.read_composite(capture.system, index, &mut self.rows)?;
+        Ok(read_data_lines(capture, &self.rows))
+    }
+
+    fn interpret(&mut self, index: u64, reading: &FieldReading) {
+        let is_first_field = self.reader.metadata.is_first_field(index);
+        let mut shown = None;
+        if is_first_field {
+            let change = self.screen.advance(reading.caption);
+            if change.completed.is_some() || !self.screen.is_writing() {
+                self.complete_caption(change.completed);
+            }
+            if change.is_writing {
+                self.writing_field = Some(index);
+            }
+            shown = change.shown;
+        }
+        let system = self.reader.metadata.capture.system;
+        self.waiting.push_back(FieldReport::new(system, index, is_first_field, reading, shown));
+    }
+
+    fn complete_caption(&mut self, text: Option<String>) {
+        let field = self.writing_field.take();
+        if let Some(report) = self.waiting.iter_mut().find(|report| Some(report.field) == field) {
+            report.caption_text = text;
+        }
     }
 }
 
@@ -43,15 +104,20 @@ impl Iterator for DataLines {
     type Item = Result<FieldReport>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let index = self.next;
-        Some(self.next_reading()?.map(|reading| {
-            let metadata = &self.reader.metadata;
-            let is_first_field = metadata.is_first_field(index);
-            let text = reading
-                .caption
-                .filter(|_| is_first_field)
-                .and_then(|codes| self.screen.feed(codes));
-            FieldReport::new(metadata.capture.system, index, is_first_field, &reading, text)
-        }))
+        while self.waiting.front().is_none_or(|report| Some(report.field) == self.writing_field) {
+            let index = self.fields.start;
+            match self.next_reading() {
+                Some(Ok(reading)) => self.interpret(index, &reading),
+                ending => {
+                    if let Some(Err(error)) = ending {
+                        (self.failure, self.fields) = (Some(error), 0..0);
+                    }
+                    let text = self.screen.finish();
+                    self.complete_caption(text);
+                    break;
+                }
+            }
+        }
+        self.waiting.pop_front().map(Ok).or_else(|| self.failure.take().map(Err))
     }
 }

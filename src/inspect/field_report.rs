@@ -21,7 +21,7 @@ pub struct FieldReport {
     vitc: Option<VitcReport>,
     caption_bytes: Option<[i16; 2]>,
     /// The text that appears on this field, or "" if the screen is cleared.
-    caption_text: Option<String>,
+    pub caption_text: Option<String>,
     video_id: Option<VideoIdReport>,
     test_signals: Vec<TestLine>,
 }

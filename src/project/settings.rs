@@ -133,7 +133,7 @@ settings! {
             user_bits: Option<Hex<8>>,
             /// The field lines for timecode [default: 14; for PAL, 19 and 21 if free]
             vitc_lines: Option<Lines>,
-            /// Write line 21 captions from this SCC, SRT or WebVTT file
+            /// Write line 21 captions from this SCC or subtitle file
             captions: Option<PathBuf>,
             /// NTSC: on, off, 4:3, 16:9, letterbox, or 14 bits such as 0x20C0 [default: on if widescreen]
             video_id: Option<VideoIdChoice>,

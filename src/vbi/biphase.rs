@@ -1,8 +1,9 @@
 //! The LaserDisc 24-bit biphase code (IEC 60856 and 60857 clause 10.1, figures 14 and 11).
 
+use super::clock::{Edge, Search, magnitudes};
 use super::scope::Scope;
+use super::slicer::Sliced;
 use super::{Pen, bits_of, from_bits};
-use crate::measure::median;
 
 const HALF_CELL_S: f64 = 1e-6;
 const RISE_S: f64 = 225e-9;
@@ -47,38 +48,24 @@ impl Biphase {
         pen.cells(start_s, HALF_CELL_S, RISE_S, self.level_ire, halves);
     }
 
-    /// Gives the word, [`Self::BLANK`] or [`Self::UNREADABLE`].
-    pub fn read(scope: &Scope) -> i32 {
-        if scope.is_blank() {
-            return Self::BLANK;
-        }
+    pub fn read(scope: &Scope) -> Option<i32> {
+        let steps = scope.steps(0.85 * HALF_CELL_S);
+        let either_way = magnitudes(&steps);
+        let middles = (0..24).map(|cell| Edge {
+            place: f64::from(2 * cell + 1),
+            steps: &either_way,
+            weight: 1.0,
+        });
         // Half a cell out of step, a run of ones looks like a run of zeros. Real words start with a 1.
-        let contrast = |halves: &[f64; 48]| {
-            let cells = halves.as_chunks().0.iter().map(|[first, second]| (second - first).abs());
-            cells.sum::<f64>() + 0.25 * (halves[1] - halves[0])
+        let first = Edge { place: 1.0, steps: &steps, weight: 0.25 };
+        let search = Search {
+            edges: middles.chain([first]).collect(),
+            starts_s: 5.5e-6..22e-6,
+            cell_s: HALF_CELL_S,
+            stretches: 0.74..1.22,
+            tries: 1,
         };
-        let halves = scope.best_cells(
-            8.0e-6..15.6e-6,
-            &[1.0, 0.993, 1.007].map(|scale| scale * HALF_CELL_S),
-            contrast,
-        );
-        let cells = halves.as_chunks::<2>().0;
-
-        // The code has no check bits, so a cell that stands out from the rest is the only sign of damage.
-        let sides = [f64::min, f64::max]
-            .map(|side| cells.iter().map(move |&[first, second]| side(first, second)));
-        let [low, high] = sides.clone().map(|side| median(side).unwrap_or_default());
-        let [lows, highs] = sides;
-        let strays =
-            lows.map(|level| (level - low).abs()).chain(highs.map(|level| (level - high).abs()));
-        let noise = median(strays.clone()).unwrap_or_default();
-        let allowed = (0.3 * (high - low)).max(7.0 * noise);
-        if high - low < (6.0 * noise).max(15.0)
-            || low > high / 3.0
-            || strays.into_iter().any(|stray| stray > allowed)
-        {
-            return Self::UNREADABLE;
-        }
-        from_bits(cells.iter().map(|[first, second]| second > first)) as i32
+        let halves = search.find(scope, |clock| Sliced::<48>::paired(scope, clock))?.bits;
+        Some(from_bits(halves.into_iter().skip(1).step_by(2)) as i32)
     }
 }

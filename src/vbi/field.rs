@@ -1,5 +1,6 @@
 //! All the services of one field: written, and read back.
 
+use super::calibration::Calibration;
 use super::caption::{Pair, waveform};
 use super::fm_code::{draw_white_flag, read_white_flag};
 use super::scope::Scope;
@@ -8,7 +9,6 @@ use super::{
     caption_line,
 };
 use crate::encode::Signal;
-use crate::measure::median;
 use crate::standard::{Line, System};
 use crate::tbc::{Field, Frame};
 
@@ -77,15 +77,7 @@ impl FieldData {
                     _ => Biphase::UNREADABLE,
                 };
             }
-            match service {
-                Service::Blank | Service::Biphase(_) => {}
-                Service::FmCode(code) => reading.fm_code = Some(code),
-                Service::WhiteFlag => reading.white_flag = true,
-                Service::Vitc(code) => reading.vitc = Some(code),
-                Service::Caption(pair) => reading.caption = Some(pair.map(i16::from)),
-                Service::VideoId(id) => reading.video_id = Some(id),
-                Service::TestSignal(test) => reading.test_signals.push((line, test)),
-            }
+            reading.add(line, service);
         }
         reading.test_signals.sort_by_key(|(line, _)| *line);
         reading
@@ -111,45 +103,73 @@ impl FieldReading {
 
     /// Reads the top `rows` of a field, in which 0H is at about `zero_h` and white is `white`.
     pub fn read(system: System, rows: &[&[u16]], zero_h: f64, white: u16) -> Self {
-        let first_line = *Vitc::lines(system).start();
-        // Measured, because the original encoder's metadata gives none, and ld-decode's can be off.
-        let blanking =
-            median(rows[first_line..].iter().map(|row| Scope::porch(system, row, zero_h)))
-                .unwrap_or_default();
         let mut reading = Self::default();
-        if blanking >= white.into() {
+        // In every system, lines from the tenth on are clear of the field sync.
+        let ordinary = rows.get(9..).unwrap_or_default();
+        let Some(calibration) = Calibration::of(system, ordinary, zero_h, white) else {
             return reading;
-        }
+        };
+        let mut codes = Vec::new();
+        let first_line = *Vitc::lines(system).start();
         for (line, row) in (1..=caption_line(system)).zip(rows).skip(first_line - 1) {
-            let scope = Scope::new(system, row, zero_h, blanking, white.into());
-            if !scope.is_blank() {
-                reading.read_line(line, &scope);
+            let is_occupied = calibration.is_occupied(row);
+            if !is_occupied && !calibration.has_pulses(row) {
+                continue;
+            }
+            let service = reading.read_line(line, &Scope::new(row, &calibration));
+            if let Some(slot) = Biphase::LINES.iter().position(|word_line| *word_line == line) {
+                reading.words[slot] = match service {
+                    Some(Service::Biphase(code)) => code.word,
+                    _ if is_occupied || service.is_some() => Biphase::UNREADABLE,
+                    _ => Biphase::BLANK,
+                };
+            }
+            match service {
+                Some(Service::Vitc(code)) => codes.push((line, code)),
+                Some(service) => reading.add(line, service),
+                None => {}
             }
         }
+        let preferred = codes.iter().find(|(line, _)| Vitc::preferred_lines(system).contains(line));
+        reading.vitc = preferred.or(codes.first()).map(|(_, code)| *code);
         reading
     }
 
-    fn read_line(&mut self, line: usize, scope: &Scope) {
-        if let Some(slot) = Biphase::LINES.iter().position(|biphase_line| *biphase_line == line) {
-            self.words[slot] = Biphase::read(scope);
-            if self.words[slot] != Biphase::UNREADABLE {
-                return;
+    /// Tries the line's own service, and then the others from the best checked to the least.
+    /// A caption is kept at once, since it may have parity errors that no [`Service`] can hold.
+    fn read_line(&mut self, line: usize, scope: &Scope) -> Option<Service> {
+        let is_ntsc = scope.system == System::Ntsc;
+        if line == caption_line(scope.system) {
+            self.caption = waveform::read(scope);
+            // NTSC's caption line is otherwise picture, which could pass for a test signal.
+            if self.caption.is_some() || !Vitc::lines(scope.system).contains(&line) {
+                return None;
             }
         }
-        match (scope.system, line) {
-            (System::Ntsc, FM_CODE_LINE) => self.fm_code = FmCode::read(scope),
-            (System::Ntsc, WHITE_FLAG_LINE) => self.white_flag = read_white_flag(scope),
-            (System::Ntsc, VIDEO_ID_LINE) => self.video_id = VideoId::read(scope),
-            (system, _) if line == caption_line(system) => self.caption = waveform::read(scope),
-            _ => {}
-        }
-        // NTSC's caption line is otherwise picture, which could pass for a test signal.
-        if !Vitc::lines(scope.system).contains(&line) {
-            return;
-        }
-        match TestSignal::read(scope) {
-            Some(test) => self.test_signals.push((line, test)),
-            None => self.vitc = self.vitc.or_else(|| Vitc::read(scope)),
+        let own = match line {
+            FM_CODE_LINE if is_ntsc => FmCode::read(scope).map(Service::FmCode),
+            VIDEO_ID_LINE if is_ntsc => VideoId::read(scope).map(Service::VideoId),
+            _ if Biphase::LINES.contains(&line) => {
+                Biphase::read(scope).map(|word| Service::Biphase(Biphase::new(word)))
+            }
+            _ => None,
+        };
+        let is_flag = || is_ntsc && line == WHITE_FLAG_LINE && read_white_flag(scope);
+        own.or_else(|| Vitc::read(scope).map(Service::Vitc))
+            .or_else(|| TestSignal::read(scope).map(Service::TestSignal))
+            .or_else(|| is_flag().then_some(Service::WhiteFlag))
+    }
+
+    /// Notes any service but a LaserDisc word.
+    fn add(&mut self, line: usize, service: Service) {
+        match service {
+            Service::Blank | Service::Biphase(_) => {}
+            Service::FmCode(code) => self.fm_code = Some(code),
+            Service::WhiteFlag => self.white_flag = true,
+            Service::Vitc(code) => self.vitc = Some(code),
+            Service::Caption(pair) => self.caption = Some(pair.map(i16::from)),
+            Service::VideoId(id) => self.video_id = Some(id),
+            Service::TestSignal(test) => self.test_signals.push((line, test)),
         }
     }
 

@@ -1,6 +1,8 @@
 //! NTSC LaserDisc's 40-bit FM code and white flag (IEC 60857 clause 10.2, figures 12 and 13).
 
+use super::clock::{Edge, Search, magnitudes};
 use super::scope::Scope;
+use super::slicer::Sliced;
 use super::{Pen, bits_of, from_bits};
 use crate::dsp::Gate;
 
@@ -44,25 +46,30 @@ impl FmCode {
     }
 
     pub fn read(scope: &Scope) -> Option<Self> {
-        // The level turns at the start of every cell, and the first cell is all high.
-        let contrast = |halves: &[f64; 80]| {
-            halves[0]
-                + halves[1]
-                + halves[1..].as_chunks().0.iter().map(|[a, b]| (a - b).abs()).sum::<f64>()
+        // The level turns at the start of every cell, so the halves are paired across those edges,
+        // starting half a cell early. The first edge rises.
+        let steps = scope.steps(0.85 * HALF_CELL_S);
+        let either_way = magnitudes(&steps);
+        let starts = (0..40).map(|cell| Edge {
+            place: f64::from(2 * cell + 1),
+            steps: &either_way,
+            weight: 1.0,
+        });
+        let first = Edge { place: 1.0, steps: &steps, weight: 0.5 };
+        let search = Search {
+            edges: starts.chain([first]).collect(),
+            starts_s: 6e-6..24e-6,
+            cell_s: HALF_CELL_S,
+            stretches: 0.74..1.3,
+            tries: 2,
         };
-        let halves = scope.best_cells(
-            11e-6..16.5e-6,
-            &[1.0, 0.993, 1.007].map(|scale| scale * HALF_CELL_S),
-            contrast,
-        );
-        let middle = halves.iter().sum::<f64>() / 80.0;
-        let bits = from_bits(
-            halves
-                .as_chunks()
-                .0
-                .iter()
-                .map(|&[first, second]| (first > middle) != (second > middle)),
-        );
+        search.find(scope, |clock| Self::from_halves(Sliced::paired(scope, clock)?.bits))
+    }
+
+    /// `halves` starts with the half cell before the code, and so lacks the last. That bit is always 1.
+    fn from_halves(halves: [bool; 80]) -> Option<Self> {
+        let cells = halves[1..].as_chunks().0.iter();
+        let bits = from_bits(cells.map(|[first, second]| first != second).chain([true]));
         let code = Self {
             data: ((bits >> 8) as u32).reverse_bits() >> 12,
             is_first_field: (bits >> 35) & 1 == 1,
@@ -76,6 +83,18 @@ pub fn draw_white_flag(pen: &mut Pen) {
     pen.pulse(Gate::with_rise(0.160 * line_s, 0.950 * line_s, RISE_S), 100.0);
 }
 
+/// Most of the line must be bright and steady, which no data is. One long dropout may take the rest.
 pub fn read_white_flag(scope: &Scope) -> bool {
-    scope.cells::<12>(11.5e-6, 4e-6).iter().filter(|level| **level > 70.0).count() >= 10
+    const PARTS: usize = 48;
+    let levels = scope.cells::<PARTS>(12e-6, 1e-6, 0.0..1.0);
+    // The flag may have as much noise as the sync tip.
+    let noise = scope.deviation(1.5e-6..4.0e-6);
+    let is_flag: [bool; PARTS] = std::array::from_fn(|part| {
+        let start_s = 11.8e-6 + 1e-6 * part as f64;
+        levels[part] > 48.0
+            && scope.deviation(start_s..start_s + 1.4e-6) < 0.08 * levels[part] + 2.2 * noise
+    });
+    let count = is_flag.iter().filter(|is_flag| **is_flag).count();
+    let plateaus = levels.chunk_by(|a, b| (a - b).abs() < 12.0 + noise).filter(|run| run.len() > 1);
+    count >= PARTS * 7 / 8 || (count >= PARTS / 2 && plateaus.count() <= 3)
 }

@@ -1,13 +1,16 @@
 //! The data lines. Each service's file holds its code, its waveform and its reader.
 
 mod biphase;
+mod calibration;
 mod caption;
+mod clock;
 mod daphne;
 mod disc;
 mod field;
 mod fm_code;
 mod pen;
 mod scope;
+mod slicer;
 mod timecode;
 mod video_id;
 mod vitc;

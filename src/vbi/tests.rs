@@ -184,3 +184,41 @@ fn the_ntsc_clv_clock_jumps_where_the_standard_says() {
             if is_jump || picture == 29 { (seconds + 1, 0) } else { (seconds, picture + 1) };
     }
 }
+
+/// Everything that the screen gives for these codes, which are hexadecimal. `--` has a parity error.
+fn screen_texts(codes: &str) -> Vec<String> {
+    let code = |digits: &str| i16::from_str_radix(digits, 16).unwrap_or(-1);
+    let mut screen = CaptionScreen::default();
+    let pairs = codes.split(' ').map(|pair| [code(&pair[..2]), code(&pair[2..])]);
+    let mut texts: Vec<_> = pairs.filter_map(|pair| screen.feed(pair)).collect();
+    texts.extend(screen.finish());
+    texts
+}
+
+#[test]
+fn the_caption_screen_follows_the_standard() {
+    let lost = format!("1420 4142 142f{}", " ----".repeat(45));
+    let long_row = format!("1429 1470{} 4344", " 4142".repeat(16));
+    let last_column = format!("{}AD", "AB".repeat(15));
+    for (rule, codes, expected) in [
+        ("rows are in screen order", "1420 1470 4142 1140 4344 142f", &["CD\nAB"][..]),
+        ("the memories swap", "1420 1470 4142 142f 1470 4344 142f 0000 142f", &["AB", "CD", "AB"]),
+        ("a third copy is obeyed", "1420 4142 142f 142f 142f", &["AB", ""]),
+        ("an address keeps its row", "1420 1470 4142 1472 1721 4344 142f", &["AB   CD"]),
+        ("backspace and delete", "1420 1470 4142 4344 1421 4500 1470 1721 1424 142f", &["A"]),
+        ("an extended character replaces", "1420 4145 1221 1137 142f", &["AÉ♪"]),
+        ("the last column is written over", &long_row, &[&last_column]),
+        ("paint-on adds to pop-on", "1420 1450 4142 142f 1429 1470 4344", &["AB", "AB\nCD"]),
+        ("paint-on is written over", "1429 1470 4142 1470 4300", &["AB", "CB"]),
+        ("roll-up erases pop-on", "1420 4142 142f 1425 4344", &["AB", "", "CD"]),
+        ("rows roll out", "1425 4100 142d 4200 142d 4300 1429 4400", &["A", "B", "C", "B\nCD"]),
+        ("the window moves", "1426 4100 142d 4200 1140 1429 1470 4300", &["A", "B", "A\nB\nC"]),
+        ("a capture starts within a row", "4142 142d 4344", &["AB", "CD"]),
+        ("channel 2 is passed over", "1425 4142 1c25 5858 1c2c 1425 4344", &["ABCD"]),
+        ("text mode is passed over", "1420 4142 142f 142a 5858 142c 5858", &["AB", ""]),
+        ("parity errors", "1420 --20 41-- 14-- 142f", &["A█"]),
+        ("lost data clears the screen", &lost, &["AB", ""]),
+    ] {
+        assert_eq!(screen_texts(codes), expected, "{rule}");
+    }
+}

@@ -1,6 +1,8 @@
 //! NTSC Video ID (IEC 61880; figures from the AK8817 and ADV7194 data sheets).
 
-use super::scope::{Scope, slice};
+use super::clock::{Edge, Search, magnitudes};
+use super::scope::Scope;
+use super::slicer::{Sliced, middle};
 use super::{Pen, bits_of, from_bits};
 use crate::standard::System;
 
@@ -56,9 +58,27 @@ impl VideoId {
     }
 
     pub fn read(scope: &Scope) -> Option<Self> {
-        let cells =
-            scope.best_cells(10.2e-6..12.4e-6, &[CELL_S], |cells: &[f64; 22]| cells[0] - cells[1]);
-        let bits = from_bits(slice(cells, cells[0])?.into_iter());
+        let steps = scope.steps(0.5 * CELL_S);
+        let either_way = magnitudes(&steps);
+        let reference =
+            [(0.0, 2.0), (1.0, -2.0)].map(|(place, weight)| Edge { place, steps: &steps, weight });
+        let data =
+            (2..=22).map(|cell| Edge { place: f64::from(cell), steps: &either_way, weight: 1.0 });
+        let search = Search {
+            edges: data.chain(reference).collect(),
+            starts_s: 6e-6..16.5e-6,
+            cell_s: CELL_S,
+            stretches: 0.96..1.04,
+            tries: 1,
+        };
+        search.find(scope, |clock| {
+            Sliced::plain(scope, clock, 6.0, |levels: &[f64; 22]| Some(middle(levels)))
+                .filter(|sliced| sliced.has_flat_cells(scope, clock))
+                .find_map(|sliced| Self::from_sent(from_bits(sliced.bits.into_iter())))
+        })
+    }
+
+    fn from_sent(bits: u64) -> Option<Self> {
         let payload = (bits >> 6) as u16 & 0x3FFF;
         [CrcOrder::Conventional, CrcOrder::LdTools]
             .map(|order| Self { payload, order })

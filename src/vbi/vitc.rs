@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::scope::{Scope, slice};
+use super::clock::{Edge, Search};
+use super::scope::Scope;
+use super::slicer::Sliced;
 use super::{Pen, Timecode, bits_of, from_bits};
 use crate::standard::System;
 
@@ -16,6 +18,11 @@ impl Vitc {
     /// The field lines that may carry it.
     pub fn lines(system: System) -> RangeInclusive<usize> {
         if system == System::Pal { 6..=22 } else { 10..=20 }
+    }
+
+    /// The lines that are believed first, if several differ (IEC 60461 clause 9.6).
+    pub fn preferred_lines(system: System) -> [usize; 2] {
+        if system.lines() == 625 { [19, 21] } else { [14, 16] }
     }
 
     /// `user_bits` has binary group 8 in its highest nibble, as it is usually written.
@@ -73,19 +80,34 @@ impl Vitc {
     }
 
     pub fn read(scope: &Scope) -> Option<Self> {
-        let sync_contrast = |cells: &[f64; 90]| {
-            cells.chunks(10).map(|group| group[0] - group[1]).sum::<f64>() / 9.0
-        };
         let cell_s = scope.system.line_period_s() / CELLS_IN_A_LINE;
-        let cells = scope.best_cells(
-            9e-6..13.6e-6,
-            &[1.0, 0.994, 1.006].map(|scale| scale * cell_s),
-            sync_contrast,
-        );
-        let bits = slice(cells, sync_contrast(&cells))?;
-        let code = Self(std::array::from_fn(|group| {
-            from_bits(bits[10 * group + 2..][..8].iter().rev().copied()) as u8
-        }));
-        (code.bits() == bits).then_some(code)
+        let steps = scope.steps(0.85 * cell_s);
+        let edge = |place: u8, weight| Edge { place: place.into(), steps: &steps, weight };
+        let search = Search {
+            edges: (0..9).map(|group| edge(10 * group + 1, -1.0)).chain([edge(0, 1.0)]).collect(),
+            starts_s: 5.5e-6..19e-6,
+            cell_s,
+            // The standard allows 2 % (IEC 60461 clause 9.4).
+            stretches: 0.9..1.1,
+            // User bits can repeat just as the sync bits do.
+            tries: 12,
+        };
+        let between_sync_bits = |levels: &[f64; 90]| {
+            let groups = || levels.chunks(10);
+            let falls = groups().filter(|group| group[0] > group[1]).count();
+            (falls == 9).then(|| groups().map(|group| group[0] + group[1]).sum::<f64>() / 18.0)
+        };
+        search.find(scope, |clock| {
+            Sliced::plain(scope, clock, 4.0, between_sync_bits).find_map(|sliced| {
+                let code = Self(std::array::from_fn(|group| {
+                    from_bits(sliced.bits[10 * group + 2..][..8].iter().rev().copied()) as u8
+                }));
+                // The check is the parity of every eighth bit. Sync bits cannot be in doubt.
+                let is_safe = |first: usize| {
+                    sliced.is_safe_under_parity((first..90).step_by(8).filter(|bit| bit % 10 > 1))
+                };
+                (code.bits() == sliced.bits && (0..8).all(is_safe)).then_some(code)
+            })
+        })
     }
 }

@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use crate::common::Says;
-use crate::{folder, read_fields};
+use crate::{folder, read_fields, vbi_fields};
 
 #[test]
 fn vbi_says_what_each_field_means() {
@@ -144,4 +144,30 @@ fn pal_pictures_past_79999_are_written_with_a_warning() {
         .success()
         .says(&["80000", "ld-tools misread"]);
     assert_eq!(read_fields(&folder, flags)[2]["picture"], 80_000);
+}
+
+#[test]
+fn start_and_length_choose_frames_and_keep_the_field_numbers() {
+    let folder = folder();
+    let whole = read_fields(&folder, "--pattern black --frames 4 --disc cav");
+    for (flags, fields) in [("--start 2 --length 2", 2..6), ("-s 4", 6..8), ("-l 1", 0..2)] {
+        assert_eq!(vbi_fields(&folder, flags), whole[fields]);
+    }
+    folder.run("vbi x.tbc --start 4 --length 2").success().says(&["ends at frame 4"]);
+    folder.run("vbi x.tbc --start 5").code(1).says(&["no frame 5", "1 to 4"]);
+    folder.run("vbi x.tbc --start 0").code(2);
+}
+
+#[test]
+fn a_field_has_one_address_even_if_its_lines_give_two_kinds() {
+    let folder = folder();
+    for (flags, expected) in [
+        ("cav --first-picture 42 --word 0:17=F0DD07", json!([42, null, null, true])),
+        ("cav --first-picture 42 --word 0:18=80EEEE", json!([42, null, null, true])),
+        ("clv --first-time 0:07:00 --word 0:17=F00042", json!([null, "0:07:00.00", null, true])),
+    ] {
+        let field = &read_fields(&folder, &format!("--pattern black --frames 1 --disc {flags}"))[0];
+        let found = ["picture", "clv_time", "area", "lines_disagree"].map(|key| &field[key]);
+        assert_eq!(json!(found), expected, "{flags}");
+    }
 }

@@ -22,7 +22,12 @@ fn folder() -> Folder {
 /// The fields that `tbcforge vbi --json` finds after generating with `flags`.
 fn read_fields(folder: &Folder, flags: &str) -> Vec<serde_json::Value> {
     folder.run(&format!("generate {flags} -o x.tbc")).success();
-    let printed = folder.run("vbi x.tbc --json").success().get_output().stdout.clone();
+    vbi_fields(folder, "")
+}
+
+fn vbi_fields(folder: &Folder, flags: &str) -> Vec<serde_json::Value> {
+    let run = folder.run(&format!("vbi x.tbc --json {flags}")).success();
+    let printed = run.get_output().stdout.clone();
     serde_json::from_slice::<serde_json::Value>(&printed).unwrap()["fields"]
         .as_array()
         .unwrap()

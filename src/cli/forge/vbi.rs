@@ -1,7 +1,10 @@
 //! `tbcforge vbi`.
 
 use std::io::{self, BufWriter, Write};
+use std::ops::Range;
 use std::path::PathBuf;
+
+use clap::value_parser;
 
 use super::capture::CaptureArguments;
 use super::finish_printing;
@@ -9,12 +12,13 @@ use crate::Result;
 use crate::cli::reporter::Reporter;
 use crate::inspect::{DataLines, FieldReport};
 use crate::pipeline::is_standard_stream;
-use crate::tbc::Output;
+use crate::tbc::{Output, TbcReader};
 use crate::vbi::Daphne;
 
 const EXAMPLES: &str = "\
 Examples:
   tbcforge vbi disc.tbc
+  tbcforge vbi disc.tbc --start 100 --length 50
   tbcforge vbi disc.tbc --json > codes.json
   tbcforge vbi disc.tbc --daphne game.dat";
 
@@ -29,10 +33,33 @@ pub struct Arguments {
     /// Write a Daphne 1VBI file instead of the table
     #[arg(long, value_name = "OUT")]
     daphne: Option<PathBuf>,
+    /// The first frame, counted from 1; fields keep their numbers in the whole file
+    #[arg(short, long, value_name = "FRAME", value_parser = value_parser!(u32).range(1..))]
+    start: Option<u32>,
+    /// How many frames [default: all the rest]
+    #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]
+    length: Option<u32>,
+}
+
+impl Arguments {
+    /// With neither flag, even a field that is part of no frame is read.
+    fn fields(&self, reader: &TbcReader, reporter: &Reporter) -> Result<Range<u64>> {
+        if self.start.is_none() && self.length.is_none() {
+            return Ok(0..reader.fields);
+        }
+        let frames: Vec<_> = reader.frames().collect();
+        let rest = &frames[super::frame_index(self.start.unwrap_or(1), frames.len())?..];
+        let last = self.length.and_then(|length| rest.get(length as usize - 1));
+        if self.length.is_some() && last.is_none() {
+            reporter.warn(format!("the capture ends at frame {}", frames.len()));
+        }
+        Ok(rest[0][0]..last.map_or(reader.fields, |[_, second]| second + 1))
+    }
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let reader = arguments.capture.open_and_warn(reporter)?;
+    let fields = arguments.fields(&reader, reporter)?;
     arguments.daphne.iter().try_for_each(|path| reader.files.ensure_not(path))?;
     // It is filled only once every field has been read, so a failure leaves an old file whole.
     let mut daphne_file = arguments.daphne.as_deref().map(Output::open).transpose()?;
@@ -47,11 +74,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         (_, true) => writeln!(out, "{}", FieldReport::HEADING),
         _ => Ok(()),
     };
-    for report in DataLines::new(reader) {
+    for report in DataLines::within(reader, fields.clone())? {
         let report = report?;
         daphne.extend(Daphne::entry(report.white_flag, report.words));
         if is_json {
-            let comma = if report.field > 0 { "," } else { "" };
+            let comma = if report.field > fields.start { "," } else { "" };
             printed = printed
                 .and_then(|()| writeln!(out, "{comma}"))
                 .and_then(|()| Ok(serde_json::to_writer(&mut out, &report)?));

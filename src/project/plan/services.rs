@@ -98,13 +98,17 @@ impl Services {
                 "the Daphne file has codes for {coded} of the run's {length} frames; the rest have none"
             ));
         }
-        if let Some((track, length)) =
-            captions.as_ref().zip(length).filter(|(track, length)| track.first_frame() >= *length)
-        {
+        if let Some((track, length)) = captions.as_ref().zip(length) {
             let first = track.first_frame();
-            warn(&format!(
-                "the first caption is on frame {first}, after the run's {length}; lengthen the run, or set vitc to an SCC file's start"
-            ));
+            if first >= length {
+                warn(&format!(
+                    "the first caption is on frame {first}, after the run's {length}; lengthen the run, or set vitc to an SCC file's start"
+                ));
+            } else if track.has_text_after(length) {
+                warn(&format!(
+                    "the captions go on after the run's {length} frames, and the rest are left out; lengthen the run to have them all"
+                ));
+            }
         }
         Ok(Self {
             system,

@@ -1,6 +1,12 @@
 //! Line 21 closed captions (CTA-608-E), on the first field's first channel.
 
+mod ass;
 mod charset;
+mod convert;
+mod cue;
+mod flaws;
+mod markup;
+mod memory;
 mod pop_on;
 mod scc;
 mod screen;
@@ -13,10 +19,11 @@ pub use waveform::caption_line;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use self::flaws::Flaws;
 use super::Timecode;
 use crate::standard::System;
 use crate::text::read_text;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// Two seven-bit codes.
 pub type Pair = [u8; 2];
@@ -24,43 +31,65 @@ pub type Pair = [u8; 2];
 /// CTA-608-E's miscellaneous control codes, for channel 1.
 const RESUME_LOADING: Pair = [0x14, 0x20];
 const BACKSPACE: Pair = [0x14, 0x21];
+const DELETE_TO_END_OF_ROW: Pair = [0x14, 0x24];
+const RESUME_PAINTING: Pair = [0x14, 0x29];
 const ERASE_DISPLAYED: Pair = [0x14, 0x2C];
 const CARRIAGE_RETURN: Pair = [0x14, 0x2D];
 const ERASE_HIDDEN: Pair = [0x14, 0x2E];
 const END_OF_CAPTION: Pair = [0x14, 0x2F];
+
+const MAX_BYTES: u64 = 16 << 20;
+
+fn is_known_format(text: &str) -> bool {
+    scc::is_scc(text) || ass::is_ass(text) || subtitles::has_cues(text)
+}
 
 /// The pair that each frame carries. Frames with nothing to say are left out.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CaptionTrack(BTreeMap<u64, Pair>);
 
 impl CaptionTrack {
-    /// Reads SCC, SRT or WebVTT, whatever the file's name. SCC is timed from `start` if none of it
-    /// comes before that.
+    /// Reads SCC, SRT, WebVTT or ASS, whatever the file's name, and other subtitles through ffmpeg.
+    /// SCC is timed from `start` if none of it comes before that.
     pub fn load(
         path: &Path,
         system: System,
         start: Option<Timecode>,
         warn: &dyn Fn(&str),
     ) -> Result<Self> {
-        let text = read_text(path, 16 << 20)?;
         let warn = |message: &str| warn(&format!("{}: {message}", path.display()));
+        let text = match read_text(path, MAX_BYTES) {
+            Ok(text) if is_known_format(&text) => text,
+            Ok(text) => convert::text_to_ass(&text, path, &warn)?.unwrap_or(text),
+            Err(error) if matches!(error.kind(), ErrorKind::Malformed | ErrorKind::OverLimit) => {
+                convert::file_to_ass(path, &warn)?.ok_or(error)?
+            }
+            Err(error) => return Err(error),
+        };
         Self::parse(&text, system, start, &warn).map_err(|error| error.at(path.display()))
     }
 
+    /// Reads the formats that need no ffmpeg.
     pub fn parse(
         text: &str,
         system: System,
         start: Option<Timecode>,
         warn: &dyn Fn(&str),
     ) -> Result<Self> {
-        let track = if text.trim_start().to_lowercase().starts_with("scenarist_scc") {
-            scc::parse(text, system, start)?
+        let mut flaws = Flaws::default();
+        let track = if scc::is_scc(text) {
+            scc::parse(text, system, start, &mut flaws)
         } else {
-            pop_on::schedule(&subtitles::parse(text)?, system, warn)
+            let parse = if ass::is_ass(text) { ass::parse } else { subtitles::parse };
+            let cues = parse(text, &mut flaws);
+            pop_on::schedule(&cue::in_order(cues), system, warn)
         };
         if track.0.is_empty() {
-            return Err(Error::malformed("it holds no captions; give an SCC, SRT or WebVTT file"));
+            return Err(Error::malformed(flaws.first().unwrap_or(
+                "it holds no captions; give an SCC, SRT, WebVTT or ASS file, or any other subtitles if ffmpeg is installed",
+            )));
         }
+        flaws.report(warn);
         Ok(track)
     }
 
@@ -70,5 +99,13 @@ impl CaptionTrack {
 
     pub fn first_frame(&self) -> u64 {
         self.0.keys().next().copied().unwrap_or(0)
+    }
+
+    /// Whether a run of so many frames would end before some text was shown.
+    pub fn has_text_after(&self, frames: u64) -> bool {
+        let is_repeat = |frame: u64| frame > 0 && self.pair(frame - 1) == END_OF_CAPTION;
+        self.0
+            .range(frames..)
+            .any(|(&frame, &pair)| pair[0] >= 0x20 || (pair == END_OF_CAPTION && !is_repeat(frame)))
     }
 }

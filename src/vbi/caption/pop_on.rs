@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::subtitles::Cue;
+use super::cue::Cue;
 use super::{
     CaptionTrack, END_OF_CAPTION, ERASE_DISPLAYED, ERASE_HIDDEN, Pair, RESUME_LOADING, charset,
 };

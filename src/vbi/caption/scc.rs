@@ -1,28 +1,70 @@
 //! Scenarist SCC files: lines of a timecode and then one pair of bytes for each frame.
 
-use super::CaptionTrack;
+use super::flaws::Flaws;
+use super::{CaptionTrack, Pair};
 use crate::standard::System;
 use crate::vbi::Timecode;
-use crate::{Error, Result};
 
-pub fn parse(text: &str, system: System, start: Option<Timecode>) -> Result<CaptionTrack> {
-    let mut lines = Vec::new();
-    for (number, line) in
-        (1..).zip(text.lines()).skip_while(|(_, line)| line.trim().is_empty()).skip(1)
-    {
-        let wrong = |what: String| Error::malformed(format!("line {number}: {what}"));
+fn is_header(line: &str) -> bool {
+    let start = line.trim_start_matches([' ', '\t', '\u{feff}']).get(..13);
+    start.is_some_and(|start| start.eq_ignore_ascii_case("scenarist_scc"))
+}
+
+/// A file that has lost its header is known by its first line of codes.
+pub fn is_scc(text: &str) -> bool {
+    let is_codes = |line: &str| {
         let mut words = line.split_whitespace();
-        let Some(time) = words.next() else { continue };
-        let time: Timecode =
-            time.parse().map_err(|cure| wrong(format!("{time:?} is not a timecode; {cure}")))?;
-        // Some tools leave the parity bits out, so they are always worked out again.
-        let pair = |word: &str| {
-            let bytes = u16::from_str_radix(word, 16).ok().filter(|_| word.len() == 4);
-            Ok((bytes.ok_or_else(|| wrong(format!("{word:?} is not four hexadecimal digits")))?
-                & 0x7F7F)
-                .to_be_bytes())
+        words.next().and_then(timecode).is_some()
+            && words.next().is_some_and(|word| word.len() == 4 && pairs(word).is_some())
+    };
+    let mut start = text.lines().filter(|line| !line.trim().is_empty()).take(5);
+    start.any(|line| is_header(line) || is_codes(line))
+}
+
+/// Numbers past their usual range, such as frame 30, carry over.
+fn timecode(word: &str) -> Option<Timecode> {
+    let parts = word.split([':', ';', '.', ',']).map(|part| part.parse().ok());
+    let [hours, minutes, seconds, frames] = parts.collect::<Option<Vec<u8>>>()?.try_into().ok()?;
+    let is_drop_frame = word.contains([';', '.', ',']);
+    Some(Timecode { hours, minutes, seconds, frames, is_drop_frame })
+}
+
+/// One pair, or several whose spaces are missing. Some tools leave the parity bits out, so they
+/// are always worked out again.
+fn pairs(word: &str) -> Option<Vec<Pair>> {
+    let digits: Vec<_> = word.chars().map(|digit| digit.to_digit(16)).collect::<Option<_>>()?;
+    let (fours, rest) = digits.as_chunks::<4>();
+    let pair = |[a, b, c, d]: &[u32; 4]| [a << 4 | b, c << 4 | d].map(|code| code as u8 & 0x7F);
+    rest.is_empty().then(|| fours.iter().map(pair).collect())
+}
+
+pub fn parse(
+    text: &str,
+    system: System,
+    start: Option<Timecode>,
+    flaws: &mut Flaws,
+) -> CaptionTrack {
+    let mut lines: Vec<(Timecode, Vec<Pair>)> = Vec::new();
+    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !is_header(line)) {
+        let mut words = line.split_whitespace();
+        let Some(first) = words.next() else { continue };
+        let Some(time) = timecode(first) else {
+            let what = "is not a timecode; use HH:MM:SS:FF, or HH:MM:SS;FF for drop-frame";
+            flaws.add(number, first, what, "its line is left out");
+            continue;
         };
-        lines.push((time, words.map(pair).collect::<Result<Vec<_>>>()?));
+        if lines.last().is_some_and(|(before, _)| time.index(30) < before.index(30)) {
+            let what = "is earlier than the line before; put the lines in order";
+            flaws.add(number, first, what, "it is sent late");
+        }
+        let mut codes = Vec::new();
+        for word in words {
+            match pairs(word) {
+                Some(pairs) => codes.extend(pairs),
+                None => flaws.add(number, word, "is not four hexadecimal digits", Flaws::LEFT_OUT),
+            }
+        }
+        lines.push((time, codes));
     }
 
     let start_of = |time: Timecode| {
@@ -39,5 +81,5 @@ pub fn parse(text: &str, system: System, start: Option<Timecode>) -> Result<Capt
         free = first + pairs.len() as u64;
         track.0.extend((first..).zip(pairs));
     }
-    Ok(track)
+    track
 }

@@ -1,114 +1,132 @@
 //! SRT and WebVTT, as people really save them.
 
-use crate::{Error, Result};
+use std::ops::Range;
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Cue {
-    pub start_s: f64,
-    pub end_s: f64,
-    /// Without markup.
-    pub lines: Vec<String>,
+use super::cue::{Cue, seconds};
+use super::flaws::Flaws;
+use super::markup::{visible_lines, without_markup};
+
+fn tidy(line: &str) -> &str {
+    line.trim_matches(|character: char| character.is_whitespace() || character == '\u{feff}')
 }
 
-/// The cues that have any text, in order of time.
-pub fn parse(text: &str) -> Result<Vec<Cue>> {
-    let lines: Vec<_> =
-        text.lines().map(|line| line.trim().trim_start_matches('\u{feff}')).collect();
-    let is_timing = |index: usize| {
-        lines.get(index).is_some_and(|line| {
-            line.contains("-->") && line.starts_with(|first: char| first.is_ascii_digit())
-        })
-    };
+pub fn has_cues(text: &str) -> bool {
+    text.lines().any(|line| split_timing(line).is_some())
+}
+
+/// The two sides of a line that was meant as a timing. Word processors turn its arrow into a dash.
+fn split_timing(line: &str) -> Option<(&str, &str)> {
+    let (before, end) = tidy(line).split_once('>')?;
+    let start = before.trim_end_matches(['-', '–', '—', ' ']);
+    let has_arrow = !before[start.len()..].trim().is_empty();
+    let is_time = start.trim_start_matches('-').starts_with(|first: char| first.is_ascii_digit())
+        && start.contains(':')
+        && (before.ends_with("--") && start.matches(':').count() > 1
+            || seconds(start).is_some() && (before.ends_with("--") || start.contains([',', '.'])));
+    (has_arrow && is_time).then_some((start, end))
+}
+
+fn times(line: &str) -> Option<(f64, f64)> {
+    let (start, rest) = split_timing(line)?;
+    // Settings may follow the end, and spaces may follow its colons.
+    let rest = rest.replace(": ", ":").replace(", ", ",");
+    seconds(start).zip(seconds(rest.split_whitespace().next()?))
+}
+
+fn is_number(line: &str) -> bool {
+    !tidy(line).is_empty() && tidy(line).bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The blocks of WebVTT that are not meant to be shown.
+fn is_comment(line: &str) -> bool {
+    matches!(tidy(line).split_whitespace().next(), Some("WEBVTT" | "NOTE" | "STYLE" | "REGION"))
+}
+
+struct File<'a> {
+    lines: Vec<&'a str>,
+    is_webvtt: bool,
+}
+
+impl File<'_> {
+    fn is_blank(&self, index: usize) -> bool {
+        tidy(self.lines[index]).is_empty()
+    }
+
+    /// Among the lines before a timing, the one that is its cue's number or name.
+    fn label(&self, before: Range<usize>, is_numbered: bool) -> Option<usize> {
+        let last = before.clone().rfind(|&index| !self.is_blank(index))?;
+        let (is_next_to_timing, is_apart) =
+            (last + 1 == before.end, last == 0 || self.is_blank(last - 1));
+        let is_label = if is_number(self.lines[last]) {
+            // Some files have a blank line after every line, and some have none at all.
+            is_next_to_timing || (is_apart && is_numbered)
+        } else {
+            self.is_webvtt && is_next_to_timing && is_apart && last > before.start
+        };
+        is_label.then_some(last)
+    }
+
+    /// The lines that show anything, less WebVTT's comments.
+    fn text_lines(&self, lines: Range<usize>) -> Vec<usize> {
+        let (start, mut is_in_comment) = (lines.start, false);
+        let is_text = |&index: &usize| {
+            if index == 0 || self.is_blank(index - 1) {
+                // The first words of a cue are not a comment, whatever they are.
+                let starts_cue = index == start + 1 && !self.lines[start].is_empty();
+                is_in_comment = self.is_webvtt && !starts_cue && is_comment(self.lines[index]);
+            }
+            !is_in_comment && !self.is_blank(index)
+        };
+        lines.filter(is_text).collect()
+    }
+}
+
+/// A cue's text runs to the next cue, even past a blank line: YouTube starts cues with one, and
+/// editors leave them between paragraphs.
+pub fn parse(text: &str, flaws: &mut Flaws) -> Vec<Cue> {
+    let lines: Vec<_> = text.lines().collect();
+    let timings: Vec<_> =
+        (0..lines.len()).filter(|&index| split_timing(lines[index]).is_some()).collect();
+    let Some(&first) = timings.first() else { return Vec::new() };
+    // A file that has lost its header is still known by its points.
+    let is_webvtt = lines[..first].iter().any(|line| is_comment(line))
+        || split_timing(lines[first]).is_some_and(|(start, _)| start.contains('.'));
+    let file = File { lines, is_webvtt };
+    let first_label = file.label(0..first, true);
+    if let Some(&stray) = file.text_lines(0..first_label.unwrap_or(first)).first() {
+        let what = "comes before the first timing";
+        flaws.add(stray + 1, tidy(file.lines[stray]), what, Flaws::LEFT_OUT);
+    }
+
     let mut cues = Vec::new();
-    for index in (0..lines.len()).filter(|&index| is_timing(index)) {
-        let line = lines[index];
-        let times = line.split_once("-->").and_then(|(start, end)| {
-            seconds(start.trim()).zip(seconds(end.split_whitespace().next()?))
+    for (place, &index) in timings.iter().enumerate() {
+        let timing = tidy(file.lines[index]);
+        let Some((start_s, end_s)) = times(timing) else {
+            let what = "is not a timing; write it as 00:00:01,000 --> 00:00:02,500";
+            flaws.add(index + 1, timing, what, "its cue is left out");
+            continue;
+        };
+        let end = timings.get(place + 1).map_or(file.lines.len(), |&next| {
+            file.label(index + 1..next, first_label.is_some()).unwrap_or(next)
         });
-        let wrong = |what| Error::malformed(format!("line {}: {line:?} {what}", index + 1));
-        let (start_s, end_s) = times
-            .ok_or_else(|| wrong("is not a timing; write it as 00:00:01,000 --> 00:00:02,500"))?;
-        if end_s < start_s {
-            return Err(wrong("ends before it starts; correct the times"));
+        let mut body = file.text_lines(index + 1..end);
+        // A number after a blank line starts a cue whose timing is missing or beyond recognition.
+        let is_lost_cue = |&at: &usize| is_number(file.lines[at]) && file.is_blank(at - 1);
+        if let Some(lost) = body.iter().skip(1).position(is_lost_cue) {
+            let at = body[lost + 1];
+            let quoted =
+                body[lost + 1..].iter().map(|&at| tidy(file.lines[at])).collect::<Vec<_>>();
+            flaws.add(at + 1, &quoted.join(" "), "is a cue with no timing", Flaws::LEFT_OUT);
+            body.truncate(lost + 1);
         }
-        // Where the blank line between cues is missing, the next cue's number is not text.
-        let is_next_cue = |at: usize| {
-            is_timing(at)
-                || (is_timing(at + 1) && lines[at].bytes().all(|byte| byte.is_ascii_digit()))
-        };
-        let body =
-            (index + 1..lines.len()).take_while(|&at| !lines[at].is_empty() && !is_next_cue(at));
-        let plain = without_markup(&body.map(|at| lines[at]).collect::<Vec<_>>().join("\n"));
-        let lines: Vec<_> = plain
-            .lines()
-            .map(str::trim)
-            .filter(|line| !line.is_empty())
-            .map(String::from)
-            .collect();
-        if !lines.is_empty() {
-            cues.push(Cue { start_s, end_s, lines });
-        }
+        let marked = body.iter().map(|&at| tidy(file.lines[at])).collect::<Vec<_>>().join("\n");
+        let plain = without_markup(&marked, |tag| {
+            let what = "is taken for markup; write < as &lt; to show it";
+            flaws.add(index + 2, tag, what, Flaws::LEFT_OUT);
+        });
+        let cue = Cue { start_s, end_s, lines: visible_lines(&plain) };
+        cue.check_times(index + 1, timing, flaws);
+        cues.push(cue);
     }
-    cues.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
-    Ok(cues)
-}
-
-fn seconds(time: &str) -> Option<f64> {
-    let time = time.replace(',', ".");
-    let parts: Vec<f64> = time
-        .split(':')
-        .map(|part| part.parse().ok().filter(|number| (0.0..1e4).contains(number)))
-        .collect::<Option<_>>()?;
-    (2..=3).contains(&parts.len()).then(|| parts.iter().fold(0.0, |sum, part| 60.0 * sum + part))
-}
-
-/// Removes `<i>` and `{\an8}` alike, but not the `<` of `a < b`.
-fn without_markup(mut text: &str) -> String {
-    // No real tag is longer, and a bound keeps a file of nothing but `<` quick.
-    const LONGEST_TAG: usize = 200;
-    let mut plain = String::new();
-    while let Some(first) = text.chars().next() {
-        let rest = &text[first.len_utf8()..];
-        let is_timestamp = || {
-            rest.split(':')
-                .next()
-                .is_some_and(|digits| digits.len() == 2 && digits.parse::<u8>().is_ok())
-        };
-        let closer = match first {
-            '<' if rest.starts_with(|next: char| next.is_ascii_alphabetic() || next == '/') => {
-                Some(b'>')
-            }
-            '<' if rest.starts_with(|next: char| next.is_ascii_digit()) && is_timestamp() => {
-                Some(b'>')
-            }
-            '{' if rest.starts_with('\\')
-                || ["i}", "/i}", "b}", "/b}", "u}", "/u}"]
-                    .iter()
-                    .any(|tag| rest.starts_with(tag)) =>
-            {
-                Some(b'}')
-            }
-            _ => None,
-        };
-        match closer
-            .and_then(|closer| rest.bytes().take(LONGEST_TAG).position(|byte| byte == closer))
-        {
-            Some(length) => {
-                if rest[..length].trim_end_matches([' ', '/']).eq_ignore_ascii_case("br") {
-                    plain.push('\n');
-                }
-                text = &rest[length + 1..];
-            }
-            None => {
-                plain.push(first);
-                text = rest;
-            }
-        }
-    }
-    let plain = html_escape::decode_html_entities(&plain).replace("\\N", "\n");
-    // Direction marks and zero-width spaces show nothing; Macs save accents apart from their letters.
-    unicode_normalization::UnicodeNormalization::nfc(
-        plain.chars().filter(|character| !('\u{200b}'..='\u{200f}').contains(character)),
-    )
-    .collect()
+    cues
 }

@@ -2,9 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use realfft::num_complex::Complex;
+
 use super::Pair;
 use crate::standard::System;
-use crate::vbi::scope::{Scope, slice};
+use crate::vbi::clock::{Clock, Edge, Search, magnitudes};
+use crate::vbi::scope::Scope;
+use crate::vbi::slicer::Sliced;
 use crate::vbi::{Pen, bits_of, from_bits};
 
 const CELLS_IN_A_LINE: f64 = 32.0;
@@ -32,26 +36,76 @@ pub fn draw(pair: Pair, pen: &mut Pen) {
 
 /// Gives each code without its parity bit, or −1 where that is wrong.
 pub fn read(scope: &Scope) -> Option<[i16; 2]> {
-    // In half cells: the run-in, a gap, the start bit, and sixteen bits.
-    const RUN_IN: usize = 2 * RUN_IN_CYCLES;
-    const START: usize = (2.0 * START_BIT_CELLS) as usize;
-    let run_in = |halves: &[f64]| {
-        halves[..RUN_IN].as_chunks().0.iter().map(|[high, low]| high - low).fold(f64::MAX, f64::min)
+    let cell_s = scope.system.line_period_s() / CELLS_IN_A_LINE;
+    // The clock comes from the bits alone, because encoders differ in where they put the run-in
+    // (CTA-608-E table 2, note 4). Steps a whole cell wide do not see it.
+    let steps = scope.steps(cell_s);
+    let either_way = magnitudes(&steps);
+    let start_bit = Edge { place: 2.0, steps: &steps, weight: 2.0 };
+    let data =
+        (3..=19).map(|cell| Edge { place: f64::from(cell), steps: &either_way, weight: 1.0 });
+    let search = Search {
+        edges: data.chain([start_bit]).collect(),
+        starts_s: 17e-6..33e-6,
+        cell_s,
+        stretches: 0.88..1.12,
+        tries: 10,
     };
-    let likeness = |halves: &[f64; START + 34]| {
-        run_in(halves) + halves[START] + halves[START + 1]
-            - halves[RUN_IN..START].iter().sum::<f64>()
+    // The cells are two zeros, the start bit, and two bytes.
+    let threshold = |levels: &[f64; 19]| Some((levels[1] + levels[2]) / 2.0);
+    search.find(scope, |clock| {
+        let is_caption = |sliced: &Sliced<19>| {
+            sliced.bits[..3] == [false, false, true] && has_run_in(scope, clock, sliced)
+        };
+        let sliced = Sliced::plain(scope, clock, 5.0, threshold).find(is_caption)?;
+        Some([3, 11].map(|first| {
+            let byte = from_bits(sliced.bits[first..first + 8].iter().rev().copied());
+            // A late code loses its last parity bit to the end of the line.
+            let is_on_line = |bit: usize| {
+                clock.start_s + ((first + bit) as f64 + 0.5) * clock.cell_s
+                    < scope.system.line_period_s() - 0.7e-6
+            };
+            let is_valid = if is_on_line(7) {
+                byte.count_ones() % 2 == 1 && sliced.is_safe_under_parity(first..first + 8)
+            } else {
+                is_on_line(6) && sliced.is_flawless()
+            };
+            if is_valid { (byte & 0x7F) as i16 } else { -1 }
+        }))
+    })
+}
+
+/// Whether the line swings at the bit rate, at any phase, and about half-way up, before the bits start.
+fn has_run_in(scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> bool {
+    const CYCLES: usize = RUN_IN_CYCLES - 1;
+    let (Clock { start_s, cell_s, .. }, swing) = (clock, sliced.swing());
+    let quarters: [f64; 4 * CYCLES] =
+        scope.cells(start_s - CYCLES as f64 * cell_s, cell_s / 4.0, 0.0..1.0);
+    let cycles = quarters.as_chunks::<4>().0;
+    let low = scope.mean(start_s + cell_s / 2.0..start_s + 1.5 * cell_s);
+    let is_near_half = |cycle: &[f64; 4], within: f64| {
+        ((cycle.iter().sum::<f64>() / 4.0 - low) / swing - 0.5).abs() < within
     };
-    let halves = scope.best_cells(
-        9.2e-6..12.6e-6,
-        &[scope.system.line_period_s() / CELLS_IN_A_LINE / 2.0],
-        likeness,
-    );
-    let cells: [f64; 18] = std::array::from_fn(|cell| {
-        (halves[START - 2 + 2 * cell] + halves[START - 1 + 2 * cell]) / 2.0
-    });
-    let bits =
-        slice(cells, cells[1]).filter(|bits| !bits[0] && run_in(&halves) > 0.3 * cells[1])?;
-    let code = |byte: u64| if byte.count_ones() % 2 == 1 { (byte & 0x7F) as i16 } else { -1 };
-    Some([2, 10].map(|first| code(from_bits(bits[first..first + 8].iter().rev().copied()))))
+    let is_level = cycles[..CYCLES - 1].iter().all(|cycle| is_near_half(cycle, 0.1));
+    // A dropout may take some cycles, which then count for nothing.
+    let phasor = |cycle @ &[a, b, c, d]: &[f64; 4]| {
+        if is_near_half(cycle, 0.3) { Complex::new(a - c, b - d) / swing } else { Complex::ZERO }
+    };
+    let phasors: Vec<_> = cycles.iter().map(phasor).collect();
+    let total: Complex<f64> = phasors.iter().sum();
+    // A very narrow channel leaves next to nothing of it but its mean.
+    if is_level && phasors[..CYCLES - 1].iter().all(|phasor| phasor.norm() < 0.25) {
+        return sliced.is_blurred() && sliced.is_flawless();
+    }
+    let is_in_step = |phasor: &&Complex<f64>| (*phasor * total.conj()).re > 0.15 * total.norm();
+    let in_step = phasors.iter().filter(is_in_step).count();
+    // With few edges, the bits alone could be read at the wrong rate.
+    let turn: Complex<f64> = phasors.iter().zip(&phasors[2..]).map(|(a, b)| a * b.conj()).sum();
+    let is_steady = total.norm() > 0.85 * phasors.iter().map(|phasor| phasor.norm()).sum::<f64>();
+    // Ringing bends the bits, but only a true run-in is whole and level.
+    let is_whole = is_level && in_step == CYCLES;
+    in_step >= CYCLES - 2
+        && is_steady
+        && turn.arg().abs() < 2.0 * 0.03 * TAU
+        && (is_whole || sliced.has_flat_cells(scope, clock))
 }

@@ -19,7 +19,8 @@ pub struct Meaning {
     pub status: Option<Status>,
     /// Four hexadecimal digits.
     pub user_code: Option<String>,
-    /// Lines 17 and 18 give different addresses. Line 17's is the one reported.
+    /// Lines 17 and 18 give different addresses. Line 17's is the one reported, unless line 16 shows
+    /// that it is of the wrong kind for the disc.
     pub lines_disagree: bool,
 }
 
@@ -29,29 +30,55 @@ impl Meaning {
         let words = words.map(|word| u32::try_from(word).unwrap_or(0));
         let [line_16, line_17, line_18] = words;
         let twice = [line_17, line_18];
-        let pictures = twice.map(|word| picture(system, word));
-        let times = twice.map(hours_and_minutes);
+        let [first, second] = twice.map(|word| Address::of(system, word));
+        let chapters = twice.map(chapter);
+        let status = Status::from_word(line_16);
         let seconds = seconds_and_picture(line_16)
             .map(|(seconds, picture)| format!(":{seconds:02}.{picture:02}"));
-        let area = |word| {
-            [(LEAD_IN, Area::LeadIn), (LEAD_OUT, Area::LeadOut)]
-                .into_iter()
-                .find(|(code, _)| *code == word)
+        // A CLV time goes with seconds on line 16, and never with the status.
+        let address = match (first, second) {
+            (Some(Address::Time(..)), Some(Address::Picture(_))) if status.is_some() => second,
+            (Some(Address::Picture(_)), Some(Address::Time(..))) if seconds.is_some() => second,
+            _ => first.or(second),
         };
+        let are_both_read = first.and(second).is_some() || chapters.iter().all(Option::is_some);
         Self {
-            area: twice.into_iter().find_map(area).map(|(_, area)| area),
-            picture: pictures[0].or(pictures[1]),
+            area: if let Some(Address::Area(area)) = address { Some(area) } else { None },
+            picture: if let Some(Address::Picture(number)) = address { Some(number) } else { None },
             stop: line_16 == STOP || line_17 == STOP,
-            chapter: twice.into_iter().find_map(chapter),
+            chapter: chapters[0].or(chapters[1]),
             clv_marker: line_17 == CLV_MARKER,
-            clv_time: times[0].or(times[1]).map(|(hours, minutes)| {
-                format!("{hours}:{minutes:02}{}", seconds.unwrap_or_default())
-            }),
-            status: Status::from_word(line_16),
+            clv_time: match address {
+                Some(Address::Time(hours, minutes)) => {
+                    Some(format!("{hours}:{minutes:02}{}", seconds.unwrap_or_default()))
+                }
+                _ => None,
+            },
+            status,
             user_code: (line_16 & 0xF8_F000 == 0x80_D000)
                 .then(|| format!("{:X}{:03X}", (line_16 >> 16) & 7, line_16 & 0xFFF)),
-            lines_disagree: line_17 != line_18
-                && (pictures.iter().all(Option::is_some) || times.iter().all(Option::is_some)),
+            lines_disagree: line_17 != line_18 && are_both_read,
+        }
+    }
+}
+
+/// The codes that say where a field is. A field has only one of them.
+#[derive(Clone, Copy)]
+enum Address {
+    Area(Area),
+    Picture(u32),
+    /// Hours and minutes.
+    Time(u32, u32),
+}
+
+impl Address {
+    fn of(system: System, word: u32) -> Option<Self> {
+        match word {
+            LEAD_IN => Some(Self::Area(Area::LeadIn)),
+            LEAD_OUT => Some(Self::Area(Area::LeadOut)),
+            _ => picture(system, word).map(Self::Picture).or_else(|| {
+                hours_and_minutes(word).map(|(hours, minutes)| Self::Time(hours, minutes))
+            }),
         }
     }
 }

@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 
 use self::tables::Table;
 use super::Pen;
+use super::calibration::Calibration;
 use super::scope::Scope;
 use crate::dsp::Gate;
 use crate::encode::Standard;
@@ -161,13 +162,13 @@ impl TestSignal {
         let mut pen = Pen::new(&signal, 0, line);
         self.draw(&mut pen);
         pen.finish(&mut frame);
-        outline(&Scope::new(
+        let calibration = Calibration {
             system,
-            frame.row_mut(line).0,
-            signal.layout.zero_h,
-            Levels::PAL.blanking.into(),
-            Levels::PAL.white.into(),
-        ))
+            zero_h: signal.layout.zero_h,
+            blanking: Levels::PAL.blanking.into(),
+            codes_per_ire: Levels::PAL.blanking_to_white() / 100.0,
+        };
+        outline(&Scope::new(frame.row_mut(line).0, &calibration))
     }
 }
 

@@ -3,9 +3,13 @@
 mod compare;
 mod disc_tools;
 mod real;
+mod score;
+mod subtitles;
+mod sweep;
 mod test_lines;
 
 pub use compare::{check_data_lines, read_again};
+pub use score::{Scores, our_fields};
 
 use anyhow::Result;
 use tbcforge::Project;
@@ -107,6 +111,8 @@ pub fn cases() -> Vec<Case> {
         .flat_map(|reader| projects.clone().into_iter().map(move |project| case(reader, project)))
         .chain(disc_tools::cases())
         .chain(real::cases())
+        .chain(subtitles::cases())
+        .chain(sweep::cases())
         .chain(test_lines::cases())
         .collect()
 }

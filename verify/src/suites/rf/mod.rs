@@ -9,10 +9,12 @@ use std::process::Command;
 
 use anyhow::{Context as _, Result};
 
+use tbcforge::Project;
 use tbcforge::unstable::{Dropout, Picture, Plan, System, TbcReader, open_capture};
 
 use self::picture::Bounds;
-use crate::{Case, Context, Limits, Need, Report, ToolName};
+use super::data_lines::{Scores, our_fields};
+use crate::{Case, Context, Limits, Need, Reader, Report, ToolName};
 
 const FRAMES: usize = 4;
 /// The stem of the decoder's files.
@@ -99,6 +101,10 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
         "system={system} input-format=yuv444p16 truth=on {} {loss}",
         trial.settings
     ))?;
+    let is_tape = trial.tool == ToolName::VHS_DECODE;
+    if is_tape {
+        add_data_lines(context, &mut project, system)?;
+    }
     let source = picture::source(system);
     context.write(
         "source.yuv",
@@ -142,7 +148,34 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
     if trial.settings.contains("audio=") {
         sound::check(context, &mut report)?;
     }
+    if is_tape {
+        check_data_lines(context, &plan, &mut report)?;
+    }
     Ok(report)
+}
+
+/// The codes that tapes carry.
+fn add_data_lines(context: &Context, project: &mut Project, system: System) -> Result<()> {
+    context.write("codes.scc", "Scenarist_SCC V1.0\n\n00:00:00:00\t9425 c8e9 7f7f 8080\n")?;
+    project.set("captions", &context.path("codes.scc").to_string_lossy())?;
+    project.set("vitc", "10:01:00:04")?.set("user-bits", "005A7FF1")?;
+    if system.lines() == 525 {
+        project.set("video-id", "0x10C0")?.set("video-id-crc", "ld-tools")?;
+    }
+    Ok(())
+}
+
+/// Every code must come back, and no other.
+fn check_data_lines(context: &Context, plan: &Plan, report: &mut Report) -> Result<()> {
+    let ours = our_fields(context, &format!("{DECODED}.tbc"))?;
+    let mut scores = Scores::new(Reader::BuiltIn);
+    for (index, field) in (0..).zip(&ours) {
+        scores.add("tape", &format!("field {index}"), true, &plan.field(index), (field, None));
+    }
+    for row in scores.check(report).rows.iter().filter(|row| row[0] == "tape") {
+        report.table.row(&row[1], [format!("{} of {}", row[3], row[2])]);
+    }
+    Ok(())
 }
 
 fn check_loss(context: &Context, decoded: &TbcReader, report: &mut Report) -> Result<()> {

@@ -1,0 +1,41 @@
+//! What was wrong with the lines of a caption file. Each is a warning if the rest can be used.
+
+use crate::text::{counted, printable};
+
+#[derive(Default)]
+pub struct Flaws {
+    /// Each one's description, and what was done about it.
+    listed: Vec<(String, &'static str)>,
+    unlisted: u64,
+}
+
+impl Flaws {
+    pub const LEFT_OUT: &str = "it is left out";
+    const MOST_LISTED: usize = 10;
+    const MOST_QUOTED: usize = 60;
+
+    /// `quoted`, on line `number`, has the fault that `what` describes.
+    pub fn add(&mut self, number: usize, quoted: &str, what: &str, outcome: &'static str) {
+        if self.listed.len() == Self::MOST_LISTED {
+            self.unlisted += 1;
+            return;
+        }
+        let start: String = quoted.chars().take(Self::MOST_QUOTED).collect();
+        let ending = if start.len() < quoted.len() { "…" } else { "" };
+        let start = printable(&start.replace(['\t', '\n'], " "));
+        self.listed.push((format!("line {number}: \"{start}{ending}\" {what}"), outcome));
+    }
+
+    pub fn first(&self) -> Option<&str> {
+        self.listed.first().map(|(description, _)| description.as_str())
+    }
+
+    pub fn report(&self, warn: &dyn Fn(&str)) {
+        for (description, outcome) in &self.listed {
+            warn(&format!("{description} ({outcome})"));
+        }
+        if self.unlisted > 0 {
+            warn(&format!("it has {} besides those", counted(self.unlisted, "flaw")));
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Finds when a code starts and how fast it runs.
+//!
+//! Every code has edges in known places. Their strengths are added up for each start and each bit
+//! rate, so noise or a dropout that upsets one edge does not matter, and no level is assumed.
+
+use std::ops::Range;
+
+use super::scope::Scope;
+
+/// Where a row of equal cells lies.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    pub start_s: f64,
+    pub cell_s: f64,
+    /// Other bit rates have not been tried and may fit better, so only a flawless reading counts.
+    pub is_provisional: bool,
+}
+
+/// An edge that a code is expected to have.
+pub struct Edge<'a> {
+    /// From the start of the code, in cells.
+    pub place: f64,
+    /// [`Scope::steps`], or their [`magnitudes`] if the edge may go either way.
+    pub steps: &'a [f32],
+    /// Negative for a falling edge.
+    pub weight: f32,
+}
+
+pub struct Search<'a> {
+    pub edges: Vec<Edge<'a>>,
+    pub starts_s: Range<f64>,
+    /// The nominal length of a cell, and the multiples of it to allow.
+    pub cell_s: f64,
+    pub stretches: Range<f64>,
+    /// How many of the best clocks to try, at the nominal rate and again at the others.
+    pub tries: usize,
+}
+
+pub fn magnitudes(steps: &[f32]) -> Vec<f32> {
+    steps.iter().map(|step| step.abs()).collect()
+}
+
+impl Search<'_> {
+    /// Gives what `read` makes of the best clock that it accepts. Nearly every code is at its
+    /// nominal rate, so the others are searched only if that fails.
+    pub fn find<T>(&self, scope: &Scope, read: impl Fn(Clock) -> Option<T>) -> Option<T> {
+        // From one rate to the next, the last edge moves by a fifth of a cell.
+        let step = 0.2 / self.edges.iter().map(|edge| edge.place).fold(1.0, f64::max);
+        let [first, last] = [self.stretches.start, self.stretches.end]
+            .map(|stretch| ((stretch - 1.0) / step).round() as i32);
+        [(-1..=1, true), (first..=last, false)].into_iter().find_map(|(rates, is_provisional)| {
+            let cells_s = rates.map(|rate| self.cell_s * (1.0 + f64::from(rate) * step));
+            let clocks = self.best_clocks(scope, cells_s).into_iter();
+            clocks.map(|(_, clock)| Clock { is_provisional, ..clock }).find_map(&read)
+        })
+    }
+
+    /// The highest peaks of the score, best first.
+    fn best_clocks(&self, scope: &Scope, cells_s: impl Iterator<Item = f64>) -> Vec<(f32, Clock)> {
+        let rate_hz = scope.system.sample_rate_hz();
+        let origin = scope.position(self.starts_s.start);
+        let mut scores = vec![0.0; ((self.starts_s.end - self.starts_s.start) * rate_hz) as usize];
+        let mut best: Vec<(f32, Clock)> = Vec::with_capacity(self.tries + 1);
+        let mut floor = 0.0;
+        for cell_s in cells_s {
+            scores.fill(0.0);
+            for edge in &self.edges {
+                let first = (origin + edge.place * cell_s * rate_hz + 0.5) as usize;
+                let (steps, weight) = (edge.steps.get(first..).unwrap_or_default(), edge.weight);
+                scores.iter_mut().zip(steps).for_each(|(score, step)| *score += weight * step);
+            }
+            // This test is vectorised, and most rates fail it.
+            if !scores.iter().fold(false, |is_any, score| is_any | (*score > floor)) {
+                continue;
+            }
+            for (index, &[before, score, after]) in scores.array_windows().enumerate() {
+                if score > floor && score > before && score >= after {
+                    let start_s = self.starts_s.start + (index + 1) as f64 / rate_hz;
+                    let rank = best.partition_point(|(better, _)| *better >= score);
+                    best.insert(rank, (score, Clock { start_s, cell_s, is_provisional: true }));
+                    best.truncate(self.tries);
+                    floor = best.get(self.tries - 1).map_or(0.0, |(score, _)| *score);
+                }
+            }
+        }
+        best
+    }
+}

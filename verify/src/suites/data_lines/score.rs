@@ -1,0 +1,133 @@
+//! Counts the codes that our reader and `ld-process-vbi` get right and wrong, and holds ours to theirs.
+
+use anyhow::Result;
+use tbcforge::unstable::{DataLines, Field, open_capture};
+
+use crate::{Context, Reader, Report, Table};
+
+/// The parts of a code that a field has, each read or not on its own.
+type Parts = fn(&Field) -> Vec<Option<u64>>;
+
+const CODES: [(&str, Parts); 6] = [
+    ("biphase", |field| {
+        let words = field.vbi.unwrap_or_default();
+        words.map(|word| (word > 0).then_some(word as u64)).into()
+    }),
+    ("FM code", |field| {
+        vec![field.ntsc.fm_code.map(|data| u64::from(data) << 1 | u64::from(field.ntsc.field_flag))]
+    }),
+    ("white flag", |field| vec![field.ntsc.white_flag.then_some(1)]),
+    ("VITC", |field| vec![field.vitc.map(u64::from_le_bytes)]),
+    ("caption bytes", |field| {
+        field.caption.unwrap_or([-1; 2]).map(|code| code.try_into().ok()).into()
+    }),
+    ("Video ID", |field| vec![field.ntsc.video_id.map(u64::from)]),
+];
+
+/// What the built-in reader finds in `tbc`, as metadata.
+pub fn our_fields(context: &Context, tbc: &str) -> Result<Vec<Field>> {
+    let mut lines = DataLines::new(open_capture(&context.path(tbc), None, &|_| {})?);
+    let mut fields = Vec::new();
+    while let Some(reading) = lines.next_reading() {
+        reading?.record(fields.push_mut(Field::default()));
+    }
+    Ok(fields)
+}
+
+/// Each pair is ours, then `ld-process-vbi`'s.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Counts {
+    sent: usize,
+    right: [usize; 2],
+    wrong: [usize; 2],
+}
+
+pub struct Scores {
+    reader: Reader,
+    groups: Vec<(&'static str, [Counts; CODES.len()])>,
+    /// Where we missed a code that had to be read, and where we read one that was not sent.
+    missed: Vec<String>,
+    invented: Vec<String>,
+}
+
+impl Scores {
+    pub fn new(reader: Reader) -> Self {
+        Self { reader, groups: Vec::new(), missed: Vec::new(), invented: Vec::new() }
+    }
+
+    /// Scores one field, which `place` names. If it `is_legal`, all its codes must be read.
+    pub fn add(
+        &mut self,
+        group: &'static str,
+        place: &str,
+        is_legal: bool,
+        truth: &Field,
+        (ours, theirs): (&Field, Option<&Field>),
+    ) {
+        let known = self.groups.iter().position(|(name, _)| *name == group);
+        let index = known.unwrap_or_else(|| {
+            self.groups.push((group, Default::default()));
+            self.groups.len() - 1
+        });
+        for ((code, parts), counts) in CODES.into_iter().zip(&mut self.groups[index].1) {
+            let read = [parts(ours), parts(theirs.unwrap_or(&Field::default()))];
+            for (part, sent) in parts(truth).into_iter().enumerate() {
+                let is_right = [0, 1].map(|side| sent.is_some() && read[side][part] == sent);
+                let is_wrong = [0, 1].map(|side| read[side][part].is_some() && !is_right[side]);
+                counts.sent += usize::from(sent.is_some());
+                for side in 0..2 {
+                    counts.right[side] += usize::from(is_right[side]);
+                    counts.wrong[side] += usize::from(is_wrong[side]);
+                }
+                let describe = || format!("{code}: {place} ({sent:X?} as {:X?})", read[0][part]);
+                if is_wrong[0] {
+                    self.invented.push(describe());
+                }
+                if sent.is_some() && !is_right[0] && (is_legal || is_right[1]) {
+                    self.missed.push(describe());
+                }
+            }
+        }
+    }
+
+    /// Adds the checks, and gives the counts.
+    pub fn check(&self, report: &mut Report) -> Table {
+        for (name, places) in [("codes missed", &self.missed), ("false readings", &self.invented)] {
+            let listed = places[..places.len().min(LISTED)].join("; ");
+            report.same(name, (!places.is_empty()).then(|| format!("{}: {listed}", places.len())));
+        }
+        let sides = if self.reader == Reader::Outside { 2 } else { 1 };
+        let mut headings = vec!["condition", "code", "sent"];
+        headings.extend(&["tbcforge right", "ld-process-vbi right"][..sides]);
+        headings.extend(&["tbcforge false", "ld-process-vbi false"][..sides]);
+        let mut table = Table::new(&headings);
+        let mut add_row = |group: &str, code: &str, counts: &[Counts]| {
+            let figures = |counts: &Counts| {
+                [&[counts.sent], &counts.right[..sides], &counts.wrong[..sides]].concat()
+            };
+            let total = |column| counts.iter().map(|counts| figures(counts)[column]).sum::<usize>();
+            let totals = (0..1 + 2 * sides).map(|column| total(column).to_string());
+            table.row(group, [code.to_owned()].into_iter().chain(totals));
+        };
+        for (group, counts) in &self.groups {
+            if counts.iter().all(|counts| counts.sent == 0) {
+                add_row(group, "any", counts);
+                continue;
+            }
+            for ((code, _), counts) in CODES.iter().zip(counts) {
+                if *counts != Counts::default() {
+                    add_row(group, code, &[*counts]);
+                }
+            }
+        }
+        add_row(
+            "all",
+            "any",
+            &self.groups.iter().flat_map(|(_, counts)| *counts).collect::<Vec<_>>(),
+        );
+        table
+    }
+}
+
+/// How many failures a check names.
+const LISTED: usize = 1000;

@@ -1,0 +1,135 @@
+//! Every reader against `ld-process-vbi`, field by field, as the signal gets worse.
+
+mod conditions;
+mod top;
+
+use std::fs::File;
+use std::io::{Seek, SeekFrom, Write};
+
+use anyhow::Result;
+use tbcforge::unstable::{
+    Capture, Field, FieldReading, Levels, Metadata, MetadataFormat, Random, Sidecar, System,
+};
+
+use self::conditions::Condition;
+use self::top::Top;
+use super::score::{Scores, our_fields};
+use crate::suites::metadata::process_vbi;
+use crate::{Case, Context, Reader, Report, ToolName};
+
+pub fn cases() -> Vec<Case> {
+    let case = |reader: Reader, system: System| {
+        let name = format!("data-lines/sweep/{}", system.to_string().to_lowercase());
+        reader.case(name, ToolName::PROCESS_VBI, move |context| sweep(context, reader, system))
+    };
+    let both = |reader| [System::Pal, System::Ntsc].map(|system| case(reader, system));
+    Reader::BOTH.into_iter().flat_map(both).collect()
+}
+
+fn sweep(context: &Context, reader: Reader, system: System) -> Result<Report> {
+    let (capture, sources) = sources(context, system)?;
+    let (_, with_test_lines) = generate(context, system, "vits=on frames=1")?;
+    let test_lines = with_test_lines.iter().flat_map(|top| &top.rows[16..19]);
+    let test_lines = test_lines.filter(|row| row[200..800].iter().any(|ire| *ire > 30.0));
+    let conditions = conditions::all(system, test_lines.cloned().collect());
+
+    let mut scores = Scores::new(reader);
+    let mut random = Random::keyed(&[system.lines() as u64]);
+    for conditions in conditions.chunk_by(|a, b| a.stated_levels == b.stated_levels) {
+        let truths = write(context, &capture, conditions, &sources, &mut random)?;
+        let ours = our_fields(context, "sweep.tbc")?;
+        let theirs = match reader {
+            Reader::Outside => process_vbi(context, "sweep.tbc")?.fields,
+            Reader::BuiltIn => Vec::new(),
+        };
+        for (index, truth) in truths.iter().enumerate() {
+            let condition = &conditions[index / sources.len()];
+            let place = format!("{} at {}, field {index}", condition.group, condition.value);
+            let read = (&ours[index], theirs.get(index));
+            scores.add(condition.group, &place, condition.is_legal(), truth, read);
+        }
+        // ld-process-vbi will not replace its own output.
+        for sidecar in Sidecar::beside(&context.path("processed-sweep.tbc"), MetadataFormat::Both) {
+            drop(std::fs::remove_file(sidecar.path()));
+        }
+    }
+    let mut report = Report::default();
+    report.table = scores.check(&mut report);
+    Ok(report)
+}
+
+/// Twelve fields with every code on them. The bits run from nearly all zeros to nearly all ones.
+fn sources(context: &Context, system: System) -> Result<(Capture, Vec<Top>)> {
+    let (mut capture, mut sources) = (None, Vec::new());
+    for (disc, time, user_bits, captions, video_id) in [
+        ("cav first-picture=1", "00:00:00:00", "00000000", "8080 9420", "0"),
+        ("cav first-picture=57914", "10:23:45:12", "5A5A5555", "5555 c8e9", "0x2AAA"),
+        ("clv first-time=1:37:59", "17:57:37:17", "FFFFFFFF", "7f7f 2a01", "0x10C0"),
+    ] {
+        context.write("codes.scc", format!("Scenarist_SCC V1.0\n\n00:00:00:00\t{captions}\n"))?;
+        let own = match system.lines() {
+            625 => "vitc-lines=19".into(),
+            _ => format!("vitc-lines=14 video-id={video_id} video-id-crc=ld-tools"),
+        };
+        let settings =
+            format!("frames=2 disc={disc} chapter=12 vitc={time} user-bits={user_bits} {own}");
+        let (made, tops) = generate(context, system, &settings)?;
+        capture = Some(made);
+        sources.extend(tops);
+    }
+    Ok((capture.expect("the list is not empty"), sources))
+}
+
+fn generate(context: &Context, system: System, settings: &str) -> Result<(Capture, Vec<Top>)> {
+    let mut project = context.project(&format!("system={system} pattern=black {settings}"))?;
+    project.set("captions", &context.path("codes.scc").to_string_lossy())?;
+    let plan = context.generate_project(&project, "source.tbc")?;
+    let (samples, levels) = (context.read_samples("source.tbc")?, Levels::usual(system));
+    let top = |(index, field): (u64, &[u16])| Top {
+        system,
+        rows: (field.chunks(system.field_width()).take(FieldReading::ROWS))
+            .map(|row| row.iter().map(|&code| levels.ire(code.into())).collect())
+            .collect(),
+        truth: plan.field(index),
+        vitc_line: if system.lines() == 625 { 19 } else { 14 },
+    };
+    Ok((plan.capture(), (0..).zip(samples.chunks(system.field_samples())).map(top).collect()))
+}
+
+/// Writes each source under each condition, and gives what every field truly carries. Only the top
+/// of a field is written, so the file takes little room.
+fn write(
+    context: &Context,
+    capture: &Capture,
+    conditions: &[Condition],
+    sources: &[Top],
+    random: &mut Random,
+) -> Result<Vec<Field>> {
+    let (system, path) = (capture.system, context.path("sweep.tbc"));
+    let (levels, field_bytes) = (Levels::usual(system), 2 * system.field_samples() as u64);
+    let (mut file, mut truths) = (File::create(&path)?, Vec::new());
+    for condition in conditions {
+        for mut top in sources.iter().cloned() {
+            condition.apply(&mut top, random);
+            let codes = top.rows.iter().flatten().map(|&ire| (levels.code(ire) + 0.5) as u16);
+            file.seek(SeekFrom::Start(truths.len() as u64 * field_bytes))?;
+            file.write_all(&codes.flat_map(u16::to_le_bytes).collect::<Vec<_>>())?;
+            truths.push(top.truth);
+        }
+    }
+    file.set_len(truths.len() as u64 * field_bytes)?;
+
+    let [black, white] = conditions[0].stated_levels;
+    let capture = Capture {
+        black: (f64::from(capture.black) * black) as u16,
+        white: (f64::from(capture.white) * white) as u16,
+        ..capture.clone()
+    };
+    let field = |index| Field { is_first_field: index % 2 == 0, ..Field::default() };
+    let fields = (0..truths.len()).map(field).collect();
+    let metadata = Metadata { capture, field_count: truths.len() as u64, fields };
+    for sidecar in Sidecar::beside(&path, MetadataFormat::Both) {
+        sidecar.save(&metadata)?;
+    }
+    Ok(truths)
+}
