@@ -1,53 +1,64 @@
-//! What the metadata claims: the faults that it admits to, and where the samples contradict it.
+//! What the metadata claims that cannot be so, or that the samples contradict.
 
 use super::examination::Examination;
 use super::problems::{Code, Problems};
-use crate::standard::{Sampling, System};
-use crate::tbc::{Capture, Field, Metadata};
+use crate::standard::Sampling;
+use crate::tbc::{Capture, Field, Metadata, TbcReader};
 
-/// Covers every field, since it reads no samples. Gives the number of dropouts.
-pub fn check_alone(metadata: &Metadata, problems: &mut Problems) -> usize {
-    let Metadata { capture, fields, .. } = metadata;
-    let usual_hz = capture.system.sample_rate_hz();
+/// Covers every field, since it reads no samples.
+pub fn check_possible(reader: &TbcReader, problems: &mut Problems) {
+    let Metadata { capture, fields, .. } = &reader.metadata;
+    let system = capture.system;
+    let usual_hz = system.sample_rate_hz();
     if (capture.sample_rate_hz / usual_hz - 1.0).abs() > 1e-4 {
         let text = format!(
-            "the sample rate is given as {} Hz, but {} is stored at {usual_hz:.0}",
-            capture.sample_rate_hz, capture.system
+            "the sample rate is given as {} Hz, but {system} is stored at {usual_hz:.0}",
+            capture.sample_rate_hz as f32
         );
         problems.in_file(Code::WrongSampleRate, text);
     }
-    let dropouts = fields.iter().map(|field| field.dropouts.len()).sum();
-    for (index, field) in fields.iter().enumerate() {
-        let mut note = |is_so: bool, code, text: &dyn std::fmt::Display| {
-            if is_so {
-                problems.in_field(code, index as u64, text);
-            }
-        };
-        let previous =
-            fields[..index].last().filter(|previous| !previous.is_padding && !field.is_padding);
-        let is_repeat =
-            previous.is_some_and(|previous| previous.is_first_field == field.is_first_field);
-        note(is_repeat, Code::FieldOrderBreak, &FIELD_ORDER_BREAK);
-        let next_phase = previous
-            .filter(|previous| previous.phase_id != 0 && field.phase_id != 0)
-            .map(|previous| usize::from(previous.phase_id) % capture.system.sequence_fields() + 1);
-        let is_jump = next_phase.is_some_and(|next| next != usize::from(field.phase_id));
-        note(is_jump, Code::PhaseIdBreak, &"the metadata's phase IDs jump");
-        note(field.is_padding, Code::Padding, &"padding stands in for lost picture");
-        let is_marked = field.is_duplicate || field.decode_faults.is_some_and(|faults| faults != 0);
-        note(is_marked, Code::DecoderFault, &"the decoder marked a fault");
-        note(!field.dropouts.is_empty(), Code::Dropouts, &format_args!("{dropouts} listed"));
-        let is_outside = field.dropouts.iter().any(|dropout| {
-            !(1..=capture.field_height).contains(&dropout.field_line)
-                || dropout.samples.start > dropout.samples.end
-                || dropout.samples.end > capture.field_width
-        });
-        note(is_outside, Code::WrongDropoutPlace, &"a dropout lies outside the field");
+
+    let mut impossible = capture.impossible.clone();
+    if capture.active.start < capture.burst.start {
+        let start = capture.active.start;
+        impossible.add(None, "picture start", format_args!("sample {start}, before the burst"));
     }
-    dropouts
+    if let Some(blanking) = capture.blanking.map(f64::from) {
+        // The range leaves room for a black level that was adjusted by eye.
+        let setup = (f64::from(capture.black) - blanking) / (f64::from(capture.white) - blanking);
+        if !(-0.15..=0.25).contains(&setup) {
+            let levels = format_args!("{}, with blanking at {blanking}", capture.black);
+            impossible.add(None, "black level", levels);
+        }
+    }
+    for (index, field) in fields.iter().enumerate() {
+        // The reader has listed those that no system can have.
+        if (system.sequence_fields() + 1..=8).contains(&field.phase_id.into()) {
+            impossible.add(Some(index), "phase ID", field.phase_id);
+        }
+        if let Some(bytes) = field.vitc.filter(|bytes| !is_time_of_day(*bytes)) {
+            impossible.add(Some(index), "timecode", format_args!("the bytes {bytes:?}"));
+        }
+    }
+    reader.flaws.iter().for_each(|flaw| problems.in_file(Code::UnusableMetadata, flaw));
+    for (text, fields) in impossible.described() {
+        problems.in_fields(Code::UnusableMetadata, text, fields.iter().copied());
+    }
+    // A decoder that is stopped leaves the two a few fields apart, which loses little.
+    let described = fields.len() as u64;
+    if reader.sidecar.is_some() && described.abs_diff(reader.fields) > 4.max(described / 10) {
+        problems.mark_severe(Code::UnusableMetadata);
+    }
 }
 
-pub const FIELD_ORDER_BREAK: &str = "first and second fields do not alternate";
+/// The low bits of the VITC bytes are the units and the tens of the frames, seconds, minutes and
+/// hours, with flags above the tens.
+fn is_time_of_day(bytes: [u8; 8]) -> bool {
+    let parts = bytes.as_chunks().0.iter().zip([(3, 30), (7, 60), (7, 60), (3, 24)]);
+    parts.into_iter().all(|(&[units, tens], (mask, limit))| {
+        units & 15 < 10 && 10 * (tens & mask) + (units & 15) < limit
+    })
+}
 
 pub fn check_field(
     capture: &Capture,
@@ -67,7 +78,7 @@ pub fn check_field(
     if let Some(service) = contradicted_service(claimed, &read) {
         note(Code::WrongDataLines, format!("the {service} recorded is not the one in the samples"));
     }
-    if capture.system == System::Pal
+    if capture.system.lines() == 625
         && capture.is_subcarrier_locked != (Sampling::nearest(found.zero_h) == Sampling::ScLocked)
     {
         let claim = if capture.is_subcarrier_locked { "subcarrier-locked" } else { "line-locked" };

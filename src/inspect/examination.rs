@@ -1,13 +1,13 @@
 //! Everything that is measured in one field, from its samples alone.
 
 use super::data_lines::read_data_lines;
-use crate::measure::{BurstLock, Excursion, Reading, Survey, Waveform, noise_rms};
+use crate::measure::{BurstLock, ColourBars, Excursion, Reading, Survey, Waveform, noise_rms};
 use crate::standard::{Levels, System};
 use crate::tbc::{Capture, TbcFiles, add_chroma};
 use crate::vbi::{FieldReading, Staircase};
 
 /// IEC 60856 and IEC 60857 clause 12.2.2.
-pub const LEAST_SNR_DB: f64 = 30.0;
+const STANDARD_SNR_DB: f64 = 30.0;
 
 pub struct Examination {
     /// 0 for a first field and 1 for a second.
@@ -17,6 +17,7 @@ pub struct Examination {
     pub snr_db: Option<f64>,
     pub burst: Option<Burst>,
     pub has_reserved_codes: bool,
+    pub has_pilot: bool,
     pub data: FieldReading,
 }
 
@@ -74,15 +75,20 @@ impl<'a> Examiner<'a> {
         let burst = burst(&survey, levels);
         let luma_snr_db = snr_db(luma);
 
+        // Heights are taken from the signal's own blanking, which on a tape can be far from nominal.
+        let offset_ire = levels.ire(survey.blanking);
         let mut readings = survey.readings(levels);
+        for reading in readings.iter_mut().filter(|reading| reading.name == "sync tip") {
+            reading.value = reading.value.map(|ire| ire - offset_ire);
+        }
         let free = |name, unit, decimals, value| {
             Reading::new(name, unit, decimals, Some(value), Reading::ANY)
         };
         readings.splice(
             2..2,
             [
-                free("darkest picture", "IRE", 1, levels.ire(excursion.darkest)),
-                free("brightest picture", "IRE", 1, levels.ire(excursion.brightest)),
+                free("darkest picture", "IRE", 1, levels.ire(excursion.darkest) - offset_ire),
+                free("brightest picture", "IRE", 1, levels.ire(excursion.brightest) - offset_ire),
             ],
         );
         if let Some(place) = burst.as_ref().and_then(|burst| burst.sequence) {
@@ -100,18 +106,31 @@ impl<'a> Examiner<'a> {
             "dB",
             1,
             luma_snr_db,
-            [LEAST_SNR_DB, f64::INFINITY],
+            [STANDARD_SNR_DB, f64::INFINITY],
         ));
         // vhs-decode blanks its chroma there, and that is no sign of a quiet tape.
         let chroma_snr_db = chroma.and_then(snr_db).filter(|snr_db| *snr_db < 100.0);
         readings
             .extend(chroma_snr_db.map(|snr_db| free("chroma signal to noise", "dB", 1, snr_db)));
+        let at_most = |name, unit, decimals, value, most| {
+            Reading::new(name, unit, decimals, value, [f64::NEG_INFINITY, most])
+        };
+        let hum_ire = 100.0 * survey.hum() / levels.blanking_to_white();
+        readings.push(at_most("line jitter", "ns", 0, survey.jitter_s().map(|s| s * 1e9), 10.0));
+        readings.push(at_most("hum", "IRE", 1, Some(hum_ire), 2.0));
         readings.push(free("clipped picture", "%", 2, 100.0 * excursion.clipped_share));
         readings.extend(
             self.staircase(composite, &data)
                 .into_iter()
                 .flat_map(|found| staircase_readings(system, found)),
         );
+        let locks = || self.lock.field(composite);
+        if let Some(bars) = ColourBars::find(&survey, composite, levels.black_to_white(), locks) {
+            let saturation = Some(bars.saturation_percent);
+            readings.push(Reading::new("bar saturation", "%", 1, saturation, [92.0, 108.0]));
+            readings.push(Reading::new("bar hue", "°", 1, bars.hue_error_deg, [-5.0, 5.0]));
+        }
+        let with_pilot = survey.lines.iter().filter(|(_, line)| line.has_pilot).count();
         Some(Examination {
             parity,
             zero_h: survey.zero_h,
@@ -119,6 +138,8 @@ impl<'a> Examiner<'a> {
             snr_db: luma_snr_db,
             burst,
             has_reserved_codes: excursion.is_reserved,
+            has_pilot: 2 * with_pilot > survey.lines.len()
+                && luma_snr_db.is_some_and(|snr_db| snr_db > 22.0),
             data,
         })
     }

@@ -1,19 +1,27 @@
 //! Findings about a file, as text, JSON and HTML.
 
+mod advice;
 mod claims;
 mod data_lines;
+mod dropouts;
 mod examination;
 mod field_report;
+mod levels;
+mod limits;
+mod origin;
 mod page;
 mod problems;
 mod report;
 mod run;
+mod sequence;
 mod sound;
 mod tally;
 mod text;
+mod verdict;
 
 pub use data_lines::DataLines;
 pub use field_report::FieldReport;
+pub use origin::Medium;
 pub use page::{View, page};
 pub use report::Report;
-pub use run::{chosen_fields, inspect};
+pub use run::{chosen_fields, inspect, inspect_as};

@@ -29,6 +29,8 @@ pub enum Code {
     FieldOrderBreak,
     Padding,
     DecoderFault,
+    LostFields,
+    PictureNumberBreak,
     Dropouts,
     SoundLength,
     PartialField,
@@ -52,7 +54,11 @@ impl Code {
             | Self::ReservedCodes
             | Self::PartialField => Topic::Signal,
             Self::ColourSequenceBreak | Self::PhaseIdBreak => Topic::ColourSequence,
-            Self::FieldOrderBreak | Self::Padding | Self::DecoderFault => Topic::FieldOrder,
+            Self::FieldOrderBreak
+            | Self::Padding
+            | Self::DecoderFault
+            | Self::LostFields
+            | Self::PictureNumberBreak => Topic::FieldOrder,
             Self::Dropouts => Topic::Dropouts,
             Self::SoundLength => Topic::Sound,
             _ => Topic::Metadata,
@@ -67,22 +73,47 @@ pub struct Problem {
     /// How many fields have it, and the first of them. A problem of the whole file has none.
     pub field_count: usize,
     pub fields: Vec<u64>,
+    /// Whether it makes the capture poor, however few fields have it.
+    #[serde(skip)]
+    pub is_severe: bool,
 }
 
 #[derive(Default)]
 pub struct Problems {
-    of_file: Vec<Problem>,
+    whole: Vec<Problem>,
     of_fields: BTreeMap<Code, (String, BTreeSet<u64>)>,
+    severe: BTreeSet<Code>,
+}
+
+impl Problem {
+    fn new(code: Code, mut text: String, fields: BTreeSet<u64>) -> Self {
+        const LISTED: usize = 1000;
+        const NAMED: usize = 6;
+        if !fields.is_empty() {
+            let named: Vec<_> = fields.iter().take(NAMED).map(u64::to_string).collect();
+            let more = if fields.len() > NAMED { ", …" } else { "" };
+            let count = counted(fields.len() as u64, "field");
+            text = format!("{text}, in {count} ({}{more})", named.join(", "));
+        }
+        let field_count = fields.len();
+        let fields = fields.into_iter().take(LISTED).collect();
+        Self { code, text, field_count, fields, is_severe: false }
+    }
 }
 
 impl Problems {
     pub fn in_file(&mut self, code: Code, text: impl ToString) {
-        self.of_file.push(Problem {
-            code,
-            text: text.to_string(),
-            field_count: 0,
-            fields: Vec::new(),
-        });
+        self.in_fields(code, text, []);
+    }
+
+    /// Adds a problem that stays apart from any other with its code.
+    pub fn in_fields(
+        &mut self,
+        code: Code,
+        text: impl ToString,
+        fields: impl IntoIterator<Item = u64>,
+    ) {
+        self.whole.push(Problem::new(code, text.to_string(), fields.into_iter().collect()));
     }
 
     /// The first field with a code supplies its text.
@@ -94,21 +125,27 @@ impl Problems {
             .insert(field);
     }
 
+    pub fn mark_severe(&mut self, code: Code) {
+        self.severe.insert(code);
+    }
+
+    /// How many fields [`Self::in_field`] has given this code.
+    pub fn count(&self, code: Code) -> usize {
+        self.of_fields.get(&code).map_or(0, |(_, fields)| fields.len())
+    }
+
+    /// Forgets what [`Self::in_field`] was told of this code.
+    pub fn dismiss(&mut self, code: Code) {
+        self.of_fields.remove(&code);
+    }
+
     pub fn into_list(self) -> Vec<Problem> {
-        const LISTED: usize = 1000;
-        const NAMED: usize = 6;
-        let of_fields = self.of_fields.into_iter().map(|(code, (text, fields))| {
-            let named: Vec<_> = fields.iter().take(NAMED).map(u64::to_string).collect();
-            let more = if fields.len() > NAMED { ", …" } else { "" };
-            let count = counted(fields.len() as u64, "field");
-            Problem {
-                code,
-                text: format!("{text}, in {count} ({}{more})", named.join(", ")),
-                field_count: fields.len(),
-                fields: fields.into_iter().take(LISTED).collect(),
-            }
-        });
-        let mut all: Vec<_> = self.of_file.into_iter().chain(of_fields).collect();
+        let of_fields = self
+            .of_fields
+            .into_iter()
+            .map(|(code, (text, fields))| Problem::new(code, text, fields));
+        let mut all: Vec<_> = self.whole.into_iter().chain(of_fields).collect();
+        all.iter_mut().for_each(|problem| problem.is_severe = self.severe.contains(&problem.code));
         all.sort_by_key(|problem| problem.code);
         all
     }

@@ -2,9 +2,12 @@
 
 use serde::Serialize;
 
+use super::limits::{Ranges, is_within};
+use super::origin::Medium;
 use super::problems::Problem;
 use super::sound::Sound;
-use crate::measure::Reading;
+use super::verdict::{Reason, Verdict};
+use crate::measure::{Reading, median};
 use crate::standard::System;
 
 #[derive(Clone, Debug, Serialize)]
@@ -22,8 +25,16 @@ pub struct Report {
     pub fields: u64,
     pub fields_examined: u64,
     pub seconds: f64,
-    /// The levels that IRE is measured against.
+    /// The medium whose limits were used, and why.
+    pub limits: Medium,
+    pub limits_reason: String,
+    /// The nominal levels, which give the size of an IRE.
     pub levels: [Level; 3],
+    /// The levels that the signal has. Nothing if no sync was found.
+    pub signal_levels: Option<[Level; 3]>,
+    /// The black and white that vhs-decode stated, if it set them wider than the nominal ones.
+    #[serde(skip)]
+    pub widened_levels: Option<[u16; 2]>,
     pub measures: Vec<Measure>,
     /// Nothing if there is no burst, or its phase does not follow the sync.
     pub colour_sequence: Option<ColourSequence>,
@@ -34,6 +45,9 @@ pub struct Report {
     pub problems: Vec<Problem>,
     /// Whether every measure is within its limits, and there is no problem.
     pub passed: bool,
+    pub verdict: Verdict,
+    /// Why the verdict is not good, with the worst first.
+    pub reasons: Vec<Reason>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -64,16 +78,32 @@ pub struct Measure {
     /// The extremes among the fields examined.
     pub lowest: Option<f64>,
     pub highest: Option<f64>,
-    /// The limits, where a standard sets them.
+    /// The limits, where the medium has any.
     pub min: Option<f64>,
     pub max: Option<f64>,
     pub passed: bool,
     #[serde(skip)]
     pub decimals: usize,
+    #[serde(skip)]
+    pub ranges: Option<Ranges>,
+    /// How many of the fields examined are outside the usable range.
+    #[serde(skip)]
+    pub unusable_fields: u64,
 }
 
 impl Measure {
-    pub fn new(system: System, reading: &Reading, extremes: [Option<f64>; 2]) -> Self {
+    /// The median of a reading's `values`, one from each field that had one.
+    pub fn new(system: System, medium: Medium, reading: &Reading, values: &[f32]) -> Self {
+        let values = values.iter().map(|&value| f64::from(value));
+        let extremes = [f64::min, f64::max].map(|pick| values.clone().reduce(pick));
+        let ranges = Ranges::of(reading, medium);
+        let is_unusable =
+            |value: &f64| ranges.is_some_and(|ranges| !is_within(ranges.usable, *value));
+        let limits = match medium {
+            Medium::Studio => reading.limits,
+            _ => ranges.map_or(Reading::ANY, |ranges| ranges.good),
+        };
+        let reading = Reading { value: median(values.clone()), limits, ..reading.clone() };
         let tidied = |value: Option<f64>| {
             value.filter(|value| value.is_finite()).map(|value| tidy(value, reading.decimals + 2))
         };
@@ -89,8 +119,12 @@ impl Measure {
             highest,
             min,
             max,
-            passed: reading.is_within_limits(),
+            // A real recording may be black and white, and so have no burst to measure.
+            passed: reading.is_within_limits()
+                || (reading.value.is_none() && medium != Medium::Studio),
             decimals: reading.decimals,
+            ranges,
+            unusable_fields: values.filter(is_unusable).count() as u64,
         }
     }
 }

@@ -1,14 +1,17 @@
 //! Inspects a capture: chooses fields, examines them on all cores, and sums up.
 
 use super::examination::{Examination, Examiner};
+use super::levels::{check_setup, nominal_levels, signal_levels, undo_widening};
+use super::origin::{Maker, Medium};
 use super::problems::{Code, Problems};
-use super::report::{Level, Measure, Report};
+use super::report::{Level, Report};
 use super::tally::Tally;
-use super::{claims, sound};
-use crate::measure::survey_any_field;
+use super::verdict::{Verdict, reasons};
+use super::{claims, dropouts, sequence, sound};
+use crate::measure::rf_by_samples;
 use crate::pipeline;
-use crate::standard::{Levels, Sampling, System};
-use crate::tbc::{Frame, TbcReader};
+use crate::standard::{Levels, Sampling};
+use crate::tbc::{Frame, Metadata, TbcReader};
 use crate::{Error, Result};
 
 /// A long file is sampled in runs spread evenly through it. Each run spans a colour sequence.
@@ -24,9 +27,19 @@ pub fn chosen_fields(fields: u64, all: bool) -> Vec<u64> {
     starts.flat_map(|start| start..start + RUN_FIELDS).collect()
 }
 
+/// Judges a capture by the limits of the medium that it seems to be from.
 pub fn inspect(
     reader: &mut TbcReader,
     chosen: &[u64],
+    on_field: &(dyn Fn() + Sync),
+) -> Result<Report> {
+    inspect_as(reader, chosen, None, on_field)
+}
+
+pub fn inspect_as(
+    reader: &mut TbcReader,
+    chosen: &[u64],
+    limits: Option<Medium>,
     on_field: &(dyn Fn() + Sync),
 ) -> Result<Report> {
     let file = reader.files.video_path().display().to_string();
@@ -37,24 +50,50 @@ pub fn inspect(
     }
     let levels = nominal_levels(reader)?;
     let mut problems = Problems::default();
-    let tally = examine_fields(reader, levels, chosen, &mut problems, on_field)?;
+    let mut tally = examine_fields(reader, levels, chosen, &mut problems, on_field)?;
+    // An RF capture gets this far if it has taken the name of a TBC whose metadata is still there.
+    if let Some(error) =
+        tally.zero_h.is_none().then(|| rf_by_samples(reader.files.video_path())).flatten()
+    {
+        return Err(error);
+    }
+    let maker = Maker::of(reader);
+    let (source, source_reason) = Medium::of(reader, maker, tally.signs());
+    let (medium, limits_reason) = match limits {
+        Some(medium) => (medium, "--limits asked for them".into()),
+        None => (source, source_reason),
+    };
 
     let capture = &reader.metadata.capture;
     let system = capture.system;
     let seconds = reader.fields as f64 / 2.0 / system.frame_rate().hz();
-    let measures = tally.measures();
-    check_blanking(system, levels, &measures, &mut problems);
-    reader.flaws.iter().for_each(|flaw| problems.in_file(Code::UnusableMetadata, flaw));
+    let measures = tally.measures(medium);
+    if source == Medium::Studio {
+        check_setup(system, levels, &measures, &mut problems);
+    }
+    tally.check_noise(medium, &mut problems);
+    let trusts_phase = trusts_phase_ids(&reader.metadata, maker, &tally);
+    if !trusts_phase {
+        problems.dismiss(Code::WrongPhaseId);
+    }
+    if medium != Medium::Studio {
+        problems.dismiss(Code::ReservedCodes);
+    }
+    if source != Medium::Studio {
+        dismiss_decoder_habits(maker, source, chosen.len(), &mut tally, &mut problems);
+    }
     let spare_bytes = reader.files.bytes() % (2 * system.field_samples() as u64);
     if spare_bytes > 0 {
         problems
             .in_file(Code::PartialField, format!("the file ends {spare_bytes} bytes into a field"));
     }
-    let dropouts = claims::check_alone(&reader.metadata, &mut problems);
+    claims::check_possible(reader, &mut problems);
+    sequence::check_sequence(&reader.metadata, trusts_phase, &mut problems);
+    let dropouts = dropouts::check_dropouts(&reader.metadata, medium, &mut problems);
     let sound = sound::check_sound(reader, seconds, &mut problems);
     let problems = problems.into_list();
     let Levels { blanking, black, white } = levels;
-    Ok(Report {
+    let mut report = Report {
         file,
         metadata: reader.sidecar.as_ref().map(|path| path.display().to_string()),
         system: system.to_string(),
@@ -67,6 +106,10 @@ pub fn inspect(
         fields: reader.fields,
         fields_examined: chosen.len() as u64,
         seconds,
+        limits: medium,
+        limits_reason,
+        signal_levels: signal_levels(system, levels, &measures),
+        widened_levels: undo_widening(capture).map(|_| [capture.black, capture.white]),
         levels: [("blanking", blanking), ("black", black), ("white", white)]
             .map(|(name, code)| Level::new(system, name, code, levels.ire(code.into()))),
         passed: problems.is_empty() && measures.iter().all(|measure| measure.passed),
@@ -77,30 +120,46 @@ pub fn inspect(
         dropouts,
         sound,
         problems,
-    })
+        verdict: Verdict::Good,
+        reasons: Vec::new(),
+    };
+    report.reasons = reasons(&report);
+    report.verdict = report.reasons.first().map_or(Verdict::Good, |worst| worst.verdict);
+    Ok(report)
 }
 
-/// The levels that the metadata promises. Where it gives no blanking level, that is black, or lies
-/// under it by the standard setup.
-pub fn nominal_levels(reader: &mut TbcReader) -> Result<Levels> {
-    let capture = &reader.metadata.capture;
-    let (system, black, white) = (capture.system, capture.black, capture.white);
-    let without_setup = Levels { blanking: black, black, white };
-    let setup = without_setup.black_to_white()
-        * (Levels::NTSC.blanking_to_white() / Levels::NTSC.black_to_white() - 1.0);
-    let with_setup =
-        Levels { blanking: (f64::from(black) - setup).round() as u16, ..without_setup };
-    if let Some(blanking) = capture.blanking {
-        return Ok(Levels { blanking, ..without_setup });
-    } else if system == System::Pal {
-        return Ok(without_setup);
-    } else if with_setup == Levels::NTSC {
-        return Ok(with_setup);
+/// ld-decode cannot tell the phase of some PAL discs, and PAL decoders do not use it. If its IDs
+/// jump where the subcarrier does not, they are no evidence of anything.
+fn trusts_phase_ids(metadata: &Metadata, maker: Maker, tally: &Tally) -> bool {
+    let is_refuted = |index| tally.continuous.binary_search(&index).is_ok();
+    let is_guessed = maker == Maker::LdDecode
+        && metadata.capture.system.alternates_v()
+        && sequence::phase_id_breaks(metadata).any(is_refuted);
+    maker.knows_phase() && !is_guessed
+}
+
+/// Drops what was noted in the fields of a real capture, but is no fault there.
+fn dismiss_decoder_habits(
+    maker: Maker,
+    source: Medium,
+    examined: usize,
+    tally: &mut Tally,
+    problems: &mut Problems,
+) {
+    // On a noisy signal, two readers now and then disagree.
+    for code in [Code::WrongBurstLevel, Code::WrongDataLines, Code::WrongPhaseId, Code::WrongLayout]
+    {
+        if 20 * problems.count(code) < examined {
+            problems.dismiss(code);
+        }
     }
-    let survey = survey_any_field(&mut reader.files, system)?;
-    let has_setup =
-        survey.is_some_and(|(_, survey)| survey.blanking < f64::from(black) - setup / 2.0);
-    Ok(if has_setup { with_setup } else { without_setup })
+    // A tape does not keep the subcarrier's phase, and vhs-decode makes a new one for each field.
+    let breaks = problems.count(Code::ColourSequenceBreak);
+    if maker == Maker::VhsDecode || (source == Medium::Tape && 2 * breaks > tally.continuous.len())
+    {
+        problems.dismiss(Code::ColourSequenceBreak);
+        tally.colour_sequence = None;
+    }
 }
 
 fn examine_fields(
@@ -153,15 +212,4 @@ fn examine_fields(
         },
     )?;
     Ok(tally)
-}
-
-fn check_blanking(system: System, levels: Levels, measures: &[Measure], problems: &mut Problems) {
-    let black_ire = levels.ire(levels.black.into());
-    let blanking = measures.iter().find(|measure| measure.name == "blanking" && !measure.passed);
-    if blanking.and_then(|measure| measure.value).is_some_and(|ire| (ire - black_ire).abs() < 1.0) {
-        let text = format!(
-            "the blanking level is wrong: it is at black, {black_ire:.1} IRE, not 0; the original ld-chroma-encoder adds {system} setup to the whole line"
-        );
-        problems.in_file(Code::SetupInBlanking, text);
-    }
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::problems::{Code, Problems};
 use crate::audio::SampleClock;
-use crate::tbc::TbcReader;
+use crate::tbc::{Metadata, TbcReader};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Sound {
@@ -17,8 +17,15 @@ pub fn check_sound(reader: &TbcReader, picture_s: f64, problems: &mut Problems) 
     let (path, capture) = (reader.files.sound_path(), &reader.metadata.capture);
     let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let Some(found) = path.metadata().ok().filter(|found| found.is_file()) else {
-        return capture.audio.map(|_| Sound { file, seconds: None });
+        check_counts(&reader.metadata, problems);
+        // vhs-decode and cvbs-decode describe audio at 0 Hz when there is none.
+        let audio = capture.audio.filter(|audio| audio.sample_rate_hz > 0.0);
+        return audio.map(|_| Sound { file, seconds: None });
     };
+    if found.len() == 0 && capture.audio.is_none_or(|audio| audio.sample_rate_hz == 0.0) {
+        check_counts(&reader.metadata, problems);
+        return None;
+    }
     let usual = (SampleClock::PCM_BITS, SampleClock::PCM_RATE_HZ.into());
     let described = capture.audio.filter(|audio| audio.bits >= 8 && audio.sample_rate_hz >= 1.0);
     let (bits, rate_hz) = described.map_or(usual, |audio| (audio.bits, audio.sample_rate_hz));
@@ -27,6 +34,9 @@ pub fn check_sound(reader: &TbcReader, picture_s: f64, problems: &mut Problems) 
     if (seconds - picture_s).abs() > 0.5 / capture.system.frame_rate().hz() {
         let text = format!("{file} lasts {seconds:.3} s, but the picture {picture_s:.3} s");
         problems.in_file(Code::SoundLength, text);
+        if (seconds - picture_s).abs() > (0.05 * picture_s).max(1.0) {
+            problems.mark_severe(Code::SoundLength);
+        }
     }
     let claimed: u64 =
         reader.metadata.fields.iter().map(|field| u64::from(field.audio_samples)).sum();
@@ -36,4 +46,20 @@ pub fn check_sound(reader: &TbcReader, picture_s: f64, problems: &mut Problems) 
         problems.in_file(Code::WrongSoundCount, text);
     }
     Some(Sound { file, seconds: Some(seconds) })
+}
+
+/// With no file to add them up against, the counts can still be too large for a field.
+fn check_counts(metadata: &Metadata, problems: &mut Problems) {
+    const MOST_FIELDS: f64 = 10.0;
+    let Metadata { capture, fields, .. } = metadata;
+    let rate_hz = capture.audio.map_or(0.0, |audio| audio.sample_rate_hz);
+    let usual =
+        rate_hz.max(SampleClock::PCM_RATE_HZ.into()) / 2.0 / capture.system.frame_rate().hz();
+    for (index, field) in (0..).zip(fields) {
+        if f64::from(field.audio_samples) > MOST_FIELDS * usual {
+            let count = field.audio_samples;
+            let text = format_args!("{count} sound samples are claimed where about {usual:.0} fit");
+            problems.in_field(Code::WrongSoundCount, index, text);
+        }
+    }
 }

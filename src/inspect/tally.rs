@@ -1,10 +1,12 @@
 //! Gathers the examinations of many fields, in order.
 
 use super::FieldReport;
-use super::claims::FIELD_ORDER_BREAK;
-use super::examination::{Examination, LEAST_SNR_DB, SequencePlace};
+use super::examination::{Examination, SequencePlace};
+use super::limits::LEAST_SNR_DB;
+use super::origin::{Medium, Signs};
 use super::problems::{Code, Problems};
 use super::report::{Caption, ColourSequence, Measure, Service};
+use super::sequence::FIELD_ORDER_BREAK;
 use crate::measure::{Reading, median, wrap_deg};
 use crate::standard::System;
 use crate::vbi::CaptionScreen;
@@ -16,6 +18,13 @@ pub struct Tally {
     /// The index, the parity and the place in the colour sequence of the last field with sync.
     previous: Option<(u64, usize, Option<SequencePlace>)>,
     screen: CaptionScreen,
+    snrs_db: Vec<(u64, f64)>,
+    /// How many fields had sync, disc codes and a pilot tone.
+    with_sync: usize,
+    with_disc_codes: usize,
+    with_pilot: usize,
+    /// The fields, in order, whose subcarrier runs on from the field before.
+    pub continuous: Vec<u64>,
     pub zero_h: Option<f64>,
     pub colour_sequence: Option<ColourSequence>,
     pub services: Vec<Service>,
@@ -31,6 +40,11 @@ impl Tally {
             readings: Vec::new(),
             previous: None,
             screen: CaptionScreen::default(),
+            snrs_db: Vec::new(),
+            with_sync: 0,
+            with_disc_codes: 0,
+            with_pilot: 0,
+            continuous: Vec::new(),
             zero_h: None,
             colour_sequence: None,
             services: Vec::new(),
@@ -48,13 +62,10 @@ impl Tally {
             });
             self.readings[place].1.extend(reading.value.map(|value| value as f32));
         }
-        if found.snr_db.is_some_and(|snr_db| snr_db < LEAST_SNR_DB) {
-            problems.in_field(
-                Code::NoisyFields,
-                index,
-                format_args!("signal to noise is under {LEAST_SNR_DB} dB"),
-            );
-        }
+        self.snrs_db.extend(found.snr_db.map(|snr_db| (index, snr_db)));
+        self.with_sync += 1;
+        self.with_disc_codes += usize::from(found.data.words.iter().any(|word| *word > 0));
+        self.with_pilot += usize::from(found.has_pilot);
         if found.has_reserved_codes {
             problems.in_field(
                 Code::ReservedCodes,
@@ -91,6 +102,8 @@ impl Tally {
                 360.0 * frames_off as f64 / frames as f64 + now.error_deg - before.error_deg;
             if !frames_off.is_multiple_of(frames / 2) || wrap_deg(turn_deg).abs() > 90.0 {
                 problems.in_field(Code::ColourSequenceBreak, index, "the subcarrier's phase jumps");
+            } else {
+                self.continuous.push(index);
             }
         }
     }
@@ -118,17 +131,34 @@ impl Tally {
         }
     }
 
-    /// Each is the median over the fields.
-    pub fn measures(&self) -> Vec<Measure> {
-        let measure = |(reading, values): &(Reading, Vec<f32>)| {
-            let values = values.iter().map(|&value| f64::from(value));
-            let extremes = [f64::min, f64::max].map(|pick| values.clone().reduce(pick));
-            Measure::new(
-                self.system,
-                &Reading { value: median(values), ..reading.clone() },
-                extremes,
-            )
-        };
-        self.readings.iter().map(measure).collect()
+    pub fn signs(&self) -> Signs {
+        /// No analogue medium comes near this.
+        const NOISELESS_DB: f64 = 65.0;
+        let snr_db = median(self.snrs_db.iter().map(|(_, snr_db)| *snr_db));
+        Signs {
+            is_noiseless: snr_db.is_some_and(|snr_db| snr_db > NOISELESS_DB),
+            has_disc_codes: 5 * self.with_disc_codes > self.with_sync,
+            has_pilot: self.system.lines() == 625 && 2 * self.with_pilot > self.with_sync,
+        }
+    }
+
+    pub fn check_noise(&self, medium: Medium, problems: &mut Problems) {
+        let least_db = LEAST_SNR_DB[medium as usize];
+        for (index, _) in self.snrs_db.iter().filter(|(_, snr_db)| *snr_db < least_db) {
+            let text = format_args!("signal to noise is under {least_db} dB");
+            problems.in_field(Code::NoisyFields, *index, text);
+        }
+    }
+
+    /// Colour bars are left out where a test line has measured the same more exactly, unless they fail.
+    pub fn measures(&self, medium: Medium) -> Vec<Measure> {
+        let has_test_line = self.readings.iter().any(|(reading, _)| reading.name == "chroma gain");
+        self.readings
+            .iter()
+            .map(|(reading, values)| Measure::new(self.system, medium, reading, values))
+            .filter(|measure| {
+                !(has_test_line && measure.passed && measure.name.starts_with("bar "))
+            })
+            .collect()
     }
 }

@@ -5,7 +5,8 @@ use std::fmt;
 use textwrap::{Options, WordSplitter};
 
 use super::problems::Topic;
-use super::report::{ColourSequence, Measure, Report, Service, tidy};
+use super::report::{ColourSequence, Level, Measure, Report, Service, tidy};
+use super::verdict::Reason;
 use crate::text::{counted, printable};
 
 /// A heading, what there is to say under it, and whether that is a problem.
@@ -22,12 +23,18 @@ impl Measure {
         format!("{:.*}", self.decimals, tidy(value, self.decimals))
     }
 
-    pub fn cells(&self) -> [String; 4] {
-        let limit = match [self.min, self.max].map(|limit| limit.map(|limit| self.figure(limit))) {
+    /// A range in words. It is empty if it has no ends.
+    pub fn range(&self, bounds: [f64; 2]) -> String {
+        match bounds.map(|bound| bound.is_finite().then(|| self.figure(bound))) {
             [Some(min), Some(max)] => format!("{min} to {max}"),
             [Some(min), None] => format!("{min} or more"),
-            _ => String::new(),
-        };
+            [None, Some(max)] => format!("{max} or less"),
+            [None, None] => String::new(),
+        }
+    }
+
+    pub fn cells(&self) -> [String; 4] {
+        let limit = self.range([self.min, self.max].map(|limit| limit.unwrap_or(f64::INFINITY)));
         let found = |value: f64| {
             // A near miss must not be rounded into looking like a pass.
             let is_limit = |decimals| [self.min, self.max].contains(&Some(tidy(value, decimals)));
@@ -71,12 +78,27 @@ impl Report {
 
     /// Each topic's problems, or what it has instead.
     pub fn remarks(&self) -> Vec<Remark> {
-        let levels = self.levels.iter().map(|level| {
+        let mut levels = level_list(&self.levels);
+        if let Some([black, white]) = self.widened_levels {
+            levels += &format!("; vhs-decode states {black} and {white}, to leave a margin");
+        }
+        // The two are shown apart only where the difference could be seen in the picture.
+        let one_ire = f64::from(self.levels[2].code - self.levels[0].code) / 100.0;
+        let signal_levels = self.signal_levels.as_ref().filter(|found| {
+            let errors = found.iter().zip(&self.levels).map(|(a, b)| a.code.abs_diff(b.code));
+            errors.map(f64::from).any(|error| error > 3.0 * one_ire)
+        });
+        let signal_levels = signal_levels.map(|[_, black, white]| {
             format!(
-                "{} {} ({:.1} IRE, {:.0} mV)",
-                level.name, level.code, level.ire, level.millivolts
+                "black is at {} and white at {}; set these in ld-analyse for true contrast",
+                black.code, white.code
             )
         });
+        let dropouts = match self.dropouts {
+            _ if self.metadata.is_none() => "not judged: only the metadata lists them".into(),
+            0 => "none listed".into(),
+            count => format!("{count} listed, which is usual for a {}", self.limits.name()),
+        };
         let services = self.data_lines.iter().map(Service::phrase).collect::<Vec<_>>().join("; ");
         let sequence = match self.colour_sequence {
             Some(ColourSequence { field, phase_id: Some(id) }) => {
@@ -99,12 +121,14 @@ impl Report {
             None => "none; the system and layout come from the samples".into(),
         };
         let topics = [
-            ("stated levels", None, Some(levels.collect::<Vec<_>>().join(", "))),
+            ("limits", None, Some(format!("{}: {}", self.limits.name(), self.limits_reason))),
+            ("nominal levels", None, Some(levels)),
+            ("signal's levels", None, signal_levels),
             ("signal", Some(Topic::Signal), None),
             ("colour sequence", Some(Topic::ColourSequence), Some(sequence)),
             ("field order", Some(Topic::FieldOrder), Some("no faults".into())),
             ("data lines", None, Some(if services.is_empty() { "none".into() } else { services })),
-            ("dropouts", Some(Topic::Dropouts), Some("none listed".into())),
+            ("dropouts", Some(Topic::Dropouts), Some(dropouts)),
             ("sound", Some(Topic::Sound), Some(sound)),
             ("metadata", Some(Topic::Metadata), Some(metadata)),
         ];
@@ -125,19 +149,38 @@ impl Report {
         remarks
     }
 
-    pub fn verdict(&self) -> String {
+    /// The verdict in a line.
+    pub fn headline(&self) -> String {
         let extent = if self.fields_examined == self.fields {
             "every field examined".into()
         } else {
             format!("{} fields examined; --all examines every one", self.fields_examined)
         };
-        if self.passed {
-            return format!("Passed ({extent})");
-        }
-        let outside = self.measures.iter().filter(|measure| !measure.passed).count() as u64;
-        let problems = counted(self.problems.len() as u64, "problem");
-        format!("{} outside the limits, and {problems} ({extent})", counted(outside, "measure"))
+        format!("Verdict: {}, by {} limits ({extent})", self.verdict.name(), self.limits.name())
     }
+
+    /// What follows the verdict: each reason and its advice, under their headings.
+    pub fn explanation(&self) -> Vec<Remark> {
+        let remark = |heading, text, is_problem| Remark { heading, text, is_problem };
+        if self.reasons.is_empty() && !self.passed {
+            let text = "nothing; what is marked is too slight to harm the picture";
+            return vec![remark("what to do", text.into(), false)];
+        }
+        let rows = self.reasons.iter().flat_map(|Reason { cause, verdict, text, advice }| {
+            [
+                remark(cause.heading(), format!("{}: {text}", verdict.name()), true),
+                remark("  what to do", (*advice).into(), false),
+            ]
+        });
+        rows.collect()
+    }
+}
+
+fn level_list(levels: &[Level]) -> String {
+    let phrase = |Level { name, code, ire, millivolts }: &Level| {
+        format!("{name} {code} ({ire:.1} IRE, {millivolts:.0} mV)")
+    };
+    levels.iter().map(phrase).collect::<Vec<_>>().join(", ")
 }
 
 fn duration(seconds: f64) -> String {
@@ -152,9 +195,6 @@ fn duration(seconds: f64) -> String {
 /// A `!` in the margin marks whatever fails `--strict`.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const HEADING_WIDTH: usize = 17;
-        const TEXT_WIDTH: usize = 61;
-        let mark = |is_problem| if is_problem { '!' } else { ' ' };
         writeln!(f, "{}: {}\n", printable(&self.file), printable(&self.description()))?;
         let heading = (Measure::HEADINGS.map(String::from), true);
         let rows = self.measures.iter().map(|measure| (measure.cells(), measure.passed));
@@ -168,16 +208,28 @@ impl fmt::Display for Report {
             writeln!(f, "{}", row.trim_end())?;
         }
         writeln!(f)?;
-        for Remark { heading, text, is_problem } in self.remarks() {
-            let mut margin = format!("{} {heading:<HEADING_WIDTH$}", mark(is_problem));
-            for line in textwrap::wrap(
-                &printable(&text),
-                Options::new(TEXT_WIDTH).word_splitter(WordSplitter::NoHyphenation),
-            ) {
-                writeln!(f, "{margin}{line}")?;
-                margin = " ".repeat(margin.len());
-            }
-        }
-        writeln!(f, "\n{}", self.verdict())
+        self.remarks().iter().try_for_each(|remark| remark.fmt(f))?;
+        writeln!(f, "\n{}", self.headline())?;
+        // The mark is kept for what fails --strict, which a reason alone does not.
+        let unmarked = |remark| Remark { is_problem: false, ..remark };
+        self.explanation().into_iter().try_for_each(|remark| unmarked(remark).fmt(f))
     }
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const HEADING_WIDTH: usize = 17;
+        const TEXT_WIDTH: usize = 61;
+        let mut margin = format!("{} {:<HEADING_WIDTH$}", mark(self.is_problem), self.heading);
+        let options = Options::new(TEXT_WIDTH).word_splitter(WordSplitter::NoHyphenation);
+        for line in textwrap::wrap(&printable(&self.text), options) {
+            writeln!(f, "{margin}{line}")?;
+            margin = " ".repeat(margin.len());
+        }
+        Ok(())
+    }
+}
+
+fn mark(is_problem: bool) -> char {
+    if is_problem { '!' } else { ' ' }
 }

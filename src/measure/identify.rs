@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::Survey;
+use super::rf_capture::{rf_by_header_or_name, rf_by_samples};
 use crate::picture::Container;
 use crate::standard::{Layout, Levels, Sampling, System};
 use crate::tbc::{Capture, Field, Metadata, TbcFiles, TbcReader};
@@ -65,6 +66,9 @@ fn describe(files: &mut TbcFiles, given: Option<(System, Levels)>) -> Result<Met
             return Ok(metadata(system, Sampling::nearest(survey.zero_h), levels, starts_first));
         }
     }
+    if let Some(error) = rf_by_samples(files.video_path()) {
+        return Err(error);
+    }
     match given {
         Some((system, levels)) => Ok(metadata(system, Sampling::LdDecode, levels, true)),
         None => Err(unrecognised(files)),
@@ -83,6 +87,9 @@ fn unrecognised(files: &mut TbcFiles) -> Error {
     let mut head = [0; Container::HEAD_BYTES / 2];
     let is_read = files.read_field(System::Pal, 0, [&mut head[..]]).is_ok();
     let container = Container::recognise(&head.map(u16::to_le_bytes).concat()).filter(|_| is_read);
+    if let Some(error) = rf_by_header_or_name(files.video_path()).filter(|_| container.is_none()) {
+        return error;
+    }
     let name = files.video_path().display();
     Error::malformed(match container {
         Some(container) => {

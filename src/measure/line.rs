@@ -12,6 +12,8 @@ pub struct LineMeasure {
     pub blanking: f64,
     pub sync_width_s: f64,
     pub sync_rise_s: f64,
+    /// Whether the pulse holds a tone, as on a PAL LaserDisc. Heavy noise passes for one.
+    pub has_pilot: bool,
     pub burst: Option<BurstMeasure>,
 }
 
@@ -49,7 +51,8 @@ impl LineMeasure {
         let mut sync_tip = row.mean(middle.clone());
         let mut inside_s = [1.0e-6, 3.5e-6];
         // A PAL LaserDisc has a pilot tone in all but the ends of each pulse (IEC 60856).
-        if row.deviation(middle) > 0.3 * (blanking - sync_tip) {
+        let has_pilot = row.deviation(middle) > 0.3 * (blanking - sync_tip);
+        if has_pilot {
             inside_s = [0.35e-6, 4.35e-6];
             sync_tip =
                 inside_s.iter().map(|t_s| row.mean(at(t_s - 0.1e-6)..at(t_s + 0.1e-6)) / 2.0).sum();
@@ -65,6 +68,7 @@ impl LineMeasure {
             blanking,
             sync_width_s: (trailing.middle - leading.middle) / rate_hz,
             sync_rise_s: trailing.rise / rate_hz,
+            has_pilot,
             burst: None,
         };
         line.burst = line.measure_burst(system, row);

@@ -1,20 +1,25 @@
 //! Measurements of pictures and of signals. None of it knows how the encoder works.
 
 mod burst_lock;
+mod colour_bars;
 mod conformance;
 mod field;
 mod identify;
 mod line;
 mod picture;
+mod rf_capture;
+mod steadiness;
 mod survey;
 mod waveform;
 
 pub use burst_lock::{BurstLock, LineLock};
+pub use colour_bars::ColourBars;
 pub use conformance::Reading;
 pub use field::{Excursion, noise_rms};
 pub use identify::{open_capture, survey_any_field};
 pub use line::{BurstMeasure, LineMeasure, PictureEdges};
 pub use picture::{Region, bar_errors, mean_colour, psnr_db};
+pub use rf_capture::rf_by_samples;
 pub use survey::Survey;
 pub use waveform::Waveform;
 

@@ -68,7 +68,8 @@ impl Survey {
                             - row.crossing(zero_h - 8.0, after, level)?,
                     )
                 });
-            Some(median(widths)? / system.sample_rate_hz())
+            // A pulse that a head switch has moved shows only one edge here, and so no width.
+            Some(median(widths.filter(|width| *width > 1.0))? / system.sample_rate_hz())
         };
         Some(Self {
             zero_h,

@@ -13,6 +13,18 @@ pub type Flaw = Box<dyn std::error::Error>;
 pub struct Loose(pub Option<f64>);
 
 impl Loose {
+    /// ld-decode writes an audio rate that is locked to NTSC's lines as minus the samples in a line.
+    pub const LINE_LOCKED_AUDIO: f64 = -2.8;
+
+    pub fn audio_rate_hz(self, system: System) -> Option<f64> {
+        let is_locked = self.0 == Some(Self::LINE_LOCKED_AUDIO);
+        if is_locked {
+            Some(-Self::LINE_LOCKED_AUDIO / system.line_period_s())
+        } else {
+            self.known()
+        }
+    }
+
     pub fn flag(self) -> bool {
         self.0.is_some_and(|value| value != 0.0)
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::Serialize;
 
+use super::ImpossibleValues;
 use crate::standard::{Layout, Levels, System};
 
 /// Everything in a sidecar.
@@ -46,6 +47,9 @@ pub struct Capture {
     /// `capture_notes`, which JSON calls `tapeFormat`.
     pub notes: Option<String>,
     pub audio: Option<PcmAudio>,
+    /// What the sidecar held that cannot be so, here or in any field. It is never written.
+    #[serde(skip)]
+    pub impossible: ImpossibleValues,
 }
 
 impl Capture {
@@ -69,6 +73,7 @@ impl Capture {
             blanking: None,
             notes: None,
             audio: None,
+            impossible: ImpossibleValues::default(),
         }
     }
 }
@@ -118,6 +123,17 @@ pub struct Field {
     /// The two caption bytes without parity, −1 if rejected.
     pub caption: Option<[i16; 2]>,
     pub dropouts: Vec<Dropout>,
+}
+
+impl Field {
+    /// Bits of [`Self::decode_faults`].
+    pub const PHASE_MISMATCH: u32 = 2;
+    pub const SKIPPED: u32 = 4;
+
+    /// Whether the decoder repeated a field here, to stand in for one that it missed.
+    pub fn marks_repeat(&self) -> bool {
+        self.is_duplicate || self.decode_faults.is_some_and(|bits| bits & Self::SKIPPED != 0)
+    }
 }
 
 /// The data lines that only NTSC has.

@@ -27,6 +27,7 @@ fn every_table() -> Metadata {
             is_little_endian: true,
             sample_rate_hz: 44100.0,
         }),
+        impossible: ImpossibleValues::default(),
     };
     let full = Field {
         is_first_field: true,

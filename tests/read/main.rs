@@ -4,9 +4,12 @@
 mod common;
 mod decode;
 mod forgiving;
+mod impossible;
 mod inspect;
 mod mutations;
 mod page;
+mod rf_captures;
+mod verdict;
 
 use common::Folder;
 use serde_json::Value;

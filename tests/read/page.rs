@@ -27,6 +27,7 @@ fn the_page_stands_alone_and_text_from_the_file_stays_text() {
         "Line 280,",
         "Vectorscope",
         "Spectrum",
+        "Verdict: ",
     ] {
         assert!(page.contains(wanted), "{wanted}");
     }

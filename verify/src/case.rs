@@ -26,6 +26,8 @@ pub enum Need {
     Tool(ToolName),
     /// The folder of real captures that `TBCFORGE_SAMPLES` names.
     Samples,
+    /// One capture in that folder, by its stem.
+    Sample(&'static str),
 }
 
 /// Whose programs read a case's files back.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::capture::CaptureArguments;
 use super::finish_printing;
 use crate::cli::reporter::Reporter;
-use crate::inspect::{View, chosen_fields, inspect, page};
+use crate::inspect::{Medium, View, chosen_fields, inspect_as, page};
 use crate::pipeline::is_standard_stream;
 use crate::tbc::Output;
 use crate::{Error, Result};
@@ -17,6 +17,7 @@ const NOT_PASSED: u8 = 3;
 const EXAMPLES: &str = "\
 Examples:
   tbcforge inspect disc.tbc
+  tbcforge inspect camera.tbc --limits tape
   tbcforge inspect disc.tbc --all --strict --json > findings.json
   tbcforge inspect disc.tbc --html report.html --frame 100 --lines 19,20,150";
 
@@ -29,6 +30,10 @@ pub struct Arguments {
     /// Examine every field, not 250 spread through the file
     #[arg(long)]
     all: bool,
+
+    /// Judge it by the limits of this medium [default: the one that it seems to be from]
+    #[arg(long, ignore_case = true, value_name = "MEDIUM")]
+    limits: Option<Medium>,
 
     /// Exit with status 3 if a measure is outside its limits or there is a problem
     #[arg(long)]
@@ -72,7 +77,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
 
     let chosen = chosen_fields(reader.fields, arguments.all);
     let progress = reporter.progress("fields", Some(chosen.len() as u64));
-    let report = inspect(&mut reader, &chosen, &|| progress.inc(1))?;
+    let report = inspect_as(&mut reader, &chosen, arguments.limits, &|| progress.inc(1))?;
     drop(progress);
     if let Some((mut output, view)) = html {
         let page = page(&mut reader, &report, &view)?;

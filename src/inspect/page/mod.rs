@@ -11,8 +11,8 @@ use html_escape::encode_safe as escaped;
 use self::instruments::Probe;
 use super::FieldReport;
 use super::data_lines::read_data_lines;
+use super::levels::nominal_levels;
 use super::report::{Measure, Report};
-use super::run::nominal_levels;
 use super::text::Remark;
 use crate::decode::decode_to_pictures;
 use crate::standard::{Line, System};
@@ -52,13 +52,15 @@ pub fn page(reader: &mut TbcReader, report: &Report, view: &View) -> Result<Stri
 <h1>{name}</h1>
 <p>{description}. <strong class="{class}">{verdict}</strong></p>
 {instruments}
+<section><p><strong class="{class}">{verdict}</strong></p>{reasons}</section>
 <footer>Made by tbcforge {version}</footer>
 </html>
 "#,
         style = include_str!("style.css"),
         description = escaped(&description),
-        class = if report.passed { "good" } else { "bad" },
-        verdict = report.verdict(),
+        class = report.verdict.name(),
+        verdict = report.headline(),
+        reasons = table("remarks", rows(report.explanation())),
         instruments = panels(reader, report, view)?,
         version = env!("CARGO_PKG_VERSION"),
     ))
@@ -118,10 +120,7 @@ fn panels(reader: &mut TbcReader, report: &Report, view: &View) -> Result<String
         let _ = write!(html, "\n<section><h2>{title}</h2>{body}</section>");
     };
     panel("Measures", measures(report));
-    let remarks = report
-        .remarks()
-        .into_iter()
-        .map(|Remark { heading, text, is_problem }| (is_problem, [heading.into(), text]));
+    let remarks = rows(report.remarks());
     let captions = report.captions.iter().map(|caption| {
         (false, [format!("caption, field {}", caption.field), caption.text.clone()])
     });
@@ -134,6 +133,10 @@ fn panels(reader: &mut TbcReader, report: &Report, view: &View) -> Result<String
             + &frame_data,
     );
     Ok(html + "</main>")
+}
+
+fn rows(remarks: Vec<Remark>) -> impl Iterator<Item = (bool, [String; 2])> {
+    remarks.into_iter().map(|remark| (remark.is_problem, [remark.heading.into(), remark.text]))
 }
 
 fn measures(report: &Report) -> String {

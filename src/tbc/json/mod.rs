@@ -1,5 +1,6 @@
 //! `NAME.tbc.json`.
 
+mod check;
 mod finite;
 mod read;
 mod write;

@@ -6,17 +6,20 @@ use std::io::{BufReader, Read};
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
 
+use super::check::{check_capture, check_field, check_sequence_numbers};
 use super::finite::Finite;
 use crate::standard::System;
 use crate::tbc::loose::{self, Flaw, Loose};
-use crate::tbc::{Capture, Decoder, Field, Metadata, PcmAudio, VitsMetrics};
+use crate::tbc::{Capture, Decoder, Field, ImpossibleValues, Metadata, PcmAudio, VitsMetrics};
 use crate::text::unicode_stream;
 
 pub fn read(file: impl Read) -> Result<Metadata, Flaw> {
     let document: Document =
         serde_json::from_reader(BufReader::new(Finite::new(unicode_stream(file))))?;
     let video = document.video_parameters;
-    let Fields(fields) = document.fields;
+    let Fields { fields, sequence_numbers, mut impossible } = document.fields;
+    check_capture(&video, document.pcm_audio_parameters.as_ref(), &mut impossible);
+    check_sequence_numbers(&sequence_numbers, &fields, &mut impossible);
     let field_height = video.field_height.required("field height")?;
     let system = match (&video.system, video.is_source_pal.0) {
         (Some(name), _) => loose::system(name)?,
@@ -53,9 +56,10 @@ pub fn read(file: impl Read) -> Result<Metadata, Flaw> {
                 bits: audio.bits.whole().unwrap_or(16),
                 is_signed: audio.is_signed.flag(),
                 is_little_endian: audio.is_little_endian.flag(),
-                sample_rate_hz: audio.sample_rate.known()?,
+                sample_rate_hz: audio.sample_rate.audio_rate_hz(system)?,
             })
         }),
+        impossible,
     };
     let field_count = video.number_of_sequential_fields.whole().unwrap_or(fields.len() as u64);
     Ok(Metadata { capture, field_count, fields })
@@ -72,39 +76,43 @@ struct Document {
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-struct Video {
-    system: Option<String>,
-    is_source_pal: Loose,
-    git_branch: Option<String>,
-    git_commit: Option<String>,
-    tape_format: Option<String>,
-    sample_rate: Loose,
-    field_width: Loose,
-    field_height: Loose,
-    number_of_sequential_fields: Loose,
-    active_video_start: Loose,
-    active_video_end: Loose,
-    colour_burst_start: Loose,
-    colour_burst_end: Loose,
-    is_mapped: Loose,
-    is_subcarrier_locked: Loose,
-    is_widescreen: Loose,
-    white16b_ire: Loose,
-    black16b_ire: Loose,
-    blanking16b_ire: Loose,
+pub struct Video {
+    pub system: Option<String>,
+    pub is_source_pal: Loose,
+    pub git_branch: Option<String>,
+    pub git_commit: Option<String>,
+    pub tape_format: Option<String>,
+    pub sample_rate: Loose,
+    pub field_width: Loose,
+    pub field_height: Loose,
+    pub number_of_sequential_fields: Loose,
+    pub active_video_start: Loose,
+    pub active_video_end: Loose,
+    pub colour_burst_start: Loose,
+    pub colour_burst_end: Loose,
+    pub is_mapped: Loose,
+    pub is_subcarrier_locked: Loose,
+    pub is_widescreen: Loose,
+    pub white16b_ire: Loose,
+    pub black16b_ire: Loose,
+    pub blanking16b_ire: Loose,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-struct Audio {
-    bits: Loose,
-    is_signed: Loose,
-    is_little_endian: Loose,
-    sample_rate: Loose,
+pub struct Audio {
+    pub bits: Loose,
+    pub is_signed: Loose,
+    pub is_little_endian: Loose,
+    pub sample_rate: Loose,
 }
 
 #[derive(Default)]
-struct Fields(Vec<Field>);
+struct Fields {
+    fields: Vec<Field>,
+    sequence_numbers: Vec<Option<f64>>,
+    impossible: ImpossibleValues,
+}
 
 impl<'de> Deserialize<'de> for Fields {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -122,8 +130,10 @@ impl<'de> de::Visitor<'de> for Fields {
     /// Each is converted as soon as it is parsed, since the parsed form is several times the size.
     fn visit_seq<A: de::SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
         while let Some(keys) = list.next_element::<FieldKeys>()? {
-            loose::ensure_room_for_field(self.0.len()).map_err(de::Error::custom)?;
-            self.0.push(keys.into());
+            loose::ensure_room_for_field(self.fields.len()).map_err(de::Error::custom)?;
+            check_field(self.fields.len(), &keys, &mut self.impossible);
+            self.sequence_numbers.push(keys.seq_no.0);
+            self.fields.push(keys.into());
         }
         Ok(self)
     }
@@ -131,49 +141,50 @@ impl<'de> de::Visitor<'de> for Fields {
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-struct FieldKeys {
-    is_first_field: Loose,
+pub struct FieldKeys {
+    pub seq_no: Loose,
+    pub is_first_field: Loose,
     #[serde(rename = "fieldPhaseID")]
-    phase_id: Loose,
+    pub phase_id: Loose,
     #[serde(rename = "medianBurstIRE")]
-    median_burst_ire: Loose,
-    sync_conf: Loose,
-    pad: Loose,
-    is_duplicate_field: Loose,
-    audio_samples: Loose,
-    decode_faults: Loose,
-    disk_loc: Loose,
-    file_loc: Loose,
-    efm_t_values: Loose,
-    ntsc: Option<Group>,
-    vits_metrics: Option<Group>,
-    vbi: Option<Group>,
-    vitc: Option<Group>,
-    cc: Option<Group>,
-    drop_outs: Option<Group>,
+    pub median_burst_ire: Loose,
+    pub sync_conf: Loose,
+    pub pad: Loose,
+    pub is_duplicate_field: Loose,
+    pub audio_samples: Loose,
+    pub decode_faults: Loose,
+    pub disk_loc: Loose,
+    pub file_loc: Loose,
+    pub efm_t_values: Loose,
+    pub ntsc: Option<Group>,
+    pub vits_metrics: Option<Group>,
+    pub vbi: Option<Group>,
+    pub vitc: Option<Group>,
+    pub cc: Option<Group>,
+    pub drop_outs: Option<Group>,
 }
 
 /// The keys of all the small objects within a field, no two of which share a name.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
-struct Group {
-    is_fm_code_data_valid: Loose,
-    fm_code_data: Loose,
-    field_flag: Loose,
-    is_video_id_data_valid: Loose,
-    video_id_data: Loose,
-    white_flag: Loose,
+pub struct Group {
+    pub is_fm_code_data_valid: Loose,
+    pub fm_code_data: Loose,
+    pub field_flag: Loose,
+    pub is_video_id_data_valid: Loose,
+    pub video_id_data: Loose,
+    pub white_flag: Loose,
     #[serde(rename = "wSNR")]
-    white_snr: Loose,
+    pub white_snr: Loose,
     #[serde(rename = "bPSNR")]
-    black_psnr: Loose,
-    vbi_data: Vec<Loose>,
-    vitc_data: Vec<Loose>,
-    data0: Loose,
-    data1: Loose,
-    field_line: Vec<Loose>,
-    startx: Vec<Loose>,
-    endx: Vec<Loose>,
+    pub black_psnr: Loose,
+    pub vbi_data: Vec<Loose>,
+    pub vitc_data: Vec<Loose>,
+    pub data0: Loose,
+    pub data1: Loose,
+    pub field_line: Vec<Loose>,
+    pub startx: Vec<Loose>,
+    pub endx: Vec<Loose>,
 }
 
 impl From<FieldKeys> for Field {

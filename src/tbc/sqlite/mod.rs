@@ -1,5 +1,6 @@
 //! `NAME.tbc.db`.
 
+mod check;
 mod read;
 mod write;
 

@@ -11,25 +11,27 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags, Row};
 use tempfile::TempDir;
 
+use super::check::checked_columns;
 use crate::tbc::loose::{self, Flaw, Loose};
 use crate::tbc::sidecar::with_suffix;
-use crate::tbc::{Capture, Decoder, Field, Metadata, PcmAudio, VitsMetrics};
+use crate::tbc::{Capture, Decoder, Field, ImpossibleValues, Metadata, PcmAudio, VitsMetrics};
 
 pub fn read(path: &Path) -> Result<Metadata, Flaw> {
     let scratch = has_log(path).then(tempfile::tempdir).transpose()?;
     let db = open(path, scratch.as_ref().map(TempDir::path))?;
     // No real value is a thousandth of this.
     db.set_limit(Limit::SQLITE_LIMIT_LENGTH, 1 << 20)?;
-    let mut found = None;
-    each_row(&db, "capture", |row| {
+    let (mut found, mut impossible) = (None, ImpossibleValues::default());
+    each_row(&db, "capture", &mut impossible, |row| {
         if found.is_none() {
             found = Some((capture(row)?, row.number("number_of_sequential_fields")));
         }
         Ok(())
     })?;
     let (mut capture, field_count) = found.ok_or("it has no capture row")?;
-    each_row(&db, "pcm_audio_parameters", |row| {
-        capture.audio = row.number("sample_rate").known().map(|sample_rate_hz| PcmAudio {
+    each_row(&db, "pcm_audio_parameters", &mut impossible, |row| {
+        let rate_hz = row.number("sample_rate").audio_rate_hz(capture.system);
+        capture.audio = rate_hz.map(|sample_rate_hz| PcmAudio {
             bits: row.number("bits").whole().unwrap_or(16),
             is_signed: row.number("is_signed").flag(),
             is_little_endian: row.number("is_little_endian").flag(),
@@ -37,7 +39,8 @@ pub fn read(path: &Path) -> Result<Metadata, Flaw> {
         });
         Ok(())
     })?;
-    let fields = fields(&db)?;
+    let fields = fields(&db, &mut impossible)?;
+    capture.impossible = impossible;
     Ok(Metadata {
         capture,
         field_count: field_count.whole().unwrap_or(fields.len() as u64),
@@ -93,12 +96,13 @@ fn capture(row: &Columns) -> Result<Capture, Flaw> {
         blanking: row.number("blanking_16b_ire").whole(),
         notes: row.text("capture_notes"),
         audio: None,
+        impossible: ImpossibleValues::default(),
     })
 }
 
-fn fields(db: &Connection) -> Result<Vec<Field>, Flaw> {
+fn fields(db: &Connection, impossible: &mut ImpossibleValues) -> Result<Vec<Field>, Flaw> {
     let mut numbered: Vec<(i64, Field)> = Vec::new();
-    each_row(db, "field_record", |row| {
+    each_row(db, "field_record", impossible, |row| {
         loose::ensure_room_for_field(numbered.len())?;
         numbered.push((row.number("field_id").required("field_id")?, field(row)));
         Ok(())
@@ -109,11 +113,14 @@ fn fields(db: &Connection) -> Result<Vec<Field>, Flaw> {
     }
     let mut fields: Vec<_> = numbered.into_iter().map(|(_, field)| field).collect();
 
+    let mut stray_id = None;
     let mut add = |table, add: fn(&mut Field, &Columns)| {
-        each_row(db, table, |row| {
+        each_row(db, table, impossible, |row| {
             let index: Option<usize> = row.number("field_id").whole();
             if let Some(field) = index.and_then(|index| fields.get_mut(index)) {
                 add(field, row);
+            } else {
+                stray_id = Some((table, row.number("field_id").whole().unwrap_or(-1_i64)));
             }
             Ok(())
         })
@@ -140,6 +147,9 @@ fn fields(db: &Connection) -> Result<Vec<Field>, Flaw> {
             row.number("endx"),
         ));
     })?;
+    if let Some((table, id)) = stray_id {
+        impossible.add(None, "field_id", format_args!("{id}, in the table {table}"));
+    }
     Ok(fields)
 }
 
@@ -169,6 +179,7 @@ fn field(row: &Columns) -> Field {
 fn each_row(
     db: &Connection,
     table: &'static str,
+    impossible: &mut ImpossibleValues,
     mut visit: impl FnMut(&Columns) -> Result<(), Flaw>,
 ) -> Result<(), Flaw> {
     if !db
@@ -181,13 +192,36 @@ fn each_row(
     let mut columns = db.prepare("SELECT name FROM pragma_table_xinfo(?) WHERE hidden != 1")?;
     let name = |row: &Row| Ok(row.get_ref(0)?.as_bytes().unwrap_or_default().to_ascii_lowercase());
     let names = columns.query_map([table], name)?.zip(0..).map(|(name, index)| Ok((name?, index)));
-    let names = names.collect::<rusqlite::Result<_>>()?;
+    let names: HashMap<_, _> = names.collect::<rusqlite::Result<_>>()?;
+    let place = |name: &str| names.get(name.as_bytes()).copied();
+    let checked = checked_columns(table).iter().flat_map(|(quantity, columns)| {
+        columns.iter().filter_map(move |name| Some((*quantity, place(name)?)))
+    });
+    let (checked, id_column): (Vec<_>, _) = (checked.collect(), place("field_id"));
     let mut statement = db.prepare(&format!("SELECT * FROM {table}"))?;
     let mut rows = statement.query([])?;
     while let Some(row) = rows.next()? {
+        let field = id_column.and_then(|column| row.get::<_, u32>(column).ok());
+        let field = field.map(|id| id as usize);
+        for &(quantity, column) in &checked {
+            match row.get_ref(column).ok() {
+                Some(ValueRef::Text(_) | ValueRef::Blob(_)) => {
+                    impossible.add(field, quantity.name(), "it is not a number");
+                }
+                value => impossible.check(field, quantity, &[number(value)]),
+            }
+        }
         visit(&Columns { row, names: &names })?;
     }
     Ok(())
+}
+
+fn number(value: Option<ValueRef>) -> Loose {
+    Loose(match value {
+        Some(ValueRef::Integer(number)) => Some(number as f64),
+        Some(ValueRef::Real(number)) => Some(number),
+        _ => None,
+    })
 }
 
 struct Columns<'a> {
@@ -201,11 +235,7 @@ impl Columns<'_> {
     }
 
     fn number(&self, name: &str) -> Loose {
-        Loose(match self.value(name) {
-            Some(ValueRef::Integer(number)) => Some(number as f64),
-            Some(ValueRef::Real(number)) => Some(number),
-            _ => None,
-        })
+        number(self.value(name))
     }
 
     /// The columns `prefix0`, `prefix1` and so on.

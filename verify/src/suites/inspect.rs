@@ -20,7 +20,7 @@ pub fn cases() -> Vec<Case> {
     faults.into_iter().chain(real).collect()
 }
 
-fn findings(tbc: &Path) -> Result<Findings> {
+pub fn findings(tbc: &Path) -> Result<Findings> {
     let mut reader = open_capture(tbc, None, &|_| {})?;
     let chosen = chosen_fields(reader.fields, true);
     Ok(inspect(&mut reader, &chosen, &|| {})?)

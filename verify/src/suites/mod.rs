@@ -12,6 +12,7 @@ mod picture;
 mod project;
 mod rf;
 mod signal;
+mod verdicts;
 mod video;
 
 pub use picture::{CustomDecoder, decoder_cases};
@@ -44,6 +45,7 @@ pub fn all_cases() -> Vec<Case> {
         data_lines::cases,
         faults::cases,
         inspect::cases,
+        verdicts::cases,
         rf::cases,
     ];
     suites.into_iter().flat_map(|cases| cases()).collect()

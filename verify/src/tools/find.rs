@@ -175,6 +175,11 @@ impl Toolbox {
                 .samples
                 .is_none()
                 .then(|| "TBCFORGE_SAMPLES does not name a folder of real captures".into()),
+            Need::Sample(stem) => {
+                let file = self.samples.as_ref().map(|folder| folder.join(format!("{stem}.tbc")));
+                (!file.is_some_and(|file| file.is_file()))
+                    .then(|| format!("TBCFORGE_SAMPLES does not name a folder with {stem}.tbc"))
+            }
         }
     }
 

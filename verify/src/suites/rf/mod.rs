@@ -133,6 +133,7 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
         trial.bounds[usize::from(system == System::Ntsc)],
         &mut report,
     )?;
+    super::verdicts::check_decoded(decoded.files.video_path(), trial.settings, &mut report)?;
     if has_carrier {
         check_loss(context, &decoded, &mut report)?;
     }

@@ -1,0 +1,77 @@
+//! The scale that IRE is measured on, and what the signal shows of its own levels.
+
+use super::problems::{Code, Problems};
+use super::report::{Level, Measure};
+use crate::Result;
+use crate::measure::survey_any_field;
+use crate::standard::{Levels, System};
+use crate::tbc::{Capture, TbcReader};
+
+/// The levels that the signal is meant to have. Where the metadata gives no blanking level, that
+/// is black, or lies under it by the standard setup.
+pub fn nominal_levels(reader: &mut TbcReader) -> Result<Levels> {
+    let capture = &reader.metadata.capture;
+    let (system, black, white) = (capture.system, capture.black, capture.white);
+    let usual = Levels::usual(system);
+    if reader.sidecar.is_none() {
+        return Ok(if black == usual.black {
+            usual
+        } else {
+            Levels { black: usual.blanking, ..usual }
+        });
+    } else if let Some(levels) = undo_widening(capture) {
+        return Ok(levels);
+    }
+    let without_setup = Levels { blanking: black, black, white };
+    let setup = without_setup.black_to_white()
+        * (Levels::NTSC.blanking_to_white() / Levels::NTSC.black_to_white() - 1.0);
+    let with_setup =
+        Levels { blanking: (f64::from(black) - setup).round() as u16, ..without_setup };
+    if let Some(blanking) = capture.blanking {
+        return Ok(Levels { blanking, ..without_setup });
+    } else if system.lines() == 625 {
+        return Ok(without_setup);
+    } else if with_setup == Levels::NTSC {
+        return Ok(with_setup);
+    }
+    let survey = survey_any_field(&mut reader.files, system)?;
+    let has_setup =
+        survey.is_some_and(|(_, survey)| survey.blanking < f64::from(black) - setup / 2.0);
+    Ok(if has_setup { with_setup } else { without_setup })
+}
+
+/// vhs-decode states black too low and white too high by one share of their codes, a tenth by
+/// default, so that an export clips nothing. This gives the true levels if it has done so.
+pub fn undo_widening(capture: &Capture) -> Option<Levels> {
+    let usual = Levels::usual(capture.system);
+    let share = f64::from(capture.white) / f64::from(usual.white) - 1.0;
+    let is_stated =
+        |black: &u16| (f64::from(*black) * (1.0 - share) - f64::from(capture.black)).abs() < 2.0;
+    let black = [usual.black, usual.blanking].into_iter().find(is_stated)?;
+    (share > 0.005).then_some(Levels { black, ..usual })
+}
+
+fn value(measures: &[Measure], name: &str) -> Option<f64> {
+    measures.iter().find(|measure| measure.name == name)?.value
+}
+
+/// The levels as the signal has them: blanking from the back porch, and white from a test line's
+/// bar if there is one. Black and any other white keep their nominal heights above blanking.
+pub fn signal_levels(system: System, levels: Levels, measures: &[Measure]) -> Option<[Level; 3]> {
+    let blanking_ire = value(measures, "blanking")?;
+    let white_ire = value(measures, "white bar").unwrap_or(100.0);
+    let black_ire = levels.ire(levels.black.into()) * white_ire / 100.0;
+    Some([("blanking", 0.0), ("black", black_ire), ("white", white_ire)].map(|(name, ire)| {
+        Level::new(system, name, levels.code(blanking_ire + ire).round() as u16, ire)
+    }))
+}
+
+pub fn check_setup(system: System, levels: Levels, measures: &[Measure], problems: &mut Problems) {
+    let black_ire = levels.ire(levels.black.into());
+    if value(measures, "blanking").is_some_and(|ire| ire > 1.0 && (ire - black_ire).abs() < 1.0) {
+        let text = format!(
+            "the blanking level is wrong: it is at black, {black_ire:.1} IRE, not 0; the original ld-chroma-encoder adds {system} setup to the whole line"
+        );
+        problems.in_file(Code::SetupInBlanking, text);
+    }
+}

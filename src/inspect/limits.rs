@@ -1,0 +1,86 @@
+//! How far each measure may stray on each medium.
+//!
+//! The standards set a studio's limits, and say almost nothing of a played disc or tape. The ranges
+//! here are therefore our own. They are wide enough for real captures that look right, and for a
+//! clean signal after the real decoders.
+
+use super::advice::Cause;
+use super::origin::Medium;
+use crate::measure::Reading;
+
+type Bounds = [f64; 2];
+/// For a studio, a disc and a tape.
+type ByMedium = [Bounds; 3];
+
+const ENDLESS: f64 = f64::INFINITY;
+const ANY: ByMedium = [Reading::ANY; 3];
+
+const fn within([studio, disc, tape]: [f64; 3]) -> ByMedium {
+    [[-studio, studio], [-disc, disc], [-tape, tape]]
+}
+
+const fn at_most([studio, disc, tape]: [f64; 3]) -> ByMedium {
+    [[-ENDLESS, studio], [-ENDLESS, disc], [-ENDLESS, tape]]
+}
+
+const fn at_least([studio, disc, tape]: [f64; 3]) -> ByMedium {
+    [[studio, ENDLESS], [disc, ENDLESS], [tape, ENDLESS]]
+}
+
+/// A field under this is called noisy. IEC 60856 and IEC 60857 clause 12.2.2 ask 30 dB of a disc.
+pub const LEAST_SNR_DB: [f64; 3] = [30.0, 26.0, 25.0];
+
+/// A measure, what it is a sign of, its good range and its usable range. Where the standard gives
+/// the measure two limits, the ranges count from half-way between them.
+#[rustfmt::skip]
+const RULES: [(&str, Cause, ByMedium, ByMedium); 21] = [
+    // SMPTE 32M clause 3.9 lets a recorder's carrier be 0.1 MHz out, which is 14 IRE.
+    ("blanking", Cause::Levels, within([2.0, 5.0, 15.0]), within([10.0, 15.0, 25.0])),
+    ("sync tip", Cause::Levels, within([2.0, 8.0, 8.0]), within([10.0, 14.0, 15.0])),
+    ("white bar", Cause::Levels, within([3.0, 8.0, 12.0]), within([18.0, 22.0, 28.0])),
+    ("clipped picture", Cause::Clipping, at_most([2.0, 4.0, 4.0]), at_most([8.0, 10.0, 10.0])),
+    ("signal to noise", Cause::Noise, at_least([45.0, 32.0, 30.0]), at_least(LEAST_SNR_DB)),
+    ("chroma signal to noise", Cause::Noise, at_least([40.0, 30.0, 28.0]), at_least([28.0, 24.0, 22.0])),
+    ("line jitter", Cause::Jitter, at_most([10.0, 25.0, 50.0]), at_most([70.0, 90.0, 130.0])),
+    ("hum", Cause::Hum, at_most([2.0, 4.0, 6.0]), at_most([12.0, 14.0, 18.0])),
+    ("sync rise", Cause::Softness, at_most([0.1, 0.15, 0.3]), at_most([0.3, 0.4, 0.6])),
+    ("sync width", Cause::SyncShape, within([0.3, 0.3, 0.4]), ANY),
+    ("equalising width", Cause::SyncShape, within([0.3, 0.3, 0.4]), ANY),
+    ("broad width", Cause::SyncShape, within([0.4, 0.4, 0.6]), ANY),
+    ("burst start", Cause::SyncShape, within([0.3, 0.35, 0.5]), ANY),
+    ("burst length", Cause::SyncShape, within([2.0, 2.0, 2.5]), ANY),
+    ("burst peak to peak", Cause::Chroma, within([5.0, 12.0, 15.0]), within([16.0, 22.0, 26.0])),
+    // A tape's chroma is averaged over neighbouring lines, which halves it on a lone test line.
+    ("chroma gain", Cause::Chroma, [[-8.0, 8.0], [-25.0, 25.0], [-65.0, 30.0]], [[-35.0, 35.0], [-45.0, 45.0], [-80.0, 55.0]]),
+    ("chroma phase", Cause::Chroma, within([5.0, 15.0, 18.0]), within([22.0, 28.0, 35.0])),
+    ("differential gain", Cause::Chroma, within([8.0, 40.0, 40.0]), within([30.0, 70.0, 70.0])),
+    ("differential phase", Cause::Chroma, within([5.0, 30.0, 30.0]), within([20.0, 50.0, 50.0])),
+    ("bar saturation", Cause::Chroma, within([8.0, 25.0, 30.0]), within([35.0, 45.0, 55.0])),
+    ("bar hue", Cause::Chroma, within([5.0, 15.0, 18.0]), within([22.0, 28.0, 35.0])),
+];
+
+/// One measure's ranges on one medium.
+#[derive(Clone, Copy, Debug)]
+pub struct Ranges {
+    pub cause: Cause,
+    /// Outside this a capture is at best fair.
+    pub good: Bounds,
+    /// Outside this it is poor.
+    pub usable: Bounds,
+}
+
+impl Ranges {
+    /// `reading` has the standard's limits.
+    pub fn of(reading: &Reading, medium: Medium) -> Option<Self> {
+        let (_, cause, good, usable) = RULES.iter().find(|(name, ..)| *name == reading.name)?;
+        let middle = (reading.limits[0] + reading.limits[1]) / 2.0;
+        let origin = if middle.is_finite() { middle } else { 0.0 };
+        let [good, usable] =
+            [good, usable].map(|bounds| bounds[medium as usize].map(|bound| origin + bound));
+        Some(Self { cause: *cause, good, usable })
+    }
+}
+
+pub fn is_within(bounds: Bounds, value: f64) -> bool {
+    (bounds[0]..=bounds[1]).contains(&value)
+}

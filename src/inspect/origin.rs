@@ -1,0 +1,98 @@
+//! What made a capture, and from which medium. Each decoder has habits that are not faults, and
+//! each medium has its own limits.
+
+use serde::Serialize;
+
+use super::levels::undo_widening;
+use crate::tbc::{Decoder, Field, TbcReader};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Maker {
+    LdDecode,
+    VhsDecode,
+    CvbsDecode,
+    /// An encoder, or anything whose metadata is missing.
+    Unknown,
+}
+
+impl Maker {
+    /// Only recent vhs-decode names itself, so the others are told by what they record.
+    pub fn of(reader: &TbcReader) -> Self {
+        let (capture, fields) = (&reader.metadata.capture, &reader.metadata.fields);
+        let any = |test: fn(&Field) -> bool| fields.iter().any(test);
+        let has_audio = capture.audio.is_some_and(|audio| audio.sample_rate_hz > 0.0);
+        let counts_efm = any(|field| field.efm_t_values.is_some());
+        let is_from_rf = any(|field| field.file_location.is_some() && !field.is_padding);
+        let has_one_phase_id =
+            capture.system.lines() == 625 && fields.len() > 1 && !any(|field| field.phase_id != 1);
+        if reader.sidecar.is_none() {
+            Self::Unknown
+        } else if capture.decoder == Decoder::VhsDecode
+            || undo_widening(capture).is_some()
+            || (reader.files.has_separate_chroma() && (counts_efm || has_one_phase_id))
+            || (is_from_rf && !counts_efm && !any(|field| field.median_burst_ire > 0.0))
+        {
+            Self::VhsDecode
+        } else if counts_efm && !has_audio && !any(|field| field.efm_t_values > Some(0)) {
+            Self::CvbsDecode
+        } else if counts_efm
+            || any(|field| field.disk_location.is_some_and(|place| place.fract() != 0.0))
+        {
+            Self::LdDecode
+        } else {
+            Self::Unknown
+        }
+    }
+
+    /// vhs-decode and cvbs-decode write phase IDs that mean nothing.
+    pub fn knows_phase(self) -> bool {
+        matches!(self, Self::LdDecode | Self::Unknown)
+    }
+}
+
+/// Whose limits a capture is judged by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Medium {
+    /// The broadcast standards, for a generated signal
+    Studio,
+    /// A LaserDisc
+    Disc,
+    /// A videotape, or the output of other home equipment
+    Tape,
+}
+
+/// What the samples show of their medium.
+#[derive(Clone, Copy)]
+pub struct Signs {
+    pub is_noiseless: bool,
+    pub has_disc_codes: bool,
+    pub has_pilot: bool,
+}
+
+impl Medium {
+    pub fn name(self) -> &'static str {
+        ["studio", "disc", "tape"][self as usize]
+    }
+
+    /// The medium, and the reason for choosing it.
+    pub fn of(reader: &TbcReader, maker: Maker, signs: Signs) -> (Self, String) {
+        let generated = (Self::Studio, "it has no noise, so it was generated");
+        let (medium, reason) = match maker {
+            Maker::VhsDecode => (Self::Tape, "the metadata is vhs-decode's"),
+            Maker::LdDecode => (Self::Disc, "the metadata is ld-decode's"),
+            Maker::Unknown if signs.is_noiseless && reader.sidecar.is_some() => generated,
+            _ if signs.has_disc_codes => (Self::Disc, "it has LaserDisc codes"),
+            _ if signs.has_pilot => (Self::Disc, "it has a LaserDisc's pilot tone"),
+            Maker::CvbsDecode => {
+                (Self::Tape, "the metadata is cvbs-decode's, and the source may be home equipment")
+            }
+            _ if reader.files.has_separate_chroma() => (Self::Tape, "it has separate chroma"),
+            _ if signs.is_noiseless => generated,
+            _ if reader.sidecar.is_some() => (Self::Studio, "the metadata is not an RF decoder's"),
+            _ => (Self::Tape, "it has noise but no sign of a disc"),
+        };
+        let preface = if reader.sidecar.is_none() { "there is no metadata, and " } else { "" };
+        (medium, format!("{preface}{reason}"))
+    }
+}

@@ -1,0 +1,69 @@
+//! Recognises an RF capture that was given in place of a TBC, and says what decodes it.
+
+mod excerpt;
+mod signal;
+
+use std::path::Path;
+
+use self::excerpt::{Encoding, excerpts, is_flac};
+use self::signal::{Modulation, Video, flatness};
+use crate::Error;
+
+/// The usual endings of RF captures, for a file whose samples show nothing.
+const ENDINGS: [&str; 13] =
+    ["lds", "ldf", "flac", "oga", "s16", "u16", "r16", "u8", "r8", "s8", "r30", "rf", "raw"];
+
+/// The error for a file whose samples are those of an RF capture, whatever its name.
+pub fn rf_by_samples(path: &Path) -> Option<Error> {
+    let (encoding, video) = [4, 2, 7].into_iter().find_map(|eighths| find_video(path, eighths))?;
+    let (what, decoder) = match video.modulation {
+        Modulation::Baseband => ("a raw capture of composite video".into(), "cvbs-decode"),
+        Modulation::Fm { sync_hz } => {
+            // A disc's sync tip is at 6.76 MHz or more (IEC 60856 and IEC 60857 clause 9.2), and
+            // S-VHS has it at 5.4 MHz (SMPTE 32M clause 7.5.1.1).
+            let (medium, decoder) = if sync_hz > 6.2e6 {
+                ("a LaserDisc", "ld-decode")
+            } else {
+                ("a tape", "vhs-decode")
+            };
+            (format!("an RF capture of {medium}"), decoder)
+        }
+    };
+    Some(Error::unsupported(format!(
+        "{} is {what} ({}, about {:.0} MS/s), not a TBC; decode it with {decoder}, and give the .tbc that it writes",
+        path.display(),
+        encoding.description(),
+        video.sample_rate_hz / 1e6,
+    )))
+}
+
+/// The error for a file that has only the header or the name of an RF capture.
+pub fn rf_by_header_or_name(path: &Path) -> Option<Error> {
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let sign = if is_flac(path) {
+        "is FLAC, as RF captures often are"
+    } else {
+        ENDINGS.contains(&ending.as_str()).then_some("is named like an RF capture")?
+    };
+    Some(Error::unsupported(format!(
+        "{} {sign}, and is not a TBC; no video was recognised in it, but if it has some, decode it \
+         with ld-decode (a LaserDisc), vhs-decode (a tape) or cvbs-decode (composite video)",
+        path.display()
+    )))
+}
+
+/// Samples that are read in the wrong encoding gain noise, so the least flat spectrum is tried first.
+fn find_video(path: &Path, eighths: u64) -> Option<(Encoding, Video)> {
+    let mut readings: Vec<_> = excerpts(path, eighths)
+        .into_iter()
+        .filter_map(|(encoding, samples)| Some((flatness(&samples)?, encoding, samples)))
+        .collect();
+    readings.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (encoding, video) = readings
+        .iter()
+        .take(2)
+        .find_map(|(_, encoding, samples)| Some((*encoding, Video::find(samples)?)))?;
+    // A TBC that has lost its alignment is baseband too, but no decoder would help it.
+    let is_tbc = encoding == Encoding::U16 && video.is_at_four_times_subcarrier();
+    (!is_tbc).then_some((encoding, video))
+}

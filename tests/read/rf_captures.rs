@@ -1,0 +1,58 @@
+//! An RF capture given in place of a TBC is sent to the right decoder.
+
+use crate::common::{Says, words};
+use crate::folder_with;
+
+#[test]
+fn each_medium_is_recognised_under_a_wrong_name() {
+    let folder = folder_with("--frames 1");
+    for (flags, ending, decoder, form) in [
+        ("--rf laserdisc", "lds", "with ld-decode", ".lds, about 40 MS/s"),
+        ("--rf laserdisc --system ntsc --cnr 20", "ldf", "with ld-decode", "FLAC"),
+        ("--rf vhs --cnr 20", "flac", "with vhs-decode", "FLAC"),
+        ("--rf vhs --system ntsc --sample-rate 17.9", "u8", "with vhs-decode", ".u8, about 18"),
+        ("--rf s-vhs", "s16", "with vhs-decode", ".s16"),
+        ("--rf cvbs --sample-rate 28.636", "u8", "with cvbs-decode", ".u8"),
+    ] {
+        folder.run(&format!("generate --frames 1 {flags} -o rf.{ending}")).success();
+        // x.tbc has metadata beside it, and y.tbc has none.
+        for name in ["x.tbc", "y.tbc"] {
+            folder.write(name, folder.read(&format!("rf.{ending}")));
+        }
+        for command in ["inspect y.tbc", "vbi y.tbc --system pal"] {
+            folder.run(command).code(1).says(&[decoder, form]);
+        }
+        if ending == "s16" {
+            folder.run("inspect x.tbc").code(1).says(&[decoder]);
+        }
+    }
+}
+
+#[test]
+fn encodings_that_we_do_not_write_are_recognised() {
+    let folder = folder_with("--frames 1");
+    folder.run("generate --frames 1 --rf vhs -o rf.s16").success();
+    let codes: Vec<_> = words(&folder.read("rf.s16")).iter().map(|word| word ^ 0x8000).collect();
+    let packed = codes.as_chunks::<3>().0.iter().flat_map(|three| {
+        three.iter().rev().fold(0, |word, code| word << 10 | u32::from(code >> 6)).to_le_bytes()
+    });
+    for (bytes, form) in [
+        (codes.iter().flat_map(|code| code.to_le_bytes()).collect::<Vec<_>>(), ".u16"),
+        (codes.iter().map(|code| (code >> 8) as u8 ^ 0x80).collect(), ".s8"),
+        (packed.collect(), ".r30"),
+    ] {
+        folder.write("capture", bytes);
+        folder.run("inspect capture").code(1).says(&["with vhs-decode", form]);
+    }
+}
+
+#[test]
+fn with_no_video_in_it_the_header_or_the_name_decides() {
+    let folder = folder_with("--frames 1");
+    folder.write("blank.r8", vec![128; 1 << 20]);
+    folder.write("cut.tbc", "fLaC");
+    for (name, sign) in [("blank.r8", "named like an RF capture"), ("cut.tbc", "is FLAC")] {
+        let decoders = ["ld-decode", "vhs-decode", "cvbs-decode"];
+        folder.run(&format!("inspect {name}")).code(1).says(&[sign]).says(&decoders);
+    }
+}
