@@ -12,8 +12,8 @@ mod project_file;
 mod replacing;
 mod rf;
 mod sound;
-mod wav_forms;
 mod stills;
+mod wav_forms;
 mod y4m_frames;
 
 use common::{Folder, words};
