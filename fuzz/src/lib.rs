@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use tbcforge::unstable::{
-    AudioFile, DataLines, Overrides, Sidecar, Stop, Video, chosen_fields, confined_plan,
+    AudioFile, DataLines, FfmpegLog, Overrides, Sidecar, Stop, Video, chosen_fields, confined_plan,
     decode_to_pictures, frame_buffer, inspect, open_capture, schema,
 };
 use tbcforge::{Project, Result};
@@ -72,6 +72,16 @@ pub fn y4m(data: &[u8]) -> Result<()> {
     let mut video = Video::open(&save("clip.y4m", &data), &Overrides::default(), &Stop::default())?;
     while video.read(&mut frame_buffer(0), &|_| {})? {}
     plan_with_file("input", "clip.y4m", &data)
+}
+
+/// The image crate decodes the pixels, but the check for a picture that is cut short is ours.
+pub fn still(data: &[u8]) -> Result<()> {
+    Video::open(&save("still", data), &Overrides::default(), &Stop::default()).map(drop)
+}
+
+pub fn ffmpeg_log(data: &[u8]) -> Result<()> {
+    FfmpegLog::read(data, drop);
+    Ok(())
 }
 
 pub fn wav(data: &[u8]) -> Result<()> {
