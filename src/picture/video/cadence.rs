@@ -58,11 +58,12 @@ impl Cadence {
     pub fn rows_of(self, video: &Video, field: u64) -> (Option<usize>, FieldOrder) {
         let order = video.format.field_order;
         let Some(first) = order.first_parity() else { return (None, order) };
-        let source_field = video.span.field_at(self.tick_of(field));
+        let tick = self.tick_of(field);
+        let source_field = video.span.field_at(tick);
         // After a repeated field, frames start on the output's second field and have the other
         // order. Placing them for their own order would move the picture by a line.
         let is_in_step = self.source == self.output || video.has_pulldown_flags;
-        let is_displaced = is_in_step && source_field as u64 != field % 2;
+        let is_displaced = is_in_step && tick > 0 && source_field as u64 != field % 2;
         (Some((first + source_field) % 2), if is_displaced { order.reversed() } else { order })
     }
 }

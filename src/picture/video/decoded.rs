@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::layout::Layout;
 use super::tags::Describer;
-use super::timing::{Span, Timeline, is_soft_telecine, nominal_rate};
+use super::timing::{Span, Timeline, nominal_rate, uneven_fields};
 use super::{Format, Frames, Length, Planes, Video, cut_short, no_frames, read_samples};
 use crate::picture::{FrameBuffer, RawReader, Size, frame_buffer};
 use crate::pipeline::{Decoding, FrameInfo, Probe, Stop};
@@ -107,7 +107,11 @@ impl Decoded {
         let infos = early.iter().map(|(info, _)| info).chain(&pipe.next);
         let times_s: Vec<_> = infos.map_while(|info| info.time_s).collect();
         let lengths_s: Vec<_> = times_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let has_pulldown_flags = is_soft_telecine(&lengths_s);
+        let fields = uneven_fields(&lengths_s).unwrap_or_default();
+        let mut repeats =
+            if fields.is_empty() { Vec::new() } else { probe.first_repeat_flags(stream)? };
+        repeats.truncate(fields.len());
+        let has_pulldown_flags = repeats.contains(&true);
         let rate = if has_pulldown_flags {
             pipe.describer.ignore_container_order();
             Rate::new(24_000, 1001)
@@ -118,7 +122,12 @@ impl Decoded {
                 .unwrap_or(Rate::new(25, 1))
         };
         let first_s = first.time_s.unwrap_or(0.0);
-        let timeline = Timeline::new(rate, first_s);
+        let mut timeline = Timeline::new(rate, first_s);
+        let flagged_fields = repeats.iter().map(|repeats| 2 + u8::from(*repeats));
+        let alternates = repeats.windows(2).all(|pair| pair[0] != pair[1]);
+        if has_pulldown_flags && alternates && !flagged_fields.eq(fields) {
+            timeline.keep_to_pulldown(repeats[0]);
+        }
         let (duration_s, least_last_s) = match delays_s {
             Some(delays_s) => (Some(delays_s.iter().sum()), Some(0.0)),
             // A container's duration is often part of a frame out, which is not worth following.

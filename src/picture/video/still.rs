@@ -72,7 +72,7 @@ fn check_structure(bytes: &[u8], name: &str) -> Result<()> {
         None if bytes.starts_with(JPEG_START) => Err(Error::malformed(format!(
             "{name} was cut short: the JPEG has no end marker; copy or save the picture again"
         ))),
-        Some(false) => needs_ffmpeg("a lossless, 12-bit or arithmetic-coded JPEG"),
+        Some(false) => needs_ffmpeg("a lossless or 12-bit JPEG"),
         _ => Ok(()),
     }
 }
@@ -89,7 +89,7 @@ fn is_animated_png(bytes: &[u8]) -> bool {
     false
 }
 
-/// Whether a JPEG is 8-bit and Huffman-coded, or nothing if it stops before its end marker.
+/// Whether a JPEG is 8-bit and lossy, or nothing if it stops before its end marker.
 /// Segments are skipped whole, because a thumbnail inside one has an end marker of its own.
 fn is_ordinary_jpeg(bytes: &[u8]) -> Option<bool> {
     let (mut rest, mut is_ordinary) = (bytes.strip_prefix(&JPEG_START[..2])?, true);
@@ -102,7 +102,7 @@ fn is_ordinary_jpeg(bytes: &[u8]) -> Option<bool> {
             marker => {
                 is_ordinary &= match marker {
                     0xC0..=0xC2 => *rest.get(3)? == 8,
-                    0xC3 | 0xC5..=0xCF | 0xF7 => false,
+                    0xC3 | 0xF7 => false,
                     _ => true,
                 };
                 let length = u16::from_be_bytes([*rest.get(1)?, *rest.get(2)?]);

@@ -48,17 +48,32 @@ pub struct Timeline {
     /// When the next frame starts.
     next_s: f64,
     previous: Span,
+    /// Whether the next frame repeats a field, while 2:3 pulldown overrules the timestamps.
+    pulldown: Option<bool>,
 }
 
 impl Timeline {
     pub fn new(rate: Rate, first_s: f64) -> Self {
-        Self { rate, zero_s: first_s, next_s: 0.0, previous: Span::default() }
+        Self { rate, zero_s: first_s, next_s: 0.0, previous: Span::default(), pulldown: None }
+    }
+
+    /// Keeps to 2:3 pulldown for as long as the timestamps stay near it. Some streams' timestamps
+    /// follow their repeat flags only on average, as those of raw H.264 with B-frames do.
+    pub fn keep_to_pulldown(&mut self, first_repeats: bool) {
+        self.pulldown = Some(first_repeats);
     }
 
     /// The next frame's span, given the timestamp of the frame after it, if there is one.
     pub fn advance(&mut self, following_s: Option<f64>) -> Span {
         let (start_s, usual_end_s) = (self.next_s, self.next_s + self.rate.hz().recip());
-        self.next_s = match following_s.map(|time_s| time_s - self.zero_s) {
+        let mut end_s = following_s.map(|time_s| time_s - self.zero_s);
+        if let Some(repeats) = self.pulldown.take() {
+            let flagged_s = start_s + NTSC_FIELD_S * if repeats { 3.0 } else { 2.0 };
+            if end_s.is_none_or(|end_s| (end_s - flagged_s).abs() < 4.5 * NTSC_FIELD_S) {
+                (end_s, self.pulldown) = (Some(flagged_s), Some(!repeats));
+            }
+        }
+        self.next_s = match end_s {
             Some(end_s) if end_s < start_s - 1.0 => {
                 self.zero_s += end_s - usual_end_s;
                 usual_end_s
@@ -100,12 +115,14 @@ fn is_near(a_s: f64, b_s: f64) -> bool {
     (a_s - b_s).abs() <= ROUNDING_S
 }
 
-/// Whether frames of these lengths are film that is flagged for 2:3 pulldown.
-pub fn is_soft_telecine(lengths_s: &[f64]) -> bool {
-    let count = |fields: f64| {
-        lengths_s.iter().filter(|length_s| is_near(**length_s, fields * NTSC_FIELD_S)).count()
+/// The fields in frames of these lengths, if they could be film that is flagged for 2:3 pulldown:
+/// each must be a whole number of NTSC fields, and not all the same.
+pub fn uneven_fields(lengths_s: &[f64]) -> Option<Vec<u8>> {
+    let count = |length_s: &f64| {
+        (1..=6).find(|fields| is_near(*length_s, f64::from(*fields) * NTSC_FIELD_S))
     };
-    count(2.0) > 0 && count(3.0) > 0 && count(2.0) + count(3.0) == lengths_s.len()
+    let fields: Vec<u8> = lengths_s.iter().map(count).collect::<Option<_>>()?;
+    fields.windows(2).any(|pair| pair[0] != pair[1]).then_some(fields)
 }
 
 /// The rate that describes a stream, given its first frames' lengths. ffmpeg's guess is sometimes
@@ -142,6 +159,15 @@ mod tests {
         let stamps = [Some(100.04), Some(100.2), Some(100.2), None, Some(3.0), Some(3.04)];
         let ends = stamps.map(|stamp| timeline.advance(stamp).end / FRAME_TICKS);
         assert_eq!(ends, [1, 5, 5, 6, 7, 8]);
+    }
+
+    #[test]
+    fn pulldown_overrules_timestamps_until_they_leave_it() {
+        let mut timeline = Timeline::new(Rate::new(30_000, 1001), 0.0);
+        timeline.keep_to_pulldown(true);
+        let ends = [4.0, 6.0, 8.0, 10.0, 20.0, 22.0]
+            .map(|field| timeline.advance(Some(field * NTSC_FIELD_S)).end.div_ceil(FIELD_TICKS));
+        assert_eq!(ends, [3, 5, 8, 10, 20, 22]);
     }
 
     #[test]

@@ -44,7 +44,7 @@ impl Probe {
         let sync = if self.has_fps_mode() { "-fps_mode" } else { "-vsync" };
         let index = stream.index;
         let output =
-            format!("-map 0:{index} -vf {filters} {sync} passthrough -autoscale 0 -f rawvideo");
+            format!("-map 0:{index} -vf {filters} {sync} passthrough -noautoscale -f rawvideo");
         self.start(&input, &output, stop)
     }
 

@@ -107,8 +107,15 @@ struct SideData {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
-struct Packets {
+struct Entries {
     packets: Vec<Packet>,
+    frames: Vec<Frame>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Frame {
+    repeat_pict: u8,
 }
 
 #[derive(Default, Deserialize)]
@@ -296,8 +303,15 @@ impl Probe {
         if !self.is_one_of(&["gif", "apng"]) {
             return Ok(None);
         }
-        let Packets { packets } = self.source.ask("-show_entries packet=duration_time")?;
+        let Entries { packets, .. } = self.source.ask("-show_entries packet=duration_time")?;
         Ok(packets.iter().map(|packet| packet.duration_time.parse().ok()).collect())
+    }
+
+    /// Whether each of the first few frames of `stream` is flagged to repeat a field.
+    pub fn first_repeat_flags(&self, stream: &Stream) -> Result<Vec<bool>> {
+        let question = "-read_intervals %+#16 -show_entries frame=repeat_pict -select_streams";
+        let Entries { frames, .. } = self.source.ask(&format!("{question} {}", stream.index))?;
+        Ok(frames.iter().map(|frame| frame.repeat_pict == 1).collect())
     }
 
     /// Whether a stream's field order can come from the container, and not only from its first frames.

@@ -28,11 +28,13 @@ enum Keeps {
 
 /// A file ending with ffmpeg's options for it, what survives, the error allowed as a share of
 /// white, and the pixel formats. A name that ends in `*` stands for both byte orders.
-const FORMATS: [(&str, Keeps, f64, &str); 22] = [
+const FORMATS: [(&str, Keeps, f64, &str); 23] = [
     (RAW, Keeps::Colour, 0.012, "yuv410p yuv411p yuv420p yuv422p yuv440p yuv444p nv12 nv21"),
     (RAW, Keeps::Colour, 0.012, "yuyv422 uyvy422 yvyu422 yuv420p9* yuv420p10* yuv422p10*"),
     (RAW, Keeps::Colour, 0.012, "yuv444p10* yuv420p12le yuv422p12le yuv444p12le yuv444p14le"),
-    (RAW, Keeps::Colour, 0.012, "yuv420p16* yuv422p16le yuv444p16le xyz12le"),
+    (RAW, Keeps::Colour, 0.012, "yuv420p16* yuv422p16le yuv444p16le"),
+    // This one goes through two of ffmpeg's colour conversions.
+    (RAW, Keeps::Colour, 0.025, "xyz12le"),
     (RAW, Keeps::Colour, 0.012, "rgb24 bgr24 rgb0 bgr0 0rgb 0bgr rgb48* bgr48le"),
     (RAW, Keeps::Colour, 0.012, "gbrp gbrp9le gbrp10* gbrp12le gbrp14le gbrp16*"),
     (RAW, Keeps::Colour, 0.04, "rgb565* bgr565le rgb555* bgr555le"),

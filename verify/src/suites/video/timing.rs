@@ -60,7 +60,7 @@ pub fn timestamps(context: &Context) -> Result<Report> {
     }
 
     // The 33-bit clock of a transport stream wraps after 95443.7 s.
-    ffmpeg(context, &format!("{five} -q:v 2 -output_ts_offset 95442.2 wrap.ts"))?;
+    ffmpeg(context, &format!("{five} -q:v 2 -muxrate 500k -output_ts_offset 95442.2 wrap.ts"))?;
     expect(context, &mut report, "wrap.ts", "", "0011223344");
     ffmpeg(context, &format!("{five} -c:v mpeg4 -q:v 2 long.mp4"))?;
     ffmpeg(context, "-ss 0.08 -i long.mp4 -c copy edited.mp4")?;
@@ -94,18 +94,21 @@ pub fn field_order(context: &Context) -> Result<Report> {
     for (order, first) in [("tt", "top"), ("tb", "top"), ("bb", "bottom"), ("bt", "bottom")] {
         for codec in ["utvideo", "ffv1"] {
             let file = format!("{codec}-{order}.mkv");
-            ffmpeg(context, &format!("{},setfield=prog -c:v {codec} plain.mkv", woven(first, 0)))?;
+            ffmpeg(
+                context,
+                &format!("{} -vf setfield=prog -c:v {codec} plain.mkv", woven(first, 0)),
+            )?;
             ffmpeg(context, &format!("-i plain.mkv -c copy -field_order {order} {file}"))?;
             expect(context, &mut report, &file, "", "012345");
         }
     }
-    ffmpeg(context, &format!("{},setfield=bff -pix_fmt yuv420p tape.dv", woven("bottom", 0)))?;
+    ffmpeg(context, &format!("{} -vf setfield=bff -pix_fmt yuv420p tape.dv", woven("bottom", 0)))?;
     expect(context, &mut report, "tape.dv", "", "012345");
 
     let mut joined = Vec::new();
     for (first, tag, start) in [("top", "tff", 0), ("bottom", "bff", 6)] {
         let options = "-flags +ildct+ilme -q:v 2 part.m2v";
-        ffmpeg(context, &format!("{},setfield={tag} {options}", woven(first, start)))?;
+        ffmpeg(context, &format!("{} -vf setfield={tag} {options}", woven(first, start)))?;
         joined.extend(context.read("part.m2v")?);
     }
     context.write("edit.m2v", joined)?;
@@ -132,7 +135,7 @@ pub fn telecine(context: &Context) -> Result<Report> {
     let mut report = Report::default();
     let video = format!("{},tinterlace=interleave_top", counter("720x480", "60000/1001", 6, 8));
     ffmpeg(context, &format!("{} -q:v 2 film.m2v", counter("720x480", "24000/1001", 8, 0)))?;
-    ffmpeg(context, &format!("{video},setfield=tff -flags +ildct+ilme -q:v 2 video.m2v"))?;
+    ffmpeg(context, &format!("{video} -vf setfield=tff -flags +ildct+ilme -q:v 2 video.m2v"))?;
     let mut film = context.read("film.m2v")?;
     flag_pulldown(&mut film);
     context.write("mixed.m2v", [&film[..], &context.read("video.m2v")?, &film].concat())?;
@@ -141,10 +144,11 @@ pub fn telecine(context: &Context) -> Result<Report> {
         if file != "mixed.m2v" {
             ffmpeg(context, &format!("-fflags +genpts -i mixed.m2v -c copy {file}"))?;
         }
-        let wanted = format!("{pulled_down}89abcd{pulled_down}");
-        expect(context, &mut report, file, "system=ntsc", &wanted);
+        // ffmpeg times a stream's very last picture a field early, so that is left out.
+        let wanted = format!("{pulled_down}89abcd{}", &pulled_down[..16]);
+        expect(context, &mut report, file, "system=ntsc frames=21", &wanted);
     }
-    expect(context, &mut report, "mixed.vob", "input-rate=25 frames=8", "0001122233444556");
+    expect(context, &mut report, "mixed.vob", "input-rate=25 frames=8", "0011223344556677");
 
     let disc = plan(context, "mixed.vob", "system=ntsc disc=cav")?;
     let is_picture_code = |word: &i32| word >> 20 == 0xF;
@@ -155,7 +159,7 @@ pub fn telecine(context: &Context) -> Result<Report> {
     let passed = numbered == [0, 3, 5, 8, 10, 13, 15, 18, 20, 22, 24, 26, 29];
     report.check("a disc numbers the film's frames", passed, format!("fields {numbered:?}"));
 
-    let hard = format!("{},telecine,setfield=tff", counter("720x480", "24000/1001", 8, 0));
+    let hard = format!("{},telecine -vf setfield=tff", counter("720x480", "24000/1001", 8, 0));
     ffmpeg(context, &format!("{hard} -flags +ildct+ilme -q:v 2 hard.vob"))?;
     expect(context, &mut report, "hard.vob", "system=ntsc", "00111223334455566777");
     Ok(report)
