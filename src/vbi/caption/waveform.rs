@@ -48,7 +48,7 @@ pub fn read(scope: &Scope) -> Option<[i16; 2]> {
         edges: data.chain([start_bit]).collect(),
         starts_s: 17e-6..33e-6,
         cell_s,
-        stretches: 0.88..1.12,
+        stretches: 0.86..1.14,
         tries: 10,
     };
     // The cells are two zeros, the start bit, and two bytes.
@@ -61,14 +61,14 @@ pub fn read(scope: &Scope) -> Option<[i16; 2]> {
         Some([3, 11].map(|first| {
             let byte = from_bits(sliced.bits[first..first + 8].iter().rev().copied());
             // A late code loses its last parity bit to the end of the line.
-            let is_on_line = |bit: usize| {
-                clock.start_s + ((first + bit) as f64 + 0.5) * clock.cell_s
-                    < scope.system.line_period_s() - 0.7e-6
+            let room_s = |bit: usize| {
+                let middle_s = clock.start_s + ((first + bit) as f64 + 0.5) * clock.cell_s;
+                scope.system.line_period_s() - middle_s
             };
-            let is_valid = if is_on_line(7) {
+            let is_valid = if room_s(7) > 0.7e-6 {
                 byte.count_ones() % 2 == 1 && sliced.is_safe_under_parity(first..first + 8)
             } else {
-                is_on_line(6) && sliced.is_flawless()
+                room_s(6) > 1.1e-6 && sliced.is_flawless()
             };
             if is_valid { (byte & 0x7F) as i16 } else { -1 }
         }))
@@ -102,10 +102,14 @@ fn has_run_in(scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> bool {
     // With few edges, the bits alone could be read at the wrong rate.
     let turn: Complex<f64> = phasors.iter().zip(&phasors[2..]).map(|(a, b)| a * b.conj()).sum();
     let is_steady = total.norm() > 0.85 * phasors.iter().map(|phasor| phasor.norm()).sum::<f64>();
+    // A start bit that a dropout has weakened must not pass for the end of the gap.
+    let [early, late] = scope.cells(start_s, cell_s, 0.12..0.88);
+    let has_gap = is_near_half(&cycles[CYCLES - 1], 0.3) || late - early < 0.15 * swing;
     // Ringing bends the bits, but only a true run-in is whole and level.
     let is_whole = is_level && in_step == CYCLES;
     in_step >= CYCLES - 2
         && is_steady
+        && has_gap
         && turn.arg().abs() < 2.0 * 0.03 * TAU
         && (is_whole || sliced.has_flat_cells(scope, clock))
 }

@@ -9,7 +9,7 @@ mod sweep;
 mod test_lines;
 
 pub use compare::{check_data_lines, read_again};
-pub use score::{Scores, our_fields};
+pub use score::{Demand, Scores, our_fields};
 
 use anyhow::Result;
 use tbcforge::Project;

@@ -34,12 +34,24 @@ pub fn our_fields(context: &Context, tbc: &str) -> Result<Vec<Field>> {
     Ok(fields)
 }
 
+/// Which of a field's codes our reader must get right. It may never get one wrong.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Demand {
+    All,
+    /// Each one that `ld-process-vbi` gets right.
+    TheSame,
+    /// As many as it does in the group. This is for damage that destroys bits, where it is right or
+    /// wrong by chance and we give no reading.
+    AsMany,
+}
+
 /// Each pair is ours, then `ld-process-vbi`'s.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Counts {
     sent: usize,
     right: [usize; 2],
     wrong: [usize; 2],
+    only_theirs: usize,
 }
 
 pub struct Scores {
@@ -55,12 +67,12 @@ impl Scores {
         Self { reader, groups: Vec::new(), missed: Vec::new(), invented: Vec::new() }
     }
 
-    /// Scores one field, which `place` names. If it `is_legal`, all its codes must be read.
+    /// Scores one field, which `place` names.
     pub fn add(
         &mut self,
         group: &'static str,
         place: &str,
-        is_legal: bool,
+        demand: Demand,
         truth: &Field,
         (ours, theirs): (&Field, Option<&Field>),
     ) {
@@ -83,7 +95,10 @@ impl Scores {
                 if is_wrong[0] {
                     self.invented.push(describe());
                 }
-                if sent.is_some() && !is_right[0] && (is_legal || is_right[1]) {
+                counts.only_theirs += usize::from(is_right == [false, true]);
+                let is_demanded =
+                    demand == Demand::All || (demand == Demand::TheSame && is_right[1]);
+                if sent.is_some() && !is_right[0] && is_demanded {
                     self.missed.push(describe());
                 }
             }
@@ -96,17 +111,31 @@ impl Scores {
             let listed = places[..places.len().min(LISTED)].join("; ");
             report.same(name, (!places.is_empty()).then(|| format!("{}: {listed}", places.len())));
         }
+        let fewer = self.groups.iter().find_map(|(group, counts)| {
+            let index = counts.iter().position(|counts| counts.right[0] < counts.right[1])?;
+            Some(format!("{}: {group}", CODES[index].0))
+        });
         let sides = if self.reader == Reader::Outside { 2 } else { 1 };
         let mut headings = vec!["condition", "code", "sent"];
         headings.extend(&["tbcforge right", "ld-process-vbi right"][..sides]);
         headings.extend(&["tbcforge false", "ld-process-vbi false"][..sides]);
+        if self.reader == Reader::Outside {
+            report.same("fewer codes than ld-process-vbi", fewer);
+            headings.push("only ld-process-vbi right");
+        }
         let mut table = Table::new(&headings);
         let mut add_row = |group: &str, code: &str, counts: &[Counts]| {
             let figures = |counts: &Counts| {
-                [&[counts.sent], &counts.right[..sides], &counts.wrong[..sides]].concat()
+                [
+                    &[counts.sent],
+                    &counts.right[..sides],
+                    &counts.wrong[..sides],
+                    &[counts.only_theirs],
+                ]
+                .concat()
             };
             let total = |column| counts.iter().map(|counts| figures(counts)[column]).sum::<usize>();
-            let totals = (0..1 + 2 * sides).map(|column| total(column).to_string());
+            let totals = (0..headings.len() - 2).map(|column| total(column).to_string());
             table.row(group, [code.to_owned()].into_iter().chain(totals));
         };
         for (group, counts) in &self.groups {
@@ -130,4 +159,4 @@ impl Scores {
 }
 
 /// How many failures a check names.
-const LISTED: usize = 1000;
+const LISTED: usize = 20;

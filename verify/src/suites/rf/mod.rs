@@ -13,7 +13,7 @@ use tbcforge::Project;
 use tbcforge::unstable::{Dropout, Picture, Plan, System, TbcReader, open_capture};
 
 use self::picture::Bounds;
-use super::data_lines::{Scores, our_fields};
+use super::data_lines::{Demand, Scores, our_fields};
 use crate::{Case, Context, Limits, Need, Reader, Report, ToolName};
 
 const FRAMES: usize = 4;
@@ -170,7 +170,13 @@ fn check_data_lines(context: &Context, plan: &Plan, report: &mut Report) -> Resu
     let ours = our_fields(context, &format!("{DECODED}.tbc"))?;
     let mut scores = Scores::new(Reader::BuiltIn);
     for (index, field) in (0..).zip(&ours) {
-        scores.add("tape", &format!("field {index}"), true, &plan.field(index), (field, None));
+        scores.add(
+            "tape",
+            &format!("field {index}"),
+            Demand::All,
+            &plan.field(index),
+            (field, None),
+        );
     }
     for row in scores.check(report).rows.iter().filter(|row| row[0] == "tape") {
         report.table.row(&row[1], [format!("{} of {}", row[3], row[2])]);

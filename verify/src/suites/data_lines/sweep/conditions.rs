@@ -1,10 +1,11 @@
-//! What the sweep does to the data lines. Each range goes on until `ld-process-vbi` fails.
+//! What the sweep does to the data lines.
 
 use std::rc::Rc;
 
 use tbcforge::unstable::{Field, Random, System};
 
 use super::top::Top;
+use crate::suites::data_lines::Demand;
 
 type Change = dyn Fn(&mut Top, f64, &mut Random);
 
@@ -22,12 +23,18 @@ impl Condition {
         (self.change)(top, self.value, random);
     }
 
-    /// Whether every code must be read, whatever `ld-process-vbi` does.
-    pub fn is_legal(&self) -> bool {
-        [WITHIN_THE_STANDARDS, OTHER_LINES].contains(&self.group)
+    pub fn demand(&self) -> Demand {
+        match self.group {
+            WITHIN_THE_STANDARDS | OTHER_LINES => Demand::All,
+            HEAVY_NOISE | DROPOUTS | OVERRUN => Demand::AsMany,
+            _ => Demand::TheSame,
+        }
     }
 }
 
+const HEAVY_NOISE: &str = "heavy noise to 2 MHz";
+const DROPOUTS: &str = "dropouts";
+const OVERRUN: &str = "bit rate, past the line's end";
 const WITHIN_THE_STANDARDS: &str = "limits of the standards";
 const OTHER_LINES: &str = "VITC on each line";
 
@@ -119,8 +126,9 @@ fn add_levels_and_timing(all: &mut Conditions) {
     let delays = [-5.0, -4.0, -3.0, -2.0, -1.0, 1.0, 2.0, 3.0, 4.0, 5.0, 7.0, 9.0];
     all.add("timing", &delays, |top, delay_us, _| top.retime(delay_us, 1.0));
     all.add("timing, with sync", &[-3.0, -1.5, 1.5, 3.0], |top, delay_us, _| top.rotate(delay_us));
-    let stretches = [0.76, 0.8, 0.9, 0.93, 0.95, 0.97, 0.99, 1.01, 1.03, 1.05, 1.07, 1.12, 1.2];
+    let stretches = [0.76, 0.8, 0.9, 0.93, 0.95, 0.97, 0.99, 1.01, 1.03, 1.05];
     all.add("bit rate", &stretches, |top, stretch, _| top.retime(0.0, stretch));
+    all.add(OVERRUN, &[1.07, 1.12, 1.2], |top, stretch, _| top.retime(0.0, stretch));
 }
 
 fn add_channels(all: &mut Conditions) {
@@ -138,12 +146,12 @@ fn add_channels(all: &mut Conditions) {
     all.add("white noise", &[3.0, 6.0, 10.0, 14.0, 20.0, 28.0, 40.0, 60.0], |top, ire, random| {
         top.add_noise(ire, 20.0, random);
     });
-    all.add("noise to 2 MHz", &[3.0, 6.0, 9.0, 12.0, 16.0, 22.0, 30.0], |top, ire, random| {
-        top.add_noise(ire, 2.0, random);
-    });
+    let noise = |top: &mut Top, ire, random: &mut Random| top.add_noise(ire, 2.0, random);
+    all.add("noise to 2 MHz", &[3.0, 6.0, 9.0, 12.0, 16.0], noise);
+    all.add(HEAVY_NOISE, &[22.0, 30.0], noise);
     all.add("like a tape", &[0.0, 2.0, 4.0, 7.0, 10.0, 14.0], tape);
     for ire in [-20.0, 110.0] {
-        all.add("dropouts", &[0.2, 0.6, 1.5], move |top, length_us, random| {
+        all.add(DROPOUTS, &[0.2, 0.6, 1.5], move |top, length_us, random| {
             top.drop_out(length_us, ire, random);
         });
     }

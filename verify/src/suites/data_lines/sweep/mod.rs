@@ -46,7 +46,7 @@ fn sweep(context: &Context, reader: Reader, system: System) -> Result<Report> {
             let condition = &conditions[index / sources.len()];
             let place = format!("{} at {}, field {index}", condition.group, condition.value);
             let read = (&ours[index], theirs.get(index));
-            scores.add(condition.group, &place, condition.is_legal(), truth, read);
+            scores.add(condition.group, &place, condition.demand(), truth, read);
         }
         // ld-process-vbi will not replace its own output.
         for sidecar in Sidecar::beside(&context.path("processed-sweep.tbc"), MetadataFormat::Both) {
