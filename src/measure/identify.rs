@@ -66,7 +66,9 @@ fn describe(files: &mut TbcFiles, given: Option<(System, Levels)>) -> Result<Met
             return Ok(metadata(system, Sampling::nearest(survey.zero_h), levels, starts_first));
         }
     }
-    if let Some(error) = rf_by_samples(files.video_path()) {
+    if let Some(error) =
+        container(files).is_none().then(|| rf_by_samples(files.video_path())).flatten()
+    {
         return Err(error);
     }
     match given {
@@ -83,10 +85,14 @@ fn metadata(system: System, sampling: Sampling, levels: Levels, starts_first: bo
     }
 }
 
-fn unrecognised(files: &mut TbcFiles) -> Error {
+fn container(files: &mut TbcFiles) -> Option<Container> {
     let mut head = [0; Container::HEAD_BYTES / 2];
     let is_read = files.read_field(System::Pal, 0, [&mut head[..]]).is_ok();
-    let container = Container::recognise(&head.map(u16::to_le_bytes).concat()).filter(|_| is_read);
+    Container::recognise(&head.map(u16::to_le_bytes).concat()).filter(|_| is_read)
+}
+
+fn unrecognised(files: &mut TbcFiles) -> Error {
+    let container = container(files);
     if let Some(error) = rf_by_header_or_name(files.video_path()).filter(|_| container.is_none()) {
         return error;
     }

@@ -71,7 +71,7 @@ fn levels_are_measured_from_the_signal() {
     assert_eq!(summary(&raised), "tape good");
     assert_eq!(raised["signal_levels"][0]["code"], 16384 + 4516);
     assert!((value(&raised, "sync tip") + 42.86).abs() < 0.05);
-    assert_eq!(summary(&judge(|code| code / 2, "x.tbc")), "studio poor levels chroma");
+    assert_eq!(summary(&judge(|code| code / 2, "x.tbc")), "studio poor levels chroma metadata");
 }
 
 #[test]

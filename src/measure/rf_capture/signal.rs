@@ -38,8 +38,11 @@ impl Video {
         };
         let at_baseband = || {
             let blocks = samples.as_chunks::<BLOCK>().0.iter().map(|block| block.iter().sum());
-            let (line_blocks, _) = line_sync(&blocks.collect::<Vec<_>>())?;
-            Some(Self { modulation: Modulation::Baseband, sample_rate_hz: rate_hz(line_blocks) })
+            let video: Vec<_> = blocks.collect();
+            let (line_blocks, sync_tip) = line_sync(&video)?;
+            let sample_rate_hz = rate_hz(line_blocks);
+            has_back_porch(&video, line_blocks, sync_tip)
+                .then_some(Self { modulation: Modulation::Baseband, sample_rate_hz })
         };
         if is_baseband { at_baseband() } else { on_carrier().or_else(at_baseband) }
     }
@@ -115,6 +118,20 @@ fn line_sync(video: &[f32]) -> Option<(usize, f32)> {
         (0.5..1.5).contains(&((pulses.count() * period) as f32 / video.len() as f32))
     };
     [0.08, 0.15, 0.3, 0.5].iter().any(has_pulses).then_some((period, tip))
+}
+
+/// Whether the pulses are followed by something as dark as blanking, as a raw picture's darkest
+/// stripe seldom is.
+fn has_back_porch(video: &[f32], period: usize, sync_tip: f32) -> bool {
+    let mut sorted = video.to_vec();
+    sorted.sort_by(f32::total_cmp);
+    let [dark, top] = [20, 90].map(|percent| sorted[sorted.len() * percent / 100]);
+    let margin = 0.15 * (top - sync_tip);
+    let pulse_ends = video
+        .windows(period / 25 + 2)
+        .filter(|run| run[0] < sync_tip + margin && run[1] >= sync_tip + margin);
+    let porches = pulse_ends.filter(|run| run[run.len() - 1] < dark + margin);
+    2 * porches.count() * period > video.len()
 }
 
 /// The shortest lag at which the video repeats about as well as at any, for 10 to 200 MS/s.
