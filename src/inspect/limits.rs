@@ -43,7 +43,8 @@ const RULES: [(&str, Cause, ByMedium, ByMedium); 21] = [
     ("chroma signal to noise", Cause::Noise, at_least([40.0, 30.0, 28.0]), at_least([28.0, 24.0, 22.0])),
     ("line jitter", Cause::Jitter, at_most([10.0, 25.0, 50.0]), at_most([70.0, 90.0, 130.0])),
     ("hum", Cause::Hum, at_most([2.0, 4.0, 6.0]), at_most([12.0, 14.0, 18.0])),
-    ("sync rise", Cause::Softness, at_most([0.1, 0.15, 0.5]), at_most([0.3, 0.4, 0.8])),
+    // A tape's edges depend on its format and on vhs-decode's de-emphasis, so they are not judged.
+    ("sync rise", Cause::Softness, at_most([0.1, 0.15, ENDLESS]), at_most([0.3, 0.4, ENDLESS])),
     ("sync width", Cause::SyncShape, within([0.3, 0.3, 0.4]), ANY),
     ("equalising width", Cause::SyncShape, within([0.3, 0.3, 0.4]), ANY),
     ("broad width", Cause::SyncShape, within([0.4, 0.4, 0.6]), ANY),
