@@ -37,6 +37,10 @@ impl Video {
             (2e6..12e6).contains(&sync_hz).then_some(Self { modulation, sample_rate_hz })
         };
         let at_baseband = || {
+            // Video has little power this high, where a raw RGB picture has its repeating components.
+            if power(&bins[bins.len() * 3 / 5..]) > 0.03 * power(&bins) {
+                return None;
+            }
             let blocks = samples.as_chunks::<BLOCK>().0.iter().map(|block| block.iter().sum());
             let video: Vec<_> = blocks.collect();
             let (line_blocks, sync_tip) = line_sync(&video)?;
