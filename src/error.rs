@@ -11,7 +11,7 @@ pub enum ErrorKind {
     Invalid,
     /// An input is damaged, or is not what it claims to be.
     Malformed,
-    /// An input is sound, but of a kind that is not handled.
+    /// An input is valid, but of a kind that is not handled.
     Unsupported,
     /// An input or a request is past a stated limit.
     OverLimit,
@@ -20,12 +20,20 @@ pub enum ErrorKind {
 }
 
 /// A failure, whose message names the cause and, where there is one, the cure.
+///
+/// If an error of the operating system, SQLite or a parser lies behind it, that is its
+/// [`source`](std::error::Error::source). The message already quotes it.
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    source: Option<Box<dyn std::error::Error + Send + Sync>>,
 }
+
+// The source is only ever read, so a panic cannot leave an error half changed.
+impl std::panic::UnwindSafe for Error {}
+impl std::panic::RefUnwindSafe for Error {}
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -40,7 +48,19 @@ impl Error {
         // A message can quote a name or a line from a file, which may be of any length.
         let shorten = |line| without_middle(line, 1000);
         let message = message.to_string().split('\n').map(shorten).collect::<Vec<_>>().join("\n");
-        Self { kind, message }
+        Self { kind, message, source: None }
+    }
+
+    pub(crate) fn caused_by(
+        self,
+        source: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
+        Self { source: Some(source.into()), ..self }
+    }
+
+    /// The same error with another message, which `reword` makes from the old one.
+    pub(crate) fn reworded(self, reword: impl FnOnce(&str) -> String) -> Self {
+        Self { source: self.source, ..Self::new(self.kind, reword(&self.message)) }
     }
 
     pub(crate) fn invalid(message: impl Display) -> Self {
@@ -61,7 +81,7 @@ impl Error {
 
     /// The same error, said of a place such as a file and line.
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(self.kind, format!("{place}: {}", self.message))
+        self.reworded(|message| format!("{place}: {message}"))
     }
 
     /// Reads as "cannot `action` `target`: `cause`", then the cure.
@@ -77,7 +97,7 @@ impl Error {
             _ => "",
         };
         let message = format!("cannot {action} {target}: {cause}{cure}");
-        Self::new(ErrorKind::Io, message)
+        Self::new(ErrorKind::Io, message).caused_by(cause)
     }
 }
 

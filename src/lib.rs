@@ -1,5 +1,7 @@
 //! PAL and NTSC test signals, with a known truth, for the ld-decode tools.
 //!
+//! The [`tbc`] module reads and writes captures, whatever made them.
+//!
 //! A [`Project`] takes the same settings as `tbcforge generate`. This makes a fixture for a
 //! decoder's tests:
 //!
@@ -27,6 +29,8 @@ mod platform;
 
 mod text;
 
+mod choice;
+
 mod standard;
 
 mod dsp;
@@ -35,13 +39,15 @@ mod pipeline;
 
 mod files;
 
-mod tbc;
+mod ffmpeg;
 
 mod picture;
 
 mod audio;
 
 mod measure;
+
+pub mod tbc;
 
 mod decode;
 
@@ -52,6 +58,14 @@ mod vbi;
 mod impair;
 
 mod rf;
+
+mod output;
+
+mod settings;
+
+mod plan;
+
+mod render;
 
 mod project;
 
@@ -67,6 +81,7 @@ pub use project::Project;
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::audio::AudioFile;
+    pub use crate::choice::Choice;
     pub use crate::cli::documentation::Documentation;
     pub use crate::cli::drop_in::{encode as run_drop_in, main as drop_in_main};
     pub use crate::cli::forge::main as forge_main;
@@ -74,21 +89,24 @@ pub mod unstable {
     pub use crate::cli::parse_arguments;
     pub use crate::decode::{Method, decode_to_pictures};
     pub use crate::dsp::{Cpu, Fir, Random};
-    pub use crate::encode::{ChromaMode, Reference, Signal, Standard};
+    pub use crate::encode::{ChromaMode, Reference, Signal, StandardOptions};
+    pub use crate::ffmpeg::Log as FfmpegLog;
     pub use crate::files::Outputs;
-    pub use crate::inspect::{DataLines, Report as Findings, chosen_fields, inspect};
+    pub use crate::inspect::{DataLineReader, Report as Findings, chosen_fields, inspect};
     pub use crate::measure::{
-        LineMeasure, Region, Survey, Waveform, bar_errors, mean_colour, median, open_capture,
-        psnr_db, wrap_deg,
+        LineMeasure, Region, SyncSurvey, Waveform, bar_errors, mean_colour, median, psnr_db,
+        wrap_deg,
     };
     pub use crate::picture::{
-        Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, Stress, Video, frame_buffer,
+        Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, StressPicture, Video,
+        frame_buffer,
     };
-    pub use crate::pipeline::{FfmpegLog, Stop};
-    pub use crate::project::{Plan, Watcher, confined_plan, schema};
+    pub use crate::pipeline::Stop;
+    pub use crate::plan::Plan;
+    pub use crate::project::confined_plan;
+    pub use crate::render::RunObserver;
     pub use crate::rf::Recording;
-    pub use crate::standard::{Levels, Line, Sampling, System};
-    pub use crate::tbc::TbcReader;
-    pub use crate::tbc::{Capture, Decoder, Dropout, Field, Metadata, MetadataFormat, Sidecar};
-    pub use crate::vbi::{CrcOrder, FieldReading, VideoId};
+    pub use crate::settings::schema;
+    pub use crate::standard::{Levels, Line, LineStandard, Sampling};
+    pub use crate::vbi::{CrcOrder, FieldLines, VideoId};
 }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
+use tbcforge::tbc::{Metadata, Reader};
 use tbcforge::unstable::{
-    AudioFile, DataLines, FfmpegLog, Overrides, Sidecar, Stop, Video, chosen_fields, confined_plan,
-    decode_to_pictures, frame_buffer, inspect, open_capture, schema,
+    AudioFile, DataLineReader, FfmpegLog, Overrides, Stop, Video, chosen_fields, confined_plan,
+    decode_to_pictures, frame_buffer, inspect, schema,
 };
 use tbcforge::{Project, Result};
 
@@ -90,12 +91,18 @@ pub fn wav(data: &[u8]) -> Result<()> {
     file.fill(0, &mut [[0.0; 2]; 256], &|_| {})
 }
 
+/// Saving goes back to the original file for the values that we do not know.
+fn copy(mut metadata: Metadata) -> Result<()> {
+    metadata.fields.iter_mut().step_by(2).for_each(|field| field.is_padding ^= true);
+    ["copy.json", "copy.db"].into_iter().try_for_each(|name| metadata.save(FOLDER.join(name)))
+}
+
 pub fn json_metadata(data: &[u8]) -> Result<()> {
-    Sidecar::Json(save("x.json", data)).read().map(drop)
+    Metadata::read(save("x.json", data)).and_then(copy)
 }
 
 pub fn sqlite_metadata(data: &[u8]) -> Result<()> {
-    Sidecar::Db(save("x.db", data)).read().map(drop)
+    Metadata::read(save("x.db", data)).and_then(copy)
 }
 
 /// Overwrites part of the vertical interval of a real frame, and reads it in every way.
@@ -117,10 +124,10 @@ pub fn samples(data: &[u8]) -> Result<()> {
         levels.iter().flat_map(|level| std::iter::repeat_n(level, 1 + usize::from(run % 32)));
     high_bytes.zip(runs).for_each(|(byte, level)| *byte = *level);
     let path = save("frame.tbc", &frame);
-    let mut reader = open_capture(&path, None, &|_| {})?;
+    let reader = Reader::open(&path)?;
     if run & 0xE0 == 0 {
-        inspect(&mut reader, &chosen_fields(2, true), &|| {})?.to_string();
-        decode_to_pictures(&mut reader, None, 0..1)?;
+        inspect(&reader, &chosen_fields(2, true), &|| {})?.to_string();
+        decode_to_pictures(&reader, None, 0..1)?;
     }
-    DataLines::new(reader).try_for_each(|report| report.map(drop))
+    DataLineReader::new(reader).try_for_each(|report| report.map(drop))
 }

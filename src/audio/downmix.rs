@@ -2,15 +2,15 @@
 
 use std::f32::consts::FRAC_1_SQRT_2 as HALF_POWER;
 
-use super::Pair;
+use super::StereoSample;
 
-const LEFT_SURROUND: Pair = [HALF_POWER, 0.0];
-const RIGHT_SURROUND: Pair = [0.0, HALF_POWER];
-const BACK_CENTRE: Pair = [0.5; 2];
+const LEFT_SURROUND: StereoSample = [HALF_POWER, 0.0];
+const RIGHT_SURROUND: StereoSample = [0.0, HALF_POWER];
+const BACK_CENTRE: StereoSample = [0.5; 2];
 
 /// The gains of each speaker into left and right, in the order of the bits of a WAV channel mask.
 /// The centre and the surrounds are 3 dB down and the LFE is left out, as is usual for 5.1.
-const SPEAKERS: [Pair; 18] = [
+const SPEAKERS: [StereoSample; 18] = [
     [1.0, 0.0],      // front left
     [0.0, 1.0],      // front right
     [HALF_POWER; 2], // front centre
@@ -33,7 +33,7 @@ const SPEAKERS: [Pair; 18] = [
 
 /// The gains of each channel into left and right, scaled so that the sums cannot clip. A `mask` of
 /// 0 stands for the usual layout of that many channels.
-pub fn gains(channels: u16, mask: u32) -> Vec<Pair> {
+pub fn gains(channels: u16, mask: u32) -> Vec<StereoSample> {
     // Programs disagree on which speaker a mono file names.
     if channels == 1 {
         return vec![[1.0; 2]];

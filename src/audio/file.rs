@@ -5,13 +5,15 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use super::Pair;
+use super::StereoSample;
 use super::resample::Resampler;
 use super::track::{Track, TrackChoice};
 use super::wav::WavSamples;
 use super::wav_header::WavHeader;
+use crate::ffmpeg::FfmpegProcess;
+use crate::files::Input;
 use crate::files::has_extension;
-use crate::pipeline::{Decoding, Input, Stop};
+use crate::pipeline::Stop;
 use crate::{Error, Result};
 
 /// Stereo at the rate asked for, followed by endless silence.
@@ -24,7 +26,7 @@ pub struct AudioFile {
 
 struct Source {
     samples: WavSamples,
-    ffmpeg: Option<Decoding>,
+    ffmpeg: Option<FfmpegProcess>,
     /// Pairs of silence still to come before the first sample. If negative, samples to leave out.
     delay: i64,
     /// A pipe's contents, saved for ffmpeg.
@@ -60,10 +62,8 @@ impl AudioFile {
         let saved = (!is_reopenable).then(|| recorded.save()).transpose()?;
         let opened = Track::open(saved.as_ref().map_or(path, NamedTempFile::path), track, stop);
         let opened = opened.map_err(|error| {
-            Error::new(
-                error.kind(),
-                format!("{name} is not a plain WAV file ({reason}), and {error}"),
-            )
+            error
+                .reworded(|error| format!("{name} is not a plain WAV file ({reason}), and {error}"))
         })?;
         Ok(Self::new(opened.map(|track| Source::of_track(track, saved)), rate_hz))
     }
@@ -97,14 +97,19 @@ impl AudioFile {
     }
 
     /// Fills `pairs` from sample `start`, which never goes back.
-    pub fn fill(&mut self, start: u64, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
+    pub fn fill(
+        &mut self,
+        start: u64,
+        pairs: &mut [StereoSample],
+        warn: &dyn Fn(&str),
+    ) -> Result<()> {
         while self.position < start {
             self.read(&mut vec![[0.0; 2]; (start - self.position).min(1 << 16) as usize], warn)?;
         }
         self.read(pairs, warn)
     }
 
-    fn read(&mut self, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
+    fn read(&mut self, pairs: &mut [StereoSample], warn: &dyn Fn(&str)) -> Result<()> {
         self.position += pairs.len() as u64;
         pairs.fill([0.0; 2]);
         let Some(source) = &mut self.source else { return Ok(()) };
@@ -118,7 +123,7 @@ impl Source {
         Self { samples, ffmpeg: Some(ffmpeg), delay, _saved: saved }
     }
 
-    fn fill(&mut self, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
+    fn fill(&mut self, pairs: &mut [StereoSample], warn: &dyn Fn(&str)) -> Result<()> {
         while self.delay < 0 && !self.samples.has_ended {
             let count = self.delay.unsigned_abs().min(1 << 16);
             self.samples.fill(&mut vec![[0.0; 2]; count as usize], warn)?;

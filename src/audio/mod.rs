@@ -15,10 +15,10 @@ pub use synth::{Synth, Wave};
 pub use track::{TrackChoice, ensure_track};
 
 /// Left and right.
-pub type Pair = [f32; 2];
+pub type StereoSample = [f32; 2];
 
 /// Appends signed little-endian samples of `bits` bits.
-pub fn append_pcm(pairs: &[Pair], bits: u32, bytes: &mut Vec<u8>) {
+pub fn append_pcm(pairs: &[StereoSample], bits: u32, bytes: &mut Vec<u8>) {
     let full_scale = (1 << (bits - 1)) as f32;
     for sample in pairs.as_flattened() {
         let code = (sample * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32;

@@ -5,14 +5,14 @@ use std::collections::VecDeque;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
 
-use super::Pair;
+use super::StereoSample;
 use crate::Result;
 
 pub struct Resampler {
     /// Nothing if the rates are equal.
     filter: Option<Fft<f32>>,
     /// Resampled pairs not yet taken, and how many of those to come are only the filter's delay.
-    ready: VecDeque<Pair>,
+    ready: VecDeque<StereoSample>,
     delay: usize,
 }
 
@@ -34,8 +34,8 @@ impl Resampler {
     /// Fills `pairs`, calling `read` for as much input as that takes.
     pub fn fill(
         &mut self,
-        pairs: &mut [Pair],
-        mut read: impl FnMut(&mut [Pair]) -> Result<()>,
+        pairs: &mut [StereoSample],
+        mut read: impl FnMut(&mut [StereoSample]) -> Result<()>,
     ) -> Result<()> {
         const FITS: &str = "the buffers have the sizes that the filter asked for";
         let Some(filter) = &mut self.filter else { return read(pairs) };

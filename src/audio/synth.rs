@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::Pair;
+use super::StereoSample;
 use crate::dsp::Random;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +29,7 @@ impl Synth {
     const SWEEP_S: u64 = 5;
 
     /// Fills `pairs` from sample `start` of the sound.
-    pub fn fill(&self, start: u64, pairs: &mut [Pair]) {
+    pub fn fill(&self, start: u64, pairs: &mut [StereoSample]) {
         let peak = 10_f64.powf(self.peak_dbfs / 20.0);
         let rate_hz = f64::from(self.rate_hz);
         let sine = |cycles: f64| (TAU * cycles.fract()).sin();

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::wav::WavSamples;
 use super::wav_header::WavHeader;
-use crate::pipeline::{Decoding, Probe, Stop, Stream};
+use crate::ffmpeg::{FfmpegProcess, Probe, Stream};
+use crate::pipeline::Stop;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -21,7 +22,7 @@ pub enum TrackChoice {
 /// A track that is being decoded.
 pub struct Track {
     pub samples: WavSamples,
-    pub ffmpeg: Decoding,
+    pub ffmpeg: FfmpegProcess,
     /// How long after the start of the file its first sample is due.
     pub start_s: f64,
 }

@@ -3,14 +3,14 @@
 use hound::{Sample, SampleFormat, WavSpec};
 
 use super::wav_header::WavHeader;
-use super::{Pair, SampleClock, downmix};
+use super::{SampleClock, StereoSample, downmix};
 use crate::Result;
-use crate::pipeline::Input;
+use crate::files::Input;
 
 pub struct WavSamples {
     input: Input,
     header: WavHeader,
-    gains: Vec<Pair>,
+    gains: Vec<StereoSample>,
     bytes_read: u64,
     /// Whether 24-bit samples sit in the low bytes of 32, once the samples have shown which.
     is_low_aligned: Option<bool>,
@@ -46,7 +46,7 @@ impl WavSamples {
     }
 
     /// Fills `pairs`, with silence after the last sample.
-    pub fn fill(&mut self, pairs: &mut [Pair], warn: &dyn Fn(&str)) -> Result<()> {
+    pub fn fill(&mut self, pairs: &mut [StereoSample], warn: &dyn Fn(&str)) -> Result<()> {
         pairs.fill([0.0; 2]);
         let sample_bytes = usize::from(self.header.sample_bytes);
         let block_bytes = self.gains.len() * sample_bytes;

@@ -77,7 +77,7 @@ mod unix {
     /// Lets a later signal end a run that is stuck writing to a stalled pipe.
     pub fn watch() -> io::Result<()> {
         let mut signals = Signals::new(super::stop_signals())?;
-        let watcher = move || {
+        let observer = move || {
             let mut first = None;
             for signal in signals.forever() {
                 if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
@@ -85,6 +85,6 @@ mod unix {
                 }
             }
         };
-        thread::Builder::new().spawn(watcher).map(drop)
+        thread::Builder::new().spawn(observer).map(drop)
     }
 }

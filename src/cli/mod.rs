@@ -8,6 +8,9 @@ mod reporter;
 
 use std::io::{self, Write};
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
+use crate::choice::Choice;
 use crate::text::abridged;
 use crate::{Error, Result};
 
@@ -22,6 +25,15 @@ pub fn parse_arguments<Arguments: clap::Parser>() -> Arguments {
         }
         error.exit()
     })
+}
+
+/// Parses a flag whose value is a [`Choice`], and lists the choices in `--help`.
+fn choice_parser<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    let values = T::VARIANTS.iter().map(|variant| {
+        let value = PossibleValue::new(variant.names[0]).aliases(&variant.names[1..]);
+        if variant.help.is_empty() { value } else { value.help(variant.help()) }
+    });
+    PossibleValuesParser::new(values).map(|name| T::from_name(&name).expect("clap has checked it"))
 }
 
 /// clap would quote the whole of a bad value, however long.

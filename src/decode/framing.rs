@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::picture::Size;
-use crate::standard::{Line, System};
-use crate::tbc::Capture;
+use crate::standard::{Layout, Line, Sampling, System};
+use crate::tbc::CaptureMetadata;
 
 #[derive(Clone, Debug)]
 pub struct Framing {
@@ -22,16 +22,18 @@ impl Framing {
     /// Video encoders like each side to be a multiple of this.
     const MULTIPLE: usize = 8;
 
-    pub fn of(capture: &Capture) -> Self {
+    pub fn of(capture: &CaptureMetadata) -> Self {
         let (system, active) = (capture.system, &capture.active);
-        let lines = if system == System::Pal { 44..620 } else { 40..525 };
+        let lines = system.scan().decoded_lines.clone();
         let size = Size::new(
             active.len().next_multiple_of(Self::MULTIPLE),
             lines.len().next_multiple_of(Self::MULTIPLE),
         );
         let left = active.start - (size.width - active.len()).div_ceil(2);
         // Subcarrier-locked PAL's 0H has drifted two samples by the second field (EBU Tech 3280).
-        let drift = if system == System::Pal && capture.is_subcarrier_locked { 2 } else { 0 };
+        let sampling =
+            if capture.is_subcarrier_locked { Sampling::ScLocked } else { Sampling::LdDecode };
+        let drift = Layout::standard(system, sampling).second_field_shift(system);
         Self {
             size,
             system,
@@ -46,20 +48,19 @@ impl Framing {
         self.left[field]
     }
 
-    /// The rows of a stored field that are shown, each with its row in the picture.
-    pub(super) fn rows(&self, field: usize) -> impl Iterator<Item = (usize, usize)> {
-        let shown = Line::all(self.system)
-            .filter(move |line| line.field() == field && self.lines.contains(&line.interlaced()));
-        shown.map(|line| (line.row(), line.interlaced() - self.lines.start + self.top_padding))
+    /// The rows of a stored field that are shown.
+    pub(super) fn rows(&self, field: usize) -> Range<usize> {
+        let first_row_from = |interlaced: usize| (interlaced - field).div_ceil(2);
+        first_row_from(self.lines.start)..first_row_from(self.lines.end)
+    }
+
+    /// The row of the picture that shows a row of a stored field.
+    pub(super) fn picture_row(&self, field: usize, row: usize) -> usize {
+        Line::from_row(self.system, field, row).interlaced() - self.lines.start + self.top_padding
     }
 
     /// A pixel's width and height, as `ld-chroma-decoder` gives them.
     pub fn pixel_aspect(&self) -> [u32; 2] {
-        match (self.system == System::Pal, self.is_widescreen) {
-            (true, false) => [259, 311],
-            (true, true) => [865, 779],
-            (false, false) => [352, 413],
-            (false, true) => [25, 22],
-        }
+        self.system.scan().pixel_aspects[usize::from(self.is_widescreen)]
     }
 }

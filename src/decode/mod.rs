@@ -1,17 +1,22 @@
-//! Fields to picture.
+//! Turns fields into pictures, through a chain of stages:
 //!
-//! Every decoder works the same way. A line is demodulated against its own burst, which turns
-//! chroma into slowly changing U and V, and leaves stray luma turning from line to line and from
-//! frame to frame. A comb averages that away. Luma is the line less its chroma, modulated again.
+//! 1. `window` reads each frame once, and holds those around the one being decoded.
+//! 2. A `separator` tells chroma from luma. It says how many frames it needs on each side.
+//! 3. The `demodulator` turns chroma into U and V, against each line's own burst. The comb
+//!    separators call it first and work on its result, which is cheaper than doing so afterwards.
+//! 4. The separator hands on `components`: rows of floating-point Y, U and V.
+//! 5. `decoding` runs the chain on all cores, and stores the rows in a picture.
 //!
 //! Nothing here may use the encoder's carrier or phase, or an error in it would cancel itself.
 
-mod comb;
-mod decoder;
+mod components;
+mod decoding;
+mod demodulator;
+mod filter;
 mod framing;
-mod row;
-mod run;
+mod separator;
+mod window;
 
-pub use decoder::Method;
+pub use decoding::{Decoding, decode_to_pictures};
 use framing::Framing;
-pub use run::{Decoding, decode_to_pictures};
+pub use separator::Method;

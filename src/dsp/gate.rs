@@ -2,8 +2,6 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::trig;
-
 /// A pulse from 0 to 1 and back, with raised-cosine edges.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gate {
@@ -42,7 +40,7 @@ impl Gate {
 
     pub fn at(self, t_s: f64) -> f64 {
         let edge =
-            |middle_s: f64| 0.5 * trig::sin(FRAC_PI_2 * ((t_s - middle_s) / self.half_edge_s));
+            |middle_s: f64| 0.5 * libm::sin(FRAC_PI_2 * ((t_s - middle_s) / self.half_edge_s));
         if t_s < self.start_s - self.half_edge_s {
             0.0
         } else if t_s < self.start_s + self.half_edge_s {

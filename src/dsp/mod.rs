@@ -5,7 +5,6 @@ mod fir;
 mod gate;
 mod random;
 mod resample;
-pub mod trig;
 
 pub use cpu::{Cpu, prefetch};
 pub use fir::Fir;

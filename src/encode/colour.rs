@@ -2,19 +2,21 @@
 
 use std::f64::consts::PI;
 
-use crate::dsp::trig;
+use crate::choice::choices;
 use crate::picture::{Colour, PixelFormat};
 
-/// How NTSC limits the bandwidth of its colour.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum ChromaMode {
-    /// U and V, both 1.3 MHz wide
-    #[default]
-    WidebandYuv,
-    /// I and Q, both 1.3 MHz wide
-    WidebandYiq,
-    /// I 1.3 MHz and Q 0.6 MHz wide, as in 1953
-    NarrowbandQ,
+choices! {
+    /// How NTSC limits the bandwidth of its colour.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub enum ChromaMode {
+        /// U and V, both 1.3 MHz wide
+        #[default]
+        WidebandYuv = "wideband-yuv",
+        /// I and Q, both 1.3 MHz wide
+        WidebandYiq = "wideband-yiq",
+        /// I 1.3 MHz and Q 0.6 MHz wide, as in 1953
+        NarrowbandQ = "narrowband-q",
+    }
 }
 
 /// The pair of colour differences that is filtered and modulated. The first rides on the
@@ -72,8 +74,8 @@ impl Matrix {
                 Axes::Uv => [Y, U, V],
                 Axes::Qi => [Y, Q, I],
             },
-            sin: trig::sin(axes.rotation_rad()),
-            cos: trig::cos(axes.rotation_rad()),
+            sin: libm::sin(axes.rotation_rad()),
+            cos: libm::cos(axes.rotation_rad()),
         }
     }
 

@@ -12,18 +12,16 @@ use crate::standard::System;
 pub fn chroma(system: System, mode: ChromaMode) -> [Fir; 2] {
     let low_pass =
         |cutoff_hz: f64, reach| Fir::low_pass(cutoff_hz / system.sample_rate_hz(), reach);
-    let wide = if system == System::Pal {
-        Fir::from_edge_to_centre(&REFERENCE_PAL)
-    } else {
-        low_pass(2.175e6, 4)
+    let wide = match system.data().chroma_cutoff_hz {
+        Some(cutoff_hz) => low_pass(cutoff_hz, 4),
+        None => Fir::from_edge_to_centre(&REFERENCE_PAL),
     };
     [if mode == ChromaMode::NarrowbandQ { low_pass(0.57e6, 30) } else { wide.clone() }, wide]
 }
 
 /// Luma as it is broadcast: flat to 5 MHz for 625 lines and to 4.2 MHz for 525 (ITU-R BT.470).
 pub fn luma(system: System) -> Fir {
-    let cutoff_hz = if system == System::Pal { 5.9e6 } else { 4.95e6 };
-    Fir::low_pass(cutoff_hz / system.sample_rate_hz(), 15)
+    Fir::low_pass(system.scan().luma_cutoff_hz / system.sample_rate_hz(), 15)
 }
 
 /// The original's filter for PAL U and V: a Gaussian with σ of 1.52 samples, summing to 1.

@@ -66,7 +66,7 @@ impl<'a> Kernel<'a> {
         (video, chroma): (&mut [u16], Option<&mut [u16]>),
     ) {
         self.strip.load(self.signal, plan, picture, row);
-        let (span, is_apart) = (plan.span.clone(), chroma.is_some());
+        let (span, has_separate_chroma) = (plan.span.clone(), chroma.is_some());
         let [a, b, c] = picture.row_in_thirds((row + 1).min(picture.size.height - 1));
         let output = &video[span.clone()];
         let upcoming =
@@ -96,7 +96,7 @@ impl<'a> Kernel<'a> {
                 simd,
                 plan,
                 first as usize * Fir::BLOCK..end as usize * Fir::BLOCK,
-                is_apart,
+                has_separate_chroma,
             );
         }
         if let Some(chroma) = chroma {
@@ -132,7 +132,13 @@ impl<'a> Kernel<'a> {
     }
 
     #[inline(always)]
-    fn work_out<S: Simd>(&mut self, simd: S, plan: &RowPlan, range: Range<usize>, is_apart: bool) {
+    fn work_out<S: Simd>(
+        &mut self,
+        simd: S,
+        plan: &RowPlan,
+        range: Range<usize>,
+        has_separate_chroma: bool,
+    ) {
         let Signal { luma_filter, chroma_filters, .. } = self.signal;
         let around = widened(
             &range,
@@ -153,16 +159,22 @@ impl<'a> Kernel<'a> {
             .fold(false, |found, (a, b)| found | (*a != 0.0) | (*b != 0.0));
         let [luma_out, first_out, second_out] = &mut self.filtered;
         let inputs = [
-            filtered(simd, luma_filter.as_ref().filter(|_| !is_apart), &range, luma, luma_out),
+            filtered(
+                simd,
+                luma_filter.as_ref().filter(|_| !has_separate_chroma),
+                &range,
+                luma,
+                luma_out,
+            ),
             filtered(simd, has_colour.then_some(&chroma_filters[0]), &range, first, first_out),
             filtered(simd, has_colour.then_some(&chroma_filters[1]), &range, second, second_out),
         ];
 
         let (quantiser, outputs) = (
-            Quantiser::pair(self.signal)[usize::from(is_apart)],
+            Quantiser::pair(self.signal)[usize::from(has_separate_chroma)],
             [&mut self.codes, &mut self.upper],
         );
-        if is_apart {
+        if has_separate_chroma {
             sweep(
                 plan,
                 &range,
@@ -188,7 +200,8 @@ impl<'a> Kernel<'a> {
                 if codes[x] != upper[x] {
                     let [luma, colour] =
                         plan.row.sample(plan.span.start + x, inputs.map(|lane| lane[x]));
-                    codes[x] = quantiser.apply(if is_apart { colour } else { luma + colour });
+                    codes[x] =
+                        quantiser.apply(if has_separate_chroma { colour } else { luma + colour });
                 }
             }
         }

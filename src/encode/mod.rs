@@ -2,6 +2,9 @@
 //!
 //! A [`Signal`] is a set of values. `plain`, with `row` and `colour`, defines each sample of it one
 //! at a time; [`Encoder`] gets the same bytes with vectors, through `estimate` and `kernel`.
+//!
+//! Every sine and cosine that decides a byte comes from the `libm` crate. Some samples of a burst lie
+//! so near a whole number that the last bit decides them, and the systems' own libraries differ there.
 
 mod colour;
 mod encoder;
@@ -23,4 +26,4 @@ pub use colour::ChromaMode;
 pub use encoder::Encoder;
 pub use reference::Reference;
 pub use signal::Signal;
-pub use standard::Standard;
+pub use standard::StandardOptions;

@@ -63,8 +63,8 @@ impl<'a> RowPlan<'a> {
     pub const EDGE: usize = 16;
 
     fn new(row: Row<'a>, width: usize) -> Self {
-        let is_ajar = |&x: &usize| row.openings(x) != [0.0; 2];
-        let span = match ((0..width).find(is_ajar), (0..width).rfind(is_ajar)) {
+        let is_partly_open = |&x: &usize| row.openings(x) != [0.0; 2];
+        let span = match ((0..width).find(is_partly_open), (0..width).rfind(is_partly_open)) {
             (Some(first), Some(last)) => first..last + 1,
             _ => 0..0,
         };

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::colour::Axes;
 use super::signal::{Edges, Signal};
-use crate::dsp::{Gate, trig};
+use crate::dsp::Gate;
 use crate::standard::{Levels, Line, Pulse};
 
 /// Everything about a row that does not depend on the picture.
@@ -57,7 +57,7 @@ impl<'a> Row<'a> {
     pub fn new(signal: &'a Signal, sequence_frame: usize, line: Line) -> Self {
         let system = signal.system;
         let lines_before = (sequence_frame * system.lines() + line.lines_before()) as i64
-            - system.rows_before_line_1() as i64;
+            - system.data().rows_before_line_1 as i64;
         let is_inverted = system.alternates_v() && lines_before % 2 != 0;
         let zero_h_s = signal.layout.zero_h_of(line) / system.sample_rate_hz();
         Self {
@@ -102,7 +102,7 @@ impl<'a> Row<'a> {
         }
         let burst = &self.signal.burst;
         let phase_rad = ((self.v_switch * burst.phase_deg) * PI) / 180.0;
-        ((trig::sin(self.angle_rad(x) + phase_rad) * burst.peak_to_peak) / 2.0) * envelope
+        ((libm::sin(self.angle_rad(x) + phase_rad) * burst.peak_to_peak) / 2.0) * envelope
     }
 
     /// What the first and second colour differences are multiplied by.
@@ -112,7 +112,7 @@ impl<'a> Row<'a> {
 
     pub fn carrier_on(&self, axes: Axes, x: usize) -> (f64, f64) {
         let angle_rad = self.angle_rad(x) + axes.rotation_rad();
-        (trig::sin(angle_rad), trig::cos(angle_rad) * self.v_switch)
+        (libm::sin(angle_rad), libm::cos(angle_rad) * self.v_switch)
     }
 
     /// The same a quarter of a cycle, or one sample, after `carrier`, were there no rounding.

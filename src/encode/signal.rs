@@ -9,7 +9,7 @@ use super::row::Row;
 use crate::dsp::Fir;
 use crate::picture::Size;
 use crate::standard::{Layout, Levels, Line, System};
-use crate::tbc::{Capture, Field};
+use crate::tbc::{CaptureMetadata, FieldMetadata};
 use crate::{Error, Result};
 
 /// One kind of composite signal.
@@ -158,22 +158,22 @@ impl Signal {
     }
 
     /// The metadata of a file of this signal.
-    pub fn capture(&self) -> Capture {
-        Capture {
+    pub fn capture(&self) -> CaptureMetadata {
+        CaptureMetadata {
             is_widescreen: self.is_widescreen,
             blanking: self.records_blanking.then_some(self.levels.blanking),
-            ..Capture::new(self.system, &self.layout, self.levels)
+            ..CaptureMetadata::with_layout(self.system, &self.layout, self.levels)
         }
     }
 
     /// The metadata of the file's field `index`.
-    pub fn field(&self, index: u64) -> Field {
-        Field {
+    pub fn field(&self, index: u64) -> FieldMetadata {
+        FieldMetadata {
             is_first_field: index.is_multiple_of(2),
             phase_id: if self.records_phase { self.phase_id(index) } else { 0 },
             median_burst_ire: (100.0 * self.burst.peak_to_peak) / 2.0 / (1.0 - self.blanking.level),
             sync_confidence: 100,
-            ..Field::default()
+            ..FieldMetadata::default()
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::standard::{Layout, Levels, Sampling, System};
 
 /// The choices that the standards leave open.
 #[derive(Clone, Copy, Debug)]
-pub struct Standard {
+pub struct StandardOptions {
     pub system: System,
     pub levels: Levels,
     pub sampling: Sampling,
@@ -19,81 +19,14 @@ pub struct Standard {
     pub luma_filter: bool,
 }
 
-struct Shapes {
-    sync_ire: f64,
-    sync_rise_s: f64,
-    equalising_s: f64,
-    burst_ire: f64,
-    burst_phase_deg: f64,
-    burst_start_s: f64,
-    burst_cycles: f64,
-    burst_blanked_lines: [&'static [usize]; 2],
-    blanking_rise_s: f64,
-    top_line: usize,
-    top_line_start_s: f64,
-}
-
-/// ITU-R BT.1700 part B, tables 2 and 3. Figure 8 takes the burst from line 623, and from lines 6,
-/// 310, 319 and 622 where V is inverted.
-const PAL: Shapes = Shapes {
-    sync_ire: -100.0 * 3.0 / 7.0,
-    sync_rise_s: 200e-9,
-    equalising_s: 2.35e-6,
-    burst_ire: 100.0 * 3.0 / 7.0,
-    burst_phase_deg: 135.0,
-    burst_start_s: 5.6e-6,
-    burst_cycles: 10.0,
-    burst_blanked_lines: [&[619], &[10, 11, 617, 618, 619]],
-    blanking_rise_s: 300e-9,
-    top_line: 44,
-    top_line_start_s: 42.5e-6,
-};
-
-/// SMPTE 170M tables 1 to 3.
-const NTSC: Shapes = Shapes {
-    sync_ire: -40.0,
-    sync_rise_s: 140e-9,
-    equalising_s: 2.3e-6,
-    burst_ire: 40.0,
-    burst_phase_deg: 180.0,
-    burst_start_s: 19.0 / System::Ntsc.subcarrier_hz(),
-    burst_cycles: 9.0,
-    burst_blanked_lines: [&[], &[]],
-    blanking_rise_s: 140e-9,
-    top_line: 39,
-    top_line_start_s: System::Ntsc.line_period_s() / 2.0,
-};
-
-/// ITU-R BT.1700 part B, table 2. Figure 9 takes the burst from its lines 7 and 260, and from 8, 259,
-/// 270 and 522 where V is inverted.
-const PAL_M: Shapes = Shapes {
-    burst_ire: 100.0 * 316.5 / 700.0,
-    burst_phase_deg: 135.0,
-    burst_start_s: 5.3e-6,
-    burst_blanked_lines: [&[18, 524], &[18, 19, 20, 522, 523, 524]],
-    ..NTSC
-};
-
 /// The same in every system (SMPTE 170M table 2; ITU-R BT.1700 part B, tables 2 and 3).
 const SYNC_WIDTH_S: f64 = 4.7e-6;
 const FRONT_PORCH_S: f64 = 1.5e-6;
 const BURST_RISE_S: f64 = 300e-9;
 
-fn shapes(system: System) -> Shapes {
-    match system {
-        System::Pal => PAL,
-        System::Ntsc => NTSC,
-        System::PalM => PAL_M,
-    }
-}
-
-impl Standard {
-    pub fn sync_ire(system: System) -> f64 {
-        shapes(system).sync_ire
-    }
-
+impl StandardOptions {
     pub fn new(system: System, levels: Levels, sampling: Sampling) -> Self {
-        let sync_ire = Self::sync_ire(system);
+        let sync_ire = system.data().shapes.sync_ire;
         Self {
             system,
             levels,
@@ -107,7 +40,7 @@ impl Standard {
 
     pub fn signal(&self) -> Signal {
         let Self { system, levels, .. } = *self;
-        let shapes = shapes(system);
+        let shapes = &system.data().shapes;
         let layout = Layout::standard(system, self.sampling);
         let per_ire = levels.blanking_to_white() / levels.black_to_white() / 100.0;
         let half_line_s = system.line_period_s() / 2.0;
@@ -134,12 +67,12 @@ impl Standard {
                 half_edge_s: Gate::half_edge_for(BURST_RISE_S),
                 blanked_lines: shapes.burst_blanked_lines,
             },
-            raster: raster(system, &layout, shapes.top_line),
+            raster: raster(system, &layout),
             layout,
             blanking: Blanking {
                 level: 1.0 - 100.0 * per_ire,
                 edges: Edges::Fade,
-                top_line_start_s: shapes.top_line_start_s,
+                top_line_start_s: system.scan().top_line_start_s,
                 bottom_line_end_s: half_line_s - FRONT_PORCH_S,
                 luma_half_edge_s: blanking_half_edge_s,
                 chroma_half_edge_s: blanking_half_edge_s,
@@ -161,15 +94,15 @@ impl Standard {
     }
 }
 
-/// The picture is fixed to the samples, as `ld-chroma-decoder` expects. For PAL it lies where that
-/// tool's frame does, moving two samples in the second field if 0H drifts.
-fn raster(system: System, layout: &Layout, top_line: usize) -> Raster {
+/// The picture is fixed to the samples, as `ld-chroma-decoder` expects. A picture that is wider
+/// than the active samples is centred on them, as that tool's frame is. It moves two samples in the second field if 0H drifts.
+fn raster(system: System, layout: &Layout) -> Raster {
     let size = Canvas::new(system, false).size;
-    let left = if system == System::Pal {
+    let left = if size.width > layout.active.len() {
         layout.active.start - (size.width - layout.active.len()) / 2
     } else {
         (layout.zero_h + system.active_line_s()[0] * system.sample_rate_hz()).round() as usize
     };
-    let drift = (layout.drift_per_line * system.field_height() as f64).round() as usize;
+    let (top_line, drift) = (system.scan().top_line, layout.second_field_shift(system));
     Raster { size, top_line, left: [left, left + drift], repeats_edges: true }
 }

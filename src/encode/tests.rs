@@ -8,9 +8,9 @@ use super::estimate::Estimator;
 use super::plain::encode_plainly;
 use super::plan::{CARRIER_ERROR, FramePlan};
 use super::strip::Strip;
-use super::{ChromaMode, Encoder, Reference, Signal, Standard};
+use super::{ChromaMode, Encoder, Reference, Signal, StandardOptions};
 use crate::dsp::{Cpu, Fir};
-use crate::picture::{Picture, PixelFormat, Stress};
+use crate::picture::{Picture, PixelFormat, StressPicture};
 use crate::pipeline;
 use crate::standard::{Levels, Sampling, System};
 use crate::tbc::Frame;
@@ -21,15 +21,15 @@ fn signals() -> Vec<Signal> {
     let ntsc =
         modes.map(|chroma_mode| [false, true].map(|setup| Reference::Ntsc { chroma_mode, setup }));
     let references = pal.iter().chain(ntsc.as_flattened()).map(|reference| reference.signal());
-    let standard = |system, levels, sampling| Standard::new(system, levels, sampling);
+    let standard = |system, levels, sampling| StandardOptions::new(system, levels, sampling);
     let standards = [
         standard(System::Pal, Levels::PAL, Sampling::LdDecode),
-        Standard { luma_filter: true, ..standard(System::Pal, Levels::PAL, Sampling::Cvbs) },
-        Standard {
+        StandardOptions { luma_filter: true, ..standard(System::Pal, Levels::PAL, Sampling::Cvbs) },
+        StandardOptions {
             chroma_mode: ChromaMode::NarrowbandQ,
             ..standard(System::Ntsc, Levels::NTSC, Sampling::ScLocked)
         },
-        Standard {
+        StandardOptions {
             chroma_filter: false,
             ..standard(System::PalM, Levels::NTSC, Sampling::LdDecode)
         },
@@ -64,7 +64,7 @@ proptest! {
     #[test]
     fn every_cpu_level_and_thread_count_gives_the_plain_bytes(
         seed: u64,
-        kinds in Just(Stress::ALL.to_vec()).prop_shuffle(),
+        kinds in Just(StressPicture::ALL.to_vec()).prop_shuffle(),
         choices in prop::collection::vec(
             (select(&[PixelFormat::Rgb, PixelFormat::Yuv][..]), any::<bool>(), 0..4usize),
             signals().len(),
@@ -125,6 +125,6 @@ fn the_estimate_settles_nearly_all_of_noise_and_none_of_black() {
         }
         f64::from(doubts) / blocks as f64
     };
-    assert!(share_in_doubt(Stress::Noise.picture(size, format, 1)) < 0.02);
+    assert!(share_in_doubt(StressPicture::Noise.picture(size, format, 1)) < 0.02);
     assert_eq!(share_in_doubt(Picture::new(size, format)), 1.0);
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::pipeline::is_standard_stream;
+use super::is_standard_stream;
 
 #[derive(PartialEq)]
 enum Identity {

@@ -1,17 +1,23 @@
-//! The one route to the disk. Every program gets its output files from [`Outputs`].
+//! Files and pipes, in and out. [`Outputs`] is the one route by which any program writes to the disk.
 
 mod capture_part;
 mod draft;
+mod group;
 mod identity;
 mod mark;
 mod output;
 mod outputs;
+mod stream;
 
 pub use draft::Draft;
+pub use group::{FileId, OutputGroup};
 pub use identity::{folder_of, follow_links, is_device, is_same_file};
 pub use mark::is_marked_as_generated;
 pub use output::Output;
-pub use outputs::{Outputs, Role, remove, set_aside};
+pub use outputs::{Outputs, Role};
+pub use stream::{
+    Input, is_standard_stream, read_exact_at, standard_input, standard_output, widen_pipe,
+};
 
 use std::path::{Path, PathBuf};
 

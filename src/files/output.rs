@@ -5,7 +5,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::{Draft, follow_links, is_device, mark};
-use crate::pipeline::{is_standard_stream, standard_output, widen_pipe};
+use super::{is_standard_stream, standard_output, widen_pipe};
 use crate::{Error, Result};
 
 /// An open output. Dropping it before anything is written leaves the disk as it was.

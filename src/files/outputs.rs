@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::capture_part::CapturePart;
 use super::{Output, is_same_file, with_suffix};
-use crate::pipeline::{is_standard_stream, standard_input, standard_output};
+use super::{is_standard_stream, standard_input, standard_output};
 use crate::{Error, Result};
 
 /// What an output will hold, which decides what it may replace.

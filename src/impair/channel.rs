@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use fearless_simd::dispatch;
 use serde::Serialize;
 
-use super::Key;
+use super::RandomKey;
 use crate::dsp::{Cpu, Fir, nearest_code};
 use crate::encode::Signal;
-use crate::standard::{Line, System};
+use crate::standard::Line;
 use crate::tbc::Frame;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -42,12 +42,18 @@ impl Channel {
     }
 
     /// Whether [`Self::apply_apart`] has anything to do.
-    pub fn needs_luma_and_chroma_apart(&self) -> bool {
+    pub fn needs_separate_chroma(&self) -> bool {
         self.alters_chroma() || self.luma_bandwidth_mhz.is_some()
     }
 
     /// `frame` has separate chroma, and is frame `colour_frame` as far as its subcarrier goes.
-    pub fn apply_apart(&self, signal: &Signal, colour_frame: u64, cpu: Cpu, frame: &mut Frame) {
+    pub fn apply_to_separate_chroma(
+        &self,
+        signal: &Signal,
+        colour_frame: u64,
+        cpu: Cpu,
+        frame: &mut Frame,
+    ) {
         if self.alters_chroma() {
             for line in Line::all(signal.system) {
                 if let (luma, Some(chroma)) = frame.row_mut(line) {
@@ -95,7 +101,7 @@ impl Channel {
     }
 
     /// The faults that treat luma and chroma alike.
-    pub fn apply(&self, signal: &Signal, key: Key, frame: &mut Frame) {
+    pub fn apply(&self, signal: &Signal, key: RandomKey, frame: &mut Frame) {
         let system = signal.system;
         if let Some(Ghost { delay_us, level_percent }) = self.ghost {
             let delay = ((delay_us * 1e-6 * system.sample_rate_hz()).round() as usize).max(1);
@@ -111,7 +117,7 @@ impl Channel {
         }
         if let Some((peak_to_peak_ire, field)) = self.hum_ire.zip(key.planes(system, frame).next())
         {
-            let mains_hz = if system == System::Pal { 50.0 } else { 60.0 };
+            let mains_hz = system.scan().mains_hz;
             let lines_before = key.field / 2 * system.lines() as u64
                 + key.field % 2 * system.field_height() as u64;
             for (row, line) in field.chunks_mut(system.field_width()).zip(lines_before..) {

@@ -4,22 +4,24 @@ use std::ops::Range;
 
 use serde::Serialize;
 
-use super::Key;
+use super::RandomKey;
 use super::noise::gaussian;
+use crate::choice::choices;
 use crate::dsp::Random;
 use crate::encode::Signal;
-use crate::standard::System;
 use crate::tbc::{Dropout, Frame};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum DropoutKind {
-    Black,
-    White,
-    Noise,
-    /// Any of those
-    #[default]
-    Mixed,
+choices! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+    #[serde(rename_all = "kebab-case")]
+    pub enum DropoutKind {
+        Black = "black",
+        White = "white",
+        Noise = "noise",
+        /// Any of those
+        #[default]
+        Mixed = "mixed",
+    }
 }
 
 /// One that the user has placed, on some fields of the clean run.
@@ -33,8 +35,8 @@ pub struct PlacedDropout {
 /// The first three are mean numbers in a field.
 #[derive(Clone, Debug, Default)]
 pub struct Dropouts {
-    pub of_playing: f64,
-    pub of_disc: f64,
+    pub per_capture: f64,
+    pub per_disc: f64,
     pub scratches: f64,
     pub placed: Vec<PlacedDropout>,
     pub kind: DropoutKind,
@@ -57,8 +59,8 @@ pub struct Damage {
 const SCRATCH_FIELDS: u64 = 100;
 
 impl Dropouts {
-    pub fn in_field(&self, signal: &Signal, key: Key) -> Vec<Damage> {
-        let mut flags = key.of_playing(b"flagging");
+    pub fn in_field(&self, signal: &Signal, key: RandomKey) -> Vec<Damage> {
+        let mut flags = key.per_capture(b"flagging");
         let mut damage = |cause, place: Dropout, kind: Option<DropoutKind>, random: &mut Random| {
             let any = random.choose(&[DropoutKind::Black, DropoutKind::White, DropoutKind::Noise]);
             let kind = Some(kind.unwrap_or(self.kind))
@@ -76,9 +78,9 @@ impl Dropouts {
         };
         let mut found = Vec::new();
         for (cause, mean, mut random) in [
-            ("playing", self.of_playing, key.of_playing(b"dropouts")),
-            ("disc", self.of_disc, key.of_disc(b"defects\0", key.field)),
-            ("scratch", self.scratches, key.of_disc(b"scratch\0", key.field / SCRATCH_FIELDS)),
+            ("playing", self.per_capture, key.per_capture(b"dropouts")),
+            ("disc", self.per_disc, key.per_disc(b"defects\0", key.field)),
+            ("scratch", self.scratches, key.per_disc(b"scratch\0", key.field / SCRATCH_FIELDS)),
         ] {
             for _ in 0..poisson(mean, &mut random) {
                 found.push(damage(cause, random_place(signal, &mut random), None, &mut random));
@@ -91,7 +93,7 @@ impl Dropouts {
                 "placed",
                 placed.place.clone(),
                 placed.kind,
-                &mut key.of_disc(b"placed\0\0", index),
+                &mut key.per_disc(b"placed\0\0", index),
             ));
         }
         found
@@ -110,7 +112,7 @@ fn poisson(mean: f64, random: &mut Random) -> usize {
 
 /// Anywhere in the picture. Lengths are log-normal: half are under 1.5 µs, and one in a hundred over 12.
 fn random_place(signal: &Signal, random: &mut Random) -> Dropout {
-    let lines = if signal.system == System::Pal { 24..309 } else { 22..260 };
+    let lines = signal.system.scan().inner_picture_lines.clone();
     let active = &signal.layout.active;
     let length = ((1.5e-6 * (0.9 * gaussian(random)).exp() * signal.system.sample_rate_hz())
         as usize)
@@ -127,9 +129,9 @@ impl Damage {
     }
 
     /// Black and white overshoot by 10 IRE, as real ones do, so that they show on any picture.
-    pub fn apply(&self, signal: &Signal, key: Key, frame: &mut Frame) {
+    pub fn apply(&self, signal: &Signal, key: RandomKey, frame: &mut Frame) {
         let row_start = (self.field_line - 1) * signal.system.field_width();
-        let mut random = key.of_playing(&((row_start + self.startx) as u64).to_be_bytes());
+        let mut random = key.per_capture(&((row_start + self.startx) as u64).to_be_bytes());
         for (plane, field) in key.planes(signal.system, frame).enumerate() {
             let (mut level, per_ire) = (0.0, signal.levels.blanking_to_white() / 100.0);
             for sample in &mut field[row_start..][self.startx..self.endx] {

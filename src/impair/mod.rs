@@ -9,7 +9,7 @@ mod timing;
 pub use channel::{Channel, Ghost};
 pub use dropout::{Damage, DropoutKind, Dropouts, PlacedDropout};
 pub use noise::{Noise, NoiseShape, gaussian};
-pub use sequence::{Cue, Played, Sequencer, Upset};
+pub use sequence::{FrameJob, SequenceFault, Sequencer, WrittenField};
 pub use timing::Timing;
 
 use crate::dsp::Random;
@@ -18,7 +18,7 @@ use crate::tbc::Frame;
 
 /// What everything random in one playing of one field follows from. The streams are a promise.
 #[derive(Clone, Copy, Debug)]
-pub struct Key {
+pub struct RandomKey {
     pub seed: u64,
     /// Which capture of the disc this is.
     pub capture: u64,
@@ -28,9 +28,9 @@ pub struct Key {
     pub showing: u64,
 }
 
-impl Key {
+impl RandomKey {
     /// For what is different every time the field is played.
-    pub fn of_playing(self, effect: &[u8; 8]) -> Random {
+    pub fn per_capture(self, effect: &[u8; 8]) -> Random {
         Random::keyed(&[
             self.seed,
             u64::from_be_bytes(*effect),
@@ -41,7 +41,7 @@ impl Key {
     }
 
     /// For what is on the disc itself.
-    fn of_disc(self, effect: &[u8; 8], place: u64) -> Random {
+    fn per_disc(self, effect: &[u8; 8], place: u64) -> Random {
         Random::keyed(&[self.seed, u64::from_be_bytes(*effect), place])
     }
 

@@ -5,19 +5,21 @@ use std::sync::LazyLock;
 use fearless_simd::dispatch;
 use serde::Serialize;
 
-use super::Key;
+use super::RandomKey;
+use crate::choice::choices;
 use crate::dsp::{Cpu, Random, nearest_code};
 use crate::encode::Signal;
 use crate::tbc::Frame;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum NoiseShape {
-    #[default]
-    White,
-    /// Rising with frequency, as an FM demodulator's does
-    #[value(alias = "rising")]
-    Fm,
+choices! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+    #[serde(rename_all = "kebab-case")]
+    pub enum NoiseShape {
+        #[default]
+        White = "white",
+        /// Rising with frequency, as an FM demodulator's does
+        Fm = "fm" | "rising",
+    }
 }
 
 /// Each ratio is black to white over the RMS noise.
@@ -30,12 +32,12 @@ pub struct Noise {
 }
 
 impl Noise {
-    pub fn apply(&self, signal: &Signal, key: Key, cpu: Cpu, frame: &mut Frame) {
+    pub fn apply(&self, signal: &Signal, key: RandomKey, cpu: Cpu, frame: &mut Frame) {
         let planes = [(b"noise-y\0", self.snr_db), (b"noise-c\0", self.chroma_snr_db)];
         for (field, (effect, snr_db)) in key.planes(signal.system, frame).zip(planes) {
             if let Some(snr_db) = snr_db {
                 let rms = signal.levels.black_to_white() / 10_f64.powf(snr_db / 20.0);
-                dispatch!(cpu.level(), _ => self.add(rms as f32, key.of_playing(effect), field));
+                dispatch!(cpu.level(), _ => self.add(rms as f32, key.per_capture(effect), field));
             }
         }
     }

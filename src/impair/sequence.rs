@@ -4,12 +4,12 @@ use serde::Serialize;
 
 use crate::encode::Signal;
 use crate::standard::Rate;
-use crate::tbc::Field;
+use crate::tbc::FieldMetadata;
 
 /// What happens to one frame of the clean run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Upset {
+pub enum SequenceFault {
     /// The player jumps over it, so it is not in the capture at all.
     Skip,
     /// The player plays it twice.
@@ -36,20 +36,20 @@ const CAPTURE_RATE: Rate = Rate::new(40_000_000, 1);
 
 /// What one frame of the clean run becomes.
 #[derive(Clone, Debug)]
-pub struct Cue {
+pub struct FrameJob {
     pub frame: u64,
     /// The frame whose subcarrier phase it has.
     pub colour_frame: u64,
-    pub upset: Option<Upset>,
+    pub sequence_fault: Option<SequenceFault>,
     /// How many fields the whole run has written before it.
     pub fields_before: u64,
     /// None, two or four.
-    pub played: Vec<Played>,
+    pub played: Vec<WrittenField>,
 }
 
 /// A field as it is written.
 #[derive(Clone, Debug)]
-pub struct Played {
+pub struct WrittenField {
     /// Its index in the clean run.
     pub source: u64,
     pub showing: u64,
@@ -64,10 +64,10 @@ pub struct Played {
     sync_confidence: u8,
 }
 
-impl Played {
+impl WrittenField {
     /// Marks its metadata as the decoders would. vhs-decode's duplicate flag goes on the field that
     /// follows the gap, not on the copy.
-    pub fn report(&self, signal: &Signal, field: &mut Field) {
+    pub fn report(&self, signal: &Signal, field: &mut FieldMetadata) {
         field.is_first_field = self.is_first_field;
         field.is_padding = self.is_padding;
         field.is_duplicate = self.faults & FIELD_SKIPPED.0 != 0;
@@ -87,73 +87,73 @@ pub struct Sequencer {
     phase_jumps: u64,
     position: u64,
     fields_written: u64,
-    fields_sounded: u64,
+    fields_with_audio: u64,
     last_phase_id: Option<u8>,
-    last_first_field: Option<Played>,
+    last_first_field: Option<WrittenField>,
 }
 
 impl Sequencer {
     /// The next frame. A field can be duplicated only after a frame with no upset.
-    pub fn next(&mut self, signal: &Signal, upset: Option<Upset>) -> Cue {
-        self.phase_jumps += u64::from(upset == Some(Upset::PhaseJump));
-        let mut cue = Cue {
+    pub fn next(&mut self, signal: &Signal, sequence_fault: Option<SequenceFault>) -> FrameJob {
+        self.phase_jumps += u64::from(sequence_fault == Some(SequenceFault::PhaseJump));
+        let mut job = FrameJob {
             frame: self.frame,
             colour_frame: self.frame + self.phase_jumps,
-            upset,
+            sequence_fault,
             fields_before: self.fields_written,
             played: Vec::new(),
         };
-        let order: &[u64] = match upset {
-            Some(Upset::Skip | Upset::DroppedFields) => &[],
-            Some(Upset::Repeat) => &[0, 1, 0, 1],
-            Some(Upset::SwappedFields) => &[1, 0],
-            Some(Upset::DuplicatedField) => &[1],
+        let order: &[u64] = match sequence_fault {
+            Some(SequenceFault::Skip | SequenceFault::DroppedFields) => &[],
+            Some(SequenceFault::Repeat) => &[0, 1, 0, 1],
+            Some(SequenceFault::SwappedFields) => &[1, 0],
+            Some(SequenceFault::DuplicatedField) => &[1],
             _ => &[0, 1],
         };
-        self.position += match upset {
-            Some(Upset::DroppedFields) => 2,
-            Some(Upset::DuplicatedField) => 1,
+        self.position += match sequence_fault {
+            Some(SequenceFault::DroppedFields) => 2,
+            Some(SequenceFault::DuplicatedField) => 1,
             _ => 0,
         };
-        if upset == Some(Upset::DuplicatedField) {
-            cue.played.extend(self.last_first_field.clone());
+        if sequence_fault == Some(SequenceFault::DuplicatedField) {
+            job.played.extend(self.last_first_field.clone());
         }
         for &parity in order {
-            let field = self.play(signal, &cue, parity);
-            cue.played.push(field);
+            let field = self.play(signal, &job, parity);
+            job.played.push(field);
         }
         // The sound is the clean run's, so a field takes up any that lost fields left, and a repeat has none.
-        for (field, slot) in cue.played.iter_mut().zip(0..) {
-            field.sound = self.fields_sounded..2 * self.frame + (slot + 1).min(2);
-            self.fields_sounded = field.sound.end;
+        for (field, slot) in job.played.iter_mut().zip(0..) {
+            field.sound = self.fields_with_audio..2 * self.frame + (slot + 1).min(2);
+            self.fields_with_audio = field.sound.end;
         }
-        self.last_first_field = cue.played.first().cloned();
-        self.fields_written += cue.played.len() as u64;
+        self.last_first_field = job.played.first().cloned();
+        self.fields_written += job.played.len() as u64;
         self.frame += 1;
-        cue
+        job
     }
 
-    fn play(&mut self, signal: &Signal, cue: &Cue, parity: u64) -> Played {
-        let phase_id = signal.phase_id(2 * cue.colour_frame + parity);
+    fn play(&mut self, signal: &Signal, job: &FrameJob, parity: u64) -> WrittenField {
+        let phase_id = signal.phase_id(2 * job.colour_frame + parity);
         let follows = |last: u8| phase_id == last % signal.system.sequence_fields() as u8 + 1;
         let mismatch = if self.last_phase_id.replace(phase_id).is_none_or(follows) {
             0
         } else {
             PHASE_MISMATCH
         };
-        let (faults, sync_confidence) = match cue.upset {
-            Some(Upset::SwappedFields) => WRONG_PARITY,
-            Some(Upset::DuplicatedField) => FIELD_SKIPPED,
-            Some(Upset::Padding) => (0, 0),
+        let (faults, sync_confidence) = match job.sequence_fault {
+            Some(SequenceFault::SwappedFields) => WRONG_PARITY,
+            Some(SequenceFault::DuplicatedField) => FIELD_SKIPPED,
+            Some(SequenceFault::Padding) => (0, 0),
             _ => (0, 100),
         };
         self.position += 1;
-        Played {
-            source: 2 * cue.frame + parity,
-            showing: cue.played.len() as u64 / 2,
+        WrittenField {
+            source: 2 * job.frame + parity,
+            showing: job.played.len() as u64 / 2,
             sound: 0..0,
-            is_padding: cue.upset == Some(Upset::Padding),
-            is_first_field: cue.played.len().is_multiple_of(2),
+            is_padding: job.sequence_fault == Some(SequenceFault::Padding),
+            is_first_field: job.played.len().is_multiple_of(2),
             phase_id,
             position: self.position - 1,
             faults: faults | mismatch,

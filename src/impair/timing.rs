@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Key;
+use super::RandomKey;
 use super::noise::gaussian;
 use crate::dsp::{lanczos, nearest_code};
 use crate::standard::System;
@@ -18,9 +18,9 @@ pub struct Timing {
 
 impl Timing {
     /// How late each row of a field is, to a tenth of a nanosecond, unless they are all on time.
-    pub fn delays_ns(&self, system: System, key: Key) -> Option<Vec<f64>> {
+    pub fn delays_ns(&self, system: System, key: RandomKey) -> Option<Vec<f64>> {
         let switched_from = system.head_switch_row();
-        let mut random = key.of_playing(b"jitter\0\0");
+        let mut random = key.per_capture(b"jitter\0\0");
         let delay_ns = |row| {
             let skew_ns = self
                 .head_switch_us
@@ -34,7 +34,7 @@ impl Timing {
     }
 
     /// Moves whole rows, sync and burst included, taking what they lack from their neighbours.
-    pub fn apply(&self, system: System, key: Key, frame: &mut Frame) {
+    pub fn apply(&self, system: System, key: RandomKey, frame: &mut Frame) {
         const LOBES: usize = 6;
         let Some(delays_ns) = self.delays_ns(system, key) else { return };
         let width = system.field_width();

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::origin::Medium;
+use super::origin::SourceKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -46,8 +46,8 @@ impl Cause {
         }
     }
 
-    pub fn advice(self, medium: Medium) -> &'static str {
-        use Medium::{Disc, Tape};
+    pub fn advice(self, medium: SourceKind) -> &'static str {
+        use SourceKind::{Disc, Tape};
         match (self, medium) {
             (Self::NoSync, _) => {
                 "Look at those fields. Unless the source is blank there, check that the right system was decoded, and capture that part again."

@@ -3,11 +3,11 @@
 use super::examination::Examination;
 use super::problems::{Code, Problems};
 use crate::standard::Sampling;
-use crate::tbc::{Capture, Field, Metadata, TbcReader};
+use crate::tbc::{CaptureMetadata, FieldMetadata, Metadata, Reader};
 
 /// Covers every field, since it reads no samples.
-pub fn check_possible(reader: &TbcReader, problems: &mut Problems) {
-    let Metadata { capture, fields, .. } = &reader.metadata;
+pub fn check_possible(reader: &Reader, metadata: &Metadata, problems: &mut Problems) {
+    let Metadata { capture, fields, .. } = metadata;
     let system = capture.system;
     let usual_hz = system.sample_rate_hz();
     if (capture.sample_rate_hz / usual_hz - 1.0).abs() > 1e-4 {
@@ -18,7 +18,7 @@ pub fn check_possible(reader: &TbcReader, problems: &mut Problems) {
         problems.in_file(Code::WrongSampleRate, text);
     }
 
-    let mut impossible = capture.impossible.clone();
+    let mut impossible = metadata.impossible.clone();
     if capture.active.start < capture.burst.start {
         let start = capture.active.start;
         impossible.add(None, "picture start", format_args!("sample {start}, before the burst"));
@@ -40,13 +40,15 @@ pub fn check_possible(reader: &TbcReader, problems: &mut Problems) {
             impossible.add(Some(index), "timecode", format_args!("the bytes {bytes:?}"));
         }
     }
-    reader.flaws.iter().for_each(|flaw| problems.in_file(Code::UnusableMetadata, flaw));
+    reader.warnings().iter().for_each(|flaw| problems.in_file(Code::UnusableMetadata, flaw));
     for (text, fields) in impossible.described() {
         problems.in_fields(Code::UnusableMetadata, text, fields.iter().copied());
     }
     // A decoder that is stopped leaves the two a few fields apart, which loses little.
     let described = fields.len() as u64;
-    if reader.sidecar.is_some() && described.abs_diff(reader.fields) > 4.max(described / 10) {
+    if reader.sidecar_path().is_some()
+        && described.abs_diff(reader.field_count()) > 4.max(described / 10)
+    {
         problems.mark_severe(Code::UnusableMetadata);
     }
 }
@@ -61,9 +63,9 @@ fn is_time_of_day(bytes: [u8; 8]) -> bool {
 }
 
 pub fn check_field(
-    capture: &Capture,
+    capture: &CaptureMetadata,
     index: u64,
-    claimed: &Field,
+    claimed: &FieldMetadata,
     found: &Examination,
     problems: &mut Problems,
 ) {
@@ -73,12 +75,12 @@ pub fn check_field(
             if claimed.is_first_field { ["first", "second"] } else { ["second", "first"] };
         note(Code::WrongFieldParity, format!("a {said} field has the sync of a {seen}"));
     }
-    let mut read = Field::default();
+    let mut read = FieldMetadata::default();
     found.data.record(&mut read);
     if let Some(service) = contradicted_service(claimed, &read) {
         note(Code::WrongDataLines, format!("the {service} recorded is not the one in the samples"));
     }
-    if capture.system.lines() == 625
+    if !capture.system.has_whole_lines()
         && capture.is_subcarrier_locked != (Sampling::nearest(found.zero_h) == Sampling::ScLocked)
     {
         let claim = if capture.is_subcarrier_locked { "subcarrier-locked" } else { "line-locked" };
@@ -118,7 +120,7 @@ pub fn check_field(
 }
 
 /// A service that the metadata leaves out has merely not been read yet.
-fn contradicted_service(claimed: &Field, read: &Field) -> Option<&'static str> {
+fn contradicted_service(claimed: &FieldMetadata, read: &FieldMetadata) -> Option<&'static str> {
     fn differs<T: PartialEq>(claimed: Option<T>, read: Option<T>) -> bool {
         claimed.is_some() && claimed != read
     }

@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use super::FieldReport;
 use crate::Result;
-use crate::tbc::{Capture, TbcReader};
-use crate::vbi::{CaptionScreen, FieldReading};
+use crate::tbc::{CaptureMetadata, Reader};
+use crate::vbi::{CaptionScreen, FieldLines};
 
 /// How many fields before a range are read for the captions that they load: half a minute's worth.
 const MOST_EARLIER_FIELDS: u64 = 1800;
 
-pub struct DataLines {
-    reader: TbcReader,
+pub struct DataLineReader {
+    reader: Reader,
     fields: Range<u64>,
     rows: Vec<u16>,
     screen: CaptionScreen,
@@ -24,11 +24,11 @@ pub struct DataLines {
     failure: Option<crate::Error>,
 }
 
-impl DataLines {
-    pub fn new(reader: TbcReader) -> Self {
+impl DataLineReader {
+    pub fn new(reader: Reader) -> Self {
         Self {
-            rows: vec![0; FieldReading::ROWS * reader.metadata.capture.field_width],
-            fields: 0..reader.fields,
+            rows: vec![0; FieldLines::ROWS * reader.capture().field_width],
+            fields: 0..reader.field_count(),
             reader,
             screen: CaptionScreen::default(),
             waiting: VecDeque::new(),
@@ -38,15 +38,15 @@ impl DataLines {
     }
 
     /// Only these fields, which keep their numbers.
-    pub fn within(reader: TbcReader, fields: Range<u64>) -> Result<Self> {
+    pub fn within(reader: Reader, fields: Range<u64>) -> Result<Self> {
         let mut lines = Self { fields: fields.clone(), ..Self::new(reader) };
         let (mut earlier, mut lost_frames) = (Vec::new(), 0);
         for index in (fields.start.saturating_sub(MOST_EARLIER_FIELDS)..fields.start).rev() {
             if lost_frames == CaptionScreen::MOST_LOST_FRAMES {
                 break;
             }
-            if lines.reader.metadata.is_first_field(index) {
-                let codes = lines.read(index)?.caption;
+            if lines.reader.field_metadata(index)?.is_first_field {
+                let codes = lines.read(index)?.caption();
                 lost_frames = if codes.is_some() { 0 } else { lost_frames + 1 };
                 earlier.push(codes);
             }
@@ -56,21 +56,21 @@ impl DataLines {
     }
 
     /// The next field's lines, before they are interpreted.
-    pub fn next_reading(&mut self) -> Option<Result<FieldReading>> {
+    pub fn next_lines(&mut self) -> Option<Result<FieldLines>> {
         self.fields.next().map(|index| self.read(index))
     }
 
-    fn read(&mut self, index: u64) -> Result<FieldReading> {
-        let capture = &self.reader.metadata.capture;
+    fn read(&mut self, index: u64) -> Result<FieldLines> {
+        let capture = &self.reader.capture();
         self.reader.files.read_composite(capture.system, index, &mut self.rows)?;
         Ok(read_data_lines(capture, &self.rows))
     }
 
-    fn interpret(&mut self, index: u64, reading: &FieldReading) {
-        let is_first_field = self.reader.metadata.is_first_field(index);
+    fn interpret(&mut self, index: u64, reading: &FieldLines) -> Result<()> {
+        let is_first_field = self.reader.field_metadata(index)?.is_first_field;
         let mut shown = None;
         if is_first_field {
-            let change = self.screen.advance(reading.caption);
+            let change = self.screen.advance(reading.caption());
             if change.completed.is_some() || !self.screen.is_writing() {
                 self.complete_caption(change.completed);
             }
@@ -79,8 +79,9 @@ impl DataLines {
             }
             shown = change.shown;
         }
-        let system = self.reader.metadata.capture.system;
+        let system = self.reader.capture().system;
         self.waiting.push_back(FieldReport::new(system, index, is_first_field, reading, shown));
+        Ok(())
     }
 
     fn complete_caption(&mut self, text: Option<String>) {
@@ -92,22 +93,22 @@ impl DataLines {
 }
 
 /// `samples` is a field of composite video, or at least the top of one.
-pub fn read_data_lines(capture: &Capture, samples: &[u16]) -> FieldReading {
+pub fn read_data_lines(capture: &CaptureMetadata, samples: &[u16]) -> FieldLines {
     // The burst starts 5.3 to 5.6 µs after 0H, which places 0H well enough in any layout.
     let zero_h =
         (capture.burst.start as f64 - 5.4e-6 * capture.system.sample_rate_hz()).clamp(0.0, 20.0);
-    let rows: Vec<_> = samples.chunks(capture.field_width).take(FieldReading::ROWS).collect();
-    FieldReading::read(capture.system, &rows, zero_h, capture.white)
+    let rows: Vec<_> = samples.chunks(capture.field_width).take(FieldLines::ROWS).collect();
+    FieldLines::read(capture.system, &rows, zero_h, capture.white)
 }
 
-impl Iterator for DataLines {
+impl Iterator for DataLineReader {
     type Item = Result<FieldReport>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while self.waiting.front().is_none_or(|report| Some(report.field) == self.writing_field) {
             let index = self.fields.start;
-            match self.next_reading() {
-                Some(Ok(reading)) => self.interpret(index, &reading),
+            match self.next_lines().map(|reading| self.interpret(index, &reading?)) {
+                Some(Ok(())) => {}
                 ending => {
                     if let Some(Err(error)) = ending {
                         (self.failure, self.fields) = (Some(error), 0..0);

@@ -1,9 +1,9 @@
 //! The dropouts that the metadata lists, against what is usual for the medium.
 
-use super::origin::Medium;
+use super::origin::SourceKind;
 use super::problems::{Code, Problems};
 use super::report::tidy;
-use crate::tbc::{Field, Metadata};
+use crate::tbc::{FieldMetadata, Metadata};
 
 /// For a studio, a disc and a tape: the mean number in a field, and the percentage of the samples.
 const USUAL: [[f64; 2]; 3] = [[0.0, 0.0], [2.0, 0.05], [5.0, 0.15]];
@@ -12,7 +12,7 @@ const USABLE: [[f64; 2]; 3] = [[10.0, 0.5], [15.0, 0.5], [25.0, 1.0]];
 const DAMAGED_PERCENT: f64 = 3.0;
 
 /// Gives the number of dropouts.
-pub fn check_dropouts(metadata: &Metadata, medium: Medium, problems: &mut Problems) -> usize {
+pub fn check_dropouts(metadata: &Metadata, medium: SourceKind, problems: &mut Problems) -> usize {
     let Metadata { capture, fields, .. } = metadata;
     let numbered = || (0..).zip(fields).filter(|(_, field)| !field.dropouts.is_empty());
     for (index, field) in numbered() {
@@ -26,7 +26,7 @@ pub fn check_dropouts(metadata: &Metadata, medium: Medium, problems: &mut Proble
         }
     }
 
-    let lost_percent = |field: &Field| {
+    let lost_percent = |field: &FieldMetadata| {
         let lengths = field.dropouts.iter().map(|lost| lost.samples.len().min(capture.field_width));
         100.0 * lengths.sum::<usize>() as f64 / capture.system.field_samples() as f64
     };

@@ -1,10 +1,12 @@
 //! Everything that is measured in one field, from its samples alone.
 
 use super::data_lines::read_data_lines;
-use crate::measure::{BurstLock, ColourBars, Excursion, Reading, Survey, Waveform, noise_rms};
+use crate::measure::{
+    BurstLock, ColourBars, Excursion, Measurement, SyncSurvey, Waveform, noise_rms,
+};
 use crate::standard::{Levels, System};
-use crate::tbc::{Capture, TbcFiles, add_chroma};
-use crate::vbi::{FieldReading, Staircase};
+use crate::tbc::{CaptureFiles, CaptureMetadata, add_chroma};
+use crate::vbi::{FieldLines, Staircase};
 
 /// IEC 60856 and IEC 60857 clause 12.2.2.
 const STANDARD_SNR_DB: f64 = 30.0;
@@ -13,12 +15,12 @@ pub struct Examination {
     /// 0 for a first field and 1 for a second.
     pub parity: usize,
     pub zero_h: f64,
-    pub readings: Vec<Reading>,
+    pub readings: Vec<Measurement>,
     pub snr_db: Option<f64>,
     pub burst: Option<Burst>,
     pub has_reserved_codes: bool,
     pub has_pilot: bool,
-    pub data: FieldReading,
+    pub data: FieldLines,
 }
 
 impl Examination {
@@ -46,13 +48,13 @@ pub struct SequencePlace {
 }
 
 pub struct Examiner<'a> {
-    capture: &'a Capture,
+    capture: &'a CaptureMetadata,
     levels: Levels,
     lock: BurstLock,
 }
 
 impl<'a> Examiner<'a> {
-    pub fn new(capture: &'a Capture, levels: Levels) -> Self {
+    pub fn new(capture: &'a CaptureMetadata, levels: Levels) -> Self {
         let lock =
             BurstLock::new(capture.system, &capture.burst, levels.blanking_to_white() / 100.0);
         Self { capture, levels, lock }
@@ -62,10 +64,10 @@ impl<'a> Examiner<'a> {
     pub fn examine(&self, video: &mut [u16], chroma: Option<&[u16]>) -> Option<Examination> {
         let (system, levels) = (self.capture.system, self.levels);
         let luma = chroma.map(|_| video.to_vec());
-        add_chroma(video, chroma.unwrap_or_default().iter().copied(), TbcFiles::CHROMA_ZERO);
+        add_chroma(video, chroma.unwrap_or_default().iter().copied(), CaptureFiles::CHROMA_ZERO);
         let (composite, luma) = (&*video, luma.as_deref().unwrap_or(video));
 
-        let survey = Survey::of_field(system, composite)?;
+        let survey = SyncSurvey::of_field(system, composite)?;
         let parity = survey.parity();
         let snr_db = |plane| {
             Some(20.0 * (levels.black_to_white() / noise_rms(system, parity, plane)?).log10())
@@ -82,7 +84,7 @@ impl<'a> Examiner<'a> {
             reading.value = reading.value.map(|ire| ire - offset_ire);
         }
         let free = |name, unit, decimals, value| {
-            Reading::new(name, unit, decimals, Some(value), Reading::ANY)
+            Measurement::new(name, unit, decimals, Some(value), Measurement::ANY)
         };
         readings.splice(
             2..2,
@@ -93,7 +95,7 @@ impl<'a> Examiner<'a> {
         );
         if let Some(place) = burst.as_ref().and_then(|burst| burst.sequence) {
             // SMPTE 170M table 3. ITU-R BT.1700 gives no tolerance.
-            readings.push(Reading::new(
+            readings.push(Measurement::new(
                 "burst phase to sync",
                 "°",
                 1,
@@ -101,7 +103,7 @@ impl<'a> Examiner<'a> {
                 [-10.0, 10.0],
             ));
         }
-        readings.push(Reading::new(
+        readings.push(Measurement::new(
             "signal to noise",
             "dB",
             1,
@@ -113,7 +115,7 @@ impl<'a> Examiner<'a> {
         readings
             .extend(chroma_snr_db.map(|snr_db| free("chroma signal to noise", "dB", 1, snr_db)));
         let at_most = |name, unit, decimals, value, most| {
-            Reading::new(name, unit, decimals, value, [f64::NEG_INFINITY, most])
+            Measurement::new(name, unit, decimals, value, [f64::NEG_INFINITY, most])
         };
         let hum_ire = 100.0 * survey.hum() / levels.blanking_to_white();
         readings.push(at_most("line jitter", "ns", 0, survey.jitter_s().map(|s| s * 1e9), 10.0));
@@ -127,8 +129,8 @@ impl<'a> Examiner<'a> {
         let locks = || self.lock.field(composite);
         if let Some(bars) = ColourBars::find(&survey, composite, levels.black_to_white(), locks) {
             let saturation = Some(bars.saturation_percent);
-            readings.push(Reading::new("bar saturation", "%", 1, saturation, [92.0, 108.0]));
-            readings.push(Reading::new("bar hue", "°", 1, bars.hue_error_deg, [-5.0, 5.0]));
+            readings.push(Measurement::new("bar saturation", "%", 1, saturation, [92.0, 108.0]));
+            readings.push(Measurement::new("bar hue", "°", 1, bars.hue_error_deg, [-5.0, 5.0]));
         }
         let with_pilot = survey.lines.iter().filter(|(_, line)| line.has_pilot).count();
         Some(Examination {
@@ -144,17 +146,17 @@ impl<'a> Examiner<'a> {
         })
     }
 
-    fn staircase(&self, samples: &[u16], data: &FieldReading) -> Option<Staircase> {
+    fn staircase(&self, samples: &[u16], data: &FieldLines) -> Option<Staircase> {
         let system = self.capture.system;
-        let locks = (!data.test_signals.is_empty()).then(|| self.lock.field(samples))??;
-        data.test_signals.iter().find_map(|&(field_line, signal)| {
+        let locks = (!data.test_signals().is_empty()).then(|| self.lock.field(samples))??;
+        data.test_signals().iter().find_map(|&(field_line, signal)| {
             let row = Waveform::new(samples, (field_line - 1) * system.field_width());
             signal.staircase(system, self.levels, row, locks[field_line - 1])
         })
     }
 }
 
-fn burst(survey: &Survey, levels: Levels) -> Option<Burst> {
+fn burst(survey: &SyncSurvey, levels: Levels) -> Option<Burst> {
     let system = survey.system();
     let fit = |frame| {
         let errors_rad: Vec<_> = survey.subcarrier_errors_deg(frame).map(f64::to_radians).collect();
@@ -179,17 +181,35 @@ fn burst(survey: &Survey, levels: Levels) -> Option<Burst> {
 
 /// The limits are those that ITU-T J.63 sets for the test line itself: annex I for 625 lines, and
 /// annex II for 525.
-fn staircase_readings(system: System, found: Staircase) -> [Reading; 5] {
+fn staircase_readings(system: System, found: Staircase) -> [Measurement; 5] {
+    let allowed = &system.data().tolerances;
     [
-        ("white bar", "IRE", found.white_bar_ire, 100.0, [1.0, 1.0]),
-        ("chroma gain", "%", found.chroma_gain_percent, 100.0, [2.0, 1.0]),
-        ("chroma phase", "°", found.chroma_phase_deg, 0.0, [5.0, 1.0]),
-        ("differential gain", "%", found.differential_gain_percent, 0.0, [0.5, 0.25]),
-        ("differential phase", "°", found.differential_phase_deg, 0.0, [0.2, 0.2]),
+        ("white bar", "IRE", found.white_bar_ire, 100.0, 1.0),
+        (
+            "chroma gain",
+            "%",
+            found.chroma_gain_percent,
+            100.0,
+            allowed.test_line_chroma_gain_percent,
+        ),
+        ("chroma phase", "°", found.chroma_phase_deg, 0.0, allowed.test_line_chroma_phase_deg),
+        (
+            "differential gain",
+            "%",
+            found.differential_gain_percent,
+            0.0,
+            allowed.test_line_differential_gain_percent,
+        ),
+        ("differential phase", "°", found.differential_phase_deg, 0.0, 0.2),
     ]
-    .map(|(name, unit, value, nominal, tolerances)| {
-        let tolerance = tolerances[usize::from(system != System::Pal)];
+    .map(|(name, unit, value, nominal, tolerance)| {
         let decimals = if tolerance < 1.0 { 2 } else { 1 };
-        Reading::new(name, unit, decimals, Some(value), [nominal - tolerance, nominal + tolerance])
+        Measurement::new(
+            name,
+            unit,
+            decimals,
+            Some(value),
+            [nominal - tolerance, nominal + tolerance],
+        )
     })
 }

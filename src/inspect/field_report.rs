@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::standard::System;
-use crate::vbi::{Area, Biphase, CrcOrder, FieldReading, Meaning, TestSignal};
+use crate::vbi::{Area, Biphase, CrcOrder, DiscInfo, FieldLines, TestSignal};
 
 #[derive(Serialize)]
 pub struct FieldReport {
@@ -13,7 +13,7 @@ pub struct FieldReport {
     is_first_field: bool,
     pub words: [i32; 3],
     #[serde(flatten)]
-    meaning: Meaning,
+    meaning: DiscInfo,
     /// Five hexadecimal digits.
     fm_code: Option<String>,
     fm_field_flag: Option<bool>,
@@ -53,31 +53,31 @@ impl FieldReport {
         system: System,
         field: u64,
         is_first_field: bool,
-        reading: &FieldReading,
+        reading: &FieldLines,
         caption_text: Option<String>,
     ) -> Self {
         Self {
             field,
             is_first_field,
-            words: reading.words,
-            meaning: Meaning::of(system, reading.words),
-            fm_code: reading.fm_code.map(|code| format!("{:05X}", code.data)),
-            fm_field_flag: reading.fm_code.map(|code| code.is_first_field),
-            white_flag: reading.white_flag,
-            vitc: reading.vitc.map(|code| VitcReport {
+            words: reading.words(),
+            meaning: DiscInfo::of(system, reading.words()),
+            fm_code: reading.fm_code().map(|code| format!("{:05X}", code.data)),
+            fm_field_flag: reading.fm_code().map(|code| code.is_first_field),
+            white_flag: reading.white_flag(),
+            vitc: reading.vitc().map(|code| VitcReport {
                 time: code.time().to_string(),
                 user_bits: format!("{:08X}", code.user_bits()),
                 bytes: code.0,
             }),
-            caption_bytes: reading.caption,
+            caption_bytes: reading.caption(),
             caption_text,
-            video_id: reading.video_id.map(|id| VideoIdReport {
+            video_id: reading.video_id().map(|id| VideoIdReport {
                 payload: id.payload,
                 aspect: id.aspect(),
                 crc_order: id.order,
             }),
             test_signals: reading
-                .test_signals
+                .test_signals()
                 .iter()
                 .map(|&(field_line, signal)| TestLine { field_line, signal })
                 .collect(),

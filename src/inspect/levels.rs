@@ -3,17 +3,16 @@
 use super::problems::{Code, Problems};
 use super::report::{Level, Measure};
 use crate::Result;
-use crate::measure::survey_any_field;
 use crate::standard::{Levels, System};
-use crate::tbc::{Capture, TbcReader};
+use crate::tbc::{CaptureMetadata, Reader, survey_any_field};
 
 /// The levels that the signal is meant to have. Where the metadata gives no blanking level, that
 /// is black, or lies under it by the standard setup.
-pub fn nominal_levels(reader: &mut TbcReader) -> Result<Levels> {
-    let capture = &reader.metadata.capture;
+pub fn nominal_levels(reader: &Reader) -> Result<Levels> {
+    let capture = reader.capture();
     let (system, black, white) = (capture.system, capture.black, capture.white);
     let usual = Levels::usual(system);
-    if reader.sidecar.is_none() {
+    if reader.sidecar_path().is_none() {
         return Ok(if black == usual.black {
             usual
         } else {
@@ -29,12 +28,12 @@ pub fn nominal_levels(reader: &mut TbcReader) -> Result<Levels> {
         Levels { blanking: (f64::from(black) - setup).round() as u16, ..without_setup };
     if let Some(blanking) = capture.blanking {
         return Ok(Levels { blanking, ..without_setup });
-    } else if system.lines() == 625 {
+    } else if !system.scan().may_have_setup {
         return Ok(without_setup);
     } else if with_setup == Levels::NTSC {
         return Ok(with_setup);
     }
-    let survey = survey_any_field(&mut reader.files, system)?;
+    let survey = survey_any_field(&reader.files, system)?;
     let has_setup =
         survey.is_some_and(|(_, survey)| survey.blanking < f64::from(black) - setup / 2.0);
     Ok(if has_setup { with_setup } else { without_setup })
@@ -42,7 +41,7 @@ pub fn nominal_levels(reader: &mut TbcReader) -> Result<Levels> {
 
 /// vhs-decode states black too low and white too high by one share of their codes, a tenth by
 /// default, so that an export clips nothing. This gives the true levels if it has done so.
-pub fn undo_widening(capture: &Capture) -> Option<Levels> {
+pub fn undo_widening(capture: &CaptureMetadata) -> Option<Levels> {
     let usual = Levels::usual(capture.system);
     let share = f64::from(capture.white) / f64::from(usual.white) - 1.0;
     let is_stated =

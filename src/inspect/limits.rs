@@ -5,15 +5,15 @@
 //! clean signal after the real decoders.
 
 use super::advice::Cause;
-use super::origin::Medium;
-use crate::measure::Reading;
+use super::origin::SourceKind;
+use crate::measure::Measurement;
 
 type Bounds = [f64; 2];
 /// For a studio, a disc and a tape.
 type ByMedium = [Bounds; 3];
 
 const ENDLESS: f64 = f64::INFINITY;
-const ANY: ByMedium = [Reading::ANY; 3];
+const ANY: ByMedium = [Measurement::ANY; 3];
 
 const fn within([studio, disc, tape]: [f64; 3]) -> ByMedium {
     [[-studio, studio], [-disc, disc], [-tape, tape]]
@@ -72,7 +72,7 @@ pub struct Ranges {
 
 impl Ranges {
     /// `reading` has the standard's limits.
-    pub fn of(reading: &Reading, medium: Medium) -> Option<Self> {
+    pub fn of(reading: &Measurement, medium: SourceKind) -> Option<Self> {
         let (_, cause, good, usable) = RULES.iter().find(|(name, ..)| *name == reading.name)?;
         let middle = (reading.limits[0] + reading.limits[1]) / 2.0;
         let origin = if middle.is_finite() { middle } else { 0.0 };

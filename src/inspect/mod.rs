@@ -1,6 +1,7 @@
 //! Findings about a file, as text, JSON and HTML.
 
 mod advice;
+mod audio;
 mod claims;
 mod data_lines;
 mod dropouts;
@@ -14,14 +15,13 @@ mod problems;
 mod report;
 mod run;
 mod sequence;
-mod sound;
 mod tally;
 mod text;
 mod verdict;
 
-pub use data_lines::DataLines;
+pub use data_lines::DataLineReader;
 pub use field_report::FieldReport;
-pub use origin::Medium;
+pub use origin::SourceKind;
 pub use page::{View, page};
 pub use report::Report;
 pub use run::{chosen_fields, inspect, inspect_as};

@@ -4,10 +4,12 @@
 use serde::Serialize;
 
 use super::levels::undo_widening;
-use crate::tbc::{Decoder, Field, TbcReader};
+use crate::choice::choices;
+use crate::standard::LineStandard;
+use crate::tbc::{Decoder, FieldMetadata, Metadata, Reader};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Maker {
+pub enum Producer {
     LdDecode,
     VhsDecode,
     CvbsDecode,
@@ -15,17 +17,18 @@ pub enum Maker {
     Unknown,
 }
 
-impl Maker {
+impl Producer {
     /// Only recent vhs-decode names itself, so the others are told by what they record.
-    pub fn of(reader: &TbcReader) -> Self {
-        let (capture, fields) = (&reader.metadata.capture, &reader.metadata.fields);
-        let any = |test: fn(&Field) -> bool| fields.iter().any(test);
+    pub fn of(reader: &Reader, metadata: &Metadata) -> Self {
+        let (capture, fields) = (reader.capture(), &metadata.fields);
+        let any = |test: fn(&FieldMetadata) -> bool| fields.iter().any(test);
         let has_audio = capture.audio.is_some_and(|audio| audio.sample_rate_hz > 0.0);
         let counts_efm = any(|field| field.efm_t_values.is_some());
         let is_from_rf = any(|field| field.file_location.is_some() && !field.is_padding);
-        let has_one_phase_id =
-            capture.system.lines() == 625 && fields.len() > 1 && !any(|field| field.phase_id != 1);
-        if reader.sidecar.is_none() {
+        let has_one_phase_id = capture.system.scan().standard == LineStandard::Lines625
+            && fields.len() > 1
+            && !any(|field| field.phase_id != 1);
+        if reader.sidecar_path().is_none() {
             Self::Unknown
         } else if capture.decoder == Decoder::VhsDecode
             || undo_widening(capture).is_some()
@@ -50,16 +53,18 @@ impl Maker {
     }
 }
 
-/// Whose limits a capture is judged by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum Medium {
-    /// The broadcast standards, for a generated signal
-    Studio,
-    /// A LaserDisc
-    Disc,
-    /// A videotape, or the output of other home equipment
-    Tape,
+choices! {
+    /// Whose limits a capture is judged by.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+    #[serde(rename_all = "lowercase")]
+    pub enum SourceKind {
+        /// The broadcast standards, for a generated signal
+        Studio = "studio",
+        /// A LaserDisc
+        Disc = "disc",
+        /// A videotape, or the output of other home equipment
+        Tape = "tape",
+    }
 }
 
 /// What the samples show of their medium.
@@ -70,29 +75,32 @@ pub struct Signs {
     pub has_pilot: bool,
 }
 
-impl Medium {
+impl SourceKind {
     pub fn name(self) -> &'static str {
         ["studio", "disc", "tape"][self as usize]
     }
 
     /// The medium, and the reason for choosing it.
-    pub fn of(reader: &TbcReader, maker: Maker, signs: Signs) -> (Self, String) {
+    pub fn of(reader: &Reader, producer: Producer, signs: Signs) -> (Self, String) {
         let generated = (Self::Studio, "it has no noise, so it was generated");
-        let (medium, reason) = match maker {
-            Maker::VhsDecode => (Self::Tape, "the metadata is vhs-decode's"),
-            Maker::LdDecode => (Self::Disc, "the metadata is ld-decode's"),
-            Maker::Unknown if signs.is_noiseless && reader.sidecar.is_some() => generated,
+        let (medium, reason) = match producer {
+            Producer::VhsDecode => (Self::Tape, "the metadata is vhs-decode's"),
+            Producer::LdDecode => (Self::Disc, "the metadata is ld-decode's"),
+            Producer::Unknown if signs.is_noiseless && reader.sidecar_path().is_some() => generated,
             _ if signs.has_disc_codes => (Self::Disc, "it has LaserDisc codes"),
             _ if signs.has_pilot => (Self::Disc, "it has a LaserDisc's pilot tone"),
-            Maker::CvbsDecode => {
+            Producer::CvbsDecode => {
                 (Self::Tape, "the metadata is cvbs-decode's, and the source may be home equipment")
             }
             _ if reader.files.has_separate_chroma() => (Self::Tape, "it has separate chroma"),
             _ if signs.is_noiseless => generated,
-            _ if reader.sidecar.is_some() => (Self::Studio, "the metadata is not an RF decoder's"),
+            _ if reader.sidecar_path().is_some() => {
+                (Self::Studio, "the metadata is not an RF decoder's")
+            }
             _ => (Self::Tape, "it has noise but no sign of a disc"),
         };
-        let preface = if reader.sidecar.is_none() { "there is no metadata, and " } else { "" };
+        let preface =
+            if reader.sidecar_path().is_none() { "there is no metadata, and " } else { "" };
         (medium, format!("{preface}{reason}"))
     }
 }

@@ -13,7 +13,7 @@ pub enum Topic {
     ColourSequence,
     FieldOrder,
     Dropouts,
-    Sound,
+    AudioReport,
     Metadata,
 }
 
@@ -60,7 +60,7 @@ impl Code {
             | Self::LostFields
             | Self::PictureNumberBreak => Topic::FieldOrder,
             Self::Dropouts => Topic::Dropouts,
-            Self::SoundLength => Topic::Sound,
+            Self::SoundLength => Topic::AudioReport,
             _ => Topic::Metadata,
         }
     }

@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 
+use super::audio::AudioReport;
 use super::limits::{Ranges, is_within};
-use super::origin::Medium;
+use super::origin::SourceKind;
 use super::problems::Problem;
-use super::sound::Sound;
 use super::verdict::{Reason, Verdict};
-use crate::measure::{Reading, median};
+use crate::measure::{Measurement, median};
 use crate::standard::System;
 
 #[derive(Clone, Debug, Serialize)]
@@ -26,7 +26,7 @@ pub struct Report {
     pub fields_examined: u64,
     pub seconds: f64,
     /// The medium whose limits were used, and why.
-    pub limits: Medium,
+    pub limits: SourceKind,
     pub limits_reason: String,
     /// The nominal levels, which give the size of an IRE.
     pub levels: [Level; 3],
@@ -38,10 +38,10 @@ pub struct Report {
     pub measures: Vec<Measure>,
     /// Nothing if there is no burst, or its phase does not follow the sync.
     pub colour_sequence: Option<ColourSequence>,
-    pub data_lines: Vec<Service>,
+    pub data_lines: Vec<ServiceSummary>,
     pub captions: Vec<Caption>,
     pub dropouts: usize,
-    pub sound: Option<Sound>,
+    pub sound: Option<AudioReport>,
     pub problems: Vec<Problem>,
     /// Whether every measure is within its limits, and there is no problem.
     pub passed: bool,
@@ -64,7 +64,7 @@ impl Level {
             name,
             code,
             ire: tidy(ire, 2),
-            millivolts: tidy(ire * system.millivolts_per_ire(), 1),
+            millivolts: tidy(ire * system.data().millivolts_per_ire, 1),
         }
     }
 }
@@ -93,17 +93,17 @@ pub struct Measure {
 
 impl Measure {
     /// The median of a reading's `values`, one from each field that had one.
-    pub fn new(system: System, medium: Medium, reading: &Reading, values: &[f32]) -> Self {
+    pub fn new(system: System, medium: SourceKind, reading: &Measurement, values: &[f32]) -> Self {
         let values = values.iter().map(|&value| f64::from(value));
         let extremes = [f64::min, f64::max].map(|pick| values.clone().reduce(pick));
         let ranges = Ranges::of(reading, medium);
         let is_unusable =
             |value: &f64| ranges.is_some_and(|ranges| !is_within(ranges.usable, *value));
         let limits = match medium {
-            Medium::Studio => reading.limits,
-            _ => ranges.map_or(Reading::ANY, |ranges| ranges.good),
+            SourceKind::Studio => reading.limits,
+            _ => ranges.map_or(Measurement::ANY, |ranges| ranges.good),
         };
-        let reading = Reading { value: median(values.clone()), limits, ..reading.clone() };
+        let reading = Measurement { value: median(values.clone()), limits, ..reading.clone() };
         let tidied = |value: Option<f64>| {
             value.filter(|value| value.is_finite()).map(|value| tidy(value, reading.decimals + 2))
         };
@@ -114,14 +114,14 @@ impl Measure {
             name: reading.name,
             unit: reading.unit,
             value: tidied(reading.value),
-            millivolts: ire.map(|ire| tidy(ire * system.millivolts_per_ire(), 1)),
+            millivolts: ire.map(|ire| tidy(ire * system.data().millivolts_per_ire, 1)),
             lowest,
             highest,
             min,
             max,
             // A real recording may be black and white, and so have no burst to measure.
             passed: reading.is_within_limits()
-                || (reading.value.is_none() && medium != Medium::Studio),
+                || (reading.value.is_none() && medium != SourceKind::Studio),
             decimals: reading.decimals,
             ranges,
             unusable_fields: values.filter(is_unusable).count() as u64,
@@ -138,7 +138,7 @@ pub struct ColourSequence {
 
 /// A kind of data line, with its first and last value.
 #[derive(Clone, Debug, Serialize)]
-pub struct Service {
+pub struct ServiceSummary {
     pub name: &'static str,
     pub fields: u64,
     pub first: String,

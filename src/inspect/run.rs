@@ -2,16 +2,16 @@
 
 use super::examination::{Examination, Examiner};
 use super::levels::{check_setup, nominal_levels, signal_levels, undo_widening};
-use super::origin::{Maker, Medium};
+use super::origin::{Producer, SourceKind};
 use super::problems::{Code, Problems};
 use super::report::{Level, Report};
 use super::tally::Tally;
 use super::verdict::{Verdict, reasons};
-use super::{claims, dropouts, sequence, sound};
+use super::{audio, claims, dropouts, sequence};
 use crate::measure::rf_by_samples;
 use crate::pipeline;
 use crate::standard::{Levels, Sampling};
-use crate::tbc::{Frame, Metadata, TbcReader};
+use crate::tbc::{Frame, Metadata, Reader};
 use crate::{Error, Result};
 
 /// A long file is sampled in runs spread evenly through it. Each run spans a colour sequence.
@@ -28,27 +28,23 @@ pub fn chosen_fields(fields: u64, all: bool) -> Vec<u64> {
 }
 
 /// Judges a capture by the limits of the medium that it seems to be from.
-pub fn inspect(
-    reader: &mut TbcReader,
-    chosen: &[u64],
-    on_field: &(dyn Fn() + Sync),
-) -> Result<Report> {
+pub fn inspect(reader: &Reader, chosen: &[u64], on_field: &(dyn Fn() + Sync)) -> Result<Report> {
     inspect_as(reader, chosen, None, on_field)
 }
 
 pub fn inspect_as(
-    reader: &mut TbcReader,
+    reader: &Reader,
     chosen: &[u64],
-    limits: Option<Medium>,
+    limits: Option<SourceKind>,
     on_field: &(dyn Fn() + Sync),
 ) -> Result<Report> {
     let file = reader.files.video_path().display().to_string();
-    if reader.fields == 0 {
+    if reader.field_count() == 0 {
         return Err(Error::malformed(format!(
             "{file} holds no whole field; check whatever made it"
         )));
     }
-    let levels = nominal_levels(reader)?;
+    let (metadata, levels) = (reader.metadata()?, nominal_levels(reader)?);
     let mut problems = Problems::default();
     let mut tally = examine_fields(reader, levels, chosen, &mut problems, on_field)?;
     // An RF capture gets this far if it has taken the name of a TBC whose metadata is still there.
@@ -57,45 +53,45 @@ pub fn inspect_as(
     {
         return Err(error);
     }
-    let maker = Maker::of(reader);
-    let (source, source_reason) = Medium::of(reader, maker, tally.signs());
+    let producer = Producer::of(reader, metadata);
+    let (source, source_reason) = SourceKind::of(reader, producer, tally.signs());
     let (medium, limits_reason) = match limits {
         Some(medium) => (medium, "--limits asked for them".into()),
         None => (source, source_reason),
     };
 
-    let capture = &reader.metadata.capture;
+    let capture = reader.capture();
     let system = capture.system;
-    let seconds = reader.fields as f64 / 2.0 / system.frame_rate().hz();
+    let seconds = reader.field_count() as f64 / 2.0 / system.frame_rate().hz();
     let measures = tally.measures(medium);
-    if source == Medium::Studio {
+    if source == SourceKind::Studio {
         check_setup(system, levels, &measures, &mut problems);
     }
     tally.check_noise(medium, &mut problems);
-    let trusts_phase = trusts_phase_ids(&reader.metadata, maker, &tally);
+    let trusts_phase = trusts_phase_ids(metadata, producer, &tally);
     if !trusts_phase {
         problems.dismiss(Code::WrongPhaseId);
     }
-    if medium != Medium::Studio {
+    if medium != SourceKind::Studio {
         problems.dismiss(Code::ReservedCodes);
     }
-    if source != Medium::Studio {
-        dismiss_decoder_habits(maker, source, chosen.len(), &mut tally, &mut problems);
+    if source != SourceKind::Studio {
+        dismiss_decoder_habits(producer, source, chosen.len(), &mut tally, &mut problems);
     }
     let spare_bytes = reader.files.bytes() % (2 * system.field_samples() as u64);
     if spare_bytes > 0 {
         problems
             .in_file(Code::PartialField, format!("the file ends {spare_bytes} bytes into a field"));
     }
-    claims::check_possible(reader, &mut problems);
-    sequence::check_sequence(&reader.metadata, trusts_phase, &mut problems);
-    let dropouts = dropouts::check_dropouts(&reader.metadata, medium, &mut problems);
-    let sound = sound::check_sound(reader, seconds, &mut problems);
+    claims::check_possible(reader, metadata, &mut problems);
+    sequence::check_sequence(metadata, trusts_phase, &mut problems);
+    let dropouts = dropouts::check_dropouts(metadata, medium, &mut problems);
+    let sound = audio::check_audio(reader, metadata, seconds, &mut problems);
     let problems = problems.into_list();
     let Levels { blanking, black, white } = levels;
     let mut report = Report {
         file,
-        metadata: reader.sidecar.as_ref().map(|path| path.display().to_string()),
+        metadata: reader.sidecar_path().map(|path| path.display().to_string()),
         system: system.to_string(),
         layout: tally.zero_h.map(|zero_h| {
             if Sampling::nearest(zero_h) == Sampling::LdDecode { "ld-decode" } else { "sc-locked" }
@@ -103,7 +99,7 @@ pub fn inspect_as(
         separate_chroma: reader.files.has_separate_chroma(),
         widescreen: capture.is_widescreen,
         notes: capture.notes.clone(),
-        fields: reader.fields,
+        fields: reader.field_count(),
         fields_examined: chosen.len() as u64,
         seconds,
         limits: medium,
@@ -130,18 +126,18 @@ pub fn inspect_as(
 
 /// ld-decode cannot tell the phase of some PAL discs, and PAL decoders do not use it. If its IDs
 /// jump where the subcarrier does not, they are no evidence of anything.
-fn trusts_phase_ids(metadata: &Metadata, maker: Maker, tally: &Tally) -> bool {
+fn trusts_phase_ids(metadata: &Metadata, producer: Producer, tally: &Tally) -> bool {
     let is_refuted = |index| tally.continuous.binary_search(&index).is_ok();
-    let is_guessed = maker == Maker::LdDecode
+    let is_guessed = producer == Producer::LdDecode
         && metadata.capture.system.alternates_v()
         && sequence::phase_id_breaks(metadata).any(is_refuted);
-    maker.knows_phase() && !is_guessed
+    producer.knows_phase() && !is_guessed
 }
 
 /// Drops what was noted in the fields of a real capture, but is no fault there.
 fn dismiss_decoder_habits(
-    maker: Maker,
-    source: Medium,
+    producer: Producer,
+    source: SourceKind,
     examined: usize,
     tally: &mut Tally,
     problems: &mut Problems,
@@ -155,7 +151,8 @@ fn dismiss_decoder_habits(
     }
     // A tape does not keep the subcarrier's phase, and vhs-decode makes a new one for each field.
     let breaks = problems.count(Code::ColourSequenceBreak);
-    if maker == Maker::VhsDecode || (source == Medium::Tape && 2 * breaks > tally.continuous.len())
+    if producer == Producer::VhsDecode
+        || (source == SourceKind::Tape && 2 * breaks > tally.continuous.len())
     {
         problems.dismiss(Code::ColourSequenceBreak);
         tally.colour_sequence = None;
@@ -163,7 +160,7 @@ fn dismiss_decoder_habits(
 }
 
 fn examine_fields(
-    reader: &mut TbcReader,
+    reader: &Reader,
     levels: Levels,
     chosen: &[u64],
     problems: &mut Problems,
@@ -174,13 +171,13 @@ fn examine_fields(
         stored: Frame,
         found: Option<Examination>,
     }
-    let TbcReader { files, metadata, sidecar, .. } = reader;
-    let (system, is_apart) = (metadata.capture.system, files.has_separate_chroma());
+    let (files, metadata, sidecar) = (&reader.files, reader.metadata()?, reader.sidecar_path());
+    let (system, has_separate_chroma) = (metadata.capture.system, files.has_separate_chroma());
     let examiner = Examiner::new(&metadata.capture, levels);
     let mut tally = Tally::new(system);
     pipeline::run(
         pipeline::all_cores(),
-        || Work { index: 0, stored: Frame::new(system, is_apart), found: None },
+        || Work { index: 0, stored: Frame::new(system, has_separate_chroma), found: None },
         |work, count| {
             let Some(&index) = chosen.get(count as usize) else { return Ok(false) };
             work.index = index;

@@ -1,16 +1,16 @@
 //! Fields that the metadata shows to be lost, repeated or out of order. It covers the whole file.
 
 use super::problems::{Code, Problems};
-use crate::tbc::{Field, Metadata};
+use crate::tbc::{FieldMetadata, Metadata};
 use crate::text::counted;
-use crate::vbi::Meaning;
+use crate::vbi::DiscInfo;
 
 pub const FIELD_ORDER_BREAK: &str = "first and second fields do not alternate";
 
 /// The fields whose phase ID does not follow from the one before.
 pub fn phase_id_breaks(metadata: &Metadata) -> impl Iterator<Item = u64> {
     let length = metadata.capture.system.sequence_fields();
-    let is_break = move |[before, now]: &[Field; 2]| {
+    let is_break = move |[before, now]: &[FieldMetadata; 2]| {
         [before, now].iter().all(|field| !field.is_padding && field.phase_id != 0)
             && usize::from(before.phase_id) % length + 1 != usize::from(now.phase_id)
     };
@@ -22,7 +22,7 @@ pub fn check_sequence(metadata: &Metadata, trusts_phase: bool, problems: &mut Pr
     for index in phase_id_breaks(metadata).filter(|_| trusts_phase) {
         problems.in_field(Code::PhaseIdBreak, index, "the metadata's phase IDs jump");
     }
-    let ignored_faults = if trusts_phase { 0 } else { Field::PHASE_MISMATCH };
+    let ignored_faults = if trusts_phase { 0 } else { FieldMetadata::PHASE_MISMATCH };
     for (index, field) in metadata.fields.iter().enumerate() {
         let is_repeat = metadata.fields[..index].last().is_some_and(|before| {
             !before.is_padding && !field.is_padding && before.is_first_field == field.is_first_field
@@ -48,12 +48,12 @@ pub fn check_sequence(metadata: &Metadata, trusts_phase: bool, problems: &mut Pr
 
 /// Each field should lie one field further into the RF capture than the last. The first field's
 /// position is only where the decoder began to look.
-fn check_positions(fields: &[Field], problems: &mut Problems) {
+fn check_positions(fields: &[FieldMetadata], problems: &mut Problems) {
     let steps = (1..).zip(fields.array_windows()).skip(1).filter_map(|(index, [before, now])| {
         let step = now.disk_location? - before.disk_location?;
         let is_jump = !(0.0..1.75).contains(&step) && !before.is_padding && !now.is_padding;
         // A step back to a repeated field is followed by a step forward that loses nothing.
-        let is_near_repeat = fields[index - 1..].iter().take(3).any(Field::marks_repeat);
+        let is_near_repeat = fields[index - 1..].iter().take(3).any(FieldMetadata::marks_repeat);
         let is_explained = is_near_repeat && step.abs() < 3.5;
         (is_jump && !is_explained).then(|| (index, (step - 1.0).round().max(0.0) as u64))
     });
@@ -68,14 +68,14 @@ fn check_positions(fields: &[Field], problems: &mut Problems) {
     }
 }
 
-fn is_much(lost_fields: u64, fields: &[Field]) -> bool {
+fn is_much(lost_fields: u64, fields: &[FieldMetadata]) -> bool {
     lost_fields >= 10.max(fields.len() as u64 / 20)
 }
 
 /// A jump counts only between two pairs of numbers that run on, since one number can be misread.
 fn check_picture_numbers(metadata: &Metadata, problems: &mut Problems) {
     let numbers = (0_u64..).zip(&metadata.fields).filter_map(|(index, field)| {
-        Some((index, Meaning::of(metadata.capture.system, field.vbi?).picture?))
+        Some((index, DiscInfo::of(metadata.capture.system, field.vbi?).picture?))
     });
     // Film on an NTSC disc has a number every two or three fields.
     let runs_on = |(from, before): (u64, u32), (to, now): (u64, u32)| {

@@ -3,18 +3,18 @@
 use super::FieldReport;
 use super::examination::{Examination, SequencePlace};
 use super::limits::LEAST_SNR_DB;
-use super::origin::{Medium, Signs};
+use super::origin::{Signs, SourceKind};
 use super::problems::{Code, Problems};
-use super::report::{Caption, ColourSequence, Measure, Service};
+use super::report::{Caption, ColourSequence, Measure, ServiceSummary};
 use super::sequence::FIELD_ORDER_BREAK;
-use crate::measure::{Reading, median, wrap_deg};
+use crate::measure::{Measurement, median, wrap_deg};
 use crate::standard::System;
 use crate::vbi::CaptionScreen;
 
 pub struct Tally {
     system: System,
     /// Each measure, with its value in every field that had one.
-    readings: Vec<(Reading, Vec<f32>)>,
+    readings: Vec<(Measurement, Vec<f32>)>,
     /// The index, the parity and the place in the colour sequence of the last field with sync.
     previous: Option<(u64, usize, Option<SequencePlace>)>,
     screen: CaptionScreen,
@@ -27,7 +27,7 @@ pub struct Tally {
     pub continuous: Vec<u64>,
     pub zero_h: Option<f64>,
     pub colour_sequence: Option<ColourSequence>,
-    pub services: Vec<Service>,
+    pub services: Vec<ServiceSummary>,
     pub captions: Vec<Caption>,
 }
 
@@ -64,7 +64,7 @@ impl Tally {
         }
         self.snrs_db.extend(found.snr_db.map(|snr_db| (index, snr_db)));
         self.with_sync += 1;
-        self.with_disc_codes += usize::from(found.data.words.iter().any(|word| *word > 0));
+        self.with_disc_codes += usize::from(found.data.words().iter().any(|word| *word > 0));
         self.with_pilot += usize::from(found.has_pilot);
         if found.has_reserved_codes {
             problems.in_field(
@@ -111,7 +111,7 @@ impl Tally {
     fn add_data_lines(&mut self, index: u64, found: &Examination) {
         let is_first = found.parity == 0;
         let shown =
-            found.data.caption.filter(|_| is_first).and_then(|codes| self.screen.feed(codes));
+            found.data.caption().filter(|_| is_first).and_then(|codes| self.screen.feed(codes));
         if let Some(text) =
             shown.filter(|text| !text.is_empty() && self.captions.len() < Self::MOST_CAPTIONS)
         {
@@ -121,7 +121,7 @@ impl Tally {
         for (name, value) in report.services() {
             match self.services.iter_mut().find(|service| service.name == name) {
                 Some(service) => (service.fields, service.last) = (service.fields + 1, value),
-                None => self.services.push(Service {
+                None => self.services.push(ServiceSummary {
                     name,
                     fields: 1,
                     first: value.clone(),
@@ -138,11 +138,12 @@ impl Tally {
         Signs {
             is_noiseless: snr_db.is_some_and(|snr_db| snr_db > NOISELESS_DB),
             has_disc_codes: 5 * self.with_disc_codes > self.with_sync,
-            has_pilot: self.system.lines() == 625 && 2 * self.with_pilot > self.with_sync,
+            has_pilot: self.system.data().laserdisc.is_some_and(|disc| disc.has_pilot)
+                && 2 * self.with_pilot > self.with_sync,
         }
     }
 
-    pub fn check_noise(&self, medium: Medium, problems: &mut Problems) {
+    pub fn check_noise(&self, medium: SourceKind, problems: &mut Problems) {
         let least_db = LEAST_SNR_DB[medium as usize];
         for (index, _) in self.snrs_db.iter().filter(|(_, snr_db)| *snr_db < least_db) {
             let text = format_args!("signal to noise is under {least_db} dB");
@@ -151,7 +152,7 @@ impl Tally {
     }
 
     /// Colour bars are left out where a test line has measured the same more exactly, unless they fail.
-    pub fn measures(&self, medium: Medium) -> Vec<Measure> {
+    pub fn measures(&self, medium: SourceKind) -> Vec<Measure> {
         let has_test_line = self.readings.iter().any(|(reading, _)| reading.name == "chroma gain");
         self.readings
             .iter()

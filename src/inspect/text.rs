@@ -5,7 +5,7 @@ use std::fmt;
 use textwrap::{Options, WordSplitter};
 
 use super::problems::Topic;
-use super::report::{ColourSequence, Level, Measure, Report, Service, tidy};
+use super::report::{ColourSequence, Level, Measure, Report, ServiceSummary, tidy};
 use super::verdict::Reason;
 use crate::text::{counted, printable};
 
@@ -54,7 +54,7 @@ impl Measure {
     }
 }
 
-impl Service {
+impl ServiceSummary {
     fn phrase(&self) -> String {
         let Self { name, first, last, .. } = self;
         let values = if first == last { first.clone() } else { format!("{first} to {last}") };
@@ -99,7 +99,8 @@ impl Report {
             0 => "none listed".into(),
             count => format!("{count} listed, which is usual for a {}", self.limits.name()),
         };
-        let services = self.data_lines.iter().map(Service::phrase).collect::<Vec<_>>().join("; ");
+        let services =
+            self.data_lines.iter().map(ServiceSummary::phrase).collect::<Vec<_>>().join("; ");
         let sequence = match self.colour_sequence {
             Some(ColourSequence { field, phase_id: Some(id) }) => {
                 format!("continuous; field {field} has phase {id}")
@@ -129,7 +130,7 @@ impl Report {
             ("field order", Some(Topic::FieldOrder), Some("no faults".into())),
             ("data lines", None, Some(if services.is_empty() { "none".into() } else { services })),
             ("dropouts", Some(Topic::Dropouts), Some(dropouts)),
-            ("sound", Some(Topic::Sound), Some(sound)),
+            ("sound", Some(Topic::AudioReport), Some(sound)),
             ("metadata", Some(Topic::Metadata), Some(metadata)),
         ];
         let mut remarks = Vec::new();

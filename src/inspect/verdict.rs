@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::advice::Cause;
 use super::limits::is_within;
-use super::origin::Medium;
+use super::origin::SourceKind;
 use super::problems::{Code, Problem};
 use super::report::{Measure, Report};
 
@@ -96,7 +96,7 @@ fn has(report: &Report, code: Code) -> bool {
 fn weigh_measure(report: &Report, measure: &Measure) -> Option<Finding> {
     let ranges = measure.ranges?;
     // An encoder holds fully saturated colours at the last legal code, which is no fault.
-    let is_held = report.limits == Medium::Studio && !has(report, Code::ReservedCodes);
+    let is_held = report.limits == SourceKind::Studio && !has(report, Code::ReservedCodes);
     if ranges.cause == Cause::Clipping && is_held {
         return None;
     }

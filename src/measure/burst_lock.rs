@@ -47,6 +47,12 @@ impl BurstLock {
         (in_phase.hypot(quadrature).into(), quadrature.atan2(in_phase).into())
     }
 
+    /// The peak of a field's typical burst.
+    pub fn median_peak_ire(&self, samples: &[u16]) -> f64 {
+        median(samples.chunks_exact(self.system.field_width()).map(|row| self.burst(row).0))
+            .unwrap_or(0.0)
+    }
+
     /// A lock for each row of a field, unless it has no colour. A row whose burst is blanked or
     /// damaged runs on from the nearest good one.
     pub fn field(&self, samples: &[u16]) -> Option<Vec<LineLock>> {

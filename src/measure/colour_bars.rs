@@ -1,6 +1,6 @@
 //! Colour bars, recognised by their luma alone, as a reference for saturation and hue.
 
-use super::{LineLock, Survey, Waveform};
+use super::{LineLock, SyncSurvey, Waveform};
 use crate::picture::{Colour, Pattern};
 
 /// The mean error of the six coloured bars.
@@ -15,7 +15,7 @@ pub struct ColourBars {
 impl ColourBars {
     /// `locks` is called only if the field has bars, since it reads every row's burst.
     pub fn find(
-        survey: &Survey,
+        survey: &SyncSurvey,
         field: &[u16],
         black_to_white: f64,
         locks: impl FnOnce() -> Option<Vec<LineLock>>,

@@ -4,7 +4,6 @@ mod burst_lock;
 mod colour_bars;
 mod conformance;
 mod field;
-mod identify;
 mod line;
 mod picture;
 mod rf_capture;
@@ -14,13 +13,12 @@ mod waveform;
 
 pub use burst_lock::{BurstLock, LineLock};
 pub use colour_bars::ColourBars;
-pub use conformance::Reading;
+pub use conformance::Measurement;
 pub use field::{Excursion, noise_rms};
-pub use identify::{open_capture, survey_any_field};
 pub use line::{BurstMeasure, LineMeasure, PictureEdges};
 pub use picture::{Region, bar_errors, mean_colour, psnr_db};
-pub use rf_capture::rf_by_samples;
-pub use survey::Survey;
+pub use rf_capture::{rf_by_header_or_name, rf_by_samples};
+pub use survey::SyncSurvey;
 pub use waveform::Waveform;
 
 /// An angle brought within ±180°.

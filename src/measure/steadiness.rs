@@ -2,9 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use super::{LineMeasure, Survey, median};
+use super::{LineMeasure, SyncSurvey, median};
 
-impl Survey {
+impl SyncSurvey {
     /// The RMS movement of the lines' sync pulses. Noise moves a pulse's two edges independently,
     /// so the scatter of the pulses' widths shows how much of the movement is only noise.
     pub fn jitter_s(&self) -> Option<f64> {

@@ -6,7 +6,7 @@ use crate::standard::{Line, Pulse, System};
 
 /// Medians over the lines of one frame. Levels are sample values, and times run from 0H.
 #[derive(Clone, Debug)]
-pub struct Survey {
+pub struct SyncSurvey {
     /// The ordinary lines on which sync was found.
     pub lines: Vec<(Line, LineMeasure)>,
     pub zero_h: f64,
@@ -19,7 +19,7 @@ pub struct Survey {
     system: System,
 }
 
-impl Survey {
+impl SyncSurvey {
     /// Surveys a first field and, if `frame` goes on, a second. Gives nothing if there is no sync.
     pub fn of(system: System, frame: &[u16]) -> Option<Self> {
         let lines = Line::all(system).filter(|line| line.samples().end <= frame.len());
@@ -106,7 +106,7 @@ impl Survey {
     /// clause 13.2's rising burst on line 10.
     pub fn subcarrier_errors_deg(&self, sequence_frame: usize) -> impl Iterator<Item = f64> {
         let system = self.system;
-        let line_1 = system.rows_before_line_1() as i64;
+        let line_1 = system.data().rows_before_line_1 as i64;
         self.lines.iter().filter_map(move |(line, measure)| {
             let lines_since =
                 (sequence_frame * system.lines() + line.lines_before()) as i64 - line_1;

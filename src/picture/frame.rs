@@ -3,7 +3,9 @@
 use std::fmt;
 
 use super::Colour;
+use crate::choice::choices;
 use crate::dsp::nearest_code;
+use crate::standard::System;
 
 /// A picture's size in pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,8 +16,14 @@ pub struct Size {
 
 impl Size {
     /// The frames that the original encoder takes and `ld-chroma-decoder` gives.
-    pub const PAL: Self = Self::new(928, 576);
-    pub const NTSC: Self = Self::new(758, 486);
+    pub const PAL: Self = Self::of_system(System::Pal);
+    pub const NTSC: Self = Self::of_system(System::Ntsc);
+
+    /// The size of the encoder's pictures.
+    pub const fn of_system(system: System) -> Self {
+        let [width, height] = system.scan().picture_size;
+        Self { width, height }
+    }
 
     pub const fn new(width: usize, height: usize) -> Self {
         Self { width, height }
@@ -32,13 +40,15 @@ impl fmt::Display for Size {
     }
 }
 
-/// How a picture's three 16-bit components are arranged.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum PixelFormat {
-    /// Interleaved full-range R′G′B′ (ffmpeg's rgb48le)
-    Rgb,
-    /// Planar limited-range BT.601 Y′CbCr (ffmpeg's yuv444p16le)
-    Yuv,
+choices! {
+    /// How a picture's three 16-bit components are arranged.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum PixelFormat {
+        /// Interleaved full-range R′G′B′ (ffmpeg's rgb48le)
+        Rgb = "rgb",
+        /// Planar limited-range BT.601 Y′CbCr (ffmpeg's yuv444p16le)
+        Yuv = "yuv",
+    }
 }
 
 impl PixelFormat {

@@ -14,13 +14,13 @@ pub use container::Container;
 pub use frame::{Picture, PixelFormat, Size};
 pub use raw::{FrameBuffer, RawReader, frame_buffer, likely_frame_shapes};
 
-pub use stress::Stress;
+pub use stress::StressPicture;
 
 pub use colour::Colour;
 pub use pattern::{Canvas, Pattern, burn_in_number};
 pub use png::grey_png;
 pub use scale::{FieldSource, Fit, Scaler};
 pub use video::{
-    Cadence, ColourMatrix, FieldOrder, Film, Format, Length, Overrides, Range, RawFormat, Reel,
-    Sequence, SharedFrame, Video, y4m,
+    Cadence, ColourMatrix, FieldOrder, Film, FrameCursor, FrameFormat, Length, Overrides, Range,
+    RawFormat, Sequence, SharedFrame, Video, y4m,
 };

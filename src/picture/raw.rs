@@ -4,7 +4,7 @@ use aligned_vec::AVec;
 
 use super::Size;
 use crate::Result;
-use crate::pipeline::Input;
+use crate::files::Input;
 
 /// Room to read a frame into. A large `Vec` starts 16 bytes into a page, and AMD's Zen 3 copies from
 /// the start of a page to there at a quarter of its speed. This starts on a cache line.

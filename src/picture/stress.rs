@@ -6,7 +6,7 @@ use super::{Picture, PixelFormat, Size};
 use crate::dsp::Random;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stress {
+pub enum StressPicture {
     /// Every sample different.
     Noise,
     /// Flat tiles of the codes at which the last bit decides a truncation.
@@ -19,7 +19,7 @@ pub enum Stress {
     NearGreys,
 }
 
-impl Stress {
+impl StressPicture {
     pub const ALL: [Self; 5] =
         [Self::Noise, Self::Levels, Self::Greys, Self::Edges, Self::NearGreys];
 

@@ -2,11 +2,11 @@
 
 use std::thread;
 
-use super::spread::Spread;
+use super::affinity::CoreAffinity;
 
 /// With one thread, or if the system refuses another, they run in turn.
 pub fn join(threads: usize, mut first: impl FnMut() + Send, second: impl FnOnce()) {
-    let spread = Spread::new(2);
+    let spread = CoreAffinity::new(2);
     spread.settle(0);
     let is_done = thread::scope(|scope| {
         let job = || {

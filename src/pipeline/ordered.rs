@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex};
 use std::thread;
 
-use super::spread::Spread;
+use super::affinity::CoreAffinity;
 use crate::Result;
 
 /// Each thread holds a frame, and the disk is the limit long before this many.
@@ -53,7 +53,7 @@ pub fn run<Work>(
         Some(())
     };
     let threads = threads.clamp(1, MAX_THREADS);
-    let spread = Spread::new(threads);
+    let spread = CoreAffinity::new(threads);
     let worker = &|number| {
         // Without this, a bug in one frame would leave the others waiting for their turn for ever.
         let _release_the_others = OnPanic(|| {

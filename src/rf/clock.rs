@@ -6,25 +6,25 @@ use serde::Serialize;
 
 /// A speed error that swings as a cosine, starting at its fastest.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-pub struct Wobble {
+pub struct SpeedVariation {
     pub peak_percent: f64,
     pub hz: f64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Clock {
+pub struct CaptureClock {
     pub rate_hz: f64,
-    pub wobbles: Vec<Wobble>,
+    pub speed_variations: Vec<SpeedVariation>,
 }
 
-impl Clock {
+impl CaptureClock {
     /// The time in the signal, from the start of the lead-in.
     pub fn time_s(&self, sample: f64) -> f64 {
         let t_s = sample / self.rate_hz;
-        let lead_s = |wobble: &Wobble| {
-            wobble.peak_percent / 100.0 * (TAU * wobble.hz * t_s).sin() / (TAU * wobble.hz)
+        let lead_s = |variation: &SpeedVariation| {
+            variation.peak_percent / 100.0 * (TAU * variation.hz * t_s).sin() / (TAU * variation.hz)
         };
-        t_s + self.wobbles.iter().map(lead_s).sum::<f64>()
+        t_s + self.speed_variations.iter().map(lead_s).sum::<f64>()
     }
 
     /// The inverse. The speed is always near 1, so each round is at least ten times closer.

@@ -6,20 +6,23 @@ use std::sync::{Arc, Mutex};
 use flac_codec::encode::{FlacStreamWriter, Options};
 use ogg::{PacketWriteEndInfo, PacketWriter};
 
+use crate::choice::choices;
 use crate::dsp::nearest_code;
 
-/// Each is named by its files' ending.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum RfFormat {
-    /// Signed 16-bit, little-endian
-    S16,
-    /// Unsigned 8-bit
-    U8,
-    /// Unsigned 10-bit, four samples in five bytes
-    Lds,
-    Flac,
-    /// FLAC in Ogg
-    Ldf,
+choices! {
+    /// Each is named by its files' ending.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum RfFormat {
+        /// Signed 16-bit, little-endian
+        S16 = "s16",
+        /// Unsigned 8-bit
+        U8 = "u8",
+        /// Unsigned 10-bit, four samples in five bytes
+        Lds = "lds",
+        Flac = "flac",
+        /// FLAC in Ogg
+        Ldf = "ldf",
+    }
 }
 
 impl RfFormat {

@@ -2,21 +2,21 @@
 
 use std::ops::Range;
 
+use crate::choice::choices;
 use crate::standard::System;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Medium {
-    #[value(alias = "ld")]
-    Laserdisc,
-    Vhs,
-    #[value(name = "s-vhs", alias = "svhs")]
-    SVhs,
-    Betamax,
-    Video8,
-    #[value(name = "u-matic", alias = "umatic")]
-    UMatic,
-    /// Composite video at baseband
-    Cvbs,
+choices! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Medium {
+        Laserdisc = "laserdisc" | "ld",
+        Vhs = "vhs",
+        SVhs = "s-vhs" | "svhs",
+        Betamax = "betamax",
+        Video8 = "video8",
+        UMatic = "u-matic" | "umatic",
+        /// Composite video at baseband
+        Cvbs = "cvbs",
+    }
 }
 
 /// What a medium does to one system's signal.
@@ -45,7 +45,7 @@ pub struct Disc {
     pub advance: [(f64, f64); 6],
     pub has_pilot: bool,
     /// The left and right sound carriers, in cycles a line.
-    pub sound_carriers: [f64; 2],
+    pub audio_carriers: [f64; 2],
     pub optics: Optics,
 }
 
@@ -97,7 +97,7 @@ const PAL_DISC: Process = Process::Disc(
             (4.8e6, 200e-9),
         ],
         has_pilot: true,
-        sound_carriers: [43.75, 68.25],
+        audio_carriers: [43.75, 68.25],
         optics: Optics { resonance: (10e6, 0.7, 1.0), cut_off_hz: 11.1e6, advance_s: 0.0 },
     },
 );
@@ -121,7 +121,7 @@ const NTSC_DISC: Process = Process::Disc(
             (4.2e6, 200e-9),
         ],
         has_pilot: false,
-        sound_carriers: [146.25, 178.75],
+        audio_carriers: [146.25, 178.75],
         optics: Optics { resonance: (12.2e6, 0.9, 0.4), cut_off_hz: 13.6e6, advance_s: 4.75e-9 },
     },
 );
@@ -148,50 +148,71 @@ const PAL_VHS: Tape =
 const S_VHS_FM: Fm =
     Fm { sync_hz: 5.4e6, white_hz: 7e6, band_edge_hz: 4.2e6..5.4e6, clip: [-0.7, 2.1], ..VHS_FM };
 
+const VIDEO8_FM: Fm = decoder_fm(4.2e6, 5.4e6, [1.4e-6, 0.24e-6]);
+const U_MATIC_FM: Fm = decoder_fm(3.8e6, 5.4e6, [0.6e-6, 0.17e-6]);
+
+/// For a format whose figures are the ones that vhs-decode expects, with no standard to cite.
+const fn decoder_fm(sync_hz: f64, white_hz: f64, emphasis_s: [f64; 2]) -> Fm {
+    Fm { sync_hz, white_hz, emphasis_s, clip: S_VHS_FM.clip, ..VHS_FM }
+}
+
+const fn tape(
+    name: &'static str,
+    colour_carrier: f64,
+    steps_deg: [f64; 2],
+    burst_gain: f64,
+) -> Tape {
+    Tape { name, colour_carrier, steps_deg, burst_gain, sideband_emphasis: None }
+}
+
+const fn video8(colour_carrier: f64, steps_deg: [f64; 2]) -> Process {
+    let sideband_emphasis = Some((1.48, 55e3));
+    Process::Tape(
+        VIDEO8_FM,
+        Tape { sideband_emphasis, ..tape("VIDEO8", colour_carrier, steps_deg, 2.0) },
+    )
+}
+
+/// Every medium, with each system that it can carry.
+const FORMATS: &[(Medium, System, Process)] = {
+    use Medium::*;
+    use System::{Ntsc, Pal};
+    &[
+        (Cvbs, Pal, Process::Baseband),
+        (Cvbs, Ntsc, Process::Baseband),
+        (Laserdisc, Pal, PAL_DISC),
+        (Laserdisc, Ntsc, NTSC_DISC),
+        (Vhs, Pal, Process::Tape(Fm { sync_hz: 3.8e6, white_hz: 4.8e6, ..VHS_FM }, PAL_VHS)),
+        (Vhs, Ntsc, Process::Tape(VHS_FM, NTSC_VHS)),
+        (SVhs, Pal, Process::Tape(S_VHS_FM, Tape { name: "SVHS", ..PAL_VHS })),
+        (SVhs, Ntsc, Process::Tape(S_VHS_FM, Tape { name: "SVHS", ..NTSC_VHS })),
+        (
+            Betamax,
+            Pal,
+            Process::Tape(
+                decoder_fm(3.8e6, 5.2e6, [0.99e-6, 0.235e-6]),
+                tape("BETAMAX", 44.0, [-45.0, 45.0], 1.0),
+            ),
+        ),
+        (
+            Betamax,
+            Ntsc,
+            Process::Tape(
+                decoder_fm(3.6e6, 4.8e6, [2.5e-6, 1e-6]),
+                tape("BETAMAX", 43.75, [180.0, 0.0], 2.0),
+            ),
+        ),
+        (Video8, Pal, video8(46.875, [0.0, -90.0])),
+        (Video8, Ntsc, video8(47.25, [0.0, 180.0])),
+        (UMatic, Pal, Process::Tape(U_MATIC_FM, tape("UMATIC", 43.875, [0.0; 2], 1.0))),
+        (UMatic, Ntsc, Process::Tape(U_MATIC_FM, tape("UMATIC", 43.75, [0.0; 2], 1.0))),
+    ]
+};
+
 impl Medium {
-    /// Nothing for PAL-M. The rows with no standard cited hold the values that vhs-decode expects.
+    /// Nothing if the table has no row for this medium and `system`.
     pub fn process(self, system: System) -> Option<Process> {
-        let fm = |sync_hz, white_hz, emphasis_s| Fm {
-            sync_hz,
-            white_hz,
-            emphasis_s,
-            clip: S_VHS_FM.clip,
-            ..VHS_FM
-        };
-        let tape = |name, colour_carrier, steps_deg, burst_gain| Tape {
-            name,
-            colour_carrier,
-            steps_deg,
-            burst_gain,
-            sideband_emphasis: None,
-        };
-        let video8_tape = |colour_carrier, steps_deg| Tape {
-            sideband_emphasis: Some((1.48, 55e3)),
-            ..tape("VIDEO8", colour_carrier, steps_deg, 2.0)
-        };
-        let (video8, u_matic) =
-            (fm(4.2e6, 5.4e6, [1.4e-6, 0.24e-6]), fm(3.8e6, 5.4e6, [0.6e-6, 0.17e-6]));
-        let (fm, tape) = match (self, system) {
-            (_, System::PalM) => return None,
-            (Self::Cvbs, _) => return Some(Process::Baseband),
-            (Self::Laserdisc, System::Pal) => return Some(PAL_DISC),
-            (Self::Laserdisc, System::Ntsc) => return Some(NTSC_DISC),
-            (Self::Vhs, System::Pal) => (Fm { sync_hz: 3.8e6, white_hz: 4.8e6, ..VHS_FM }, PAL_VHS),
-            (Self::Vhs, System::Ntsc) => (VHS_FM, NTSC_VHS),
-            (Self::SVhs, System::Pal) => (S_VHS_FM, Tape { name: "SVHS", ..PAL_VHS }),
-            (Self::SVhs, System::Ntsc) => (S_VHS_FM, Tape { name: "SVHS", ..NTSC_VHS }),
-            (Self::Betamax, System::Pal) => {
-                (fm(3.8e6, 5.2e6, [0.99e-6, 0.235e-6]), tape("BETAMAX", 44.0, [-45.0, 45.0], 1.0))
-            }
-            (Self::Betamax, System::Ntsc) => {
-                (fm(3.6e6, 4.8e6, [2.5e-6, 1e-6]), tape("BETAMAX", 43.75, [180.0, 0.0], 2.0))
-            }
-            (Self::Video8, System::Pal) => (video8, video8_tape(46.875, [0.0, -90.0])),
-            (Self::Video8, System::Ntsc) => (video8, video8_tape(47.25, [0.0, 180.0])),
-            (Self::UMatic, System::Pal) => (u_matic, tape("UMATIC", 43.875, [0.0; 2], 1.0)),
-            (Self::UMatic, System::Ntsc) => (u_matic, tape("UMATIC", 43.75, [0.0; 2], 1.0)),
-        };
-        Some(Process::Tape(fm, tape))
+        FORMATS.iter().find(|row| (row.0, row.1) == (self, system)).map(|row| row.2.clone())
     }
 }
 

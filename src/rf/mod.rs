@@ -4,6 +4,7 @@
 //! rate, through the `clock`, and makes the RF. `playback` degrades it, and `container` packs it.
 //! FM phase sums all that came before, so frames go through one [`Recorder`], in order.
 
+mod audio;
 mod baseband;
 mod clock;
 mod container;
@@ -13,10 +14,9 @@ mod modulator;
 mod playback;
 mod recorder;
 mod recording;
-mod sound;
-mod track;
+mod sample_buffer;
 
-pub use clock::Wobble;
+pub use clock::SpeedVariation;
 pub use container::RfFormat;
 pub use medium::Medium;
 pub use recorder::{FrameFaults, Recorder};

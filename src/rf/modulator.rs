@@ -5,13 +5,13 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::Recording;
+use super::audio::AudioCarriers;
 use super::baseband::{self, Baseband};
 use super::filter::Phase;
 use super::medium::{Fm, Process};
-use super::sound::SoundCarriers;
-use super::track::{RUN, Track};
+use super::sample_buffer::{RUN, SampleBuffer};
 use crate::dsp::Gate;
-use crate::encode::{Signal, Standard};
+use crate::encode::Signal;
 
 /// Leaves room for the sidebands that a pick-up favours, and for noise.
 pub const CARRIER_PEAK: f32 = 12_000.0;
@@ -41,9 +41,9 @@ impl Block {
 pub struct Modulator<'a> {
     recording: &'a Recording,
     signal: &'a Signal,
-    video: Track,
-    chroma: Track,
-    pub sound: Option<SoundCarriers>,
+    video: SampleBuffer,
+    chroma: SampleBuffer,
+    pub sound: Option<AudioCarriers>,
     /// When the carrier is lost, in the signal's time.
     pub losses_s: Vec<Range<f64>>,
     sync_ire: f64,
@@ -53,20 +53,20 @@ pub struct Modulator<'a> {
 }
 
 impl<'a> Modulator<'a> {
-    pub fn new(signal: &'a Signal, recording: &'a Recording, sound_rate_hz: u32) -> Self {
+    pub fn new(signal: &'a Signal, recording: &'a Recording, audio_rate_hz: u32) -> Self {
         Self {
             recording,
             signal,
-            video: Track::new(),
-            chroma: Track::new(),
+            video: SampleBuffer::new(),
+            chroma: SampleBuffer::new(),
             sound: match &recording.process {
                 Process::Disc(_, disc) => {
-                    Some(SoundCarriers::new(signal.system, disc, sound_rate_hz, CARRIER_PEAK))
+                    Some(AudioCarriers::new(signal.system, disc, audio_rate_hz, CARRIER_PEAK))
                 }
                 _ => None,
             },
             losses_s: Vec::new(),
-            sync_ire: Standard::sync_ire(signal.system),
+            sync_ire: signal.system.data().shapes.sync_ire,
             phase: Phase::default(),
             next: 0,
         }

@@ -9,7 +9,7 @@ use super::baseband::Baseband;
 use super::container::Packer;
 use super::modulator::{Block, Modulator};
 use super::playback::Playback;
-use crate::audio::Pair;
+use crate::audio::StereoSample;
 use crate::dsp::{Cpu, Random};
 use crate::encode::{Encoder, Signal};
 use crate::picture::{Canvas, Colour, Pattern};
@@ -28,7 +28,7 @@ pub struct Recorder<'a> {
     recording: &'a Recording,
     cpu: Cpu,
     threads: usize,
-    sound_rate_hz: u32,
+    audio_rate_hz: u32,
     baseband: Baseband<'a>,
     modulator: Modulator<'a>,
     /// One frame's blocks are played back while the next's are modulated.
@@ -46,7 +46,7 @@ impl<'a> Recorder<'a> {
         signal: &'a Signal,
         recording: &'a Recording,
         first_frame: u64,
-        sound_rate_hz: u32,
+        audio_rate_hz: u32,
         noise: Random,
         cpu: Cpu,
         threads: usize,
@@ -58,8 +58,8 @@ impl<'a> Recorder<'a> {
             threads,
             baseband: Baseband::new(signal, recording),
             blocks: Default::default(),
-            sound_rate_hz,
-            modulator: Modulator::new(signal, recording, sound_rate_hz),
+            audio_rate_hz,
+            modulator: Modulator::new(signal, recording, audio_rate_hz),
             playback: Playback::new(recording, noise),
             packer: Packer::new(recording.format, recording.rate_hz()),
             first_frame,
@@ -74,7 +74,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// The bytes lag the frames by two.
-    pub fn add(&mut self, frame: &Frame, sound: &[Pair], faults: FrameFaults) -> &[u8] {
+    pub fn add(&mut self, frame: &Frame, sound: &[StereoSample], faults: FrameFaults) -> &[u8] {
         let start_s = self.recording.time_s(self.signal, 2 * self.frames, 1, 0.0);
         self.playback.set_cnr(start_s, faults.cnr_db);
         self.modulator.losses_s.extend(faults.losses_s);
@@ -87,7 +87,7 @@ impl<'a> Recorder<'a> {
     /// The last bytes, with the run-out, and those that should replace the first.
     pub fn finish(mut self) -> [Vec<u8>; 2] {
         let run_out = self.black_frame(self.first_frame + self.frames);
-        let silence = vec![[0.0; 2]; self.sound_rate_hz as usize / 10];
+        let silence = vec![[0.0; 2]; self.audio_rate_hz as usize / 10];
         self.bytes.clear();
         for lines in [self.signal.system.field_height(), 0, 0] {
             self.step(&run_out, lines, &silence);
@@ -106,7 +106,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Moves each frame on by a stage. Modulating is about half the work, so it has a thread to itself.
-    fn step(&mut self, frame: &Frame, lines: usize, sound: &[Pair]) {
+    fn step(&mut self, frame: &Frame, lines: usize, sound: &[StereoSample]) {
         let Self { baseband, modulator, playback, packer, bytes, cpu, .. } = self;
         let [played, modulated] = &mut self.blocks;
         std::mem::swap(played, modulated);

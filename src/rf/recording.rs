@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::clock::{Clock, Wobble};
+use super::clock::{CaptureClock, SpeedVariation};
 use super::medium::Process;
 use super::{Medium, RfFormat};
 use crate::encode::Signal;
@@ -15,7 +15,7 @@ pub struct Recording {
     /// Whether a disc is read through a pick-up, or perfectly.
     pub has_roll_off: bool,
     pub(super) process: Process,
-    pub(super) clock: Clock,
+    pub(super) clock: CaptureClock,
     system: System,
 }
 
@@ -32,7 +32,7 @@ impl Recording {
         if format == RfFormat::Lds && medium == Medium::Cvbs {
             return Err(Error::invalid("cvbs-decode cannot read .lds; write .s16 or .flac"));
         }
-        let clock = Clock { rate_hz: Self::USUAL_RATE_HZ, wobbles: Vec::new() };
+        let clock = CaptureClock { rate_hz: Self::USUAL_RATE_HZ, speed_variations: Vec::new() };
         Ok(Self { format, has_roll_off: true, process, clock, system })
     }
 
@@ -52,16 +52,16 @@ impl Recording {
         Ok(())
     }
 
-    pub fn add_wobble(&mut self, wobble: Wobble) {
-        self.clock.wobbles.push(wobble);
+    pub fn add_speed_variation(&mut self, variation: SpeedVariation) {
+        self.clock.speed_variations.push(variation);
     }
 
     pub fn rate_hz(&self) -> f64 {
         self.clock.rate_hz
     }
 
-    pub fn wobbles(&self) -> &[Wobble] {
-        &self.clock.wobbles
+    pub fn speed_variations(&self) -> &[SpeedVariation] {
+        &self.clock.speed_variations
     }
 
     pub fn is_disc(&self) -> bool {
@@ -101,7 +101,7 @@ impl Recording {
             Process::Baseband => ("cvbs-decode", String::new()),
         };
         let mut words = vec![format!("--{}", self.system.to_string().to_lowercase())];
-        if self.system == System::Ntsc && signal.levels.black == signal.levels.blanking {
+        if self.system.scan().may_have_setup && signal.levels.black == signal.levels.blanking {
             words.push("--NTSCJ".into());
         }
         words.extend(options.split_whitespace().map(String::from));

@@ -3,18 +3,21 @@
 use std::ops::Range;
 
 use super::{Line, System};
+use crate::choice::choices;
 
-/// The layouts of standard signals.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Sampling {
-    /// Rows start at the sync edge, as ld-decode's do
-    #[default]
-    LdDecode,
-    /// True 4fsc rows, starting in the front porch
-    ScLocked,
-    /// 4fsc, with the frame starting just after 0H.
-    #[value(skip)]
-    Cvbs,
+choices! {
+    /// The layouts of standard signals.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub enum Sampling {
+        /// Rows start at the sync edge, as ld-decode's do
+        #[default]
+        LdDecode = "ld-decode",
+        /// True 4fsc rows, starting in the front porch
+        ScLocked = "sc-locked",
+        ; unnamed:
+        /// 4fsc, with the frame starting just after 0H.
+        Cvbs,
+    }
 }
 
 impl Sampling {
@@ -68,26 +71,53 @@ impl Layout {
         is_subcarrier_locked: true,
     };
 
-    /// `ld-chroma-decoder` takes NTSC's phase from a sample's place in its row. With the subcarrier
-    /// where SMPTE 170M wants it, that puts 0H at 1 + 33/90 samples, give or take whole cycles, which
-    /// is where real captures have it. The CVBS format follows SMPTE 244M's numbering instead.
     pub fn standard(system: System, sampling: Sampling) -> Self {
-        const IQ: f64 = 33.0 / 90.0;
-        let pal =
-            |zero_h, burst, active| Self { zero_h, burst, active, ..Self::REFERENCE_PAL_SC_LOCKED };
-        let m = |zero_h, burst, active| Self { zero_h, burst, active, ..Self::REFERENCE_NTSC };
-        match (system, sampling) {
-            (System::Pal, Sampling::LdDecode) => Self::PAL_LINE_LOCKED,
-            (System::Pal, Sampling::ScLocked) => pal(9.5, 109..149, 197..1119),
-            (System::Pal, Sampling::Cvbs) => pal(-0.5, 99..139, 187..1109),
-            (_, Sampling::LdDecode) => m(1.0 + IQ, 74..110, 134..894),
-            (_, Sampling::ScLocked) => m(17.0 + IQ, 93..129, 149..907),
-            (_, Sampling::Cvbs) => m(IQ - 1.0, 75..111, 131..889),
+        let layouts = &system.data().layouts;
+        match sampling {
+            Sampling::LdDecode => layouts.ld_decode.clone(),
+            Sampling::ScLocked => layouts.sc_locked.clone(),
+            Sampling::Cvbs => layouts.cvbs.clone(),
         }
+    }
+
+    /// How many whole samples later 0H comes in the second field than in the first.
+    pub fn second_field_shift(&self, system: System) -> usize {
+        (self.drift_per_line * system.field_height() as f64).round() as usize
     }
 
     /// The position of 0H in the row that holds `line`.
     pub fn zero_h_of(&self, line: Line) -> f64 {
         self.zero_h + line.lines_before() as f64 * self.drift_per_line
     }
+}
+
+/// One system's layout for each kind of [`Sampling`].
+pub struct Layouts {
+    ld_decode: Layout,
+    sc_locked: Layout,
+    cvbs: Layout,
+}
+
+impl Layouts {
+    pub const PAL: Self = {
+        const LOCKED: Layout = Layout::REFERENCE_PAL_SC_LOCKED;
+        Self {
+            ld_decode: Layout::PAL_LINE_LOCKED,
+            sc_locked: Layout { active: 197..1119, ..LOCKED },
+            cvbs: Layout { zero_h: -0.5, burst: 99..139, active: 187..1109, ..LOCKED },
+        }
+    };
+
+    /// `ld-chroma-decoder` takes NTSC's phase from a sample's place in its row. With the subcarrier
+    /// where SMPTE 170M wants it, that puts 0H at 1 + 33/90 samples, give or take whole cycles, which
+    /// is where real captures have it. The CVBS format follows SMPTE 244M's numbering instead.
+    pub const LINES_525: Self = {
+        const IQ: f64 = 33.0 / 90.0;
+        const LOCKED: Layout = Layout::REFERENCE_NTSC;
+        Self {
+            ld_decode: Layout { zero_h: 1.0 + IQ, burst: 74..110, active: 134..894, ..LOCKED },
+            sc_locked: Layout { zero_h: 17.0 + IQ, burst: 93..129, active: 149..907, ..LOCKED },
+            cvbs: Layout { zero_h: IQ - 1.0, burst: 75..111, active: 131..889, ..LOCKED },
+        }
+    };
 }

@@ -25,7 +25,7 @@ impl Levels {
     pub const HIGHEST: u16 = (1020 << 6) - 1;
 
     pub fn usual(system: System) -> Self {
-        if system == System::Pal { Self::PAL } else { Self::NTSC }
+        system.data().levels
     }
 
     pub fn black_to_white(self) -> f64 {

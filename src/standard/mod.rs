@@ -1,15 +1,22 @@
-//! PAL, NTSC and PAL-M as data: timing, levels, line numbering and sampling layouts.
+//! The television systems as data: timing, levels, line numbering and sampling layouts.
+//!
+//! Code elsewhere asks a system for the property that it needs, and never compares it with a name.
 
 mod layout;
 mod levels;
 mod line;
 mod rate;
+mod scan;
 mod sync;
 mod system;
+mod system_name;
+pub mod tolerances;
 
 pub use layout::{Layout, Sampling};
 pub use levels::Levels;
 pub use line::Line;
 pub use rate::Rate;
+pub use scan::{LineStandard, Scan};
 pub use sync::Pulse;
-pub use system::System;
+pub use system::{ColourEncoding, System};
+pub use system_name::SystemName;

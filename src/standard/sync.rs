@@ -23,10 +23,8 @@ impl Line {
 /// (ITU-R BT.1700 part B, table 3; SMPTE 170M clause 13.3). Line 1 opens the broad run in 625-line
 /// systems. A 525-line TBC is numbered as NTSC is, from the first equalising run.
 fn field_sync_pulse(system: System, half_line: usize) -> Option<Pulse> {
-    let (run, pulses_before_line_1) = match system {
-        System::Pal => (5, 5),
-        System::Ntsc | System::PalM => (6, 0),
-    };
+    let (run, pulses_before_line_1) =
+        (system.scan().field_sync_pulses, system.scan().pulses_before_first_row);
     let half_lines_a_field = system.lines();
     match (half_line + pulses_before_line_1) % half_lines_a_field / run {
         0 | 2 => Some(Pulse::Equalising),

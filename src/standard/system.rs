@@ -1,125 +1,183 @@
-//! The colour systems and the numbers that define them.
+//! A system is a scan and a colour encoding. To add one, add its row here.
 
 use std::fmt;
 
-use super::Rate;
+use super::layout::Layouts;
+use super::tolerances::Tolerances;
+use super::{Levels, Rate, Scan};
 
-/// A scanning standard with its colour encoding, as TBC metadata names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+/// A television system, as TBC metadata names it. More may be added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
+#[non_exhaustive]
 pub enum System {
+    /// 625 lines with PAL colour.
     Pal,
+    /// 525 lines with NTSC colour.
     Ntsc,
+    /// 525 lines with PAL colour.
     PalM,
 }
 
-struct Facts {
-    name: &'static str,
-    lines: usize,
-    line_period_s: f64,
-    subcarrier_hz: f64,
-    cycles_per_line: f64,
-    sequence_fields: usize,
-    active_line_s: [f64; 2],
+/// How colour is carried.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColourEncoding {
+    /// U and V in quadrature.
+    Ntsc,
+    /// The same, with V inverted on every other line.
+    Pal,
 }
 
-/// ITU-R BT.1700 part B, table 1, items 1, 2, 5 and 6, and table 2, items a to c.
-const PAL: Facts = Facts {
+/// Everything that defines a system.
+pub struct SystemData {
+    pub name: &'static str,
+    pub scan: &'static Scan,
+    pub colour_encoding: ColourEncoding,
+    pub subcarrier_hz: f64,
+    pub cycles_per_line: f64,
+    /// Fields before the subcarrier's phase repeats.
+    pub sequence_fields: usize,
+    /// Stored rows that come before the standard's own line 1.
+    pub rows_before_line_1: usize,
+    pub levels: Levels,
+    pub millivolts_per_ire: f64,
+    pub shapes: Shapes,
+    /// The cut-off of the chroma filter, or nothing for PAL's Gaussian filter.
+    pub chroma_cutoff_hz: Option<f64>,
+    pub layouts: Layouts,
+    pub tolerances: Tolerances,
+    /// Nothing if no LaserDiscs were made for it.
+    pub laserdisc: Option<LaserDiscFormat>,
+    /// Whether it can carry a Video ID (IEC 61880).
+    pub has_video_id: bool,
+}
+
+/// The sync pulses, the burst and the blanking.
+pub struct Shapes {
+    pub sync_ire: f64,
+    pub sync_rise_s: f64,
+    pub equalising_s: f64,
+    pub burst_ire: f64,
+    /// From the U axis, on lines where V is not inverted.
+    pub burst_phase_deg: f64,
+    pub burst_start_s: f64,
+    pub burst_cycles: f64,
+    /// Interlaced lines with no burst, besides the field sync: where V is upright, and where it is inverted.
+    pub burst_blanked_lines: [&'static [usize]; 2],
+    pub blanking_rise_s: f64,
+}
+
+/// How one system's discs differ from the other's (IEC 60856 and IEC 60857).
+#[derive(Clone, Copy)]
+pub struct LaserDiscFormat {
+    pub last_picture: u64,
+    /// Whether lines 10 and 11 carry the FM code and the white flag.
+    pub has_fm_code: bool,
+    /// Whether the line sync carries a pilot burst.
+    pub has_pilot: bool,
+}
+
+/// ITU-R BT.1700 part B, tables 1 to 3. Its figure 8 takes the burst from line 623, and from lines
+/// 6, 310, 319 and 622 where V is inverted.
+const PAL: SystemData = SystemData {
     name: "PAL",
-    lines: 625,
-    line_period_s: 64.0e-6,
+    scan: &Scan::LINES_625,
+    colour_encoding: ColourEncoding::Pal,
     subcarrier_hz: 4_433_618.75,
     cycles_per_line: 283.7516,
     sequence_fields: 8,
-    active_line_s: [10.5e-6, 62.5e-6],
+    rows_before_line_1: 0,
+    levels: Levels::PAL,
+    millivolts_per_ire: 7.0,
+    shapes: Shapes {
+        sync_ire: -100.0 * 3.0 / 7.0,
+        sync_rise_s: 200e-9,
+        equalising_s: 2.35e-6,
+        burst_ire: 100.0 * 3.0 / 7.0,
+        burst_phase_deg: 135.0,
+        burst_start_s: 5.6e-6,
+        burst_cycles: 10.0,
+        burst_blanked_lines: [&[619], &[10, 11, 617, 618, 619]],
+        blanking_rise_s: 300e-9,
+    },
+    chroma_cutoff_hz: None,
+    layouts: Layouts::PAL,
+    tolerances: Tolerances::PAL,
+    laserdisc: Some(LaserDiscFormat { last_picture: 99_999, has_fm_code: false, has_pilot: true }),
+    has_video_id: false,
 };
 
-/// SMPTE 170M clause 11 and table 2.
-const NTSC: Facts = Facts {
+/// SMPTE 170M clauses 7.2 and 11, and tables 1 to 3.
+const NTSC: SystemData = SystemData {
     name: "NTSC",
-    lines: 525,
-    line_period_s: (63.0 + 5.0 / 9.0) * 1e-6,
+    scan: &Scan::LINES_525,
+    colour_encoding: ColourEncoding::Ntsc,
     subcarrier_hz: 315.0e6 / 88.0,
     cycles_per_line: 227.5,
     sequence_fields: 4,
-    active_line_s: [9.2e-6, (63.0 + 5.0 / 9.0 - 1.5) * 1e-6],
+    rows_before_line_1: 0,
+    levels: Levels::NTSC,
+    millivolts_per_ire: 1000.0 / 140.0,
+    shapes: Shapes {
+        sync_ire: -40.0,
+        sync_rise_s: 140e-9,
+        equalising_s: 2.3e-6,
+        burst_ire: 40.0,
+        burst_phase_deg: 180.0,
+        burst_start_s: 19.0 / (315.0e6 / 88.0),
+        burst_cycles: 9.0,
+        burst_blanked_lines: [&[], &[]],
+        blanking_rise_s: 140e-9,
+    },
+    chroma_cutoff_hz: Some(2.175e6),
+    layouts: Layouts::LINES_525,
+    tolerances: Tolerances::NTSC,
+    laserdisc: Some(LaserDiscFormat { last_picture: 79_999, has_fm_code: true, has_pilot: false }),
+    has_video_id: true,
 };
 
-/// ITU-R BT.1700 part B, table 1, item 6: 909/4 of NTSC's line rate.
-const PAL_M: Facts = Facts {
+/// ITU-R BT.1700 part B, tables 1 and 2. Its figure 9 takes the burst from its lines 7 and 260, and
+/// from 8, 259, 270 and 522 where V is inverted. It counts lines from the first broad pulse, but a
+/// TBC stores PAL-M as it does NTSC, from the first equalising pulse.
+const PAL_M: SystemData = SystemData {
     name: "PAL-M",
+    colour_encoding: ColourEncoding::Pal,
     subcarrier_hz: NTSC.subcarrier_hz * 227.25 / 227.5,
     cycles_per_line: 227.25,
     sequence_fields: 8,
+    rows_before_line_1: 3,
+    millivolts_per_ire: 7.0,
+    shapes: Shapes {
+        burst_ire: 100.0 * 316.5 / 700.0,
+        burst_phase_deg: 135.0,
+        burst_start_s: 5.3e-6,
+        burst_blanked_lines: [&[18, 524], &[18, 19, 20, 522, 523, 524]],
+        ..NTSC.shapes
+    },
+    tolerances: Tolerances::PAL_M,
+    laserdisc: None,
+    has_video_id: false,
     ..NTSC
 };
 
 impl System {
-    pub const ALL: [Self; 3] = [Self::Pal, Self::Ntsc, Self::PalM];
-
-    const fn facts(self) -> &'static Facts {
-        match self {
-            Self::Pal => &PAL,
-            Self::Ntsc => &NTSC,
-            Self::PalM => &PAL_M,
-        }
-    }
-
-    /// Lines in a frame.
+    /// Lines in a frame: 525 or 625.
     pub const fn lines(self) -> usize {
-        self.facts().lines
-    }
-
-    pub const fn line_period_s(self) -> f64 {
-        self.facts().line_period_s
-    }
-
-    pub const fn subcarrier_hz(self) -> f64 {
-        self.facts().subcarrier_hz
-    }
-
-    /// A TBC is sampled at four times the subcarrier.
-    pub const fn sample_rate_hz(self) -> f64 {
-        4.0 * self.subcarrier_hz()
-    }
-
-    /// Subcarrier cycles in a line.
-    pub const fn cycles_per_line(self) -> f64 {
-        self.facts().cycles_per_line
-    }
-
-    /// Fields before the subcarrier's phase repeats.
-    pub const fn sequence_fields(self) -> usize {
-        self.facts().sequence_fields
+        self.scan().lines
     }
 
     /// Frames a second.
-    pub const fn frame_rate(self) -> Rate {
-        match self {
-            Self::Pal => Rate::new(25, 1),
-            Self::Ntsc | Self::PalM => Rate::new(30_000, 1001),
-        }
+    pub fn frame_rate_hz(self) -> f64 {
+        self.frame_rate().hz()
     }
 
-    /// Stored rows that come before the standard's own line 1. ITU-R BT.1700 counts PAL-M from its
-    /// first broad pulse, but a TBC stores it as NTSC, from the first equalising pulse.
-    pub const fn rows_before_line_1(self) -> usize {
-        if matches!(self, Self::PalM) { 3 } else { 0 }
+    /// The frequency of the colour subcarrier.
+    pub const fn subcarrier_hz(self) -> f64 {
+        self.data().subcarrier_hz
     }
 
-    /// When line blanking ends and starts again, from 0H.
-    pub const fn active_line_s(self) -> [f64; 2] {
-        self.facts().active_line_s
-    }
-
-    /// Whether the V axis is inverted on every other line.
-    pub const fn alternates_v(self) -> bool {
-        !matches!(self, Self::Ntsc)
-    }
-
-    /// White is 700 mV above blanking (ITU-R BT.1700 part B, table 2), but for NTSC, whose 140 IRE
-    /// make a volt (SMPTE 170M table 1).
-    pub const fn millivolts_per_ire(self) -> f64 {
-        if matches!(self, Self::Ntsc) { 1000.0 / 140.0 } else { 7.0 }
+    /// The sample rate of a TBC, which is four times the subcarrier's frequency.
+    pub const fn sample_rate_hz(self) -> f64 {
+        4.0 * self.subcarrier_hz()
     }
 
     /// Samples in a stored row.
@@ -132,18 +190,82 @@ impl System {
         self.lines().div_ceil(2)
     }
 
-    /// A tape changes heads five to eight lines before the broad pulses (SMPTE 32M).
-    pub const fn head_switch_row(self) -> usize {
-        self.field_height() - if matches!(self, Self::Pal) { 7 } else { 4 }
-    }
-
+    /// Samples in a stored field.
     pub const fn field_samples(self) -> usize {
         self.field_width() * self.field_height()
     }
 }
 
+/// These serve the programs and the verifier, and are not a promise.
+#[doc(hidden)]
+impl System {
+    pub const ALL: [Self; 3] = [Self::Pal, Self::Ntsc, Self::PalM];
+
+    pub const fn data(self) -> &'static SystemData {
+        match self {
+            Self::Pal => &PAL,
+            Self::Ntsc => &NTSC,
+            Self::PalM => &PAL_M,
+        }
+    }
+
+    /// Letter case does not matter, and neither does any `-` or `_`.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let plain = |name: &str| name.replace(['-', '_'], "").to_ascii_uppercase();
+        Self::ALL.into_iter().find(|system| plain(system.data().name) == plain(name))
+    }
+
+    pub const fn scan(self) -> &'static Scan {
+        self.data().scan
+    }
+
+    pub const fn colour_encoding(self) -> ColourEncoding {
+        self.data().colour_encoding
+    }
+
+    pub const fn line_period_s(self) -> f64 {
+        self.scan().line_period_s
+    }
+
+    pub const fn cycles_per_line(self) -> f64 {
+        self.data().cycles_per_line
+    }
+
+    pub const fn sequence_fields(self) -> usize {
+        self.data().sequence_fields
+    }
+
+    pub const fn frame_rate(self) -> Rate {
+        self.scan().frame_rate
+    }
+
+    pub const fn active_line_s(self) -> [f64; 2] {
+        self.scan().active_line_s
+    }
+
+    /// Whether the V axis is inverted on every other line.
+    pub const fn alternates_v(self) -> bool {
+        matches!(self.colour_encoding(), ColourEncoding::Pal)
+    }
+
+    /// Whether a line is a whole number of samples, so that every layout is locked to the subcarrier.
+    pub fn has_whole_lines(self) -> bool {
+        (4.0 * self.cycles_per_line()).fract() == 0.0
+    }
+
+    /// Whether its discs carry the FM code and the white flag.
+    pub fn has_fm_code(self) -> bool {
+        self.data().laserdisc.is_some_and(|disc| disc.has_fm_code)
+    }
+
+    /// The row in which a tape changes heads.
+    pub const fn head_switch_row(self) -> usize {
+        self.field_height() - self.scan().rows_after_head_switch
+    }
+}
+
 impl fmt::Display for System {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.facts().name)
+        f.pad(self.data().name)
     }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rusqlite::params;
 
-use super::{Capture, Frame, sqlite};
+use super::{CaptureMetadata, sqlite};
 use crate::standard::{Levels, System};
 
 const SCHEMA: &str = "
@@ -33,24 +33,20 @@ pub fn frame_samples(system: System) -> usize {
 }
 
 /// Rounds to 10 bits, keeping clear of the reserved codes.
-pub fn narrow(frame: &mut Frame) {
-    for plane in frame.planes_mut() {
-        plane.iter_mut().for_each(|sample| *sample = ten_bits(*sample));
-    }
-}
-
-fn ten_bits(sample: u16) -> u16 {
+#[inline]
+pub fn ten_bits(sample: u16) -> u16 {
     sample.saturating_add(32).clamp(Levels::LOWEST, Levels::HIGHEST) >> 6
 }
 
 pub fn write_metadata(
     path: &Path,
-    capture: &Capture,
+    capture: &CaptureMetadata,
     frames: u64,
     separate_chroma: bool,
 ) -> io::Result<()> {
     let usual = Levels::usual(capture.system);
-    sqlite::create(path, SCHEMA, |db| {
+    sqlite::create(path, |db| {
+        db.execute_batch(SCHEMA)?;
         db.execute(
             "INSERT INTO cvbs_file VALUES
              (1, ?, 'CVBS_U10_4FSC', 'STANDARD_STABLE_LOCKED', 1, ?, 'other', NULL, NULL, ?, ?, NULL, NULL)",

@@ -45,9 +45,9 @@ impl Frame {
     }
 
     /// Copies a frame that has separate chroma, adding the two together if this one does not.
-    pub fn combine_from(&mut self, apart: &Self, chroma_zero: u16) {
-        self.copy_from(apart);
-        if let (None, Some(chroma)) = (&self.chroma, &apart.chroma) {
+    pub fn combine_from(&mut self, separated: &Self, chroma_zero: u16) {
+        self.copy_from(separated);
+        if let (None, Some(chroma)) = (&self.chroma, &separated.chroma) {
             add_chroma(&mut self.video, chroma.iter().copied(), chroma_zero);
         }
     }

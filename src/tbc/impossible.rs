@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use super::loose::Loose;
+use super::loose::LooseNumber;
 
 /// Something that a sidecar states, with a test of whether a value is possible.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ impl Quantity {
         Self::new("audio sample size", |bits| [-1.0, 8.0, 16.0, 24.0, 32.0].contains(&bits));
     /// A rate of 0 says that there is no audio.
     pub const AUDIO_RATE: Self = Self::new("audio sample rate", |hz| {
-        [Loose::LINE_LOCKED_AUDIO, -1.0, 0.0].contains(&hz) || (4e3..=768e3).contains(&hz)
+        [LooseNumber::LINE_LOCKED_AUDIO, -1.0, 0.0].contains(&hz) || (4e3..=768e3).contains(&hz)
     });
     pub const PHASE_ID: Self = Self::new("phase ID", |id| is_whole(id, -1.0, 8.0));
     pub const BURST: Self =
@@ -74,7 +74,7 @@ impl ImpossibleValues {
         fields.extend(index.filter(|index| fields.last() != Some(index)));
     }
 
-    pub fn check(&mut self, field: Option<usize>, quantity: Quantity, values: &[Loose]) {
+    pub fn check(&mut self, field: Option<usize>, quantity: Quantity, values: &[LooseNumber]) {
         let mut given = values.iter().filter_map(|value| value.0);
         match given.find(|value| !(quantity.is_possible)(*value)) {
             Some(value) if value != 0.0 && !(1e-6..1e16).contains(&value.abs()) => {

@@ -3,16 +3,18 @@
 use std::ops::Range;
 
 use super::{Dropout, NtscCodes};
+use crate::Error;
 use crate::standard::System;
+use crate::text::abridged;
 
 /// Why a sidecar cannot be used.
-pub type Flaw = Box<dyn std::error::Error>;
+pub type Cause = Box<dyn std::error::Error + Send + Sync>;
 
 /// A number as a sidecar holds it, if it does.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Loose(pub Option<f64>);
+pub struct LooseNumber(pub Option<f64>);
 
-impl Loose {
+impl LooseNumber {
     /// ld-decode writes an audio rate that is locked to NTSC's lines as minus the samples in a line.
     pub const LINE_LOCKED_AUDIO: f64 = -2.8;
 
@@ -38,7 +40,7 @@ impl Loose {
         T::try_from(self.0?.round() as i64).ok()
     }
 
-    pub fn required<T: TryFrom<i64>>(self, name: &str) -> Result<T, Flaw> {
+    pub fn required<T: TryFrom<i64>>(self, name: &str) -> Result<T, Cause> {
         let value = self.0.ok_or_else(|| format!("it gives no {name}"))?;
         Ok(self.whole().ok_or_else(|| format!("its {name}, {value}, is out of range"))?)
     }
@@ -49,36 +51,39 @@ impl Loose {
     }
 }
 
-/// Each field described is held in memory, so a list that runs on must end somewhere.
-pub fn ensure_room_for_field(described: usize) -> Result<(), Flaw> {
-    const MOST: usize = 3_000_000;
-    if described >= MOST {
-        return Err(format!("it describes more than {MOST} fields, which is over 13 hours").into());
-    }
-    Ok(())
+/// Fields that are read all at once are held in memory, so their number needs a limit.
+pub const MAX_FIELDS: usize = 3_000_000;
+
+pub fn too_many_fields() -> Cause {
+    let message = format!(
+        "it describes more than {MAX_FIELDS} fields, which is over 13 hours; split the capture"
+    );
+    Error::over_limit(message).into()
 }
 
-pub fn system(name: &str) -> Result<System, Flaw> {
-    match name.to_ascii_uppercase().as_str() {
-        "PAL" => Ok(System::Pal),
-        "NTSC" => Ok(System::Ntsc),
-        "PAL_M" | "PAL-M" | "PALM" => Ok(System::PalM),
-        _ => Err(format!("its system is {name:?}, not PAL, NTSC or PAL-M").into()),
-    }
+pub fn system(name: &str) -> Result<System, Cause> {
+    System::from_name(name).ok_or_else(|| {
+        let known = System::ALL.map(|system| system.to_string()).join(", ");
+        Error::unsupported(format!(
+            "its system is {:?}, and tbcforge reads only {known}",
+            abridged(name)
+        ))
+        .into()
+    })
 }
 
-pub fn dropout(field_line: Loose, start: Loose, end: Loose) -> Option<Dropout> {
+pub fn dropout(field_line: LooseNumber, start: LooseNumber, end: LooseNumber) -> Option<Dropout> {
     Some(Dropout { field_line: field_line.whole()?, samples: start.whole()?..end.whole()? })
 }
 
 /// Each code is its validity flag and its data.
 pub fn ntsc_codes(
-    fm_code: [Loose; 2],
-    field_flag: Loose,
-    video_id: [Loose; 2],
-    white_flag: Loose,
+    fm_code: [LooseNumber; 2],
+    field_flag: LooseNumber,
+    video_id: [LooseNumber; 2],
+    white_flag: LooseNumber,
 ) -> NtscCodes {
-    let valid = |[is_valid, data]: [Loose; 2]| data.whole().filter(|_| is_valid.flag());
+    let valid = |[is_valid, data]: [LooseNumber; 2]| data.whole().filter(|_| is_valid.flag());
     NtscCodes {
         fm_code: valid(fm_code),
         field_flag: field_flag.flag(),

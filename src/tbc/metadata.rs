@@ -1,60 +1,126 @@
 //! What a TBC's sidecar says, whichever format holds it.
 
 use std::ops::Range;
+use std::path::Path;
 
 use serde::Serialize;
 
-use super::ImpossibleValues;
-use crate::standard::{Layout, Levels, System};
+use super::origin::Origin;
+use super::{ImpossibleValues, Sidecar};
+use crate::Result;
+use crate::files::{Outputs, Role};
+use crate::standard::{Layout, Levels, Sampling, System};
 
 /// Everything in a sidecar.
+///
+/// ```
+/// use tbcforge::tbc::Metadata;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # tbcforge::Project::new().set("frames", "1")?.generate(folder.path().join("x.tbc"))?;
+/// # let path = folder.path().join("x.tbc.json");
+/// let mut metadata = Metadata::read(&path)?;
+/// metadata.capture.is_widescreen = true;
+/// metadata.save(&path)?;
+/// # assert!(Metadata::read(&path)?.capture.is_widescreen);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// These types can be serialised for debugging. That form is not a sidecar, and may change.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct Metadata {
-    pub capture: Capture,
-    /// The length that the capture claims, which a damaged file may not bear out.
-    pub field_count: u64,
-    pub fields: Vec<Field>,
+    /// What is true of the whole capture.
+    pub capture: CaptureMetadata,
+    /// The number of fields that the sidecar states, which may be wrong. Saving writes the true number.
+    pub stated_field_count: Option<u64>,
+    /// One entry for each field, in the order of the file.
+    pub fields: Vec<FieldMetadata>,
+    #[serde(skip)]
+    pub(crate) impossible: ImpossibleValues,
 }
 
 impl Metadata {
-    /// Past the last field described, they are taken to alternate.
-    pub fn is_first_field(&self, index: u64) -> bool {
-        let Some(last) = self.fields.len().checked_sub(1) else { return index.is_multiple_of(2) };
-        let known = index.min(last as u64);
-        self.fields[known as usize].is_first_field == (index - known).is_multiple_of(2)
+    /// Metadata that describes these fields.
+    pub fn new(capture: CaptureMetadata, fields: Vec<FieldMetadata>) -> Self {
+        let stated_field_count = Some(fields.len() as u64);
+        Self { capture, stated_field_count, fields, impossible: ImpossibleValues::default() }
+    }
+
+    /// Reads a sidecar: JSON if its name ends in `.json`, and otherwise SQLite. Unlike a
+    /// [`Reader`](super::Reader), this needs no samples and repairs nothing.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Sidecar::by_ending(path.as_ref()).read()
+    }
+
+    /// Writes a sidecar, in the format that [`read`](Self::read) would expect of its name. An old
+    /// file is replaced only once the new one is whole, and may be the one that this was read from.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be written, or holds a capture's samples or audio.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        Outputs::protecting(None::<&Path>).claim(path, Role::Metadata)?;
+        Sidecar::at(path, None)?.iter().try_for_each(|sidecar| {
+            sidecar.write(&self.capture, self.fields.len() as u64, &mut self.fields.iter().cloned())
+        })
     }
 }
 
-/// What is true of the whole file: the `capture` and `pcm_audio_parameters` tables.
+/// What is true of a whole capture: the `capture` and `pcm_audio_parameters` tables, or JSON's
+/// `videoParameters` and `pcmAudioParameters`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Capture {
+#[non_exhaustive]
+pub struct CaptureMetadata {
+    /// The television system.
     pub system: System,
+    /// The program that made the capture.
     pub decoder: Decoder,
+    /// That program's git branch.
     pub git_branch: Option<String>,
+    /// That program's git commit.
     pub git_commit: Option<String>,
+    /// The video's sample rate.
     pub sample_rate_hz: f64,
+    /// Samples in a row.
     pub field_width: usize,
+    /// Rows in a field.
     pub field_height: usize,
+    /// The samples of a row that hold the picture.
     pub active: Range<usize>,
+    /// The samples of a row that hold the colour burst.
     pub burst: Range<usize>,
+    /// Whether `ld-discmap` has put the frames in order.
     pub is_mapped: bool,
+    /// Whether the samples are locked to the subcarrier, rather than to each line's sync.
     pub is_subcarrier_locked: bool,
+    /// Whether the picture is 16:9.
     pub is_widescreen: bool,
+    /// The sample value of white.
     pub white: u16,
+    /// The sample value of black.
     pub black: u16,
-    /// Files from before 2026, and the original encoder's, do not record it.
+    /// The sample value of blanking. Files from before 2026, and the original encoder's, lack it.
     pub blanking: Option<u16>,
     /// `capture_notes`, which JSON calls `tapeFormat`.
     pub notes: Option<String>,
+    /// The format of the audio in `NAME.pcm`, if there is any.
     pub audio: Option<PcmAudio>,
-    /// What the sidecar held that cannot be so, here or in any field. It is never written.
     #[serde(skip)]
-    pub impossible: ImpossibleValues,
+    pub(crate) origin: Origin,
 }
 
-impl Capture {
-    /// A 4:3 capture with no sound, which does not record its blanking level.
-    pub fn new(system: System, layout: &Layout, levels: Levels) -> Self {
+impl CaptureMetadata {
+    /// A 4:3 capture with no audio, at the standard's levels and in ld-decode's layout.
+    pub fn new(system: System) -> Self {
+        let (layout, levels) =
+            (Layout::standard(system, Sampling::LdDecode), Levels::usual(system));
+        Self { blanking: Some(levels.blanking), ..Self::with_layout(system, &layout, levels) }
+    }
+
+    /// The same in any layout and at any levels, but with no blanking level recorded.
+    pub(crate) fn with_layout(system: System, layout: &Layout, levels: Levels) -> Self {
         Self {
             system,
             decoder: Decoder::LdDecode,
@@ -73,90 +139,122 @@ impl Capture {
             blanking: None,
             notes: None,
             audio: None,
-            impossible: ImpossibleValues::default(),
+            origin: Origin::default(),
         }
     }
 }
 
-/// The program family that made a capture.
+/// The family of programs that made a capture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub enum Decoder {
+    /// ld-decode, or any program that is not named here.
     LdDecode,
+    /// vhs-decode. In JSON, a `tapeFormat` shows this.
     VhsDecode,
 }
 
-/// The form of the samples in `NAME.pcm`.
+/// The format of the stereo samples in `NAME.pcm`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct PcmAudio {
+    /// Bits in one channel's sample.
     pub bits: u32,
+    /// Whether the samples are signed.
     pub is_signed: bool,
+    /// Whether a sample's low byte comes first.
     pub is_little_endian: bool,
+    /// Stereo pairs a second.
     pub sample_rate_hz: f64,
 }
 
-/// One `field_record` row, and the rows of the five tables that refer to it.
+/// What a sidecar says of one field.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Field {
+#[non_exhaustive]
+pub struct FieldMetadata {
+    /// Whether it is the first field of a frame.
     pub is_first_field: bool,
-    /// The place in the colour sequence, from 1; 0 if unknown.
+    /// Its place in the colour sequence, from 1; 0 if that is unknown.
     pub phase_id: u8,
+    /// The peak of its typical colour burst; 0 if that is unknown.
     pub median_burst_ire: f64,
-    /// 0 to 100.
+    /// How sure the decoder was of its sync, from 0 to 100.
     pub sync_confidence: u8,
+    /// Whether it only fills a gap, and holds no picture.
     pub is_padding: bool,
-    /// vhs-decode's mark on a repeated field. Only JSON holds it.
+    /// vhs-decode's mark of a repeated field. Only JSON holds it.
     pub is_duplicate: bool,
-    /// Stereo pairs in `NAME.pcm` that belong to this field.
+    /// How many stereo pairs of `NAME.pcm` belong to it.
     pub audio_samples: u32,
-    /// Bit 0: first-field detection failed; bit 1: phase mismatch; bit 2: field skipped.
+    /// The decoder's faults. Bit 0: the field order was unclear; bit 1: the phase did not follow
+    /// on; bit 2: a field was skipped.
     pub decode_faults: Option<u32>,
-    /// The position in the capture, in fields.
+    /// Its position in the RF capture, in fields.
     pub disk_location: Option<f64>,
-    /// The position in the capture, in RF samples.
+    /// Its position in the RF capture, in samples.
     pub file_location: Option<u64>,
+    /// How many values of `NAME.efm` belong to it.
     pub efm_t_values: Option<u32>,
+    /// The data lines that only NTSC has.
     pub ntsc: NtscCodes,
+    /// Its noise, if that has been measured.
     pub vits: Option<VitsMetrics>,
-    /// The biphase words of field lines 16 to 18: 0 if blank, −1 if unreadable.
+    /// The 24-bit LaserDisc codes of field lines 16 to 18. A blank line is 0, and an unreadable one −1.
     pub vbi: Option<[i32; 3]>,
+    /// The eight data bytes of its timecode.
     pub vitc: Option<[u8; 8]>,
-    /// The two caption bytes without parity, −1 if rejected.
+    /// The two caption bytes, without parity. One that failed its parity check is −1.
     pub caption: Option<[i16; 2]>,
+    /// Its known dropouts. A damaged sidecar can place one outside the field.
     pub dropouts: Vec<Dropout>,
+    #[serde(skip)]
+    pub(crate) origin: Origin,
 }
 
-impl Field {
+impl FieldMetadata {
     /// Bits of [`Self::decode_faults`].
-    pub const PHASE_MISMATCH: u32 = 2;
-    pub const SKIPPED: u32 = 4;
+    pub(crate) const PHASE_MISMATCH: u32 = 2;
+    pub(crate) const SKIPPED: u32 = 4;
+
+    /// A field with good sync, of which nothing else is known.
+    pub fn new(is_first_field: bool) -> Self {
+        Self { is_first_field, sync_confidence: 100, ..Self::default() }
+    }
 
     /// Whether the decoder repeated a field here, to stand in for one that it missed.
-    pub fn marks_repeat(&self) -> bool {
+    pub(crate) fn marks_repeat(&self) -> bool {
         self.is_duplicate || self.decode_faults.is_some_and(|bits| bits & Self::SKIPPED != 0)
     }
 }
 
 /// The data lines that only NTSC has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct NtscCodes {
-    /// The FM code's 20 data bits, first-sent bit highest.
+    /// The 20 data bits of a disc's FM code, with the first sent as the highest.
     pub fm_code: Option<u32>,
+    /// Whether the FM code marks a first field.
     pub field_flag: bool,
+    /// The 14 data bits of the Video ID.
     pub video_id: Option<u32>,
+    /// Whether a disc's white flag is present.
     pub white_flag: bool,
 }
 
 /// Noise as `ld-process-vits` measures it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
 pub struct VitsMetrics {
+    /// The signal-to-noise ratio on a white bar.
     pub white_snr_db: Option<f64>,
+    /// The peak signal-to-noise ratio on a black line.
     pub black_psnr_db: Option<f64>,
 }
 
 /// A run of lost samples on one line.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Dropout {
-    /// Counted from 1.
+    /// The line, counted from 1, so it is row `field_line - 1`.
     pub field_line: usize,
+    /// The lost samples of that row.
     pub samples: Range<usize>,
 }

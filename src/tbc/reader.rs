@@ -1,80 +1,243 @@
-//! A capture's files together with metadata that is safe to rely on.
+//! Reads any field of a capture, with its metadata.
 
-use std::path::PathBuf;
+use std::fmt;
+use std::path::{Path, PathBuf};
 
-use super::{Metadata, TbcFiles};
-use crate::standard::{Layout, Levels, Sampling};
+use super::identify::{describe, has_burst_in_video};
+use super::open_metadata::OpenMetadata;
+use super::repair::repair;
+use super::{CaptureFiles, CaptureMetadata, Field, FieldMetadata, Metadata};
+use crate::standard::{Levels, System};
 use crate::{Error, Result};
 
-pub struct TbcReader {
-    pub files: TbcFiles,
-    pub metadata: Metadata,
-    /// Nothing if the metadata was worked out from the samples.
-    pub sidecar: Option<PathBuf>,
-    /// The whole fields that the samples hold, whatever the metadata says.
-    pub fields: u64,
-    /// What was wrong with the metadata, but could be worked around.
-    pub flaws: Vec<String>,
+/// An open capture. Its files are never changed, and several threads can read it at once.
+///
+/// ```
+/// use tbcforge::tbc::{Reader, System};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("disc.tbc");
+/// # tbcforge::Project::new().set("frames", "2")?.set("disc", "cav")?.generate(&path)?;
+/// let reader = Reader::open(&path)?;
+/// assert_eq!(reader.capture().system, System::Pal);
+///
+/// let field = reader.field(2)?;
+/// assert!(field.metadata.is_first_field);
+/// let line_100 = field.samples.chunks(reader.capture().field_width).nth(99).unwrap();
+/// assert!(line_100[40] < reader.capture().black, "a row starts with the sync pulse");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Reader {
+    pub(crate) files: CaptureFiles,
+    metadata: OpenMetadata,
+    sidecar: Option<PathBuf>,
+    audio: Option<PathBuf>,
+    field_count: u64,
+    frame_count: u64,
+    warnings: Vec<String>,
 }
 
-impl TbcReader {
-    pub fn new(files: TbcFiles, mut metadata: Metadata, sidecar: Option<PathBuf>) -> Result<Self> {
-        let capture = &mut metadata.capture;
-        let system = capture.system;
-        let (width, height) = (system.field_width(), system.field_height());
-        if (capture.field_width, capture.field_height) != (width, height) {
-            return Err(Error::unsupported(format!(
-                "{}'s metadata gives fields of {}x{}, but {system} fields are {width}x{height}; check that it belongs to this file",
-                files.video_path().display(),
-                capture.field_width,
-                capture.field_height,
-            )));
-        }
+/// How the programs open a capture.
+pub(crate) struct ReadOptions<'a> {
+    /// With a system given, a missing or unusable sidecar is no obstacle.
+    pub system: Option<(System, Levels)>,
+    /// Whether to read all the metadata at once, so that any damage in it is found at once.
+    pub reads_all_metadata: bool,
+    /// Told of a sidecar that is passed over.
+    pub warn: &'a dyn Fn(&str),
+}
 
-        let mut flaws = Vec::new();
-        let usual = Layout::standard(system, Sampling::LdDecode);
-        for (name, range, usual, bounds) in [
-            ("active picture", &mut capture.active, usual.active, 16..width),
-            ("burst", &mut capture.burst, usual.burst, 16..width / 4),
-        ] {
-            if range.len() < 16 || range.start < bounds.start || range.end > bounds.end {
-                flaws.push(format!(
-                    "the metadata puts the {name} at samples {range:?}, which cannot be; using {usual:?}"
-                ));
-                *range = usual;
-            }
-        }
-        let (black, white) = (capture.black, capture.white);
-        if white <= black.max(capture.blanking.unwrap_or(0)) {
-            flaws.push(format!(
-                "the metadata's white, {white}, is not above its black and blanking; using the standard levels"
-            ));
-            let usual = Levels::usual(system);
-            (capture.blanking, capture.black, capture.white) = (None, usual.black, usual.white);
-        }
-
-        let fields = files.whole_fields(system);
-        let (claimed, listed) = (metadata.field_count, metadata.fields.len() as u64);
-        if sidecar.is_some() && fields != listed {
-            flaws.push(format!(
-                "{} holds {fields} whole fields, but its metadata describes {listed}",
-                files.shortest_path().display()
-            ));
-        }
-        if claimed != listed {
-            flaws.push(format!("the metadata claims {claimed} fields, but describes {listed}"));
-        }
-        Ok(Self { files, metadata, sidecar, fields, flaws })
+impl Reader {
+    /// Opens a TBC. `path` may also be the other file of a Y/C pair, or a sidecar.
+    ///
+    /// The metadata comes from `NAME.tbc.db`, or else from `NAME.tbc.json`. A database is read only
+    /// as fields are asked for, but JSON has no index, so all of it is read now. With no sidecar,
+    /// the system and the levels are worked out from the samples.
+    ///
+    /// # Errors
+    ///
+    /// The error's [kind](crate::Error::kind) tells a damaged capture from one that is valid but
+    /// not supported.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let passed_over = std::cell::RefCell::new(Vec::new());
+        let warn = |text: &str| passed_over.borrow_mut().push(text.to_owned());
+        let options = ReadOptions { system: None, reads_all_metadata: false, warn: &warn };
+        let mut reader = Self::open_with(path.as_ref(), &options)?;
+        reader.warnings.splice(..0, passed_over.into_inner());
+        Ok(reader)
     }
 
-    /// The fields that make up each frame, paired as `ld-chroma-decoder` pairs them: a first field
-    /// at or just after an even place, and the field that follows it.
-    pub fn frames(&self) -> impl Iterator<Item = [u64; 2]> + Clone {
-        let first_fields = (0..self.fields).step_by(2).map(|even| {
-            let is_late =
-                !self.metadata.is_first_field(even) && self.metadata.is_first_field(even + 1);
-            even + u64::from(is_late)
+    pub(crate) fn open_with(path: &Path, options: &ReadOptions) -> Result<Self> {
+        let (files, warn) = (CaptureFiles::find(path)?, options.warn);
+        let described = files.open_metadata(options.reads_all_metadata, warn).and_then(|found| {
+            let Some((mut metadata, sidecar)) = found else { return Ok(None) };
+            let mut capture = metadata.capture().clone();
+            let warnings = repair(&mut capture, files.video_path())?;
+            metadata.set_capture(capture);
+            Ok(Some((metadata, sidecar, warnings)))
         });
-        first_fields.filter(|first| first + 1 < self.fields).map(|first| [first, first + 1])
+        match (described, options.system) {
+            (Ok(Some((metadata, ..))), Some((given, _))) if metadata.capture().system != given => {
+                warn(&format!("the metadata is for {}; ignoring it", metadata.capture().system));
+            }
+            (Ok(Some((metadata, sidecar, warnings))), _) => {
+                return Self::new(files, metadata, Some(sidecar), warnings);
+            }
+            (Ok(None), _) => {}
+            (Err(error), Some(_)) => warn(&format!("{error}; reading without it")),
+            (Err(error), None) => {
+                let cure = "to read the samples without it, give --system";
+                return Err(error.reworded(|cause| format!("{cause}\n{cure}")));
+            }
+        }
+        let metadata = OpenMetadata::in_memory(describe(&files, options.system)?);
+        Self::new(files, metadata, None, Vec::new())
+    }
+
+    fn new(
+        mut files: CaptureFiles,
+        metadata: OpenMetadata,
+        sidecar: Option<PathBuf>,
+        mut warnings: Vec<String>,
+    ) -> Result<Self> {
+        let capture = metadata.capture();
+        if files.has_separate_chroma() && has_burst_in_video(&files, capture) {
+            let chroma = files.close_chroma();
+            warnings.push(format!(
+                "{} is composite video, so {} must be from an earlier run; ignoring it",
+                files.video_path().display(),
+                chroma.display()
+            ));
+        }
+        let (field_count, described) = (files.whole_fields(capture.system), metadata.field_count());
+        let shortest = files.shortest_path().display();
+        if sidecar.is_some() && field_count != described {
+            warnings.push(format!("{shortest} holds {field_count} whole fields, but its metadata describes {described}"));
+        } else if files.shortest_path() != files.video_path() {
+            warnings.push(format!(
+                "{shortest} is shorter than its luma file, and holds {field_count} whole fields"
+            ));
+        }
+        if let Some(stated) = metadata.stated_field_count().filter(|stated| *stated != described) {
+            warnings
+                .push(format!("the metadata claims {stated} fields, but describes {described}"));
+        }
+        let audio = Some(files.audio_path()).filter(|path| path.is_file());
+        let mut reader = Self {
+            files,
+            metadata,
+            sidecar,
+            audio,
+            field_count,
+            frame_count: field_count / 2,
+            warnings,
+        };
+        // Only the last frame can lack its second field.
+        if let Some(last) = reader.frame_count.checked_sub(1) {
+            reader.frame_count -= u64::from(reader.fields_of_frame(last)?[1] >= field_count);
+        }
+        Ok(reader)
+    }
+
+    /// What is true of the whole capture. Its field size is the system's, its ranges lie inside a
+    /// row, and its white is above its black.
+    pub fn capture(&self) -> &CaptureMetadata {
+        self.metadata.capture()
+    }
+
+    /// How many whole fields the samples hold, whatever the metadata says.
+    pub fn field_count(&self) -> u64 {
+        self.field_count
+    }
+
+    /// Reads field `index`, counted from 0.
+    pub fn field(&self, index: u64) -> Result<Field> {
+        let (system, metadata) = (self.capture().system, self.field_metadata(index)?);
+        let plane = || vec![0; system.field_samples()];
+        let (mut samples, mut chroma) = (plane(), self.has_separate_chroma().then(plane));
+        self.files.read_field(
+            system,
+            index,
+            std::iter::once(&mut samples[..]).chain(chroma.as_deref_mut()),
+        )?;
+        Ok(Field { metadata, samples, chroma })
+    }
+
+    /// Reads every field in order.
+    pub fn fields(&self) -> impl Iterator<Item = Result<Field>> {
+        (0..self.field_count).map(|index| self.field(index))
+    }
+
+    /// The metadata of field `index`, without its samples. Fields past the last that the sidecar
+    /// describes are taken to alternate between first and second.
+    pub fn field_metadata(&self, index: u64) -> Result<FieldMetadata> {
+        if index >= self.field_count {
+            let (name, count) = (self.files.video_path().display(), self.field_count);
+            return Err(Error::invalid(format!(
+                "there is no field {index}; {name} has {count}, counted from 0"
+            )));
+        }
+        let Some(last) = self.metadata.field_count().checked_sub(1) else {
+            return Ok(FieldMetadata::new(index.is_multiple_of(2)));
+        };
+        let field = self.metadata.field(index.min(last))?;
+        Ok(match index.saturating_sub(last) {
+            0 => field,
+            beyond => FieldMetadata::new(field.is_first_field == beyond.is_multiple_of(2)),
+        })
+    }
+
+    /// All the metadata. The first call reads it, and later ones are free.
+    pub fn metadata(&self) -> Result<&Metadata> {
+        self.metadata.all()
+    }
+
+    /// How many whole frames there are.
+    pub fn frame_count(&self) -> u64 {
+        self.frame_count
+    }
+
+    /// The two fields of frame `index`, counted from 0. They are paired as `ld-chroma-decoder` pairs
+    /// them: a first field at or just after place `2 * index`, and the field that follows it.
+    pub fn fields_of_frame(&self, index: u64) -> Result<[u64; 2]> {
+        if index >= self.frame_count {
+            let (name, count) = (self.files.video_path().display(), self.frame_count);
+            return Err(Error::invalid(format!(
+                "there is no frame {index}; {name} has {count}, counted from 0"
+            )));
+        }
+        let is_first = |field| self.field_metadata(field).map(|field| field.is_first_field);
+        let first = 2 * index + u64::from(!is_first(2 * index)? && is_first(2 * index + 1)?);
+        Ok([first, first + 1])
+    }
+
+    /// Whether this is a Y/C capture, whose fields have [`chroma`](Field::chroma).
+    pub fn has_separate_chroma(&self) -> bool {
+        self.files.has_separate_chroma()
+    }
+
+    /// The sidecar that the metadata came from, unless it was worked out from the samples.
+    pub fn sidecar_path(&self) -> Option<&Path> {
+        self.sidecar.as_deref()
+    }
+
+    /// The capture's `.pcm` file, if it has one. [`CaptureMetadata::audio`] describes its samples.
+    pub fn audio_path(&self) -> Option<&Path> {
+        self.audio.as_deref()
+    }
+
+    /// What was wrong with the capture but could be worked around, in sentences for the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut reader = f.debug_struct("Reader");
+        reader
+            .field("path", &self.files.video_path())
+            .field("fields", &self.field_count)
+            .finish_non_exhaustive()
     }
 }

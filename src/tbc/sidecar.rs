@@ -4,21 +4,25 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Capture, Field, Metadata, cvbs, json, sqlite};
-use crate::files::{self, Draft, is_device, with_suffix};
+use super::open_metadata::OpenMetadata;
+use super::{CaptureMetadata, FieldMetadata, Metadata, cvbs, json, sqlite};
+use crate::choice::choices;
+use crate::files::{Draft, has_extension, is_device, with_suffix};
 use crate::{Error, Result};
 
-/// Which sidecars to write.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum MetadataFormat {
-    /// SQLite, for ld-tools since late 2025
-    #[value(alias = "sqlite")]
-    Db,
-    /// JSON, for earlier ld-tools and vhs-decode's
-    Json,
-    /// Both, so that every generation reads the file
-    #[default]
-    Both,
+choices! {
+    /// Which sidecars to write.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub enum MetadataFormat {
+        /// SQLite, for ld-tools since late 2025
+        Db = "db" | "sqlite",
+        /// JSON, for earlier ld-tools and vhs-decode's
+        Json = "json",
+        /// Both, so that every generation reads the file
+        #[default]
+        Both = "both",
+    }
 }
 
 /// One metadata file.
@@ -58,7 +62,7 @@ impl Sidecar {
                 "cannot write metadata to {path:?}; name an ordinary file, such as out.tbc.db"
             )));
         }
-        let ends = |ending| path.extension().is_some_and(|e| e.eq_ignore_ascii_case(ending));
+        let ends = |ending| has_extension(path, &[ending]);
         let (db, json) = (Self::Db(path.into()), Self::Json(path.into()));
         match format {
             Some(Db) if ends("json") => Err(Error::invalid(format!(
@@ -71,8 +75,8 @@ impl Sidecar {
             Some(Both) if ends("json") => Ok(vec![Self::Db(path.with_extension("db")), json]),
             Some(Both) => Ok(Self::beside(path, Both)),
             Some(Json) => Ok(vec![json]),
-            None if ends("json") => Ok(vec![json]),
-            Some(Db) | None => Ok(vec![db]),
+            Some(Db) => Ok(vec![db]),
+            None => Ok(vec![Self::by_ending(path)]),
         }
     }
 
@@ -81,22 +85,14 @@ impl Sidecar {
         path
     }
 
+    /// The sidecar whose format `path` has by its ending, which is SQLite unless it is `.json`.
+    pub fn by_ending(path: &Path) -> Self {
+        if has_extension(path, &["json"]) { Self::Json(path.into()) } else { Self::Db(path.into()) }
+    }
+
     /// Reads the file, and never changes it.
     pub fn read(&self) -> Result<Metadata> {
-        let name = self.path().display();
-        let file = fs::File::open(self.path()).map_err(|cause| Error::io("open", &name, cause))?;
-        let read = match self {
-            Self::Db(path) => sqlite::read(path),
-            Self::Json(_) => json::read(file),
-            Self::Cvbs { .. } => {
-                return Err(Error::unsupported(format!(
-                    "{name} is CVBS metadata, which cannot be read"
-                )));
-            }
-        };
-        read.map_err(|cause| {
-            Error::malformed(format!("{name} is not usable TBC metadata: {cause}; restore it, or decode the capture again"))
-        })
+        OpenMetadata::open(self, None, true, Vec::new())?.into_all()
     }
 
     /// The sidecar, then the files that SQLite may have left with it. A journal from an older
@@ -118,25 +114,12 @@ impl Sidecar {
         }
     }
 
-    pub(super) fn remove(&self) -> Result<()> {
-        self.files().iter().try_for_each(|path| files::remove(path))
-    }
-
-    /// Writes metadata that is already in memory.
-    pub fn save(&self, metadata: &Metadata) -> Result<()> {
-        self.write(
-            &metadata.capture,
-            metadata.fields.len() as u64,
-            &mut metadata.fields.iter().cloned(),
-        )
-    }
-
     /// Writes the file under another name and then renames it, so no reader sees part of one.
     pub fn write(
         &self,
-        capture: &Capture,
+        capture: &CaptureMetadata,
         count: u64,
-        fields: &mut dyn Iterator<Item = Field>,
+        fields: &mut dyn Iterator<Item = FieldMetadata>,
     ) -> Result<()> {
         let draft = self.draft()?;
         let written = match self {

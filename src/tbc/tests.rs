@@ -4,7 +4,7 @@ use super::*;
 use crate::standard::System;
 
 fn every_table() -> Metadata {
-    let capture = Capture {
+    let capture = CaptureMetadata {
         system: System::PalM,
         decoder: Decoder::VhsDecode,
         git_branch: Some("it's \"main\"; DROP TABLE vbi".into()),
@@ -27,9 +27,9 @@ fn every_table() -> Metadata {
             is_little_endian: true,
             sample_rate_hz: 44100.0,
         }),
-        impossible: ImpossibleValues::default(),
+        origin: Default::default(),
     };
-    let full = Field {
+    let full = FieldMetadata {
         is_first_field: true,
         phase_id: 7,
         median_burst_ire: 19.25,
@@ -55,14 +55,15 @@ fn every_table() -> Metadata {
             Dropout { field_line: 100, samples: 300..400 },
             Dropout { field_line: 7, samples: 1..2 },
         ],
+        origin: Default::default(),
     };
-    Metadata { capture, field_count: 2, fields: vec![full, Field::default()] }
+    Metadata::new(capture, vec![full, FieldMetadata::default()])
 }
 
 fn written(folder: &tempfile::TempDir, metadata: &Metadata) -> Vec<Sidecar> {
     let sidecars = Sidecar::beside(&folder.path().join("x.tbc"), MetadataFormat::Both);
     for sidecar in &sidecars {
-        sidecar.save(metadata).unwrap();
+        metadata.save(sidecar.path()).unwrap();
     }
     sidecars
 }
@@ -99,9 +100,9 @@ fn old_and_loose_json_is_read() {
     let utf16: Vec<u8> =
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [text.as_bytes(), format!("\u{feff}{text}").as_bytes(), &utf16] {
-        let Metadata { capture, field_count, fields } = json::read(bytes).unwrap();
+        let Metadata { capture, fields, .. } = json::read(bytes).unwrap();
         assert_eq!(
-            (capture.system, capture.black, capture.white, field_count),
+            (capture.system, capture.black, capture.white, fields.len()),
             (System::PalM, 17383, 54016, 2)
         );
         assert_eq!(

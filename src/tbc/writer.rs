@@ -1,157 +1,152 @@
-//! Writes a TBC so that its metadata is true at every moment, however the run ends.
-//!
-//! Nothing changes until the first frame is ready. Then the old sidecars go before the first sample
-//! is written, and the new ones come after the last.
+//! The public way to write a capture.
 
-use std::path::Path;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 
-use super::{Capture, Destination, Field, Frame, Sidecar};
-use crate::files::{self, Output, Outputs, Role};
+use super::{
+    CaptureMetadata, CaptureOutput, CapturePaths, Field, FieldMetadata, MetadataFormat, Sidecar,
+};
+use crate::files::{OutputGroup, Outputs, has_extension, is_device, with_suffix};
 use crate::{Error, Result};
 
-pub struct TbcWriter<'a> {
-    to: &'a Destination,
-    warn: &'a (dyn Fn(&str) + Sync),
-    planes: Vec<Output>,
-    companions: Vec<Output>,
-    outdated: Vec<Sidecar>,
-    is_started: bool,
-    frames: u64,
+/// Writes a TBC one field at a time, and then its metadata.
+///
+/// An old capture of the same name is left as it is until the first field is written. The metadata
+/// is written by [`finish`](Self::finish); a writer that is dropped without it leaves only samples.
+///
+/// ```
+/// use tbcforge::tbc::{CaptureMetadata, Field, FieldMetadata, Reader, System, Writer};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("grey.tbc");
+/// let capture = CaptureMetadata::new(System::Pal);
+/// let mut writer = Writer::create(&path, &capture)?;
+/// for is_first_field in [true, false] {
+///     let samples = vec![0x8000; capture.field_width * capture.field_height];
+///     writer.write_field(&Field::new(FieldMetadata::new(is_first_field), samples))?;
+/// }
+/// writer.finish()?;
+/// assert_eq!(Reader::open(&path)?.field_count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Writer {
+    path: PathBuf,
+    capture: CaptureMetadata,
+    format: MetadataFormat,
+    /// The files are opened for the first field, which shows whether there is separate chroma.
+    open: Option<(OutputGroup, CaptureOutput)>,
+    fields: Vec<FieldMetadata>,
+    warnings: RefCell<Vec<String>>,
 }
 
-impl<'a> TbcWriter<'a> {
-    /// Checks that every output is usable and that none is an input. No file is changed yet.
-    pub fn create(
-        to: &'a Destination,
-        inputs: &[&Path],
-        warn: &'a (dyn Fn(&str) + Sync),
-    ) -> Result<Self> {
-        let role = |role| if to.replaces_anything { Role::Unrestricted } else { role };
-        let mut outputs = Outputs::protecting(inputs.iter().copied());
-        let outdated = to.outdated_sidecars();
-        for path in to.sidecars.iter().chain(&outdated).flat_map(Sidecar::files) {
-            outputs.claim(&path, role(Role::Metadata))?;
-        }
-        let planes = to.planes().map(|path| outputs.stream(path, role(Role::Samples)));
-        let planes = planes.collect::<Result<_>>()?;
-        let companions = to.companions.iter().map(|companion| {
-            let kind = if companion.is_part_of_capture { Role::Audio } else { Role::Export };
-            outputs.stream(&companion.path, role(kind))
-        });
-        let companions = companions.collect::<Result<_>>()?;
-        to.leftovers.iter().try_for_each(|path| outputs.claim(path, Role::Unrestricted))?;
-        to.sidecars.iter().try_for_each(Sidecar::ensure_writable)?;
-        Ok(Self { to, warn, planes, companions, outdated, is_started: false, frames: 0 })
+impl Writer {
+    /// Prepares to write `path`, with both a SQLite and a JSON sidecar.
+    ///
+    /// Fields with separate chroma go to `NAME.tbc` and `NAME_chroma.tbc`, or to `NAME.tbcy` and
+    /// `NAME.tbcc` if `path` ends in `.tbcy`. No audio is written: if `capture` describes some, copy
+    /// [`Reader::audio_path`](super::Reader::audio_path) to `NAME.pcm` after finishing.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `path` cannot be written, or is a file of the capture that `capture` was read from.
+    pub fn create(path: impl AsRef<Path>, capture: &CaptureMetadata) -> Result<Self> {
+        Self::create_with_format(path, capture, MetadataFormat::Both)
     }
 
-    /// Empties the outputs and clears away the old capture. The first write does this too.
-    pub fn start(&mut self) -> Result<()> {
-        if self.is_started {
-            return Ok(());
+    /// Like [`create`](Self::create), with a choice of sidecars.
+    pub fn create_with_format(
+        path: impl AsRef<Path>,
+        capture: &CaptureMetadata,
+        format: MetadataFormat,
+    ) -> Result<Self> {
+        let (path, capture) = (path.as_ref().to_owned(), capture.clone());
+        if has_extension(&path, &["cvbs", "cvbsy"]) {
+            let name = path.display();
+            return Err(Error::unsupported(format!(
+                "{name} would hold a TBC; end its name in .tbc"
+            )));
         }
-        for path in &self.to.leftovers {
-            let new_name = files::set_aside(path)?;
-            (self.warn)(&format!(
-                "{} is from an earlier run and does not belong with this one; renamed it to {}",
-                path.display(),
-                new_name.display()
-            ));
+        let (fields, warnings) = Default::default();
+        let writer = Self { path, capture, format, open: None, fields, warnings };
+        // Opening changes nothing, and shows at once whether a file can be written.
+        if writer.path.is_file() || !writer.path.exists() {
+            writer.open_files(false)?;
         }
-        for sidecar in &self.outdated {
-            sidecar.remove()?;
-            let name = sidecar.path().display();
-            (self.warn)(&format!("removed {name}, which described the samples now replaced"));
+        Ok(writer)
+    }
+
+    fn open_files(&self, has_chroma: bool) -> Result<(OutputGroup, CaptureOutput)> {
+        let video = self.path.clone();
+        if has_chroma && is_device(&video) {
+            return Err(Error::invalid("separate chroma needs two files; name an ordinary file"));
         }
-        self.to.sidecars.iter().try_for_each(Sidecar::remove)?;
-        self.is_started = true;
-        self.outputs().try_for_each(Output::start)?;
-        for (output, companion) in self.companions.iter_mut().zip(&self.to.companions) {
-            output.write(&companion.contents.header(u64::MAX))?;
-            output.keep();
+        let (described, chroma) = if has_extension(&video, &["tbcy"]) {
+            (video.with_extension("tbc"), video.with_extension("tbcc"))
+        } else {
+            (video.clone(), with_suffix(&video.with_extension(""), "_chroma.tbc"))
+        };
+        let sidecars = Sidecar::beside(&described, self.format);
+        let mut paths = CapturePaths {
+            video,
+            chroma: has_chroma.then_some(chroma),
+            sidecars,
+            leftovers: Vec::new(),
+        };
+        // The caller may already have put the audio in place.
+        let audio = ["pcm", "efm"].map(|ending| described.with_extension(ending));
+        let kept = audio.iter().map(PathBuf::as_path).filter(|_| self.capture.audio.is_some());
+        paths.find_leftovers(&kept.collect::<Vec<_>>());
+        let mut files = OutputGroup::new(Outputs::protecting(self.capture.origin.files()));
+        let output = CaptureOutput::open(&paths, &mut files)?;
+        Ok((files, output))
+    }
+
+    /// Appends a field.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the field is not of the capture's size, if it differs from the first in having
+    /// separate chroma, or if the disk refuses it. The fields before it can still be finished.
+    pub fn write_field(&mut self, field: &Field) -> Result<()> {
+        let CaptureMetadata { field_width, field_height, .. } = self.capture;
+        let wanted = field_width.checked_mul(field_height);
+        if let Some(plane) = field.planes().find(|plane| Some(plane.len()) != wanted) {
+            return Err(Error::invalid(format!(
+                "a field has {} samples, but this capture's fields are {field_width}x{field_height}",
+                plane.len()
+            )));
         }
+        let (files, output) = match self.open.take() {
+            Some(open) => self.open.insert(open),
+            None => self.open.insert(self.open_files(field.chroma.is_some())?),
+        };
+        if output.planes().len() != field.planes().count() {
+            return Err(Error::invalid("either every field has separate chroma, or none has"));
+        }
+        let warn = |text: &str| self.warnings.borrow_mut().push(text.into());
+        files.append(&warn, |files| output.write_samples(files, field.planes()))?;
+        self.fields.push(field.metadata.clone());
         Ok(())
     }
 
-    fn outputs(&mut self) -> impl Iterator<Item = &mut Output> {
-        self.planes.iter_mut().chain(&mut self.companions)
+    /// Writes the metadata. Gives a warning for each old file that had to be renamed or removed,
+    /// because tools would have taken it for part of the new capture.
+    pub fn finish(mut self) -> Result<Vec<String>> {
+        let (mut files, output) = self.open.take().map_or_else(|| self.open_files(false), Ok)?;
+        files.start(&|text| self.warnings.borrow_mut().push(text.into()))?;
+        output.write_metadata(&self.capture, self.fields.len() as u64, || {
+            self.fields.iter().cloned()
+        })?;
+        Ok(self.warnings.into_inner())
     }
+}
 
-    /// Appends frames, and their share of each companion. On failure the files are cut back to
-    /// where they all were.
-    pub fn write(&mut self, frames: &[&Frame], shares: &[&[u8]]) -> Result<()> {
-        self.start()?;
-        let written = frames.iter().try_for_each(|frame| {
-            let stored = self.to.encoding.stored(frame.video.len());
-            let mut planes = self.planes.iter_mut().zip(frame.planes());
-            planes.try_for_each(|(output, samples)| output.write_samples(&samples[..stored]))
-        });
-        self.settle(written, frames.len() as u64, shares)
-    }
-
-    /// The same for one frame that is already in its stored form.
-    pub fn write_bytes(&mut self, bytes: &[u8], shares: &[&[u8]]) -> Result<()> {
-        self.start()?;
-        let written = self.planes[0].write(bytes);
-        self.settle(written, 1, shares)
-    }
-
-    /// Ends the video with `last`, and replaces its first bytes with `header`.
-    pub fn write_ending(&mut self, last: &[u8], header: &[u8]) -> Result<()> {
-        let written = self.planes[0].write(last);
-        self.settle(written, 0, &[])?;
-        self.planes[0].rewrite_start(header)
-    }
-
-    fn settle(&mut self, written: Result<()>, frames: u64, shares: &[&[u8]]) -> Result<()> {
-        let mut companions = self.companions.iter_mut().zip(shares);
-        let written =
-            written.and_then(|()| companions.try_for_each(|(output, bytes)| output.write(bytes)));
-        if written.is_ok() {
-            self.frames += frames;
-            self.outputs().for_each(Output::keep);
-        } else {
-            // A partial frame left behind is untidy, but the metadata will not claim it.
-            self.outputs().for_each(|output| drop(output.roll_back()));
-        }
-        written
-    }
-
-    pub fn frames(&self) -> u64 {
-        self.frames
-    }
-
-    /// Writes the metadata of the frames written, taking it from a fresh `fields` for each sidecar, however
-    /// the `run` ended. Gives that run's failure, or its own, or both.
-    pub fn finish<Fields: Iterator<Item = Field>>(
-        mut self,
-        run: Result<()>,
-        capture: &Capture,
-        fields: impl Fn() -> Fields,
-    ) -> Result<()> {
-        if !self.is_started {
-            return run;
-        }
-        let mut complete = || {
-            self.planes
-                .iter()
-                .filter(|_| !self.to.replaces_anything)
-                .for_each(Output::mark_as_generated);
-            for (output, companion) in self.companions.iter_mut().zip(&self.to.companions) {
-                let header_bytes = companion.contents.header(0).len() as u64;
-                output.rewrite_start(
-                    &companion.contents.header(output.kept_bytes() - header_bytes),
-                )?;
-            }
-            self.to
-                .sidecars
-                .iter()
-                .try_for_each(|sidecar| sidecar.write(capture, 2 * self.frames, &mut fields()))
-        };
-        match (run, complete()) {
-            (Err(first), Err(second)) => {
-                Err(Error::new(first.kind(), format!("{first}\nand then: {second}")))
-            }
-            (run, completion) => run.and(completion),
-        }
+impl std::fmt::Debug for Writer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let fields = self.fields.len();
+        f.debug_struct("Writer")
+            .field("path", &self.path)
+            .field("fields", &fields)
+            .finish_non_exhaustive()
     }
 }

@@ -1,9 +1,9 @@
 //! The LaserDisc 24-bit biphase code (IEC 60856 and 60857 clause 10.1, figures 14 and 11).
 
 use super::clock::{Edge, Search, magnitudes};
-use super::scope::Scope;
+use super::line_samples::LineSamples;
 use super::slicer::Sliced;
-use super::{Pen, bits_of, from_bits};
+use super::{LineWriter, bits_of, from_bits};
 
 const HALF_CELL_S: f64 = 1e-6;
 const RISE_S: f64 = 225e-9;
@@ -37,19 +37,20 @@ impl Biphase {
     }
 
     /// An unreadable word is drawn as half of one.
-    pub fn draw(self, pen: &mut Pen) {
+    pub fn draw(self, writer: &mut LineWriter) {
         let cells = match self.word {
             Self::BLANK => 0,
             Self::UNREADABLE => 12,
             _ => 24,
         };
-        let start_s = self.start_lines * pen.system().line_period_s() + self.shift_s - HALF_CELL_S;
+        let start_s =
+            self.start_lines * writer.system().line_period_s() + self.shift_s - HALF_CELL_S;
         let halves = bits_of(self.word as u64, cells).rev().flat_map(|bit| [!bit, bit]);
-        pen.cells(start_s, HALF_CELL_S, RISE_S, self.level_ire, halves);
+        writer.cells(start_s, HALF_CELL_S, RISE_S, self.level_ire, halves);
     }
 
-    pub fn read(scope: &Scope) -> Option<i32> {
-        let steps = scope.steps(0.85 * HALF_CELL_S);
+    pub fn read(line_samples: &LineSamples) -> Option<i32> {
+        let steps = line_samples.steps(0.85 * HALF_CELL_S);
         let either_way = magnitudes(&steps);
         let middles = (0..24).map(|cell| Edge {
             place: f64::from(2 * cell + 1),
@@ -65,7 +66,8 @@ impl Biphase {
             stretches: 0.74..1.22,
             tries: 1,
         };
-        let halves = search.find(scope, |clock| Sliced::<48>::paired(scope, clock))?.bits;
+        let halves =
+            search.find(line_samples, |clock| Sliced::<48>::paired(line_samples, clock))?.bits;
         Some(from_bits(halves.into_iter().skip(1).step_by(2)) as i32)
     }
 }

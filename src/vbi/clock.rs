@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::scope::Scope;
+use super::line_samples::LineSamples;
 
 /// Where a row of equal cells lies.
 #[derive(Clone, Copy, Debug)]
-pub struct Clock {
+pub struct BitClock {
     pub start_s: f64,
     pub cell_s: f64,
     /// Other bit rates have not been tried and may fit better, so only a flawless reading counts.
@@ -20,7 +20,7 @@ pub struct Clock {
 pub struct Edge<'a> {
     /// From the start of the code, in cells.
     pub place: f64,
-    /// [`Scope::steps`], or their [`magnitudes`] if the edge may go either way.
+    /// [`LineSamples::steps`], or their [`magnitudes`] if the edge may go either way.
     pub steps: &'a [f32],
     /// Negative for a falling edge.
     pub weight: f32,
@@ -43,24 +43,32 @@ pub fn magnitudes(steps: &[f32]) -> Vec<f32> {
 impl Search<'_> {
     /// Gives what `read` makes of the best clock that it accepts. Nearly every code is at its
     /// nominal rate, so the others are searched only if that fails.
-    pub fn find<T>(&self, scope: &Scope, read: impl Fn(Clock) -> Option<T>) -> Option<T> {
+    pub fn find<T>(
+        &self,
+        line_samples: &LineSamples,
+        read: impl Fn(BitClock) -> Option<T>,
+    ) -> Option<T> {
         // From one rate to the next, the last edge moves by a fifth of a cell.
         let step = 0.2 / self.edges.iter().map(|edge| edge.place).fold(1.0, f64::max);
         let [first, last] = [self.stretches.start, self.stretches.end]
             .map(|stretch| ((stretch - 1.0) / step).round() as i32);
         [(-1..=1, true), (first..=last, false)].into_iter().find_map(|(rates, is_provisional)| {
             let cells_s = rates.map(|rate| self.cell_s * (1.0 + f64::from(rate) * step));
-            let clocks = self.best_clocks(scope, cells_s).into_iter();
-            clocks.map(|(_, clock)| Clock { is_provisional, ..clock }).find_map(&read)
+            let clocks = self.best_clocks(line_samples, cells_s).into_iter();
+            clocks.map(|(_, clock)| BitClock { is_provisional, ..clock }).find_map(&read)
         })
     }
 
     /// The highest peaks of the score, best first.
-    fn best_clocks(&self, scope: &Scope, cells_s: impl Iterator<Item = f64>) -> Vec<(f32, Clock)> {
-        let rate_hz = scope.system.sample_rate_hz();
-        let origin = scope.position(self.starts_s.start);
+    fn best_clocks(
+        &self,
+        line_samples: &LineSamples,
+        cells_s: impl Iterator<Item = f64>,
+    ) -> Vec<(f32, BitClock)> {
+        let rate_hz = line_samples.system.sample_rate_hz();
+        let origin = line_samples.position(self.starts_s.start);
         let mut scores = vec![0.0; ((self.starts_s.end - self.starts_s.start) * rate_hz) as usize];
-        let mut best: Vec<(f32, Clock)> = Vec::with_capacity(self.tries + 1);
+        let mut best: Vec<(f32, BitClock)> = Vec::with_capacity(self.tries + 1);
         let mut floor = 0.0;
         for cell_s in cells_s {
             scores.fill(0.0);
@@ -77,7 +85,7 @@ impl Search<'_> {
                 if score > floor && score > before && score >= after {
                     let start_s = self.starts_s.start + (index + 1) as f64 / rate_hz;
                     let rank = best.partition_point(|(better, _)| *better >= score);
-                    best.insert(rank, (score, Clock { start_s, cell_s, is_provisional: true }));
+                    best.insert(rank, (score, BitClock { start_s, cell_s, is_provisional: true }));
                     best.truncate(self.tries);
                     floor = best.get(self.tries - 1).map_or(0.0, |(score, _)| *score);
                 }

@@ -1,9 +1,9 @@
 //! NTSC LaserDisc's 40-bit FM code and white flag (IEC 60857 clause 10.2, figures 12 and 13).
 
 use super::clock::{Edge, Search, magnitudes};
-use super::scope::Scope;
+use super::line_samples::LineSamples;
 use super::slicer::Sliced;
-use super::{Pen, bits_of, from_bits};
+use super::{LineWriter, bits_of, from_bits};
 use crate::dsp::Gate;
 
 pub const FM_CODE_LINE: usize = 10;
@@ -36,19 +36,19 @@ impl FmCode {
             | 0b000_1101
     }
 
-    pub fn draw(self, pen: &mut Pen) {
+    pub fn draw(self, writer: &mut LineWriter) {
         let mut level = false;
         let halves = bits_of(self.bits(), 40).rev().flat_map(|bit| [true, bit]).map(|turns| {
             level ^= turns;
             level
         });
-        pen.cells(0.215 * pen.system().line_period_s(), HALF_CELL_S, RISE_S, 100.0, halves);
+        writer.cells(0.215 * writer.system().line_period_s(), HALF_CELL_S, RISE_S, 100.0, halves);
     }
 
-    pub fn read(scope: &Scope) -> Option<Self> {
+    pub fn read(line_samples: &LineSamples) -> Option<Self> {
         // The level turns at the start of every cell, so the halves are paired across those edges,
         // starting half a cell early. The first edge rises.
-        let steps = scope.steps(0.85 * HALF_CELL_S);
+        let steps = line_samples.steps(0.85 * HALF_CELL_S);
         let either_way = magnitudes(&steps);
         let starts = (0..40).map(|cell| Edge {
             place: f64::from(2 * cell + 1),
@@ -63,7 +63,9 @@ impl FmCode {
             stretches: 0.74..1.3,
             tries: 2,
         };
-        search.find(scope, |clock| Self::from_halves(Sliced::paired(scope, clock)?.bits))
+        search.find(line_samples, |clock| {
+            Self::from_halves(Sliced::paired(line_samples, clock)?.bits)
+        })
     }
 
     /// `halves` starts with the half cell before the code, and so lacks the last. That bit is always 1.
@@ -78,21 +80,21 @@ impl FmCode {
     }
 }
 
-pub fn draw_white_flag(pen: &mut Pen) {
-    let line_s = pen.system().line_period_s();
-    pen.pulse(Gate::with_rise(0.160 * line_s, 0.950 * line_s, RISE_S), 100.0);
+pub fn draw_white_flag(writer: &mut LineWriter) {
+    let line_s = writer.system().line_period_s();
+    writer.pulse(Gate::with_rise(0.160 * line_s, 0.950 * line_s, RISE_S), 100.0);
 }
 
 /// Most of the line must be bright and steady, which no data is. One long dropout may take the rest.
-pub fn read_white_flag(scope: &Scope) -> bool {
+pub fn read_white_flag(line_samples: &LineSamples) -> bool {
     const PARTS: usize = 48;
-    let levels = scope.cells::<PARTS>(12e-6, 1e-6, 0.0..1.0);
+    let levels = line_samples.cells::<PARTS>(12e-6, 1e-6, 0.0..1.0);
     // The flag may have as much noise as the sync tip.
-    let noise = scope.deviation(1.5e-6..4.0e-6);
+    let noise = line_samples.deviation(1.5e-6..4.0e-6);
     let is_flag: [bool; PARTS] = std::array::from_fn(|part| {
         let start_s = 11.8e-6 + 1e-6 * part as f64;
         levels[part] > 48.0
-            && scope.deviation(start_s..start_s + 1.4e-6) < 0.08 * levels[part] + 2.2 * noise
+            && line_samples.deviation(start_s..start_s + 1.4e-6) < 0.08 * levels[part] + 2.2 * noise
     });
     let count = is_flag.iter().filter(|is_flag| **is_flag).count();
     let plateaus = levels.chunk_by(|a, b| (a - b).abs() < 12.0 + noise).filter(|run| run.len() > 1);

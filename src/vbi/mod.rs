@@ -8,8 +8,8 @@ mod daphne;
 mod disc;
 mod field;
 mod fm_code;
-mod pen;
-mod scope;
+mod line_samples;
+mod line_writer;
 mod slicer;
 mod timecode;
 mod video_id;
@@ -20,12 +20,12 @@ pub use biphase::Biphase;
 pub use caption::{CaptionScreen, CaptionTrack, caption_line};
 pub use daphne::Daphne;
 pub use disc::{
-    Area, ChapterMark, DiscCodes, DiscFormat, DiscPosition, Meaning, SoundMode, Status,
+    Area, AudioMode, ChapterMark, DiscCodes, DiscFormat, DiscInfo, DiscPosition, Status,
     clv_frame_at, clv_time_of,
 };
-pub use field::{FieldData, FieldReading, Service};
+pub use field::{FieldLines, Service};
 pub use fm_code::{FM_CODE_LINE, FmCode, WHITE_FLAG_LINE};
-pub use pen::Pen;
+pub use line_writer::LineWriter;
 pub use timecode::Timecode;
 pub use video_id::{CrcOrder, VIDEO_ID_LINE, VideoId};
 pub use vitc::Vitc;

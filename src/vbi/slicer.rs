@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use super::clock::Clock;
-use super::scope::Scope;
+use super::clock::BitClock;
+use super::line_samples::LineSamples;
 
 /// The smallest difference between high and low that is taken for a code.
 const LEAST_SWING_IRE: f64 = 8.0;
@@ -29,8 +29,8 @@ enum Aperture {
 }
 
 impl Aperture {
-    fn levels<const N: usize>(self, scope: &Scope, clock: Clock) -> [f64; N] {
-        let cells = |part| scope.cells::<N>(clock.start_s, clock.cell_s, part);
+    fn levels<const N: usize>(self, line_samples: &LineSamples, clock: BitClock) -> [f64; N] {
+        let cells = |part| line_samples.cells::<N>(clock.start_s, clock.cell_s, part);
         match self {
             Self::Wide => cells(WIDE),
             Self::Narrow => cells(0.35..0.65),
@@ -88,13 +88,13 @@ impl<const N: usize> Sliced<N> {
     /// Each reading of a code whose cells are simply high or low, and whose swing is at least
     /// `least_snr` times its noise. `threshold` is a first guess at the level between the two.
     pub fn plain(
-        scope: &Scope,
-        clock: Clock,
+        line_samples: &LineSamples,
+        clock: BitClock,
         least_snr: f64,
         threshold: impl Fn(&[f64; N]) -> Option<f64>,
     ) -> impl Iterator<Item = Self> {
         let attempt = move |aperture: Aperture| {
-            let levels = aperture.levels(scope, clock);
+            let levels = aperture.levels(line_samples, clock);
             let threshold = threshold(&levels)?;
             let sharpening = if aperture == Aperture::Narrow { 0.3 } else { 0.0 };
             let above = |cell: usize| levels.get(cell).map_or(0.0, |level| level - threshold);
@@ -128,15 +128,16 @@ impl<const N: usize> Sliced<N> {
 
     /// Reads a code that has an edge between the cells of each pair. No check bits are relied on,
     /// so every pair must be beyond doubt.
-    pub fn paired(scope: &Scope, clock: Clock) -> Option<Self> {
-        let Clock { start_s, cell_s, is_provisional } = clock;
+    pub fn paired(line_samples: &LineSamples, clock: BitClock) -> Option<Self> {
+        let BitClock { start_s, cell_s, is_provisional } = clock;
         // A dropout may spare only what is close to the edge.
         let apertures = [([WIDE; 2], 4.0), ([0.65..0.95, 0.05..0.35], 6.0)];
         apertures.into_iter().take(if is_provisional { 1 } else { 2 }).find_map(
             |(parts, least_snr)| {
                 let levels: [f64; N] = std::array::from_fn(|cell| {
                     let (part, cell_start_s) = (&parts[cell % 2], start_s + cell as f64 * cell_s);
-                    scope.mean(cell_start_s + part.start * cell_s..cell_start_s + part.end * cell_s)
+                    line_samples
+                        .mean(cell_start_s + part.start * cell_s..cell_start_s + part.end * cell_s)
                 });
                 let bits = std::array::from_fn(|cell| levels[cell] > levels[cell ^ 1]);
                 let sliced = Self::fit(&levels, bits);
@@ -211,9 +212,13 @@ impl<const N: usize> Sliced<N> {
     }
 
     /// Whether the level holds steady through each cell, as that of a picture would not.
-    pub fn has_flat_cells(&self, scope: &Scope, Clock { start_s, cell_s, .. }: Clock) -> bool {
+    pub fn has_flat_cells(
+        &self,
+        line_samples: &LineSamples,
+        BitClock { start_s, cell_s, .. }: BitClock,
+    ) -> bool {
         let [early, late] =
-            [0.15..0.5, 0.5..0.85].map(|part| scope.cells::<N>(start_s, cell_s, part));
+            [0.15..0.5, 0.5..0.85].map(|part| line_samples.cells::<N>(start_s, cell_s, part));
         let squares: f64 = early.iter().zip(late).map(|(early, late)| (early - late).powi(2)).sum();
         (squares / N as f64).sqrt() < 0.33 * self.swing()
     }

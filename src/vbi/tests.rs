@@ -5,19 +5,19 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::encode::Standard;
+use crate::encode::StandardOptions;
 use crate::measure::Waveform;
 use crate::standard::{Levels, Sampling, System};
 use crate::tbc::Frame;
 
-fn read_back(system: System, sampling: Sampling, data: &FieldData) -> FieldReading {
+fn read_back(system: System, sampling: Sampling, data: &FieldLines) -> FieldLines {
     let levels = if system == System::Pal { Levels::PAL } else { Levels::NTSC };
-    let signal = Standard::new(system, levels, sampling).signal();
+    let signal = StandardOptions::new(system, levels, sampling).signal();
     let mut frame = Frame::new(system, false);
     frame.video.fill(levels.blanking);
     data.draw(&signal, 0, &mut frame);
-    let rows: Vec<_> = frame.video.chunks(system.field_width()).take(FieldReading::ROWS).collect();
-    FieldReading::read(system, &rows, signal.layout.zero_h, levels.white)
+    let rows: Vec<_> = frame.video.chunks(system.field_width()).take(FieldLines::ROWS).collect();
+    FieldLines::read(system, &rows, signal.layout.zero_h, levels.white)
 }
 
 proptest! {
@@ -33,19 +33,23 @@ proptest! {
         (vitc, pair) in (any::<[u8; 8]>(), prop::array::uniform2(0..128_u8)),
         (payload, test_index) in (0..1_u16 << 14, 0..4_usize),
     ) {
-        let mut data = FieldData::default();
+        let mut data = FieldLines::default();
         for (line, word) in Biphase::LINES.into_iter().zip(words) {
             data.put(line, Service::Biphase(Biphase { shift_s: shift_us * 1e-6, level_ire, ..Biphase::new(word) }));
         }
         data.put(14, Service::Vitc(Vitc(vitc)));
-        data.put(caption_line(system), Service::Caption(pair));
+        data.put(caption_line(system), Service::Caption(pair.map(i16::from)));
         data.put(19, Service::TestSignal(TestSignal::all(system)[test_index]));
         if system == System::Ntsc {
             data.put(FM_CODE_LINE, Service::FmCode(FmCode { data: fm_data, is_first_field }));
             data.put(WHITE_FLAG_LINE, if white_flag { Service::WhiteFlag } else { Service::Blank });
             data.put(VIDEO_ID_LINE, Service::VideoId(VideoId { payload, order: CrcOrder::Conventional }));
         }
-        prop_assert_eq!(read_back(system, sampling, &data), data.reading());
+        let contents = |data: &FieldLines| {
+            let codes = (data.words(), data.fm_code(), data.white_flag(), data.vitc());
+            (codes, data.caption(), data.video_id(), data.test_signals())
+        };
+        prop_assert_eq!(contents(&read_back(system, sampling, &data)), contents(&data));
     }
 
     #[test]
@@ -103,8 +107,8 @@ fn each_service_starts_on_time_and_at_its_level() {
         (ntsc, Service::Caption([0; 2]), 10.49..10.51, 50.0),
         (ntsc, Service::VideoId(id), 11.19..11.21, 70.0),
     ] {
-        let signal = Standard::new(system, Levels::NTSC, Sampling::ScLocked).signal();
-        let (mut data, mut frame) = (FieldData::default(), Frame::new(system, false));
+        let signal = StandardOptions::new(system, Levels::NTSC, Sampling::ScLocked).signal();
+        let (mut data, mut frame) = (FieldLines::default(), Frame::new(system, false));
         data.put(1, service);
         data.draw(&signal, 0, &mut frame);
         let row = &frame.video[..system.field_width()];
@@ -145,7 +149,7 @@ fn the_worked_examples_hold() {
         0xFF,
     ];
     for (mode, low_byte) in (0..).zip(checked) {
-        let status = Status { second_side: true, sound: SoundMode(mode), ..Status::default() };
+        let status = Status { second_side: true, sound: AudioMode(mode), ..Status::default() };
         assert_eq!(status.word(), 0x8B_A400 | low_byte);
         assert!((0..8).all(|bit| Status::from_word(status.word() ^ 1 << bit) == Some(status)));
     }

@@ -1,25 +1,27 @@
 //! NTSC Video ID (IEC 61880; figures from the AK8817 and ADV7194 data sheets).
 
 use super::clock::{Edge, Search, magnitudes};
-use super::scope::Scope;
+use super::line_samples::LineSamples;
 use super::slicer::{Sliced, middle};
-use super::{Pen, bits_of, from_bits};
+use super::{LineWriter, bits_of, from_bits};
+use crate::choice::choices;
 use crate::standard::System;
 
 pub const VIDEO_ID_LINE: usize = 20;
 
 const CELL_S: f64 = 8.0 / System::Ntsc.subcarrier_hz();
 
-/// The order in which the data bits go into the check.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum CrcOrder {
-    /// As they are sent
-    #[default]
-    Conventional,
-    /// Last bit first, which is all that ld-process-vbi accepts
-    #[value(alias = "ld-process-vbi")]
-    LdTools,
+choices! {
+    /// The order in which the data bits go into the check.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+    #[serde(rename_all = "kebab-case")]
+    pub enum CrcOrder {
+        /// As they are sent
+        #[default]
+        Conventional = "conventional",
+        /// Last bit first, which is all that ld-process-vbi accepts
+        LdTools = "ld-tools" | "ld-process-vbi",
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,12 +55,12 @@ impl VideoId {
         0b10 << 20 | u64::from(self.payload) << 6 | u64::from(self.crc())
     }
 
-    pub fn draw(self, pen: &mut Pen) {
-        pen.cells(11.2e-6, CELL_S, 200e-9, 70.0, bits_of(self.bits(), 22).rev());
+    pub fn draw(self, writer: &mut LineWriter) {
+        writer.cells(11.2e-6, CELL_S, 200e-9, 70.0, bits_of(self.bits(), 22).rev());
     }
 
-    pub fn read(scope: &Scope) -> Option<Self> {
-        let steps = scope.steps(0.5 * CELL_S);
+    pub fn read(line_samples: &LineSamples) -> Option<Self> {
+        let steps = line_samples.steps(0.5 * CELL_S);
         let either_way = magnitudes(&steps);
         let reference =
             [(0.0, 2.0), (1.0, -2.0)].map(|(place, weight)| Edge { place, steps: &steps, weight });
@@ -71,9 +73,9 @@ impl VideoId {
             stretches: 0.96..1.04,
             tries: 1,
         };
-        search.find(scope, |clock| {
-            Sliced::plain(scope, clock, 6.0, |levels: &[f64; 22]| Some(middle(levels)))
-                .filter(|sliced| sliced.has_flat_cells(scope, clock))
+        search.find(line_samples, |clock| {
+            Sliced::plain(line_samples, clock, 6.0, |levels: &[f64; 22]| Some(middle(levels)))
+                .filter(|sliced| sliced.has_flat_cells(line_samples, clock))
                 .find_map(|sliced| Self::from_sent(from_bits(sliced.bits.into_iter())))
         })
     }

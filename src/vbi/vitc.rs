@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::clock::{Edge, Search};
-use super::scope::Scope;
+use super::line_samples::LineSamples;
 use super::slicer::Sliced;
-use super::{Pen, Timecode, bits_of, from_bits};
+use super::{LineWriter, Timecode, bits_of, from_bits};
 use crate::standard::System;
 
 const CELLS_IN_A_LINE: f64 = 115.0;
@@ -17,12 +17,12 @@ pub struct Vitc(pub [u8; 8]);
 impl Vitc {
     /// The field lines that may carry it.
     pub fn lines(system: System) -> RangeInclusive<usize> {
-        if system == System::Pal { 6..=22 } else { 10..=20 }
+        system.scan().vitc.lines.clone()
     }
 
     /// The lines that are believed first, if several differ (IEC 60461 clause 9.6).
     pub fn preferred_lines(system: System) -> [usize; 2] {
-        if system.lines() == 625 { [19, 21] } else { [14, 16] }
+        system.scan().vitc.preferred_lines
     }
 
     /// `user_bits` has binary group 8 in its highest nibble, as it is usually written.
@@ -33,7 +33,7 @@ impl Vitc {
             digits[group / 2][group % 2] | (((user_bits >> (4 * group)) as u8) << 4)
         });
         bytes[1] |= u8::from(time.is_drop_frame) << 2;
-        bytes[if system == System::Pal { 7 } else { 3 }] |= u8::from(is_second_field) << 3;
+        bytes[system.scan().vitc.field_mark_byte] |= u8::from(is_second_field) << 3;
         Self(bytes)
     }
 
@@ -67,21 +67,20 @@ impl Vitc {
         bits
     }
 
-    pub fn draw(self, pen: &mut Pen) {
-        let (start_s, level_ire) =
-            if pen.system() == System::Pal { (11.6e-6, 550.0 / 7.0) } else { (10.8e-6, 80.0) };
-        pen.cells(
-            start_s,
-            pen.system().line_period_s() / CELLS_IN_A_LINE,
+    pub fn draw(self, writer: &mut LineWriter) {
+        let format = &writer.system().scan().vitc;
+        writer.cells(
+            format.start_s,
+            writer.system().line_period_s() / CELLS_IN_A_LINE,
             200e-9,
-            level_ire,
+            format.level_ire,
             self.bits(),
         );
     }
 
-    pub fn read(scope: &Scope) -> Option<Self> {
-        let cell_s = scope.system.line_period_s() / CELLS_IN_A_LINE;
-        let steps = scope.steps(0.85 * cell_s);
+    pub fn read(line_samples: &LineSamples) -> Option<Self> {
+        let cell_s = line_samples.system.line_period_s() / CELLS_IN_A_LINE;
+        let steps = line_samples.steps(0.85 * cell_s);
         let edge = |place: u8, weight| Edge { place: place.into(), steps: &steps, weight };
         let search = Search {
             edges: (0..9).map(|group| edge(10 * group + 1, -1.0)).chain([edge(0, 1.0)]).collect(),
@@ -97,8 +96,8 @@ impl Vitc {
             let falls = groups().filter(|group| group[0] > group[1]).count();
             (falls == 9).then(|| groups().map(|group| group[0] + group[1]).sum::<f64>() / 18.0)
         };
-        search.find(scope, |clock| {
-            Sliced::plain(scope, clock, 4.0, between_sync_bits).find_map(|sliced| {
+        search.find(line_samples, |clock| {
+            Sliced::plain(line_samples, clock, 4.0, between_sync_bits).find_map(|sliced| {
                 let code = Self(std::array::from_fn(|group| {
                     from_bits(sliced.bits[10 * group + 2..][..8].iter().rev().copied()) as u8
                 }));

@@ -9,11 +9,11 @@ mod interruption;
 mod outputs;
 
 use common::Folder;
-use tbcforge::unstable::{PixelFormat, Size, Stress};
+use tbcforge::unstable::{PixelFormat, Size, StressPicture};
 
 fn frames(size: Size, count: u64) -> Vec<u8> {
     (0..count)
-        .flat_map(|seed| Stress::Noise.picture(size, PixelFormat::Rgb, seed).to_le_bytes())
+        .flat_map(|seed| StressPicture::Noise.picture(size, PixelFormat::Rgb, seed).to_le_bytes())
         .collect()
 }
 

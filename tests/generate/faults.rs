@@ -1,7 +1,7 @@
 use assert_cmd::assert::OutputAssertExt;
 use serde_json::{Value, json};
-use tbcforge::unstable::System::{Ntsc, Pal};
-use tbcforge::unstable::{Colour, Cpu, Line, LineMeasure, Survey, Waveform, median, wrap_deg};
+use tbcforge::tbc::System::{Ntsc, Pal};
+use tbcforge::unstable::{Colour, Cpu, Line, LineMeasure, SyncSurvey, Waveform, median, wrap_deg};
 
 use crate::common::{Folder, Says};
 use crate::{Screen, folder, moving_film, words};
@@ -204,7 +204,7 @@ fn the_metadata_reports_each_upset_as_the_decoders_do() {
     // The last of those jumped, and its samples must have too.
     let samples = words(&folder.read("x.tbc"));
     let survey =
-        Survey::of(Pal, &samples[2 * Pal.field_samples()..4 * Pal.field_samples()]).unwrap();
+        SyncSurvey::of(Pal, &samples[2 * Pal.field_samples()..4 * Pal.field_samples()]).unwrap();
     assert!(median(survey.subcarrier_errors_deg(2)).unwrap().abs() < 1.0);
 }
 

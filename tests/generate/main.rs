@@ -17,7 +17,8 @@ mod wav_forms;
 mod y4m_frames;
 
 use common::{Folder, words};
-use tbcforge::unstable::{Canvas, Colour, Levels, Line, LineMeasure, System, Waveform};
+use tbcforge::tbc::System;
+use tbcforge::unstable::{Canvas, Colour, Levels, Line, LineMeasure, Waveform};
 
 fn folder() -> Folder {
     Folder::new(env!("CARGO_BIN_EXE_tbcforge"))

@@ -1,4 +1,5 @@
-use tbcforge::unstable::{Levels, Survey, System, median};
+use tbcforge::tbc::System;
+use tbcforge::unstable::{Levels, SyncSurvey, median};
 
 use crate::common::{PAL_TBC_FRAME_BYTES, Says};
 use crate::{folder, moving_film, words};
@@ -48,7 +49,7 @@ fn metadata_gives_phases_and_levels() {
         .map(|key| json["videoParameters"][key].to_string());
     assert_eq!(stated, ["17000", "17000", "50000", "true"]);
     let survey =
-        Survey::of(System::Pal, &words(&folder.read("x.tbc")[..PAL_TBC_FRAME_BYTES])).unwrap();
+        SyncSurvey::of(System::Pal, &words(&folder.read("x.tbc")[..PAL_TBC_FRAME_BYTES])).unwrap();
     assert_eq!((survey.blanking, survey.sync_tip), (17000.0, 2857.0));
     assert!(median(survey.subcarrier_errors_deg(1)).unwrap().abs() < 1.0);
 }
@@ -68,7 +69,7 @@ fn cvbs_frames_are_whole_10_bit_frames_that_start_at_0h() {
         assert_eq!(stored.len(), 2 * samples);
         assert!(stored.iter().all(|code| (4..=1019).contains(code)));
         let second: Vec<_> = stored[samples..].iter().map(|code| *code << 6).collect();
-        let survey = Survey::of(system, &second).unwrap();
+        let survey = SyncSurvey::of(system, &second).unwrap();
         let (line, measure) = survey.lines[0];
         assert!((-1.0..=0.0).contains(&measure.zero_h), "{line:?}: {measure:?}");
         assert_eq!(survey.blanking, f64::from(levels.blanking));

@@ -1,6 +1,6 @@
 use image::{DynamicImage, Rgba, RgbaImage};
-use tbcforge::unstable::System::{Ntsc, Pal};
-use tbcforge::unstable::{Colour, PixelFormat, Size, Stress};
+use tbcforge::tbc::System::{Ntsc, Pal};
+use tbcforge::unstable::{Colour, PixelFormat, Size, StressPicture};
 
 use crate::common::{Folder, Says};
 use crate::{Screen, folder, y4m};
@@ -84,7 +84,8 @@ fn reference_gives_the_drop_ins_bytes() {
             "--system ntsc-j --chroma-mode narrowband-q --input-format yuv444p16",
         ),
     ] {
-        let clip = Stress::ALL.map(|kind| kind.picture(size, format, 4).to_le_bytes()).concat();
+        let clip =
+            StressPicture::ALL.map(|kind| kind.picture(size, format, 4).to_le_bytes()).concat();
         drop_in.pipe(&format!("{theirs} - x.tbc"), clip.clone()).success();
         folder.pipe(&format!("generate --reference {ours} -i - -o x.tbc"), clip).success();
         for name in ["x.tbc", "x.tbc.json", "x.tbc.db"] {

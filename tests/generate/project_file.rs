@@ -1,5 +1,5 @@
+use tbcforge::tbc::System::Pal;
 use tbcforge::unstable::Colour;
-use tbcforge::unstable::System::Pal;
 
 use crate::common::Says;
 use crate::{Screen, folder, y4m};

@@ -1,8 +1,8 @@
 //! Numbered pictures, and pictures that were cut short.
 
 use image::{Rgb, RgbImage};
+use tbcforge::tbc::System::Ntsc;
 use tbcforge::unstable::Colour;
-use tbcforge::unstable::System::Ntsc;
 
 use crate::common::{Folder, Says};
 use crate::{Screen, folder};

@@ -1,7 +1,7 @@
 //! Y4M whose frames differ in their scanning, or carry alpha.
 
+use tbcforge::tbc::System::{Ntsc, Pal};
 use tbcforge::unstable::Colour;
-use tbcforge::unstable::System::{Ntsc, Pal};
 
 use crate::{Screen, folder};
 

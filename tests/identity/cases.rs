@@ -9,7 +9,7 @@ use assert_cmd::Command;
 use rusqlite::Connection;
 use rusqlite::types::Value;
 use sha2::{Digest, Sha256};
-use tbcforge::unstable::{PixelFormat, Size, Stress};
+use tbcforge::unstable::{PixelFormat, Size, StressPicture};
 
 pub const GOLDEN_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/golden/original-digests.txt");
 
@@ -21,7 +21,7 @@ pub fn digest_table(encoder: &Path, environment: &[(&str, &str)]) -> String {
     for (system, size) in [("pal", Size::PAL), ("ntsc", Size::NTSC)] {
         for (name, format) in [("rgb", PixelFormat::Rgb), ("yuv", PixelFormat::Yuv)] {
             // Five frames, so that PAL's colour sequence wraps.
-            let clip = Stress::ALL.map(|kind| kind.picture(size, format, 1).to_le_bytes());
+            let clip = StressPicture::ALL.map(|kind| kind.picture(size, format, 1).to_le_bytes());
             fs::write(&input, clip.concat()).unwrap();
             for mode in modes(system) {
                 let flags = format!("-f {system} -p {name} {mode}");

@@ -1,5 +1,6 @@
+use tbcforge::tbc::System;
 use tbcforge::unstable::{
-    Canvas, Cpu, Pattern, Picture, PixelFormat, Region, Size, System, bar_errors, psnr_db,
+    Canvas, Cpu, Pattern, Picture, PixelFormat, Region, Size, bar_errors, psnr_db,
 };
 
 use crate::common::{Folder, Says, words};

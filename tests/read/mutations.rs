@@ -3,9 +3,9 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{RngSeed, TestRunner};
+use tbcforge::tbc::Reader;
 use tbcforge::unstable::{
-    Overrides, Stop, Video, chosen_fields, confined_plan, decode_to_pictures, frame_buffer,
-    inspect, open_capture,
+    Overrides, Stop, Video, chosen_fields, confined_plan, decode_to_pictures, frame_buffer, inspect,
 };
 use tbcforge::{ErrorKind, Project, Result};
 
@@ -122,10 +122,10 @@ fn metadata() {
         ));
         let name = format!("x.tbc.{format}");
         survives(&folder, &name, &folder.read(&name), || {
-            let mut reader = open_capture(&folder.path("x.tbc"), None, &|_| {})?;
-            let chosen = chosen_fields(reader.fields, true);
-            inspect(&mut reader, &chosen, &|| {})?.to_string();
-            decode_to_pictures(&mut reader, None, 0..1).map(drop)
+            let reader = Reader::open(folder.path("x.tbc"))?;
+            let chosen = chosen_fields(reader.field_count(), true);
+            inspect(&reader, &chosen, &|| {})?.to_string();
+            decode_to_pictures(&reader, None, 0..1).map(drop)
         });
     }
 }

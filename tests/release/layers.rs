@@ -1,4 +1,4 @@
-//! Each module of the library imports only those declared before it.
+//! Rules about the shape of the code, checked on its text.
 
 use std::fs;
 
@@ -6,51 +6,134 @@ use walkdir::WalkDir;
 
 use crate::ROOT;
 
+/// Each Rust file under `folder`, by its path from the root, without its comments or its tests.
+fn sources(folder: &str) -> Vec<(String, String)> {
+    let mut found = Vec::new();
+    for file in WalkDir::new(format!("{ROOT}/{folder}")).into_iter().flatten() {
+        let name = file.path().strip_prefix(ROOT).unwrap().to_string_lossy().replace('\\', "/");
+        if name.ends_with(".rs") && !name.ends_with("tests.rs") {
+            let text = fs::read_to_string(file.path()).unwrap();
+            let lines = text.lines().take_while(|line| *line != "mod tests {");
+            let code: Vec<_> = lines.filter(|line| !line.trim_start().starts_with("//")).collect();
+            found.push((name, code.join("\n")));
+        }
+    }
+    assert!(!found.is_empty(), "{folder}");
+    found
+}
+
+/// The first name of each path that starts with `crate::`, including those in a braced list.
+fn modules_used(code: &str) -> Vec<String> {
+    let mut names = Vec::new();
+    for path in code.split("crate::").skip(1) {
+        let (mut depth, mut name, mut is_first_name) = (0, String::new(), true);
+        for letter in path.chars() {
+            if letter.is_alphanumeric() || letter == '_' {
+                name.push(letter);
+                continue;
+            }
+            if !name.is_empty() && std::mem::take(&mut is_first_name) {
+                names.push(name.clone());
+            }
+            name.clear();
+            depth += i32::from(letter == '{') - i32::from(letter == '}');
+            is_first_name |= letter == ',' && depth == 1;
+            if depth <= 0 {
+                break;
+            }
+        }
+    }
+    names
+}
+
+#[test]
+fn every_form_of_import_is_seen() {
+    let code = "use crate::encode; use crate::{a::{b, c}, d as e}; crate::f::g(h, i);";
+    assert_eq!(modules_used(code), ["encode", "a", "d", "f"]);
+}
+
 #[test]
 fn imports_go_one_way() {
     let library = fs::read_to_string(format!("{ROOT}/src/lib.rs")).unwrap();
+    let declared = library.lines().map(|line| line.trim_start_matches("pub "));
     let order: Vec<_> =
-        library.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
-    let rank = |module| order.iter().position(|name| *name == module).unwrap();
-    assert!(rank("decode") < rank("encode"), "a decoder could borrow the encoder's carrier");
-    for (index, module) in order.iter().enumerate() {
-        let places = [format!("{ROOT}/src/{module}"), format!("{ROOT}/src/{module}.rs")];
-        let files: Vec<_> = places
-            .iter()
-            .flat_map(WalkDir::new)
-            .flatten()
-            .filter(|entry| entry.file_type().is_file())
-            .collect();
-        assert!(!files.is_empty(), "{module}");
-        for file in files {
-            let text = fs::read_to_string(file.path()).unwrap();
-            let later =
-                order[index + 1..].iter().find(|later| text.contains(&format!("crate::{later}::")));
-            assert_eq!(later, None, "{}", file.path().display());
-        }
+        declared.filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
+    let rank = |module: &str| order.iter().position(|name| *name == module);
+    assert!(
+        rank("decode").unwrap() < rank("encode").unwrap(),
+        "a decoder could borrow the encoder's carrier"
+    );
+    for (name, code) in sources("src") {
+        let Some(own_rank) = rank(name.split(['/', '.']).nth(1).unwrap()) else { continue };
+        let later = modules_used(&code).into_iter().find(|used| rank(used) > Some(own_rank));
+        assert_eq!(later, None, "{name}");
+        // These would reach another module without naming `crate`.
+        let climb =
+            "super::".repeat(name.matches('/').count() - usize::from(name.ends_with("/mod.rs")));
+        assert!(!code.contains(&climb) && !code.contains("crate::unstable"), "{name}");
+    }
+}
+
+#[test]
+fn only_the_command_line_and_the_settings_use_clap() {
+    for (name, code) in sources("src") {
+        let may_use = name.starts_with("src/cli/") || name.starts_with("src/settings/");
+        assert!(may_use || !code.contains("clap"), "{name}");
     }
 }
 
 #[test]
 fn only_the_files_module_opens_a_file_for_writing() {
-    let is_checked = |name: &str| {
-        // The database reader copies a database with a journal into a temporary folder.
-        let exempt = ["/src/files/", "tests.rs", "/sqlite/read.rs"];
-        name.ends_with(".rs") && !exempt.iter().any(|part| name.contains(part))
-    };
-    for file in WalkDir::new(format!("{ROOT}/src")).into_iter().flatten() {
-        let name = file.path().to_string_lossy().replace('\\', "/");
-        if is_checked(&name) {
-            let text = fs::read_to_string(file.path()).unwrap();
-            let calls = [
-                "File::create",
-                "File::options",
-                "OpenOptions",
-                "fs::write",
-                "fs::rename",
-                "fs::remove",
-            ];
-            assert_eq!(calls.iter().find(|call| text.contains(**call)), None, "{name}");
+    // A database that has a journal is copied into a temporary folder to be read.
+    let exempt = ["src/files/", "src/tbc/sqlite/database.rs"];
+    let calls =
+        ["File::create", "File::options", "OpenOptions", "fs::write", "fs::rename", "fs::remove"];
+    for (name, code) in sources("src") {
+        if !exempt.iter().any(|part| name.starts_with(part)) {
+            assert_eq!(calls.iter().find(|call| code.contains(**call)), None, "{name}");
         }
+    }
+}
+
+/// Whether code compares a system with a name, or matches on one.
+fn compares_a_system(code: &str) -> bool {
+    let code: String = code.split_whitespace().collect();
+    let names = tbcforge::tbc::System::ALL.map(|system| format!("System::{system:?}"));
+    let mut uses = names.iter().flat_map(|name| code.match_indices(name.as_str()));
+    let by_variant = uses.any(|(at, name)| {
+        let (before, after) = (&code[..at], &code[at + name.len()..]);
+        let statement = before.rsplit([';', '{', '}']).next().unwrap_or_default();
+        // The rest of a tuple pattern may come between the name and the arrow.
+        let after_tuple =
+            after.split_once(')').filter(|_| after.starts_with([',', ')'])).map(|(_, rest)| rest);
+        ["==", "!=", "let"].iter().any(|sign| before.ends_with(sign))
+            || statement.contains("matches!(")
+            || ["==", "!=", "=>", "|"].iter().any(|sign| after.starts_with(sign))
+            || after_tuple.is_some_and(|rest| rest.starts_with("=>"))
+    });
+    let by_text = tbcforge::tbc::System::ALL.iter().any(|system| {
+        ["==", "!="].iter().any(|sign| code.contains(&format!("{sign}\"{system}\"")))
+    });
+    by_variant || by_text
+}
+
+#[test]
+fn nothing_outside_the_standard_compares_a_system_with_a_name() {
+    for bad in [
+        "if system == System::Pal {",
+        "match system { System::PalM => 1 }",
+        "match (system, x) { (System::Ntsc, _) => 1 }",
+        "matches!(system, System::Pal)",
+        "system.to_string() != \"NTSC\"",
+    ] {
+        assert!(compares_a_system(bad), "{bad}");
+    }
+    // The verifier's table of burst blanking is typed in from the standards, as a test's would be.
+    let exempt = ["src/standard/", "src/cli/drop_in/arguments.rs", "verify/src/suites/signal.rs"];
+    for (name, code) in sources("src").into_iter().chain(sources("verify/src")) {
+        assert!(
+            exempt.iter().any(|part| name.starts_with(part)) || !compares_a_system(&code),
+            "{name}"
+        );
     }
 }

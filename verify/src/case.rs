@@ -7,7 +7,8 @@ use std::process::Command;
 use anyhow::{Context as _, Result};
 use serde::Serialize;
 use tbcforge::Project;
-use tbcforge::unstable::{Metadata, MetadataFormat, Plan, Sidecar, Stop, Watcher, confined_plan};
+use tbcforge::tbc::Metadata;
+use tbcforge::unstable::{Plan, RunObserver, Stop, confined_plan};
 
 use crate::report::Report;
 use crate::tools::{Limits, Printed, Tool, ToolName, Toolbox, run_limited};
@@ -32,13 +33,13 @@ pub enum Need {
 
 /// Whose programs read a case's files back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reader {
+pub enum ReadBy {
     Outside,
     /// tbcforge's own, which need nothing installed but prove less.
     BuiltIn,
 }
 
-impl Reader {
+impl ReadBy {
     pub const BOTH: [Self; 2] = [Self::Outside, Self::BuiltIn];
     const BUILT_IN: &str = "built-in/";
 
@@ -93,7 +94,7 @@ impl Case {
     }
 
     pub fn is_built_in(&self) -> bool {
-        self.name.starts_with(Reader::BUILT_IN)
+        self.name.starts_with(ReadBy::BUILT_IN)
     }
 
     pub fn needs_a_tool(&self) -> bool {
@@ -196,7 +197,7 @@ impl<'a> Context<'a> {
 
     /// `tbc`'s metadata, from the sidecar that `tool` uses.
     pub fn metadata_for(&self, tool: ToolName, tbc: &str) -> Result<Metadata> {
-        Ok(self.tool(tool)?.sidecar(self.folder, tbc).read()?)
+        Ok(Metadata::read(self.tool(tool)?.sidecar(self.folder, tbc))?)
     }
 
     /// A project from `key=value` settings, split at spaces.
@@ -221,7 +222,7 @@ impl<'a> Context<'a> {
     }
 
     pub fn run_plan(&self, plan: Plan, tbc: &str) -> Result<Plan> {
-        plan.run(&Watcher { stop: self.stop.clone(), warn: &|_| {}, on_frame: &|| {} })?;
+        plan.run(&RunObserver { stop: self.stop.clone(), warn: &|_| {}, on_frame: &|| {} })?;
         (self.tamper)(&self.path(tbc));
         Ok(plan)
     }
@@ -234,8 +235,17 @@ impl<'a> Context<'a> {
     /// Copies a real capture into the case's folder, with both sidecars, so that any tool can read it.
     pub fn copy_sample(&self, stem: &str, metadata: &Metadata) -> Result<()> {
         self.write("copy.tbc", self.read(self.sample(stem)?)?)?;
-        let sidecars = Sidecar::beside(&self.path("copy.tbc"), MetadataFormat::Both);
-        Ok(sidecars.iter().try_for_each(|sidecar| sidecar.save(metadata))?)
+        self.save_metadata("copy.tbc", metadata)
+    }
+
+    /// Writes both sidecars of `tbc`.
+    pub fn save_metadata(&self, tbc: &str, metadata: &Metadata) -> Result<()> {
+        Ok(self.sidecars(tbc).iter().try_for_each(|path| metadata.save(path))?)
+    }
+
+    /// The paths of the database and the JSON of `tbc`.
+    pub fn sidecars(&self, tbc: &str) -> [PathBuf; 2] {
+        ["db", "json"].map(|ending| self.path(format!("{tbc}.{ending}")))
     }
 
     pub fn read(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {

@@ -11,7 +11,7 @@ mod tools;
 
 pub mod cli;
 
-pub use case::{Case, Context, Need, Outcome, Reader, Readiness, Status};
+pub use case::{Case, Context, Need, Outcome, ReadBy, Readiness, Status};
 pub use report::{Check, Report, Table};
 pub use suites::{CustomDecoder, all_cases, decoder_cases, measure_signal, project_cases};
 pub use tools::{Generation, Limits, Tool, ToolName, Toolbox};

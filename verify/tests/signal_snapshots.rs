@@ -4,9 +4,10 @@ mod common;
 
 use std::ops::RangeInclusive;
 
+use tbcforge::tbc::System;
 use tbcforge::unstable::{
-    ChromaMode, Colour, Fir, Levels, Picture, PixelFormat, Reference, Sampling, Size, Standard,
-    System, run_drop_in,
+    ChromaMode, Colour, Fir, Levels, Picture, PixelFormat, Reference, Sampling, Size,
+    StandardOptions, run_drop_in,
 };
 use tbcforge_verify::{Table, measure_signal};
 
@@ -51,10 +52,10 @@ fn the_drop_ins_filters() {
 #[test]
 fn the_standard_filters_meet_their_limits() {
     let signal = |system, chroma_mode| {
-        Standard {
+        StandardOptions {
             chroma_mode,
             luma_filter: true,
-            ..Standard::new(system, Levels::PAL, Sampling::LdDecode)
+            ..StandardOptions::new(system, Levels::PAL, Sampling::LdDecode)
         }
         .signal()
     };

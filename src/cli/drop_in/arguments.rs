@@ -6,13 +6,14 @@
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-use clap::{Parser, ValueEnum};
+use clap::Parser;
 
+use crate::choice::{Choice, choices};
 use crate::cli::reporter::{Reporter, Verbosity};
 use crate::encode::{Reference, Signal};
 use crate::picture::PixelFormat;
 use crate::pipeline::{MAX_THREADS, all_cores};
-use crate::tbc::{Destination, Encoding, MetadataFormat, Sidecar};
+use crate::tbc::{CapturePaths, MetadataFormat, Sidecar};
 use crate::text::abridged;
 use crate::{Error, Result};
 
@@ -95,14 +96,16 @@ pub struct Job {
     pub signal: Signal,
     pub pixel_format: PixelFormat,
     pub input: PathBuf,
-    pub destination: Destination,
+    pub destination: CapturePaths,
     pub threads: usize,
 }
 
-#[derive(Clone, ValueEnum)]
-enum System {
-    Pal,
-    Ntsc,
+choices! {
+    #[derive(Clone, PartialEq)]
+    enum System {
+        Pal = "pal",
+        Ntsc = "ntsc",
+    }
 }
 
 impl Arguments {
@@ -147,7 +150,7 @@ impl Arguments {
         })
     }
 
-    fn files(&self) -> Result<(PathBuf, Destination)> {
+    fn files(&self) -> Result<(PathBuf, CapturePaths)> {
         let format: Option<MetadataFormat> = self
             .metadata_format
             .as_ref()
@@ -166,28 +169,28 @@ impl Arguments {
             ));
         }
         let video = PathBuf::from(output);
-        let destination = Destination {
+        let destination = CapturePaths {
             sidecars: match &self.output_metadata {
                 Some(path) => Sidecar::at(path.as_ref(), format)?,
                 None => Sidecar::beside(&video, format.unwrap_or_default()),
             },
             chroma: self.chroma.as_ref().filter(|path| !path.is_empty()).map(PathBuf::from),
             video,
-            companions: Vec::new(),
-            encoding: Encoding::Tbc,
             leftovers: Vec::new(),
-            replaces_anything: true,
         };
         Ok((input.into(), destination))
     }
 }
 
 /// One of `T`'s names, in any letter case.
-fn choice<T: ValueEnum>(option: &str, text: &OsStr) -> Result<T> {
-    T::from_str(&text.to_string_lossy(), true).map_err(|_| {
-        let values = T::value_variants().iter().filter_map(T::to_possible_value);
-        let names: Vec<_> = values.map(|value| value.get_name().to_owned()).collect();
-        let text = abridged(&text.to_string_lossy());
-        Error::invalid(format!("{option} cannot be {text:?}; use one of {}", names.join(", ")))
+fn choice<T: Choice>(option: &str, text: &OsStr) -> Result<T> {
+    let text = text.to_string_lossy();
+    // The original takes no `_` or space in place of `-`.
+    T::from_name(&text).filter(|_| !text.contains(['_', ' '])).ok_or_else(|| {
+        Error::invalid(format!(
+            "{option} cannot be {:?}; use one of {}",
+            abridged(&text),
+            T::names().join(", ")
+        ))
     })
 }

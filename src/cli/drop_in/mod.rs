@@ -14,9 +14,11 @@ use super::interrupt::Interrupt;
 use super::reporter::{Reporter, Verbosity};
 use crate::dsp::Cpu;
 use crate::encode::{Encoder, Signal};
+use crate::files::Input;
+use crate::files::{OutputGroup, Outputs};
+use crate::output::{RenderedFrame, RunMetadata, RunWriter, TbcSink};
 use crate::picture::{Container, Picture, RawReader, frame_buffer};
-use crate::pipeline::{self, Input, Stop};
-use crate::tbc::TbcWriter;
+use crate::pipeline::{self, Stop};
 use crate::{Error, Result};
 
 /// The original's exit statuses.
@@ -86,9 +88,11 @@ fn run(job: &Job, reporter: &Reporter, watch: fn(&Stop) -> Result<Interrupt>) ->
 
     let signal = &job.signal;
     let warn = |text: &str| reporter.warn(text);
-    let mut writer = TbcWriter::create(&job.destination, &[&job.input], &warn)?;
+    let mut files = OutputGroup::unrestricted(Outputs::protecting([&job.input]));
+    let sink = TbcSink::open(&job.destination, &mut files)?;
     // The original replaces its outputs even if no frame arrives.
-    writer.start()?;
+    files.start(&warn)?;
+    let mut writer = RunWriter::new(files, vec![Box::new(sink)], &warn);
     reporter.debug(format!(
         "{} from {} {} frames, with {} on {} threads",
         signal.system,
@@ -107,12 +111,17 @@ fn run(job: &Job, reporter: &Reporter, watch: fn(&Stop) -> Result<Interrupt>) ->
         || (frame_buffer(3 * size.pixels()), encoder.new_frame()),
         |(samples, _), _| reader.read(samples),
         |(samples, frame), index| encoder.encode(&Picture { size, format, samples }, index, frame),
-        |(_, frame)| writer.write(&[frame], &[]).map(|()| progress.inc(1)),
+        |(_, frame)| {
+            writer
+                .write(&RenderedFrame { video: &[frame], ..Default::default() })
+                .map(|()| progress.inc(1))
+        },
     );
     drop(progress);
 
     let frames = writer.frames();
-    writer.finish(encoded, &signal.capture(), || (0..).map(|index| signal.field(index)))?;
+    let fields = || Box::new((0..).map(|index| signal.field(index))) as _;
+    writer.finish(encoded, &RunMetadata { capture: &signal.capture(), fields: &fields })?;
     if let Some(status) = interrupt.exit_status() {
         reporter.warn(format!("interrupted; whole frames kept: {frames}"));
         return Ok(status);

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use crate::Result;
+use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
-use crate::measure::open_capture;
-use crate::project::SystemName;
-use crate::tbc::TbcReader;
+use crate::standard::SystemName;
+use crate::tbc::{ReadOptions, Reader};
 
 #[derive(clap::Args)]
 pub struct CaptureArguments {
@@ -14,25 +14,32 @@ pub struct CaptureArguments {
     file: PathBuf,
 
     /// Read it as this system, without metadata that is missing, damaged or for another
-    #[arg(long, ignore_case = true)]
+    #[arg(long, ignore_case = true, value_parser = choice_parser::<SystemName>())]
     system: Option<SystemName>,
 }
 
 impl CaptureArguments {
-    pub fn open(&self, reporter: &Reporter) -> Result<TbcReader> {
-        open_capture(&self.file, self.system.map(SystemName::system_and_levels), &|text| {
-            reporter.warn(text)
-        })
+    /// Opens the capture with all of its metadata, for a command that reports its flaws itself.
+    pub fn open_whole(&self, reporter: &Reporter) -> Result<Reader> {
+        self.open(true, reporter)
     }
 
-    /// The same, saying what had to be guessed or worked around.
-    pub fn open_and_warn(&self, reporter: &Reporter) -> Result<TbcReader> {
-        let reader = self.open(reporter)?;
-        if reader.sidecar.is_none() && self.system.is_none() {
-            let system = reader.metadata.capture.system;
+    fn open(&self, reads_all_metadata: bool, reporter: &Reporter) -> Result<Reader> {
+        let system = self.system.map(SystemName::system_and_levels);
+        Reader::open_with(
+            &self.file,
+            &ReadOptions { system, reads_all_metadata, warn: &|text| reporter.warn(text) },
+        )
+    }
+
+    /// Opens the capture, and says what had to be guessed or worked around.
+    pub fn open_and_warn(&self, reporter: &Reporter) -> Result<Reader> {
+        let reader = self.open(false, reporter)?;
+        if reader.sidecar_path().is_none() && self.system.is_none() {
+            let system = reader.capture().system;
             reporter.warn(format!("there is no metadata; the samples look like {system}"));
         }
-        reader.flaws.iter().for_each(|flaw| reporter.warn(flaw));
+        reader.warnings().iter().for_each(|flaw| reporter.warn(flaw));
         Ok(reader)
     }
 }

@@ -9,8 +9,9 @@ use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
 use crate::decode::{Decoding, Method};
 use crate::files::Role;
+use crate::files::is_standard_stream;
 use crate::picture::{PixelFormat, y4m};
-use crate::pipeline::{MAX_THREADS, Stop, all_cores, is_standard_stream};
+use crate::pipeline::{MAX_THREADS, Stop, all_cores};
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -49,7 +50,7 @@ pub struct Arguments {
     format: Option<Format>,
 
     /// How to separate the colour [default: ntsc2d or pal2d]
-    #[arg(short = 'f', long, ignore_case = true)]
+    #[arg(short = 'f', long, ignore_case = true, value_parser = crate::cli::choice_parser::<Method>())]
     decoder: Option<Method>,
 
     /// The first frame, counted from 1 as ld-chroma-decoder counts
@@ -73,14 +74,14 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         return Err(Error::invalid("a PNG holds one frame; leave out --length, or write NAME.y4m"));
     }
     super::ensure_not_a_terminal(path)?;
-    let mut reader = arguments.capture.open_and_warn(reporter)?;
+    let reader = arguments.capture.open_and_warn(reporter)?;
     let mut outputs = reader.files.outputs();
-    let rate = reader.metadata.capture.system.frame_rate();
-    let mut decoding = Decoding::new(&mut reader, arguments.decoder)?;
-    let start = super::frame_index(arguments.start, decoding.frames())?;
+    let rate = reader.capture().system.frame_rate();
+    let decoding = Decoding::new(&reader, arguments.decoder)?;
+    let start = super::frame_index(arguments.start, reader.frame_count())?;
     let wanted_end =
-        length.map_or(decoding.frames(), |length| start.saturating_add(length as usize));
-    let frames = start..wanted_end.min(decoding.frames());
+        length.map_or(reader.frame_count(), |length| start.saturating_add(length.into()));
+    let frames = start..wanted_end.min(reader.frame_count());
     if frames.end < wanted_end {
         reporter.warn(format!("the capture ends at frame {}", frames.end));
     }
@@ -98,7 +99,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         PixelFormat::Yuv
     };
     let threads = arguments.threads.map_or_else(all_cores, usize::from);
-    let progress = reporter.progress("frames", Some(frames.len() as u64));
+    let progress = reporter.progress("frames", Some(frames.end - frames.start));
     let decoded = decoding.run(frames, pixel_format, threads, &stop, |picture| {
         match format {
             Format::Png => output.write(&picture.to_png()),

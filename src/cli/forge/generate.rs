@@ -4,10 +4,13 @@ use std::path::PathBuf;
 
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
-use crate::pipeline::{Stop, is_standard_stream};
-use crate::project::{Plan, Settings, Watcher};
+use crate::files::is_standard_stream;
+use crate::pipeline::Stop;
+use crate::plan::Plan;
+use crate::render::RunObserver;
+use crate::settings::{ProjectSettings, Settings};
 use crate::text::counted;
-use crate::{Error, Project, Result};
+use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,14 +32,16 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
     let project = arguments.project.as_deref().map(load).transpose()?.unwrap_or_default();
     let stop = Stop::default();
     // Until something is being written, a signal may as well just kill.
-    let plan = Plan::new(&project.with_flags(arguments.flags), &stop, &|text| reporter.warn(text))?;
-    let output = &plan.destination.video;
+    let plan = Plan::new(&ProjectSettings { flags: arguments.flags, ..project }, &stop, &|text| {
+        reporter.warn(text)
+    })?;
+    let output = &plan.destination.paths.video;
     super::ensure_not_a_terminal(output)?;
     let interrupt = Interrupt::watch(&stop)?;
 
     let progress = reporter.progress("frames", plan.expected_frames);
     let warn = |text: &str| progress.suspend(|| reporter.warn(text));
-    let frames = plan.run(&Watcher { stop, warn: &warn, on_frame: &|| progress.inc(1) });
+    let frames = plan.run(&RunObserver { stop, warn: &warn, on_frame: &|| progress.inc(1) });
     drop(progress);
     if let Some(status) = interrupt.exit_status() {
         match frames {
@@ -52,7 +57,7 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
     if !is_standard_stream(output) {
         let frames = counted(frames, &format!("{} frame", plan.signal.system));
         reporter.note(format!("wrote {frames} to {}", output.display()));
-        if let Some(recording) = &plan.recording {
+        if let Some(recording) = plan.destination.recording() {
             reporter.note(format!(
                 "decode it with: {}",
                 recording.decode_command(&plan.signal, output)
@@ -63,14 +68,12 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
 }
 
 /// A file that is no project at all was most likely meant as the input or the output.
-fn load(path: &std::path::Path) -> Result<Project> {
-    let is_yaml = path
-        .extension()
-        .is_some_and(|ending| ["yaml", "yml"].iter().any(|yaml| ending.eq_ignore_ascii_case(yaml)));
+fn load(path: &std::path::Path) -> Result<ProjectSettings> {
+    let is_yaml = crate::files::has_extension(path, &["yaml", "yml"]);
     let hint = if is_yaml {
         ""
     } else {
         "\na file named alone is a project; a picture needs --input, and the output -o"
     };
-    Project::load(path).map_err(|error| Error::new(error.kind(), format!("{error}{hint}")))
+    ProjectSettings::load(path).map_err(|error| error.reworded(|error| format!("{error}{hint}")))
 }

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use super::capture::CaptureArguments;
 use super::finish_printing;
 use crate::cli::reporter::Reporter;
-use crate::inspect::{Medium, View, chosen_fields, inspect_as, page};
-use crate::pipeline::is_standard_stream;
+use crate::files::is_standard_stream;
+use crate::inspect::{SourceKind, View, chosen_fields, inspect_as, page};
 use crate::{Error, Result};
 
 /// Apart from a failure to read the file, so that a script can tell the two.
@@ -31,8 +31,8 @@ pub struct Arguments {
     all: bool,
 
     /// Judge it by the limits of this medium [default: the one that it seems to be from]
-    #[arg(long, ignore_case = true, value_name = "MEDIUM")]
-    limits: Option<Medium>,
+    #[arg(long, ignore_case = true, value_name = "MEDIUM", value_parser = crate::cli::choice_parser::<SourceKind>())]
+    limits: Option<SourceKind>,
 
     /// Exit with status 3 if a measure is outside its limits or there is a problem
     #[arg(long)]
@@ -62,22 +62,22 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
             "the page and the JSON cannot both go to standard output; give --html a file",
         ));
     }
-    let mut reader = arguments.capture.open(reporter)?;
+    let reader = arguments.capture.open_whole(reporter)?;
     let mut html = None;
     if let Some(path) = &arguments.html {
-        let frames = reader.frames().count();
+        let frames = reader.frame_count();
         let frame = super::frame_index(arguments.frame.unwrap_or(frames as u32 / 2 + 1), frames)?;
         let view = View { frame, lines: &arguments.lines };
-        view.check(reader.metadata.capture.system)?;
+        view.check(reader.capture().system)?;
         html = Some((reader.files.outputs().export(path)?, view));
     }
 
-    let chosen = chosen_fields(reader.fields, arguments.all);
+    let chosen = chosen_fields(reader.field_count(), arguments.all);
     let progress = reporter.progress("fields", Some(chosen.len() as u64));
-    let report = inspect_as(&mut reader, &chosen, arguments.limits, &|| progress.inc(1))?;
+    let report = inspect_as(&reader, &chosen, arguments.limits, &|| progress.inc(1))?;
     drop(progress);
     if let Some((output, view)) = html {
-        let page = page(&mut reader, &report, &view)?;
+        let page = page(&reader, &report, &view)?;
         output.save(page.as_bytes())?;
     }
     if arguments.json {

@@ -11,14 +11,15 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Arg, CommandFactory, Parser, Subcommand, ValueHint};
 
 use super::documentation::Documentation;
 use super::reporter::{Reporter, Verbosity};
 use super::{drop_in, finish_printing, parse_arguments};
+use crate::choice::Choice;
+use crate::files::is_standard_stream;
 use crate::picture::Pattern;
-use crate::pipeline::is_standard_stream;
-use crate::{Error, Result, project};
+use crate::{Error, Result, settings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,7 +71,7 @@ pub fn main() -> ExitCode {
         Command::Vbi(arguments) => vbi::run(&arguments, &reporter),
         Command::Documentation(wanted) => wanted.run(programs()),
         Command::Patterns => finish_printing(io::stdout().write_all(pattern_list().as_bytes())),
-        Command::Schema => finish_printing(writeln!(io::stdout(), "{:#}", project::schema())),
+        Command::Schema => finish_printing(writeln!(io::stdout(), "{:#}", settings::schema())),
     };
     ExitCode::from(status.unwrap_or_else(|error| {
         reporter.error(error);
@@ -80,7 +81,7 @@ pub fn main() -> ExitCode {
 
 /// Every program of this package. Settings parse their own values, so their choices are added here.
 fn programs() -> Vec<clap::Command> {
-    let schema = project::schema();
+    let schema = settings::schema();
     let with_choices = |flag: Arg| {
         let choices = flag.get_long().and_then(|key| schema["properties"][key]["enum"].as_array());
         match choices {
@@ -109,21 +110,19 @@ fn ensure_not_a_terminal(output: &Path) -> Result<()> {
 }
 
 /// The index of the frame that a user counts as `number`.
-fn frame_index(number: u32, frames: usize) -> Result<usize> {
+fn frame_index(number: u32, frames: u64) -> Result<u64> {
     match frames {
         0 => Err(Error::malformed("the capture holds no whole frame; check whatever made it")),
-        _ if number as usize > frames => {
+        _ if u64::from(number) > frames => {
             Err(Error::invalid(format!("there is no frame {number}; use 1 to {frames}")))
         }
-        _ => Ok(number as usize - 1),
+        _ => Ok(u64::from(number) - 1),
     }
 }
 
 fn pattern_list() -> String {
-    let patterns = Pattern::value_variants().iter().filter_map(Pattern::to_possible_value);
-    let patterns = patterns.map(|value| {
-        (value.get_name().to_owned(), value.get_help().cloned().unwrap_or_default().to_string())
-    });
+    let patterns =
+        Pattern::VARIANTS.iter().map(|variant| (variant.names[0].to_owned(), variant.help()));
     let colours =
         Pattern::named_colours().map(|(name, _)| (name.to_owned(), format!("Flat {name}")));
     let forms = [

@@ -10,9 +10,9 @@ use super::capture::CaptureArguments;
 use super::finish_printing;
 use crate::Result;
 use crate::cli::reporter::Reporter;
-use crate::inspect::{DataLines, FieldReport};
-use crate::pipeline::is_standard_stream;
-use crate::tbc::TbcReader;
+use crate::files::is_standard_stream;
+use crate::inspect::{DataLineReader, FieldReport};
+use crate::tbc::Reader;
 use crate::vbi::Daphne;
 
 const EXAMPLES: &str = "\
@@ -43,17 +43,20 @@ pub struct Arguments {
 
 impl Arguments {
     /// With neither flag, even a field that is part of no frame is read.
-    fn fields(&self, reader: &TbcReader, reporter: &Reporter) -> Result<Range<u64>> {
+    fn fields(&self, reader: &Reader, reporter: &Reporter) -> Result<Range<u64>> {
         if self.start.is_none() && self.length.is_none() {
-            return Ok(0..reader.fields);
+            return Ok(0..reader.field_count());
         }
-        let frames: Vec<_> = reader.frames().collect();
-        let rest = &frames[super::frame_index(self.start.unwrap_or(1), frames.len())?..];
-        let last = self.length.and_then(|length| rest.get(length as usize - 1));
-        if self.length.is_some() && last.is_none() {
-            reporter.warn(format!("the capture ends at frame {}", frames.len()));
-        }
-        Ok(rest[0][0]..last.map_or(reader.fields, |[_, second]| second + 1))
+        let start = super::frame_index(self.start.unwrap_or(1), reader.frame_count())?;
+        let end = match self.length.map(|length| start + u64::from(length)) {
+            Some(end) if end <= reader.frame_count() => reader.fields_of_frame(end - 1)?[1] + 1,
+            Some(_) => {
+                reporter.warn(format!("the capture ends at frame {}", reader.frame_count()));
+                reader.field_count()
+            }
+            None => reader.field_count(),
+        };
+        Ok(reader.fields_of_frame(start)?[0]..end)
     }
 }
 
@@ -66,14 +69,14 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let is_json = arguments.json && !arguments.daphne.as_deref().is_some_and(is_standard_stream);
     let is_table = !arguments.json && daphne_file.is_none();
 
-    let system = reader.metadata.capture.system;
+    let system = reader.capture().system;
     let mut out = BufWriter::new(io::stdout().lock());
     let mut printed = match (is_json, is_table) {
         (true, _) => write!(out, "{{\"system\":\"{system}\",\"fields\":["),
         (_, true) => writeln!(out, "{}", FieldReport::HEADING),
         _ => Ok(()),
     };
-    for report in DataLines::within(reader, fields.clone())? {
+    for report in DataLineReader::within(reader, fields.clone())? {
         let report = report?;
         daphne.extend(Daphne::entry(report.white_flag, report.words));
         if is_json {

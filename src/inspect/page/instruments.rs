@@ -9,10 +9,10 @@ use super::plot::Plot;
 use crate::measure::{BurstLock, LineMeasure, Waveform};
 use crate::picture::{Colour, Pattern, Picture, Size, grey_png};
 use crate::standard::{Levels, Line, System};
-use crate::tbc::Capture;
+use crate::tbc::CaptureMetadata;
 
 pub struct Probe<'a> {
-    capture: &'a Capture,
+    capture: &'a CaptureMetadata,
     system: System,
     levels: Levels,
     /// Two fields of composite video.
@@ -20,7 +20,7 @@ pub struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    pub fn new(capture: &'a Capture, levels: Levels, samples: &'a [u16]) -> Self {
+    pub fn new(capture: &'a CaptureMetadata, levels: Levels, samples: &'a [u16]) -> Self {
         Self { capture, system: capture.system, levels, samples }
     }
 

@@ -16,13 +16,13 @@ use super::report::{Measure, Report};
 use super::text::Remark;
 use crate::decode::decode_to_pictures;
 use crate::standard::{Line, System};
-use crate::tbc::TbcReader;
+use crate::tbc::Reader;
 use crate::{Error, Result};
 
 /// What the instruments on the page look at.
 pub struct View<'a> {
     /// Counted from 0.
-    pub frame: usize,
+    pub frame: u64,
     /// Frame lines, counted from 1. With none, some telling ones are chosen.
     pub lines: &'a [usize],
 }
@@ -39,7 +39,7 @@ impl View<'_> {
     }
 }
 
-pub fn page(reader: &mut TbcReader, report: &Report, view: &View) -> Result<String> {
+pub fn page(reader: &Reader, report: &Report, view: &View) -> Result<String> {
     let (name, description) = (escaped(&report.file), report.description());
     Ok(format!(
         r#"<!DOCTYPE html>
@@ -66,11 +66,11 @@ pub fn page(reader: &mut TbcReader, report: &Report, view: &View) -> Result<Stri
     ))
 }
 
-fn panels(reader: &mut TbcReader, report: &Report, view: &View) -> Result<String> {
-    let pair = reader.frames().nth(view.frame).expect("the frame was checked");
+fn panels(reader: &Reader, report: &Report, view: &View) -> Result<String> {
+    let pair = reader.fields_of_frame(view.frame)?;
     let picture = decode_to_pictures(reader, None, view.frame..view.frame + 1)?.remove(0);
     let levels = nominal_levels(reader)?;
-    let capture = &reader.metadata.capture;
+    let capture = reader.capture();
     let system = capture.system;
     let mut samples = vec![0; 2 * system.field_samples()];
     let (mut data, mut lines) = (Vec::new(), Vec::new());
@@ -79,9 +79,9 @@ fn panels(reader: &mut TbcReader, report: &Report, view: &View) -> Result<String
     {
         reader.files.read_composite(system, index, stored)?;
         let reading = read_data_lines(capture, stored);
-        let tests = reading.test_signals.iter().map(|(field_line, _)| *field_line);
+        let tests = reading.test_signals().into_iter().map(|(field_line, _)| field_line);
         let word = reading
-            .words
+            .words()
             .iter()
             .rposition(|word| *word > 0)
             .map(|slot| 16 + slot)

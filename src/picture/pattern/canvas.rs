@@ -21,7 +21,7 @@ impl Canvas {
     pub fn new(system: System, widescreen: bool) -> Self {
         Self {
             system,
-            size: if system == System::Pal { Size::PAL } else { Size::NTSC },
+            size: Size::of_system(system),
             aspect: if widescreen { 16.0 / 9.0 } else { 4.0 / 3.0 },
         }
     }
@@ -32,7 +32,7 @@ impl Canvas {
 
     /// The field that shows `row`: 0 for the first. NTSC's top row belongs to its second field.
     pub fn field_of(&self, row: usize) -> usize {
-        (row + usize::from(self.system != System::Pal)) % 2
+        (row + self.system.scan().top_line) % 2
     }
 
     /// The length of the active line.
@@ -64,7 +64,7 @@ impl Canvas {
 
     /// Half the period of the highest video frequency (ITU-T J.63: 5 MHz, or 4 for 525 lines).
     pub fn t_s(&self) -> f64 {
-        if self.system == System::Pal { 100e-9 } else { 125e-9 }
+        self.system.scan().t_s
     }
 
     /// A band across part of the active line. Its edges rise in 2T, so they stay in band.

@@ -5,16 +5,11 @@ use std::f64::consts::{PI, TAU};
 use super::Canvas;
 use crate::dsp::Gate;
 use crate::picture::{Colour, Picture};
-use crate::standard::System;
 
 /// ITU-T J.63's frequencies, at 60 % of black to white about mid grey.
 pub fn multiburst(canvas: &Canvas) -> impl Fn(f64) -> Colour {
     const AMPLITUDE: f64 = 0.3;
-    let megahertz = if canvas.system == System::Pal {
-        [0.5, 1.0, 2.0, 4.0, 4.8, 5.8]
-    } else {
-        [0.5, 1.0, 2.0, 3.0, 3.58, 4.2]
-    };
+    let megahertz = canvas.system.scan().test_signals.multiburst_mhz;
     let [high, low] = [canvas.gate(0.03..0.11), canvas.gate(0.11..0.19)];
     move |t_s| {
         let bursts = megahertz.iter().zip(0..).map(|(megahertz, slot)| {
@@ -27,13 +22,13 @@ pub fn multiburst(canvas: &Canvas) -> impl Fn(f64) -> Colour {
 }
 
 pub fn sweep(canvas: &Canvas) -> impl Fn(f64) -> Colour {
-    let top_hz = if canvas.system == System::Pal { 6e6 } else { 5e6 };
+    let top_hz = canvas.system.scan().test_signals.sweep_end_hz;
     move |t_s| Colour::grey(0.5 + 0.4 * (PI * top_hz * t_s * t_s / canvas.width_s()).sin())
 }
 
 /// ITU-T J.63's elements B1, F and B2.
 pub fn pulse_and_bar(canvas: &Canvas) -> impl Fn(f64) -> Colour {
-    let width_in_t = if canvas.system == System::Pal { 20.0 } else { 12.5 };
+    let width_in_t = canvas.system.scan().test_signals.modulated_pulse_t;
     let modulated = Gate::sine_squared(0.15 * canvas.width_s(), width_in_t * canvas.t_s());
     let pulse = Gate::sine_squared(0.3 * canvas.width_s(), 2.0 * canvas.t_s());
     let bar = canvas.gate(0.42..0.9);

@@ -11,43 +11,43 @@ pub use canvas::Canvas;
 pub use number::burn_in_number;
 
 use super::{Colour, Picture};
+use crate::choice::choices;
 
-/// A test picture that needs no file.
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-pub enum Pattern {
-    /// Eight bars, white to black, with 75 % colours
-    Bars75,
-    /// Eight bars, white to black, with 100 % colours
-    Bars100,
-    /// SMPTE bars, with reversed blue, −I, +Q and PLUGE
-    #[value(aliases = ["smpte-bars", "smptebars"])]
-    Smpte,
-    /// Bars at −2 % and +2 % on black, beside four grey steps
-    Pluge,
-    /// Black to white, left to right
-    Ramp,
-    /// Grey, red, green and blue ramps, one above another
-    Ramps,
-    /// Five equal steps from black to white
-    Staircase,
-    /// A ramp with 40 % of subcarrier on it, for differential gain and phase
-    ModulatedRamp,
-    /// A reference step, then six bursts of rising frequency
-    Multiburst,
-    /// Frequency rising evenly along the line, from 0 to 6 MHz (5 MHz for 525 lines)
-    Sweep,
-    /// A 2T pulse, a modulated 20T pulse (12.5T for 525 lines) and a white bar
-    #[value(alias = "pulse-and-bar")]
-    PulseBar,
-    /// White lines that make squares, for geometry
-    Crosshatch,
-    /// Moving rings that hold every frequency, for comb filters
-    Zoneplate,
-    /// Blocks that step right on every field, and judder if the field order is wrong
-    #[value(alias = "field-order")]
-    Motion,
-    #[value(skip)]
-    Flat(Colour),
+choices! {
+    /// A test picture that needs no file.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub enum Pattern {
+        /// Eight bars, white to black, with 75 % colours
+        Bars75 = "bars75",
+        /// Eight bars, white to black, with 100 % colours
+        Bars100 = "bars100",
+        /// SMPTE bars, with reversed blue, −I, +Q and PLUGE
+        Smpte = "smpte" | "smpte-bars" | "smptebars",
+        /// Bars at −2 % and +2 % on black, beside four grey steps
+        Pluge = "pluge",
+        /// Black to white, left to right
+        Ramp = "ramp",
+        /// Grey, red, green and blue ramps, one above another
+        Ramps = "ramps",
+        /// Five equal steps from black to white
+        Staircase = "staircase",
+        /// A ramp with 40 % of subcarrier on it, for differential gain and phase
+        ModulatedRamp = "modulated-ramp",
+        /// A reference step, then six bursts of rising frequency
+        Multiburst = "multiburst",
+        /// Frequency rising evenly along the line, from 0 to 6 MHz (5 MHz for 525 lines)
+        Sweep = "sweep",
+        /// A 2T pulse, a modulated 20T pulse (12.5T for 525 lines) and a white bar
+        PulseBar = "pulse-bar" | "pulse-and-bar",
+        /// White lines that make squares, for geometry
+        Crosshatch = "crosshatch",
+        /// Moving rings that hold every frequency, for comb filters
+        Zoneplate = "zoneplate",
+        /// Blocks that step right on every field, and judder if the field order is wrong
+        Motion = "motion" | "field-order",
+        ; unnamed:
+        Flat(Colour),
+    }
 }
 
 impl Pattern {

@@ -9,7 +9,7 @@ use fearless_simd::dispatch;
 
 use self::placement::Placement;
 use self::tone_map::ToneMap;
-use super::video::{Format, Planes};
+use super::video::{FrameFormat, Planes};
 use super::{Canvas, Colour, Picture, PixelFormat, Size};
 use crate::dsp::{Cpu, Taps, nearest_code};
 
@@ -47,7 +47,7 @@ struct Component {
 }
 
 impl Scaler {
-    pub fn new(format: &Format, canvas: &Canvas, fit: Fit, cpu: Cpu) -> Self {
+    pub fn new(format: &FrameFormat, canvas: &Canvas, fit: Fit, cpu: Cpu) -> Self {
         let place = Placement::new(format, canvas, fit);
         let mut start = 0;
         let component = |size: Size| {
@@ -147,7 +147,7 @@ impl Scaler {
 
 impl Component {
     fn new(
-        format: &Format,
+        format: &FrameFormat,
         canvas: &Canvas,
         place: &Placement,
         size: Size,
@@ -221,7 +221,7 @@ impl Component {
 }
 
 /// The source's colour conversion is affine, so four points give it all.
-fn matrix(format: &Format) -> [[f32; 4]; 3] {
+fn matrix(format: &FrameFormat) -> [[f32; 4]; 3] {
     let outputs = if format.needs_tone_map() { Colour::rgb } else { Colour::yuv_steps };
     let zero = outputs(format.colour([0.0; 3]));
     let units = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]

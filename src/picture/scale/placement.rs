@@ -1,18 +1,21 @@
 //! Where on the raster a source goes.
 
+use crate::choice::choices;
 use crate::picture::Canvas;
-use crate::picture::video::Format;
+use crate::picture::video::FrameFormat;
 
-/// What to do when the source and the screen have different shapes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Fit {
-    /// Show all of it, with black bars
-    #[default]
-    Contain,
-    /// Fill the screen, cropping the rest
-    Cover,
-    /// Fill the screen, changing its shape
-    Stretch,
+choices! {
+    /// What to do when the source and the screen have different shapes.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub enum Fit {
+        /// Show all of it, with black bars
+        #[default]
+        Contain = "contain",
+        /// Fill the screen, cropping the rest
+        Cover = "cover",
+        /// Fill the screen, changing its shape
+        Stretch = "stretch",
+    }
 }
 
 /// The source's edges, in raster pixels from the raster's top left corner.
@@ -25,7 +28,7 @@ pub struct Placement {
 }
 
 impl Placement {
-    pub fn new(format: &Format, canvas: &Canvas, fit: Fit) -> Self {
+    pub fn new(format: &FrameFormat, canvas: &Canvas, fit: Fit) -> Self {
         let (raster_width, raster_height) = (canvas.size.width as f64, canvas.size.height as f64);
         let (source_width, source_height) = (format.size.width as f64, format.size.height as f64);
         let aspect = source_width * format.pixel_aspect.unwrap_or(1.0) / source_height;
@@ -63,7 +66,7 @@ impl Placement {
 }
 
 /// ITU-R BT.601 video of the same system and shape, which is already television and keeps its lines.
-fn is_bt601(format: &Format, canvas: &Canvas, aspect: f64) -> bool {
+fn is_bt601(format: &FrameFormat, canvas: &Canvas, aspect: f64) -> bool {
     let spare_rows = canvas.size.height.checked_sub(format.size.height);
     matches!(format.size.width, 704 | 720)
         && matches!(spare_rows, Some(0 | 6))

@@ -1,7 +1,7 @@
 //! Brings HDR and wide-gamut pictures within what an ordinary television shows.
 
 use crate::dsp::nearest_code;
-use crate::picture::video::{Format, Primaries, Transfer};
+use crate::picture::video::{FrameFormat, Primaries, Transfer};
 use crate::picture::{Colour, PixelFormat};
 
 /// The brightness in cd/m² of white paper or captions in HDR.
@@ -45,7 +45,7 @@ impl Curve {
 
 impl ToneMap {
     /// Nothing if the source needs none.
-    pub fn new(format: &Format) -> Option<Self> {
+    pub fn new(format: &FrameFormat) -> Option<Self> {
         format.needs_tone_map().then(|| Self {
             transfer: format.transfer,
             to_light: Curve::of(|signal| match format.transfer {

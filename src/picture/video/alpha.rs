@@ -1,20 +1,24 @@
 //! Lays transparent pictures over black. It is done before scaling, so that a hidden colour cannot
 //! bleed into its neighbours.
 
-use super::{Format, Planes, Range};
+use super::{FrameFormat, Planes, Range};
 use crate::picture::FrameBuffer;
 
 /// Leaves `frame` as it would be in the same format with no alpha.
-pub fn flatten(format: &Format, frame: &mut FrameBuffer) {
+pub fn flatten(format: &FrameFormat, frame: &mut FrameBuffer) {
     if format.depth == 8 {
         over_black(format, bytemuck::cast_slice_mut::<_, u8>(frame), |code| code as u8);
     } else {
         over_black(format, frame, |code| code);
     }
-    frame.truncate(Format { has_alpha: false, ..format.clone() }.frame_bytes().div_ceil(2));
+    frame.truncate(FrameFormat { has_alpha: false, ..format.clone() }.frame_bytes().div_ceil(2));
 }
 
-fn over_black<T: Copy + Into<f32>>(format: &Format, samples: &mut [T], narrow: impl Fn(u16) -> T) {
+fn over_black<T: Copy + Into<f32>>(
+    format: &FrameFormat,
+    samples: &mut [T],
+    narrow: impl Fn(u16) -> T,
+) {
     let step = f32::from(1_u16 << (format.depth - 8));
     let per_code = (256.0 * step - 1.0).recip();
     let black = if format.range == Range::Limited { 16.0 * step } else { 0.0 };

@@ -1,7 +1,7 @@
 //! Which moment of the source each output field shows.
 
 use super::timing::FRAME_TICKS;
-use super::{FieldOrder, Reel, Video};
+use super::{FieldOrder, FrameCursor, Video};
 use crate::Result;
 use crate::standard::{Rate, System};
 
@@ -35,8 +35,9 @@ impl Cadence {
         let output = system.frame_rate();
         let stated = stated.unwrap_or(output);
         let mut usual = [24_000, 30_000, 60_000].into_iter().map(|count| Rate::new(count, 1001));
-        let near = usual
-            .find(|rate| system.lines() == 525 && (stated.hz() / rate.hz() - 1.0).abs() < 0.0015);
+        let near = usual.find(|rate| {
+            system.scan().has_fractional_rate() && (stated.hz() / rate.hz() - 1.0).abs() < 0.0015
+        });
         Self { source: near.unwrap_or(stated), output, delay: 0, stretch: 1.0 }
     }
 
@@ -92,9 +93,9 @@ impl Film {
 
     /// Reads through flagged film for up to so many fields. Every picture gets two or three.
     pub fn scan(video: Video, cadence: Cadence, fields: u64) -> Result<Self> {
-        let (mut reel, mut starts, mut shown) = (Reel::new(video), vec![0], 0);
+        let (mut reel, mut starts, mut shown) = (FrameCursor::new(video), vec![0], 0);
         for field in 0..fields.saturating_add(3) {
-            let is_there = reel.wind_to(cadence.tick_of(field), &|_| {})?;
+            let is_there = reel.advance_to(cadence.tick_of(field), &|_| {})?;
             let (start, length) = (reel.video().span.start, field - starts[starts.len() - 1]);
             if length == 3 || (length == 2 && (start != shown || !is_there)) {
                 starts.push(field);

@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::layout::Layout;
+use super::layout::PixelLayout;
 use super::tags::Describer;
 use super::timing::{Span, Timeline, nominal_rate, uneven_fields};
-use super::{Format, Frames, Length, Planes, Video, cut_short, no_frames, read_samples};
+use super::{FrameFormat, Frames, Length, Planes, Video, cut_short, no_frames, read_samples};
+use crate::ffmpeg::{FfmpegProcess, FrameInfo, Probe};
 use crate::picture::{FrameBuffer, RawReader, Size, frame_buffer};
-use crate::pipeline::{Decoding, FrameInfo, Probe, Stop};
+use crate::pipeline::Stop;
 use crate::standard::Rate;
 use crate::{Error, Result};
 
@@ -24,7 +25,7 @@ pub struct Decoded {
 
 /// ffmpeg's output.
 struct Pipe {
-    ffmpeg: Decoding,
+    ffmpeg: FfmpegProcess,
     reader: RawReader,
     describer: Describer,
     /// The frame that is waiting in the pipe. Its start is the end of the frame before it.
@@ -81,14 +82,15 @@ impl Decoded {
             Error::invalid(format!("{name} has no video; for sound alone, give it as audio"))
         })?;
         if stream.width > 0 {
-            Format::new(Size::new(stream.width, stream.height), Planes::Grey, 8)
+            FrameFormat::new(Size::new(stream.width, stream.height), Planes::Grey, 8)
                 .map_err(|error| error.at(name))?;
         }
         let source = match probe.alpha_decoder(stream) {
             Some(_) => stream.pix_fmt.replace("yuv4", "yuva4"),
             None => stream.pix_fmt.clone(),
         };
-        let layout = Layout::for_source(&source, &stream.chroma_location, &probe.pixel_formats);
+        let layout =
+            PixelLayout::for_source(&source, &stream.chroma_location, &probe.pixel_formats);
         let (ffmpeg, input) = probe.decode_frames(stream, &layout.name, stop)?;
         let describer = Describer::new(probe, stream, layout);
         let reader = RawReader::new(input);
@@ -118,7 +120,7 @@ impl Decoded {
         } else {
             // The timestamps decide what is shown when, so any usual rate will do in place of a wild one.
             nominal_rate(first.rate, stream.average_rate(), &lengths_s)
-                .filter(|rate| Format::RATES_HZ.contains(&rate.hz()))
+                .filter(|rate| FrameFormat::RATES_HZ.contains(&rate.hz()))
                 .unwrap_or(Rate::new(25, 1))
         };
         let first_s = first.time_s.unwrap_or(0.0);
@@ -135,8 +137,8 @@ impl Decoded {
                 (probe.duration_s(stream), probe.states_duration(stream).then(|| 1.5 / rate.hz()))
             }
         };
-        let has_sound = !probe.audio_tracks().is_empty();
-        let format = Format { rate: Some(rate), ..pipe.describer.format(first)? };
+        let has_audio = !probe.audio_tracks().is_empty();
+        let format = FrameFormat { rate: Some(rate), ..pipe.describer.format(first)? };
         let length = match duration_s {
             _ if is_still => Length::Still,
             Some(seconds) if least_last_s == Some(0.0) => Length::Ticks(timeline.ticks(seconds)),
@@ -147,9 +149,9 @@ impl Decoded {
         let stated_end = duration_s.zip(least_last_s);
         let decoded = Self { pipe, early, timeline, stated_end, colour_warning };
         Ok(Video {
-            has_sound,
+            has_audio,
             has_pulldown_flags,
-            delay_s: if has_sound { first_s.max(0.0) } else { 0.0 },
+            delay_s: if has_audio { first_s.max(0.0) } else { 0.0 },
             ..Video::new(format, length, Frames::Decoded(decoded.into()))
         })
     }
@@ -158,7 +160,7 @@ impl Decoded {
         &mut self,
         frame: &mut FrameBuffer,
         warn: &dyn Fn(&str),
-    ) -> Result<Option<(Format, Span)>> {
+    ) -> Result<Option<(FrameFormat, Span)>> {
         self.colour_warning.take().inspect(|warning| warn(warning));
         let info = match self.early.pop_front() {
             Some((info, samples)) => {

@@ -1,11 +1,12 @@
 //! What the frames of a source are like.
 
+use crate::choice::choices;
 use crate::picture::{Colour, PixelFormat, Size};
 use crate::standard::Rate;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Format {
+pub struct FrameFormat {
     pub size: Size,
     pub planes: Planes,
     /// Bits in a sample. More than 8 take a word.
@@ -38,25 +39,26 @@ pub enum Planes {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Range {
-    /// Black at 16 and white at 235, in 8 bits
-    #[value(alias = "tv")]
-    Limited,
-    /// Black at 0 and white at the largest code
-    #[value(alias = "pc")]
-    Full,
+choices! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Range {
+        /// Black at 16 and white at 235, in 8 bits
+        Limited = "limited" | "tv",
+        /// Black at 0 and white at the largest code
+        Full = "full" | "pc",
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum ColourMatrix {
-    Bt601,
-    Bt709,
-    Bt2020,
-    #[value(skip)]
-    Smpte240m,
-    #[value(skip)]
-    YCgCo,
+choices! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum ColourMatrix {
+        Bt601 = "bt601",
+        Bt709 = "bt709",
+        Bt2020 = "bt2020",
+        ; unnamed:
+        Smpte240m,
+        YCgCo,
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,24 +77,23 @@ pub enum Primaries {
     DisplayP3,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum FieldOrder {
-    Progressive,
-    #[value(alias = "tff")]
-    TopFirst,
-    #[value(alias = "bff")]
-    BottomFirst,
+choices! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum FieldOrder {
+        Progressive = "progressive",
+        TopFirst = "top-first" | "tff",
+        BottomFirst = "bottom-first" | "bff",
+    }
 }
 
-/// Headerless layouts, under ffmpeg's names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum RawFormat {
-    #[value(aliases = ["rgb", "rgb48le"])]
-    Rgb48,
-    #[value(aliases = ["yuv", "yuv444p16le"])]
-    Yuv444p16,
-    #[value(alias = "yuv422p10le")]
-    Yuv422p10,
+choices! {
+    /// Headerless layouts, under ffmpeg's names.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum RawFormat {
+        Rgb48 = "rgb48" | "rgb" | "rgb48le",
+        Yuv444p16 = "yuv444p16" | "yuv" | "yuv444p16le",
+        Yuv422p10 = "yuv422p10" | "yuv422p10le",
+    }
 }
 
 impl ColourMatrix {
@@ -141,7 +142,7 @@ impl FieldOrder {
     }
 }
 
-impl Format {
+impl FrameFormat {
     /// From a slide every sixteen minutes to a high-speed camera.
     pub const RATES_HZ: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
     /// Twice 8K each way, and about a 130-megapixel photograph.

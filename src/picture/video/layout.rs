@@ -1,11 +1,11 @@
 //! Chooses the layout in which ffmpeg hands over each of its pixel formats.
 
 use super::Planes;
-use crate::pipeline::PixelDescriptor;
+use crate::ffmpeg::PixelDescriptor;
 
 /// A layout that the scaler reads. It keeps the source's samples as they are, so that ffmpeg
 /// cannot mix the fields' chroma or clip levels below black.
-pub struct Layout {
+pub struct PixelLayout {
     /// ffmpeg's name for it.
     pub name: String,
     pub planes: Planes,
@@ -13,7 +13,7 @@ pub struct Layout {
     pub has_alpha: bool,
 }
 
-impl Layout {
+impl PixelLayout {
     /// `known` is every format of the ffmpeg in use, and `source` is the name of one.
     pub fn for_source(source: &str, chroma_location: &str, known: &[PixelDescriptor]) -> Self {
         let find = |name: &str| known.iter().find(|descriptor| descriptor.name == name);

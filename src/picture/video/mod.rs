@@ -2,10 +2,10 @@
 
 mod alpha;
 mod cadence;
+mod cursor;
 mod decoded;
 mod format;
 mod layout;
-mod reel;
 mod sequence;
 mod still;
 mod tags;
@@ -13,8 +13,10 @@ mod timing;
 pub mod y4m;
 
 pub use cadence::{Cadence, Film};
-pub use format::{ColourMatrix, FieldOrder, Format, Planes, Primaries, Range, RawFormat, Transfer};
-pub use reel::{Reel, SharedFrame};
+pub use cursor::{FrameCursor, SharedFrame};
+pub use format::{
+    ColourMatrix, FieldOrder, FrameFormat, Planes, Primaries, Range, RawFormat, Transfer,
+};
 pub use sequence::Sequence;
 
 use std::path::Path;
@@ -22,7 +24,9 @@ use std::path::Path;
 use self::decoded::Decoded;
 use self::timing::{FRAME_TICKS, Span};
 use super::{Container, FrameBuffer, RawReader, Size};
-use crate::pipeline::{Input, Probe, Stop, is_standard_stream};
+use crate::ffmpeg::Probe;
+use crate::files::{Input, is_standard_stream};
+use crate::pipeline::Stop;
 use crate::standard::Rate;
 use crate::{Error, ErrorKind, Result};
 
@@ -39,11 +43,11 @@ pub struct Overrides {
 /// An open source.
 pub struct Video {
     /// The format of the frame most recently read, or of the first before any has been.
-    pub format: Format,
+    pub format: FrameFormat,
     /// When the frame most recently read is shown.
     pub span: Span,
     pub length: Length,
-    pub has_sound: bool,
+    pub has_audio: bool,
     /// How long after the start of its audio the first picture comes.
     pub delay_s: f64,
     /// The nominal rate by the source's own timestamps, whatever the user says.
@@ -78,7 +82,7 @@ impl Length {
 }
 
 impl Overrides {
-    fn apply(&self, format: &mut Format) {
+    fn apply(&self, format: &mut FrameFormat) {
         format.matrix = self.matrix.or(format.matrix);
         format.range = self.range.unwrap_or(format.range);
         format.field_order = self.field_order.unwrap_or(format.field_order);
@@ -104,7 +108,7 @@ impl Video {
         let format = &mut video.format;
         video.own_rate = format.rate;
         format.rate = overrides.rate.or(format.rate);
-        if let Some(rate) = format.rate.filter(|rate| !Format::RATES_HZ.contains(&rate.hz())) {
+        if let Some(rate) = format.rate.filter(|rate| !FrameFormat::RATES_HZ.contains(&rate.hz())) {
             return Err(Error::over_limit(format!(
                 "{} claims {rate} frames a second, which no video has; give input-rate",
                 if is_standard_stream(path) { "standard input".as_ref() } else { path }.display()
@@ -114,12 +118,12 @@ impl Video {
         Ok(Self { overrides: *overrides, ..video })
     }
 
-    fn new(format: Format, length: Length, frames: Frames) -> Self {
+    fn new(format: FrameFormat, length: Length, frames: Frames) -> Self {
         Self {
             format,
             span: Span::default(),
             length,
-            has_sound: false,
+            has_audio: false,
             delay_s: 0.0,
             own_rate: None,
             has_pulldown_flags: false,
@@ -150,7 +154,7 @@ impl Video {
             (Some(container), Some(_)) => Err(Error::invalid(format!(
                 "{name} is {container}, not raw frames; leave out input-format and input-size"
             ))),
-            (None, Some((format, size))) => Self::raw(input, Format::raw(format, size)?),
+            (None, Some((format, size))) => Self::raw(input, FrameFormat::raw(format, size)?),
             (Some(Container::Y4m), _) => Self::y4m(input, is_file.then_some(path)),
             _ if is_still => match still::read(&mut input) {
                 Ok((format, pixels)) => {
@@ -188,7 +192,7 @@ impl Video {
         Ok(Self { length, sequence: Some(sequence), ..video })
     }
 
-    fn raw(input: Input, format: Format) -> Result<Self> {
+    fn raw(input: Input, format: FrameFormat) -> Result<Self> {
         let frame_bytes = format.frame_bytes() as u64;
         if let Some(bytes) = input.length().filter(|bytes| bytes % frame_bytes != 0) {
             return Err(Error::malformed(format!(
@@ -237,7 +241,7 @@ impl Video {
         if format.has_alpha {
             alpha::flatten(&format, frame);
         }
-        self.format = Format { has_alpha: false, rate: self.format.rate, ..format };
+        self.format = FrameFormat { has_alpha: false, rate: self.format.rate, ..format };
         self.span = span;
         Ok(true)
     }
@@ -246,7 +250,7 @@ impl Video {
         &mut self,
         frame: &mut FrameBuffer,
         warn: &dyn Fn(&str),
-    ) -> Result<Option<(Format, Span)>> {
+    ) -> Result<Option<(FrameFormat, Span)>> {
         let (reader, format, fields, is_promised) = match &mut self.frames {
             Frames::Decoded(decoded) => return decoded.read(frame, warn),
             Frames::Stills(first, numbers, stop) => {
@@ -268,7 +272,7 @@ impl Video {
             Frames::Raw(reader) => (reader, self.format.clone(), 2, false),
             Frames::Y4m(reader, header) => match y4m::read_frame_mark(reader, header)? {
                 Some((field_order, fields)) => {
-                    (reader, Format { field_order, ..header.format.clone() }, fields, true)
+                    (reader, FrameFormat { field_order, ..header.format.clone() }, fields, true)
                 }
                 None => return Ok(None),
             },
@@ -284,7 +288,11 @@ impl Video {
 }
 
 /// Returns false if no whole frame is left.
-fn read_samples(reader: &mut RawReader, format: &Format, frame: &mut FrameBuffer) -> Result<bool> {
+fn read_samples(
+    reader: &mut RawReader,
+    format: &FrameFormat,
+    frame: &mut FrameBuffer,
+) -> Result<bool> {
     let bytes = format.frame_bytes();
     frame.resize(bytes.div_ceil(2), 0);
     match format.depth {
@@ -300,7 +308,7 @@ fn is_motion_jpeg(path: &Path) -> bool {
     })
 }
 
-fn cut_short(reader: &RawReader, format: &Format) -> Error {
+fn cut_short(reader: &RawReader, format: &FrameFormat) -> Error {
     Error::malformed(format!(
         "{} ends {} bytes into a frame of {}; it was cut short, or its size or format is not as stated",
         reader.name(),

@@ -4,9 +4,9 @@ use std::io::{Cursor, Read};
 
 use image::{DynamicImage, ImageDecoder, ImageReader};
 
-use super::format::{Format, Planes};
+use super::format::{FrameFormat, Planes};
+use crate::files::Input;
 use crate::picture::Size;
-use crate::pipeline::Input;
 use crate::{Error, Result};
 
 const PNG_START: &[u8] = b"\x89PNG\r\n\x1a\n";
@@ -18,7 +18,7 @@ pub fn is_png_or_jpeg(head: &[u8]) -> bool {
 
 /// Decodes to 16-bit RGB, the right way up, with anything transparent laid over black. The error
 /// is `Unsupported` for a valid file that needs ffmpeg.
-pub fn read(input: &mut Input) -> Result<(Format, Vec<u16>)> {
+pub fn read(input: &mut Input) -> Result<(FrameFormat, Vec<u16>)> {
     const MAX_FILE_BYTES: u64 = 1 << 30;
     let name = input.name().to_owned();
     let mut bytes = Vec::new();
@@ -35,7 +35,7 @@ pub fn read(input: &mut Input) -> Result<(Format, Vec<u16>)> {
     let mut decoder =
         reader.map_err(|cause| Error::io("read", &name, cause))?.into_decoder().map_err(damaged)?;
     let format = |(width, height): (u32, u32)| {
-        Format::new(Size::new(width as usize, height as usize), Planes::Rgb, 16)
+        FrameFormat::new(Size::new(width as usize, height as usize), Planes::Rgb, 16)
     };
     // The size is checked before any memory is given to the pixels.
     format(decoder.dimensions()).map_err(|error| error.at(&name))?;
@@ -43,7 +43,8 @@ pub fn read(input: &mut Input) -> Result<(Format, Vec<u16>)> {
     let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
     image.apply_orientation(orientation);
 
-    let format = Format { pixel_aspect: Some(1.0), ..format((image.width(), image.height()))? };
+    let format =
+        FrameFormat { pixel_aspect: Some(1.0), ..format((image.width(), image.height()))? };
     if !image.color().has_alpha() {
         return Ok((format, image.into_rgb16().into_raw()));
     }

@@ -1,13 +1,13 @@
 //! Works out each decoded frame's format from what the frame and its container say.
 
-use super::layout::Layout;
-use super::{ColourMatrix, FieldOrder, Format, Planes, Primaries, Range, Transfer};
+use super::layout::PixelLayout;
+use super::{ColourMatrix, FieldOrder, FrameFormat, Planes, Primaries, Range, Transfer};
 use crate::Result;
+use crate::ffmpeg::{ColourTags, FrameInfo, Probe, Stream};
 use crate::picture::Size;
-use crate::pipeline::{ColourTags, FrameInfo, Probe, Stream};
 
 pub struct Describer {
-    layout: Layout,
+    layout: PixelLayout,
     stream_tags: ColourTags,
     quarter_turns: i64,
     is_still: bool,
@@ -18,7 +18,7 @@ pub struct Describer {
 }
 
 impl Describer {
-    pub fn new(probe: &Probe, stream: &Stream, layout: Layout) -> Self {
+    pub fn new(probe: &Probe, stream: &Stream, layout: PixelLayout) -> Self {
         // ffmpeg writes `tb` for video whose top field is shown first, and `bt` for the bottom.
         let order = match stream.field_order.as_str() {
             "tt" | "tb" => Some(FieldOrder::TopFirst),
@@ -44,14 +44,14 @@ impl Describer {
     }
 
     /// The format as far as the frame's size in bytes depends on it.
-    pub fn storage(&self, frame: &FrameInfo) -> Result<Format> {
-        let Layout { planes, depth, has_alpha, .. } = self.layout;
-        let format = Format::new(Size::new(frame.width, frame.height), planes, depth)?;
-        Ok(Format { has_alpha, ..format })
+    pub fn storage(&self, frame: &FrameInfo) -> Result<FrameFormat> {
+        let PixelLayout { planes, depth, has_alpha, .. } = self.layout;
+        let format = FrameFormat::new(Size::new(frame.width, frame.height), planes, depth)?;
+        Ok(FrameFormat { has_alpha, ..format })
     }
 
     /// Call it for each frame in turn.
-    pub fn format(&mut self, frame: &FrameInfo) -> Result<Format> {
+    pub fn format(&mut self, frame: &FrameInfo) -> Result<FrameFormat> {
         let mut format = self.storage(frame)?;
         let tags = [&frame.colour, &self.stream_tags];
         let is_full = format.planes == Planes::Grey || frame.pixel_format.starts_with("yuvj");

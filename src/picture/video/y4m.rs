@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::format::{FieldOrder, Format, Planes, Range};
+use super::format::{FieldOrder, FrameFormat, Planes, Range};
 use crate::picture::{RawReader, Size};
 use crate::standard::Rate;
 use crate::{Error, Result};
@@ -15,7 +15,7 @@ pub const FRAME_MARK: &str = "FRAME\n";
 const LONGEST_LINE: usize = 4096;
 
 pub struct Header {
-    pub format: Format,
+    pub format: FrameFormat,
     /// Whether each frame states its own scanning.
     pub is_mixed: bool,
 }
@@ -120,7 +120,7 @@ fn parse_header(line: &str) -> Result<Header> {
             "Y4M colour format {colours:?} is not supported; convert it to 444p16"
         ))
     })?;
-    let mut format = Format::new(Size::new(side("W")?, side("H")?), planes, depth)?;
+    let mut format = FrameFormat::new(Size::new(side("W")?, side("H")?), planes, depth)?;
     format.has_alpha = colours == "444alpha";
     format.rate = ratio("F");
     format.pixel_aspect = ratio("A").map(Rate::hz);

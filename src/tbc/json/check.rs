@@ -1,7 +1,7 @@
 //! Finds the impossible values in parsed JSON, before they are dropped or replaced.
 
 use super::read::{Audio, FieldKeys, Video};
-use crate::tbc::Field;
+use crate::tbc::FieldMetadata;
 use crate::tbc::impossible::{ImpossibleValues, Quantity};
 
 pub fn check_capture(video: &Video, audio: Option<&Audio>, found: &mut ImpossibleValues) {
@@ -75,7 +75,7 @@ pub fn check_field(index: usize, keys: &FieldKeys, found: &mut ImpossibleValues)
 /// repeat a field.
 pub fn check_sequence_numbers(
     numbers: &[Option<f64>],
-    fields: &[Field],
+    fields: &[FieldMetadata],
     found: &mut ImpossibleValues,
 ) {
     let given = numbers.iter().enumerate().filter_map(|(index, number)| Some((index, (*number)?)));
@@ -85,7 +85,7 @@ pub fn check_sequence_numbers(
     for (index, number) in given {
         let error = (number - index as f64 - usual_start).abs();
         let mut neighbours = fields[index.saturating_sub(1)..].iter().take(3);
-        if error != 0.0 && !(error <= 2.0 && neighbours.any(Field::marks_repeat)) {
+        if error != 0.0 && !(error <= 2.0 && neighbours.any(FieldMetadata::marks_repeat)) {
             found.add(Some(index), "sequence number", number as f32);
         }
     }

@@ -2,9 +2,10 @@
 
 mod check;
 mod finite;
+mod original;
 mod read;
 mod write;
 
-pub use write::write;
-
+pub use original::JsonOriginal;
 pub use read::read;
+pub use write::write;

@@ -8,14 +8,23 @@ use serde::de::{self, Deserializer};
 
 use super::check::{check_capture, check_field, check_sequence_numbers};
 use super::finite::Finite;
-use crate::standard::System;
-use crate::tbc::loose::{self, Flaw, Loose};
-use crate::tbc::{Capture, Decoder, Field, ImpossibleValues, Metadata, PcmAudio, VitsMetrics};
+use crate::standard::{ColourEncoding, System};
+use crate::tbc::loose::{self, Cause, LooseNumber};
+use crate::tbc::{
+    CaptureMetadata, Decoder, FieldMetadata, ImpossibleValues, Metadata, PcmAudio, VitsMetrics,
+};
 use crate::text::unicode_stream;
 
-pub fn read(file: impl Read) -> Result<Metadata, Flaw> {
-    let document: Document =
-        serde_json::from_reader(BufReader::new(Finite::new(unicode_stream(file))))?;
+/// Standard JSON in UTF-8, from a sidecar as any tool has saved it.
+pub fn json_stream(file: impl Read) -> impl Read {
+    BufReader::new(Finite::new(unicode_stream(file)))
+}
+
+pub fn read(file: impl Read) -> Result<Metadata, Cause> {
+    let document: Document = serde_json::from_reader(json_stream(file))?;
+    if document.fields.fields.len() > loose::MAX_FIELDS {
+        return Err(loose::too_many_fields());
+    }
     let video = document.video_parameters;
     let Fields { fields, sequence_numbers, mut impossible } = document.fields;
     check_capture(&video, document.pcm_audio_parameters.as_ref(), &mut impossible);
@@ -30,7 +39,7 @@ pub fn read(file: impl Read) -> Result<Metadata, Flaw> {
     };
     let text = |text: Option<String>| text.filter(|text| !text.is_empty());
     let notes = text(video.tape_format);
-    let capture = Capture {
+    let capture = CaptureMetadata {
         system,
         decoder: if notes.is_some() { Decoder::VhsDecode } else { Decoder::LdDecode },
         git_branch: text(video.git_branch),
@@ -45,7 +54,7 @@ pub fn read(file: impl Read) -> Result<Metadata, Flaw> {
         is_subcarrier_locked: video
             .is_subcarrier_locked
             .0
-            .map_or(system == System::Ntsc, |flag| flag != 0.0),
+            .map_or(system.colour_encoding() == ColourEncoding::Ntsc, |flag| flag != 0.0),
         is_widescreen: video.is_widescreen.flag(),
         white: video.white16b_ire.required("white level")?,
         black: video.black16b_ire.required("black level")?,
@@ -59,10 +68,14 @@ pub fn read(file: impl Read) -> Result<Metadata, Flaw> {
                 sample_rate_hz: audio.sample_rate.audio_rate_hz(system)?,
             })
         }),
-        impossible,
+        origin: Default::default(),
     };
-    let field_count = video.number_of_sequential_fields.whole().unwrap_or(fields.len() as u64);
-    Ok(Metadata { capture, field_count, fields })
+    Ok(Metadata {
+        capture,
+        stated_field_count: video.number_of_sequential_fields.whole(),
+        fields,
+        impossible,
+    })
 }
 
 #[derive(Deserialize)]
@@ -78,38 +91,38 @@ struct Document {
 #[serde(default, rename_all = "camelCase")]
 pub struct Video {
     pub system: Option<String>,
-    pub is_source_pal: Loose,
+    pub is_source_pal: LooseNumber,
     pub git_branch: Option<String>,
     pub git_commit: Option<String>,
     pub tape_format: Option<String>,
-    pub sample_rate: Loose,
-    pub field_width: Loose,
-    pub field_height: Loose,
-    pub number_of_sequential_fields: Loose,
-    pub active_video_start: Loose,
-    pub active_video_end: Loose,
-    pub colour_burst_start: Loose,
-    pub colour_burst_end: Loose,
-    pub is_mapped: Loose,
-    pub is_subcarrier_locked: Loose,
-    pub is_widescreen: Loose,
-    pub white16b_ire: Loose,
-    pub black16b_ire: Loose,
-    pub blanking16b_ire: Loose,
+    pub sample_rate: LooseNumber,
+    pub field_width: LooseNumber,
+    pub field_height: LooseNumber,
+    pub number_of_sequential_fields: LooseNumber,
+    pub active_video_start: LooseNumber,
+    pub active_video_end: LooseNumber,
+    pub colour_burst_start: LooseNumber,
+    pub colour_burst_end: LooseNumber,
+    pub is_mapped: LooseNumber,
+    pub is_subcarrier_locked: LooseNumber,
+    pub is_widescreen: LooseNumber,
+    pub white16b_ire: LooseNumber,
+    pub black16b_ire: LooseNumber,
+    pub blanking16b_ire: LooseNumber,
 }
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Audio {
-    pub bits: Loose,
-    pub is_signed: Loose,
-    pub is_little_endian: Loose,
-    pub sample_rate: Loose,
+    pub bits: LooseNumber,
+    pub is_signed: LooseNumber,
+    pub is_little_endian: LooseNumber,
+    pub sample_rate: LooseNumber,
 }
 
 #[derive(Default)]
 struct Fields {
-    fields: Vec<Field>,
+    fields: Vec<FieldMetadata>,
     sequence_numbers: Vec<Option<f64>>,
     impossible: ImpossibleValues,
 }
@@ -130,7 +143,10 @@ impl<'de> de::Visitor<'de> for Fields {
     /// Each is converted as soon as it is parsed, since the parsed form is several times the size.
     fn visit_seq<A: de::SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
         while let Some(keys) = list.next_element::<FieldKeys>()? {
-            loose::ensure_room_for_field(self.fields.len()).map_err(de::Error::custom)?;
+            // Fields past the limit are not kept, and `read` reports them.
+            if self.fields.len() > loose::MAX_FIELDS {
+                continue;
+            }
             check_field(self.fields.len(), &keys, &mut self.impossible);
             self.sequence_numbers.push(keys.seq_no.0);
             self.fields.push(keys.into());
@@ -142,20 +158,20 @@ impl<'de> de::Visitor<'de> for Fields {
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct FieldKeys {
-    pub seq_no: Loose,
-    pub is_first_field: Loose,
+    pub seq_no: LooseNumber,
+    pub is_first_field: LooseNumber,
     #[serde(rename = "fieldPhaseID")]
-    pub phase_id: Loose,
+    pub phase_id: LooseNumber,
     #[serde(rename = "medianBurstIRE")]
-    pub median_burst_ire: Loose,
-    pub sync_conf: Loose,
-    pub pad: Loose,
-    pub is_duplicate_field: Loose,
-    pub audio_samples: Loose,
-    pub decode_faults: Loose,
-    pub disk_loc: Loose,
-    pub file_loc: Loose,
-    pub efm_t_values: Loose,
+    pub median_burst_ire: LooseNumber,
+    pub sync_conf: LooseNumber,
+    pub pad: LooseNumber,
+    pub is_duplicate_field: LooseNumber,
+    pub audio_samples: LooseNumber,
+    pub decode_faults: LooseNumber,
+    pub disk_loc: LooseNumber,
+    pub file_loc: LooseNumber,
+    pub efm_t_values: LooseNumber,
     pub ntsc: Option<Group>,
     pub vits_metrics: Option<Group>,
     pub vbi: Option<Group>,
@@ -168,26 +184,26 @@ pub struct FieldKeys {
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Group {
-    pub is_fm_code_data_valid: Loose,
-    pub fm_code_data: Loose,
-    pub field_flag: Loose,
-    pub is_video_id_data_valid: Loose,
-    pub video_id_data: Loose,
-    pub white_flag: Loose,
+    pub is_fm_code_data_valid: LooseNumber,
+    pub fm_code_data: LooseNumber,
+    pub field_flag: LooseNumber,
+    pub is_video_id_data_valid: LooseNumber,
+    pub video_id_data: LooseNumber,
+    pub white_flag: LooseNumber,
     #[serde(rename = "wSNR")]
-    pub white_snr: Loose,
+    pub white_snr: LooseNumber,
     #[serde(rename = "bPSNR")]
-    pub black_psnr: Loose,
-    pub vbi_data: Vec<Loose>,
-    pub vitc_data: Vec<Loose>,
-    pub data0: Loose,
-    pub data1: Loose,
-    pub field_line: Vec<Loose>,
-    pub startx: Vec<Loose>,
-    pub endx: Vec<Loose>,
+    pub black_psnr: LooseNumber,
+    pub vbi_data: Vec<LooseNumber>,
+    pub vitc_data: Vec<LooseNumber>,
+    pub data0: LooseNumber,
+    pub data1: LooseNumber,
+    pub field_line: Vec<LooseNumber>,
+    pub startx: Vec<LooseNumber>,
+    pub endx: Vec<LooseNumber>,
 }
 
-impl From<FieldKeys> for Field {
+impl From<FieldKeys> for FieldMetadata {
     fn from(keys: FieldKeys) -> Self {
         let ntsc = keys.ntsc.unwrap_or_default();
         let lost = keys.drop_outs.unwrap_or_default();
@@ -220,24 +236,25 @@ impl From<FieldKeys> for Field {
             dropouts: dropouts
                 .filter_map(|((line, start), end)| loose::dropout(line, start, end))
                 .collect(),
+            origin: Default::default(),
         }
     }
 }
 
 /// ld-decode lists only the words that it found, without their lines. Line 16 is the one most often
 /// blank, so a short list is taken to be the last lines.
-fn last_words<T: TryFrom<i64> + Default, const N: usize>(words: &[Loose]) -> Option<[T; N]> {
+fn last_words<T: TryFrom<i64> + Default, const N: usize>(words: &[LooseNumber]) -> Option<[T; N]> {
     let word = |index: usize| words.get((index + words.len()).checked_sub(N)?)?.whole();
     (!words.is_empty()).then(|| std::array::from_fn(|index| word(index).unwrap_or_default()))
 }
 
-impl<'de> Deserialize<'de> for Loose {
+impl<'de> Deserialize<'de> for LooseNumber {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(Self(None))
     }
 }
 
-impl de::Visitor<'_> for Loose {
+impl de::Visitor<'_> for LooseNumber {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {

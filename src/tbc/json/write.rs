@@ -2,38 +2,97 @@
 
 use std::io::{self, BufWriter, Write};
 
+use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
-use crate::tbc::{Capture, Dropout, Field, NtscCodes};
+use super::original::Members;
+use crate::tbc::{CaptureMetadata, Dropout, FieldMetadata, NtscCodes};
 
 /// Writes one field at a time, so memory does not grow with the length.
 pub fn write(
     out: impl Write,
-    capture: &Capture,
+    capture: &CaptureMetadata,
     count: u64,
-    fields: &mut dyn Iterator<Item = Field>,
+    fields: &mut dyn Iterator<Item = FieldMetadata>,
 ) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     out.write_all(br#"{"fields":["#)?;
     for (index, field) in (0..count).zip(fields) {
         let comma = if index > 0 { "," } else { "" };
-        write!(out, "{comma}{}", field_object(index, &field))?;
+        write!(out, "{comma}{}", field_text(index, &field).map_err(io::Error::other)?)?;
     }
     out.write_all(b"]")?;
-    if let Some(audio) = capture.audio {
-        let parameters = json!({
+    for (key, value) in top_members(capture, count).map_err(io::Error::other)? {
+        write!(out, ",{}:{value}", Value::from(key))?;
+    }
+    out.write_all(b"}")?;
+    out.flush()
+}
+
+fn field_text(index: u64, field: &FieldMetadata) -> crate::Result<String> {
+    let origin = &field.origin;
+    if let Some(original) = &origin.original
+        && let Some(json) = original.usable_json()
+        && let Some(text) = json.field_text(origin.index)?
+        && let Some(old) = original.field(origin.index)?
+    {
+        if origin.index == index && old == *field {
+            return Ok(text);
+        }
+        let members = serde_json::from_str(&text).unwrap_or_default();
+        let (old, new) = (field_object(origin.index, &old), field_object(index, field));
+        return Ok(raw(&with_changes(members, &old, &new)).to_string());
+    }
+    Ok(field_object(index, field).to_string())
+}
+
+/// Everything but the fields.
+fn top_members(capture: &CaptureMetadata, count: u64) -> crate::Result<Members> {
+    let new = top_object(capture, Some(count));
+    if let Some(original) = &capture.origin.original
+        && let Some(json) = original.usable_json()
+    {
+        return Ok(with_changes(json.top()?.clone(), &top_object(&original.capture, None), &new));
+    }
+    Ok(with_changes(Members::new(), &Value::Null, &new))
+}
+
+/// Makes the changes from `old` to `new` in `members`, and leaves everything else as its text was.
+fn with_changes(mut members: Members, old: &Value, new: &Value) -> Members {
+    let objects = [old, new].into_iter().filter_map(Value::as_object);
+    let keys: std::collections::BTreeSet<_> = objects.flat_map(|object| object.keys()).collect();
+    for key in keys.into_iter().filter(|key| old[key] != new[key]) {
+        let inner =
+            members.remove(key).and_then(|text| serde_json::from_str::<Members>(text.get()).ok());
+        let value = match inner {
+            Some(inner) if old[key].is_object() || new[key].is_object() => {
+                let inner = with_changes(inner, &old[key], &new[key]);
+                (!inner.is_empty()).then(|| raw(&inner))
+            }
+            _ => (!new[key].is_null()).then(|| raw(&new[key])),
+        };
+        members.extend(value.map(|value| (key.clone(), value)));
+    }
+    members
+}
+
+fn raw(value: &impl serde::Serialize) -> Box<RawValue> {
+    to_raw_value(value).expect("its keys are text")
+}
+
+fn top_object(capture: &CaptureMetadata, count: Option<u64>) -> Value {
+    without_nulls(json!({
+        "pcmAudioParameters": capture.audio.map(|audio| json!({
             "bits": audio.bits,
             "isLittleEndian": audio.is_little_endian,
             "isSigned": audio.is_signed,
             "sampleRate": real(audio.sample_rate_hz),
-        });
-        write!(out, r#","pcmAudioParameters":{parameters}"#)?;
-    }
-    write!(out, r#","videoParameters":{}}}"#, video_parameters(capture, count))?;
-    out.flush()
+        })),
+        "videoParameters": video_parameters(capture, count),
+    }))
 }
 
-fn video_parameters(capture: &Capture, fields: u64) -> Value {
+fn video_parameters(capture: &CaptureMetadata, fields: Option<u64>) -> Value {
     without_nulls(json!({
         "activeVideoEnd": capture.active.end,
         "activeVideoStart": capture.active.start,
@@ -56,7 +115,7 @@ fn video_parameters(capture: &Capture, fields: u64) -> Value {
     }))
 }
 
-fn field_object(index: u64, field: &Field) -> Value {
+fn field_object(index: u64, field: &FieldMetadata) -> Value {
     let column = |part: fn(&Dropout) -> usize| field.dropouts.iter().map(part).collect::<Value>();
     let ntsc = field.ntsc;
     without_nulls(json!({

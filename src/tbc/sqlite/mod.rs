@@ -1,9 +1,11 @@
 //! `NAME.tbc.db`.
 
 mod check;
+mod database;
 mod read;
+mod record;
+mod rows;
 mod write;
 
+pub use database::Database;
 pub use write::{create, write};
-
-pub use read::read;

@@ -1,138 +1,258 @@
-//! Writes the eight tables. As in ld-tools, −1 stands for a number that is not known.
+//! Writes a database. Metadata that was read from one keeps its schema and its unknown values.
 
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use rusqlite::types::Value;
-use rusqlite::{Connection, ErrorCode, params, params_from_iter};
+use rusqlite::{Connection, ErrorCode, params_from_iter};
 
-use crate::standard::System;
-use crate::tbc::{Capture, Decoder, Field};
+use super::Database;
+use super::record::{Record, Table, quoted};
+use super::rows::{CAPTURE_TABLES, Cells, FIELD_TABLES, capture_rows, field_rows};
+use crate::tbc::loose::Cause;
+use crate::tbc::origin::{Origin, Original};
+use crate::tbc::{CaptureMetadata, FieldMetadata};
 
 /// Fills the empty file at `path`.
 pub fn write(
     path: &Path,
-    capture: &Capture,
+    capture: &CaptureMetadata,
     count: u64,
-    fields: &mut dyn Iterator<Item = Field>,
+    fields: &mut dyn Iterator<Item = FieldMetadata>,
 ) -> io::Result<()> {
-    let mut schema = include_str!("schema.sql").to_owned();
-    if capture.system == System::PalM {
-        // The tools' schema allows only PAL_M, but the tools themselves read only PAL-M.
-        schema = schema.replace("'PAL_M'", "'PAL_M','PAL-M'");
-    }
-    create(path, &schema, |db| {
-        insert_capture(db, capture, count as i64)?;
-        (0..count).zip(fields).try_for_each(|(index, field)| insert_field(db, index as i64, &field))
+    create(path, |connection| {
+        let mut target = Target { connection, capture_id: Value::Integer(1), sources: Vec::new() };
+        match source(&capture.origin) {
+            Some((original, database)) => {
+                target.copy_capture(original, database, capture, count)?
+            }
+            None => target.write_capture(capture, count)?,
+        }
+        for (index, field) in (0..count).zip(fields) {
+            target.write_field(index, &field)?;
+        }
+        source(&capture.origin).map_or(Ok(()), |(_, database)| target.copy_definitions(database))
     })
 }
 
-/// Gives the empty file at `path` its tables and then its rows.
-pub fn create(
-    path: &Path,
-    schema: &str,
-    insert: impl FnOnce(&Connection) -> rusqlite::Result<()>,
-) -> io::Result<()> {
+/// Runs `fill` on the empty file at `path`, in one transaction.
+pub fn create(path: &Path, fill: impl FnOnce(&Connection) -> Result<(), Cause>) -> io::Result<()> {
     // SQLite would take a relative name that starts with "file:" for a URI.
     let path = std::path::absolute(path)?;
-    let fill = || {
-        let db = Connection::open(path)?;
-        // The file is only renamed into place once whole, so it needs no journal.
-        db.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
-        db.execute_batch(schema)?;
-        insert(&db)?;
-        db.execute_batch("COMMIT")?;
-        db.close().map_err(|(_, error)| error)
+    let write = || -> Result<(), Cause> {
+        let connection = Connection::open(path)?;
+        connection.set_prepared_statement_cache_capacity(64);
+        // The file is renamed into place only when whole, so it needs no journal. Rows are copied
+        // as they were, even if they break a constraint.
+        connection.execute_batch(
+            "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF;
+             PRAGMA ignore_check_constraints = ON; BEGIN",
+        )?;
+        fill(&connection)?;
+        connection.execute_batch("COMMIT")?;
+        Ok(connection.close().map_err(|(_, error)| error)?)
     };
-    fill().map_err(|error| match error.sqlite_error_code() {
-        Some(ErrorCode::DiskFull) => io::Error::new(io::ErrorKind::StorageFull, error),
-        _ => io::Error::other(error),
+    write().map_err(|cause| {
+        match cause.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
+            Some(ErrorCode::DiskFull) => io::Error::new(io::ErrorKind::StorageFull, cause),
+            _ => io::Error::other(cause),
+        }
     })
 }
 
-fn insert_capture(db: &Connection, capture: &Capture, fields: i64) -> rusqlite::Result<()> {
-    let system = capture.system.to_string();
-    let decoder = match capture.decoder {
-        Decoder::LdDecode => "ld-decode",
-        Decoder::VhsDecode => "vhs-decode",
-    };
-    db.execute(
-        "INSERT INTO capture VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        params![
-            system,
-            decoder,
-            capture.git_branch,
-            capture.git_commit,
-            capture.sample_rate_hz,
-            capture.active.start as i64,
-            capture.active.end as i64,
-            capture.field_width as i64,
-            capture.field_height as i64,
-            fields,
-            capture.burst.start as i64,
-            capture.burst.end as i64,
-            capture.is_mapped,
-            capture.is_subcarrier_locked,
-            capture.is_widescreen,
-            capture.white,
-            capture.black,
-            capture.blanking.map_or(-1, i64::from),
-            capture.notes,
-        ],
-    )?;
-    if let Some(audio) = capture.audio {
-        db.execute(
-            "INSERT INTO pcm_audio_parameters VALUES (1, ?, ?, ?, ?)",
-            params![audio.bits, audio.is_signed, audio.is_little_endian, audio.sample_rate_hz],
-        )?;
-    }
-    Ok(())
+fn source(origin: &Origin) -> Option<(&Arc<Original>, &Database)> {
+    let original = origin.original.as_ref()?;
+    Some((original, original.database.as_ref()?))
 }
 
-fn insert_field(db: &Connection, id: i64, field: &Field) -> rusqlite::Result<()> {
-    let insert = |table: &str, values: &[Value]| {
-        let slots = ", ?".repeat(values.len());
-        let mut statement =
-            db.prepare_cached(&format!("INSERT INTO {table} VALUES (1, ?{slots})"))?;
-        statement.execute(params_from_iter([&id.into()].into_iter().chain(values))).map(drop)
+/// The tools' schema allows only `PAL_M`, but ld-tools read only `PAL-M`. So a system name that the
+/// schema lacks is added to it.
+fn standard_schema(capture: &CaptureMetadata) -> String {
+    let (schema, name) = (include_str!("schema.sql"), format!("'{}'", capture.system));
+    if schema.contains(&name) {
+        schema.into()
+    } else {
+        schema.replace("'PAL_M'", &format!("'PAL_M',{name}"))
+    }
+}
+
+/// The database that is being written.
+struct Target<'a> {
+    connection: &'a Connection,
+    capture_id: Value,
+    /// The captures whose tables and columns it already has.
+    sources: Vec<Arc<Original>>,
+}
+
+impl Target<'_> {
+    fn write_capture(&self, capture: &CaptureMetadata, count: u64) -> Result<(), Cause> {
+        self.connection.execute_batch(&standard_schema(capture))?;
+        for table in CAPTURE_TABLES {
+            for row in capture_rows(table, capture, Some(count)) {
+                self.insert(table, with_cells(row, [("capture_id", self.capture_id.clone())]))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Copies the schema and every row that belongs to no field.
+    fn copy_capture(
+        &mut self,
+        original: &Arc<Original>,
+        database: &Database,
+        capture: &CaptureMetadata,
+        count: u64,
+    ) -> Result<(), Cause> {
+        self.add_source(original, database)?;
+        let standard = Connection::open_in_memory()?;
+        standard.execute_batch(&standard_schema(capture))?;
+        self.add_tables(&Table::all(&standard)?)?;
+
+        for table in CAPTURE_TABLES {
+            let mut stored = Vec::new();
+            database.each_row(table, |row| {
+                stored.push(row);
+                Ok(())
+            })?;
+            let id = stored
+                .first()
+                .and_then(|row| row.value("capture_id"))
+                .filter(|_| table == "capture");
+            self.capture_id = id.unwrap_or(&self.capture_id).clone();
+            let old = capture_rows(table, &original.capture, None);
+            for row in with_changes(&stored, &old, capture_rows(table, capture, Some(count))) {
+                self.insert(table, with_cells(row, [("capture_id", self.capture_id.clone())]))?;
+            }
+        }
+        let is_standard =
+            |name: &str| CAPTURE_TABLES.contains(&name) || FIELD_TABLES.contains(&name);
+        for table in database.tables.iter().filter(|table| !is_standard(&table.name)) {
+            database.each_row(&table.name, |row| {
+                // A row of a field is copied with that field, under its new number.
+                let is_of_field =
+                    row.number("field_id").whole().is_some_and(|id: u64| id < original.field_count);
+                if is_of_field { Ok(()) } else { self.insert(&table.name, row.cells()) }
+            })?;
+        }
+        Ok(())
+    }
+
+    fn write_field(&mut self, index: u64, field: &FieldMetadata) -> Result<(), Cause> {
+        let keys =
+            [("capture_id", self.capture_id.clone()), ("field_id", Value::Integer(index as i64))];
+        let source = source(&field.origin);
+        let mut old = None;
+        if let Some((original, database)) = source {
+            self.add_source(original, database)?;
+            old = database.field(field.origin.index)?;
+            for table in
+                database.tables.iter().filter(|table| !FIELD_TABLES.contains(&table.name.as_str()))
+            {
+                for row in database.rows_of_field(table, field.origin.index)? {
+                    let keys = keys.iter().filter(|(column, _)| table.position(column).is_some());
+                    self.insert(&table.name, with_cells(row.cells(), keys.cloned()))?;
+                }
+            }
+        }
+        for table in FIELD_TABLES {
+            let stored = source.and_then(|(_, database)| {
+                Some(database.rows_of_field(database.table(table)?, field.origin.index))
+            });
+            let stored = stored.transpose()?.unwrap_or_default();
+            let old = old.as_ref().map_or_else(Vec::new, |old| field_rows(table, old));
+            for row in with_changes(&stored, &old, field_rows(table, field)) {
+                self.insert(table, with_cells(row, keys.clone()))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_source(&mut self, original: &Arc<Original>, database: &Database) -> Result<(), Cause> {
+        if !self.sources.iter().any(|known| Arc::ptr_eq(known, original)) {
+            self.sources.push(original.clone());
+            self.add_tables(&database.tables)?;
+        }
+        Ok(())
+    }
+
+    /// Creates whichever of these tables and columns are missing.
+    fn add_tables(&self, tables: &[Arc<Table>]) -> Result<(), Cause> {
+        let existing = Table::all(self.connection)?;
+        for table in tables {
+            let Some(existing) = existing.iter().find(|existing| existing.name == table.name)
+            else {
+                // Unlike `execute_batch`, this refuses a second statement in text from a file.
+                self.connection.execute(&table.sql, [])?;
+                continue;
+            };
+            for column in
+                table.columns.iter().filter(|column| existing.position(&column.name).is_none())
+            {
+                let (table, column) = (quoted(&table.name), quoted(&column.name));
+                self.connection.execute(&format!("ALTER TABLE {table} ADD COLUMN {column}"), [])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Copies the version, indexes, views and triggers. They come last, so that no trigger fires.
+    fn copy_definitions(&self, database: &Database) -> Result<(), Cause> {
+        database.with_connection(|source| {
+            for pragma in ["user_version", "application_id"] {
+                let value: i32 = source.pragma_query_value(None, pragma, |row| row.get(0))?;
+                self.connection.pragma_update(None, pragma, value)?;
+            }
+            let mut query = source.prepare(
+                "SELECT sql FROM sqlite_master WHERE type != 'table' AND sql IS NOT NULL",
+            )?;
+            for sql in query.query_map([], |row| row.get::<_, String>(0))? {
+                self.connection.execute(&sql?, [])?;
+            }
+            Ok(())
+        })
+    }
+
+    fn insert(&self, table: &str, row: Cells) -> Result<(), Cause> {
+        let columns: Vec<_> = row.iter().map(|(column, _)| quoted(column)).collect();
+        let slots = vec!["?"; row.len()].join(",");
+        let sql = format!("INSERT INTO {} ({}) VALUES ({slots})", quoted(table), columns.join(","));
+        self.connection
+            .prepare_cached(&sql)?
+            .execute(params_from_iter(row.iter().map(|(_, value)| value)))?;
+        Ok(())
+    }
+}
+
+/// The rows to write in place of `stored`, which were read as `old` and have since become `new`.
+fn with_changes<'a>(stored: &'a [Record], old: &[Cells], new: Vec<Cells<'a>>) -> Vec<Cells<'a>> {
+    if old == new && !stored.is_empty() {
+        return stored.iter().map(Record::cells).collect();
+    }
+    let is_dropouts = stored.first().is_some_and(|row| row.table.name == "drop_outs");
+    let change = |row: Cells<'a>| {
+        // A field has many dropouts, and only one that is still the same keeps its other columns.
+        let is_same = |stored: &&Record| {
+            !is_dropouts || row.iter().all(|(column, value)| stored.value(column) == Some(value))
+        };
+        let Some(stored) = stored.iter().find(is_same) else { return row };
+        let is_changed = |cell: &(&str, Value)| {
+            !is_dropouts && !old.first().is_some_and(|old| old.contains(cell))
+        };
+        with_cells(stored.cells(), row.into_iter().filter(is_changed))
     };
-    let ntsc = field.ntsc;
-    insert(
-        "field_record",
-        &[
-            field.audio_samples.into(),
-            field.decode_faults.map_or(-1, i64::from).into(),
-            field.disk_location.unwrap_or(-1.0).into(),
-            field.efm_t_values.map_or(-1, i64::from).into(),
-            field.phase_id.into(),
-            field.file_location.map_or(-1, |samples| samples as i64).into(),
-            field.is_first_field.into(),
-            field.median_burst_ire.into(),
-            field.is_padding.into(),
-            field.sync_confidence.into(),
-            ntsc.fm_code.is_some().into(),
-            ntsc.fm_code.unwrap_or(0).into(),
-            ntsc.field_flag.into(),
-            ntsc.video_id.is_some().into(),
-            ntsc.video_id.unwrap_or(0).into(),
-            ntsc.white_flag.into(),
-        ],
-    )?;
-    if let Some(vits) = field.vits {
-        insert("vits_metrics", &[vits.white_snr_db.into(), vits.black_psnr_db.into()])?;
+    new.into_iter().map(change).collect()
+}
+
+fn with_cells<'a>(
+    mut row: Cells<'a>,
+    cells: impl IntoIterator<Item = (&'a str, Value)>,
+) -> Cells<'a> {
+    for (column, value) in cells {
+        match row.iter_mut().find(|(found, _)| *found == column) {
+            Some(cell) => cell.1 = value,
+            None => row.push((column, value)),
+        }
     }
-    if let Some(words) = field.vbi {
-        insert("vbi", &words.map(Value::from))?;
-    }
-    if let Some(bytes) = field.vitc {
-        insert("vitc", &bytes.map(Value::from))?;
-    }
-    if let Some(bytes) = field.caption {
-        insert("closed_caption", &bytes.map(Value::from))?;
-    }
-    for dropout in &field.dropouts {
-        let columns = [dropout.samples.start, dropout.samples.end, dropout.field_line];
-        insert("drop_outs", &columns.map(|column| Value::from(column as i64)))?;
-    }
-    Ok(())
+    row
 }

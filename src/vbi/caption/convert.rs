@@ -4,7 +4,8 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use super::MAX_BYTES;
-use crate::pipeline::{Probe, Stop};
+use crate::ffmpeg::Probe;
+use crate::pipeline::Stop;
 use crate::{Error, Result};
 
 /// `text` is what `path` holds. ffmpeg is given a copy in UTF-8, since it guesses no encoding.

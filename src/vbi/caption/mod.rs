@@ -26,17 +26,17 @@ use crate::text::read_text;
 use crate::{Error, ErrorKind, Result};
 
 /// Two seven-bit codes.
-pub type Pair = [u8; 2];
+pub type CaptionBytes = [u8; 2];
 
 /// CTA-608-E's miscellaneous control codes, for channel 1.
-const RESUME_LOADING: Pair = [0x14, 0x20];
-const BACKSPACE: Pair = [0x14, 0x21];
-const DELETE_TO_END_OF_ROW: Pair = [0x14, 0x24];
-const RESUME_PAINTING: Pair = [0x14, 0x29];
-const ERASE_DISPLAYED: Pair = [0x14, 0x2C];
-const CARRIAGE_RETURN: Pair = [0x14, 0x2D];
-const ERASE_HIDDEN: Pair = [0x14, 0x2E];
-const END_OF_CAPTION: Pair = [0x14, 0x2F];
+const RESUME_LOADING: CaptionBytes = [0x14, 0x20];
+const BACKSPACE: CaptionBytes = [0x14, 0x21];
+const DELETE_TO_END_OF_ROW: CaptionBytes = [0x14, 0x24];
+const RESUME_PAINTING: CaptionBytes = [0x14, 0x29];
+const ERASE_DISPLAYED: CaptionBytes = [0x14, 0x2C];
+const CARRIAGE_RETURN: CaptionBytes = [0x14, 0x2D];
+const ERASE_HIDDEN: CaptionBytes = [0x14, 0x2E];
+const END_OF_CAPTION: CaptionBytes = [0x14, 0x2F];
 
 const MAX_BYTES: u64 = 16 << 20;
 
@@ -46,7 +46,7 @@ fn is_known_format(text: &str) -> bool {
 
 /// The pair that each frame carries. Frames with nothing to say are left out.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct CaptionTrack(BTreeMap<u64, Pair>);
+pub struct CaptionTrack(BTreeMap<u64, CaptionBytes>);
 
 impl CaptionTrack {
     /// Reads SCC, SRT, WebVTT or ASS, whatever the file's name, and other subtitles through ffmpeg.
@@ -93,7 +93,7 @@ impl CaptionTrack {
         Ok(track)
     }
 
-    pub fn pair(&self, frame: u64) -> Pair {
+    pub fn pair(&self, frame: u64) -> CaptionBytes {
         self.0.get(&frame).copied().unwrap_or_default()
     }
 

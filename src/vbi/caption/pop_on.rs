@@ -4,17 +4,18 @@ use std::collections::BTreeSet;
 
 use super::cue::Cue;
 use super::{
-    CaptionTrack, END_OF_CAPTION, ERASE_DISPLAYED, ERASE_HIDDEN, Pair, RESUME_LOADING, charset,
+    CaptionBytes, CaptionTrack, END_OF_CAPTION, ERASE_DISPLAYED, ERASE_HIDDEN, RESUME_LOADING,
+    charset,
 };
 use crate::standard::System;
 
 const COLUMNS: usize = 32;
 
 /// The preamble address codes for column 0 of rows 12 to 15 (CTA-608-E table 53).
-const BOTTOM_ROWS: [Pair; 4] = [[0x13, 0x50], [0x13, 0x70], [0x14, 0x50], [0x14, 0x70]];
+const BOTTOM_ROWS: [CaptionBytes; 4] = [[0x13, 0x50], [0x13, 0x70], [0x14, 0x50], [0x14, 0x70]];
 
 /// Pairs that must go out on successive frames. A control code is sent twice, in case one is lost.
-type Unit = Vec<Pair>;
+type Unit = Vec<CaptionBytes>;
 
 pub fn schedule(cues: &[Cue], system: System, warn: &dyn Fn(&str)) -> CaptionTrack {
     let frame_at = |seconds: f64| (seconds * system.frame_rate().hz()).round() as u64;
@@ -93,7 +94,7 @@ impl Scheduler {
 
     /// The pairs for the frames before `shown`, latest first. They leave no gap, because
     /// ld-export-metadata loses text after one, and they step around the last caption's erasure.
-    fn backwards_from(&self, shown: u64, loading: &[Unit]) -> Vec<Pair> {
+    fn backwards_from(&self, shown: u64, loading: &[Unit]) -> Vec<CaptionBytes> {
         let mut pairs = Vec::new();
         for unit in loading.iter().rev() {
             let room =

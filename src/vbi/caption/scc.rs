@@ -1,7 +1,7 @@
 //! Scenarist SCC files: lines of a timecode and then one pair of bytes for each frame.
 
 use super::flaws::Flaws;
-use super::{CaptionTrack, Pair};
+use super::{CaptionBytes, CaptionTrack};
 use crate::standard::System;
 use crate::vbi::Timecode;
 
@@ -31,7 +31,7 @@ fn timecode(word: &str) -> Option<Timecode> {
 
 /// One pair, or several whose spaces are missing. Some tools leave the parity bits out, so they
 /// are always worked out again.
-fn pairs(word: &str) -> Option<Vec<Pair>> {
+fn pairs(word: &str) -> Option<Vec<CaptionBytes>> {
     let digits: Vec<_> = word.chars().map(|digit| digit.to_digit(16)).collect::<Option<_>>()?;
     let (fours, rest) = digits.as_chunks::<4>();
     let pair = |[a, b, c, d]: &[u32; 4]| [a << 4 | b, c << 4 | d].map(|code| code as u8 & 0x7F);
@@ -44,7 +44,7 @@ pub fn parse(
     start: Option<Timecode>,
     flaws: &mut Flaws,
 ) -> CaptionTrack {
-    let mut lines: Vec<(Timecode, Vec<Pair>)> = Vec::new();
+    let mut lines: Vec<(Timecode, Vec<CaptionBytes>)> = Vec::new();
     for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !is_header(line)) {
         let mut words = line.split_whitespace();
         let Some(first) = words.next() else { continue };

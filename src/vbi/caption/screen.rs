@@ -3,8 +3,8 @@
 
 use super::memory::Memory;
 use super::{
-    BACKSPACE, CARRIAGE_RETURN, DELETE_TO_END_OF_ROW, END_OF_CAPTION, ERASE_DISPLAYED,
-    ERASE_HIDDEN, Pair, RESUME_LOADING, RESUME_PAINTING, charset,
+    BACKSPACE, CARRIAGE_RETURN, CaptionBytes, DELETE_TO_END_OF_ROW, END_OF_CAPTION,
+    ERASE_DISPLAYED, ERASE_HIDDEN, RESUME_LOADING, RESUME_PAINTING, charset,
 };
 
 /// Text that is being written on the screen is taken to be complete after this many frames without more.
@@ -46,7 +46,7 @@ pub struct CaptionScreen {
     column: usize,
     is_second_channel: bool,
     is_text_mode: bool,
-    last_control: Option<Pair>,
+    last_control: Option<CaptionBytes>,
     /// Frames since the screen was written to, while that text has yet to be given.
     quiet_frames: Option<u32>,
     lost_frames: u32,
@@ -114,7 +114,7 @@ impl CaptionScreen {
         std::mem::take(&mut self.change)
     }
 
-    fn obey(&mut self, pair: Pair) {
+    fn obey(&mut self, pair: CaptionBytes) {
         match pair {
             _ if self.is_second_channel => {}
             RESUME_LOADING => self.choose(Style::PopOn),

@@ -55,13 +55,13 @@ impl File<'_> {
     /// Among the lines before a timing, the one that is its cue's number or name.
     fn label(&self, before: Range<usize>, is_numbered: bool) -> Option<usize> {
         let last = before.clone().rfind(|&index| !self.is_blank(index))?;
-        let (is_next_to_timing, is_apart) =
+        let (is_next_to_timing, has_separate_chroma) =
             (last + 1 == before.end, last == 0 || self.is_blank(last - 1));
         let is_label = if is_number(self.lines[last]) {
             // Some files have a blank line after every line, and some have none at all.
-            is_next_to_timing || (is_apart && is_numbered)
+            is_next_to_timing || (has_separate_chroma && is_numbered)
         } else {
-            self.is_webvtt && is_next_to_timing && is_apart && last > before.start
+            self.is_webvtt && is_next_to_timing && has_separate_chroma && last > before.start
         };
         is_label.then_some(last)
     }

@@ -4,12 +4,12 @@ use std::f64::consts::TAU;
 
 use realfft::num_complex::Complex;
 
-use super::Pair;
+use super::CaptionBytes;
 use crate::standard::System;
-use crate::vbi::clock::{Clock, Edge, Search, magnitudes};
-use crate::vbi::scope::Scope;
+use crate::vbi::clock::{BitClock, Edge, Search, magnitudes};
+use crate::vbi::line_samples::LineSamples;
 use crate::vbi::slicer::Sliced;
-use crate::vbi::{Pen, bits_of, from_bits};
+use crate::vbi::{LineWriter, bits_of, from_bits};
 
 const CELLS_IN_A_LINE: f64 = 32.0;
 const LEVEL_IRE: f64 = 50.0;
@@ -20,26 +20,26 @@ const START_BIT_CELLS: f64 = 8.5;
 
 /// The field line. PAL's is ld-process-vbi's convention.
 pub fn caption_line(system: System) -> usize {
-    if system == System::Pal { 22 } else { 21 }
+    system.scan().caption_line
 }
 
-pub fn draw(pair: Pair, pen: &mut Pen) {
-    let cell_s = pen.system().line_period_s() / CELLS_IN_A_LINE;
+pub fn draw(pair: CaptionBytes, writer: &mut LineWriter) {
+    let cell_s = writer.system().line_period_s() / CELLS_IN_A_LINE;
     let start_s = FIRST_CROSSING_S - cell_s / 4.0;
-    pen.trace(start_s..start_s + RUN_IN_CYCLES as f64 * cell_s, |t_s| {
+    writer.trace(start_s..start_s + RUN_IN_CYCLES as f64 * cell_s, |t_s| {
         LEVEL_IRE / 2.0 * (1.0 - (TAU * (t_s - start_s) / cell_s).cos())
     });
     let with_parity = pair.map(|code| code | u8::from(code.count_ones().is_multiple_of(2)) << 7);
     let bits = [true].into_iter().chain(bits_of(u16::from_le_bytes(with_parity).into(), 16));
-    pen.cells(FIRST_CROSSING_S + START_BIT_CELLS * cell_s, cell_s, 240e-9, LEVEL_IRE, bits);
+    writer.cells(FIRST_CROSSING_S + START_BIT_CELLS * cell_s, cell_s, 240e-9, LEVEL_IRE, bits);
 }
 
 /// Gives each code without its parity bit, or −1 where that is wrong.
-pub fn read(scope: &Scope) -> Option<[i16; 2]> {
-    let cell_s = scope.system.line_period_s() / CELLS_IN_A_LINE;
+pub fn read(line_samples: &LineSamples) -> Option<[i16; 2]> {
+    let cell_s = line_samples.system.line_period_s() / CELLS_IN_A_LINE;
     // The clock comes from the bits alone, because encoders differ in where they put the run-in
     // (CTA-608-E table 2, note 4). Steps a whole cell wide do not see it.
-    let steps = scope.steps(cell_s);
+    let steps = line_samples.steps(cell_s);
     let either_way = magnitudes(&steps);
     let start_bit = Edge { place: 2.0, steps: &steps, weight: 2.0 };
     let data =
@@ -53,17 +53,17 @@ pub fn read(scope: &Scope) -> Option<[i16; 2]> {
     };
     // The cells are two zeros, the start bit, and two bytes.
     let threshold = |levels: &[f64; 19]| Some((levels[1] + levels[2]) / 2.0);
-    search.find(scope, |clock| {
+    search.find(line_samples, |clock| {
         let is_caption = |sliced: &Sliced<19>| {
-            sliced.bits[..3] == [false, false, true] && has_run_in(scope, clock, sliced)
+            sliced.bits[..3] == [false, false, true] && has_run_in(line_samples, clock, sliced)
         };
-        let sliced = Sliced::plain(scope, clock, 5.0, threshold).find(is_caption)?;
+        let sliced = Sliced::plain(line_samples, clock, 5.0, threshold).find(is_caption)?;
         Some([3, 11].map(|first| {
             let byte = from_bits(sliced.bits[first..first + 8].iter().rev().copied());
             // A late code loses its last parity bit to the end of the line.
             let room_s = |bit: usize| {
                 let middle_s = clock.start_s + ((first + bit) as f64 + 0.5) * clock.cell_s;
-                scope.system.line_period_s() - middle_s
+                line_samples.system.line_period_s() - middle_s
             };
             let is_valid = if room_s(7) > 0.7e-6 {
                 byte.count_ones() % 2 == 1 && sliced.is_safe_under_parity(first..first + 8)
@@ -76,13 +76,13 @@ pub fn read(scope: &Scope) -> Option<[i16; 2]> {
 }
 
 /// Whether the line swings at the bit rate, at any phase, and about half-way up, before the bits start.
-fn has_run_in(scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> bool {
+fn has_run_in(line_samples: &LineSamples, clock: BitClock, sliced: &Sliced<19>) -> bool {
     const CYCLES: usize = RUN_IN_CYCLES - 1;
-    let (Clock { start_s, cell_s, .. }, swing) = (clock, sliced.swing());
+    let (BitClock { start_s, cell_s, .. }, swing) = (clock, sliced.swing());
     let quarters: [f64; 4 * CYCLES] =
-        scope.cells(start_s - CYCLES as f64 * cell_s, cell_s / 4.0, 0.0..1.0);
+        line_samples.cells(start_s - CYCLES as f64 * cell_s, cell_s / 4.0, 0.0..1.0);
     let cycles = quarters.as_chunks::<4>().0;
-    let low = scope.mean(start_s + cell_s / 2.0..start_s + 1.5 * cell_s);
+    let low = line_samples.mean(start_s + cell_s / 2.0..start_s + 1.5 * cell_s);
     let is_near_half = |cycle: &[f64; 4], within: f64| {
         ((cycle.iter().sum::<f64>() / 4.0 - low) / swing - 0.5).abs() < within
     };
@@ -103,7 +103,7 @@ fn has_run_in(scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> bool {
     let turn: Complex<f64> = phasors.iter().zip(&phasors[2..]).map(|(a, b)| a * b.conj()).sum();
     let is_steady = total.norm() > 0.85 * phasors.iter().map(|phasor| phasor.norm()).sum::<f64>();
     // A start bit that a dropout has weakened must not pass for the end of the gap.
-    let [early, late] = scope.cells(start_s, cell_s, 0.12..0.88);
+    let [early, late] = line_samples.cells(start_s, cell_s, 0.12..0.88);
     let has_gap = is_near_half(&cycles[CYCLES - 1], 0.3) || late - early < 0.15 * swing;
     // Ringing bends the bits, but only a true run-in is whole and level.
     let is_whole = is_level && in_step == CYCLES;
@@ -111,5 +111,5 @@ fn has_run_in(scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> bool {
         && is_steady
         && has_gap
         && turn.arg().abs() < 2.0 * 0.03 * TAU
-        && (is_whole || sliced.has_flat_cells(scope, clock))
+        && (is_whole || sliced.has_flat_cells(line_samples, clock))
 }

@@ -10,7 +10,7 @@ const FIVE_MINUTES: u64 = 8991;
 
 /// The seconds since the programme began, and the frames since that second did.
 pub fn clv_time_of(system: System, frame: u64) -> (u64, u64) {
-    if system == System::Pal {
+    if !system.scan().has_fractional_rate() {
         return (frame / 25, frame % 25);
     }
     let half_minutes = (frame % FIVE_MINUTES / HALF_MINUTE).min(9);
@@ -20,7 +20,7 @@ pub fn clv_time_of(system: System, frame: u64) -> (u64, u64) {
 
 /// The frame on which a second begins.
 pub fn clv_frame_at(system: System, seconds: u64) -> u64 {
-    if system == System::Pal {
+    if !system.scan().has_fractional_rate() {
         return 25 * seconds;
     }
     seconds / 300 * FIVE_MINUTES + seconds % 300 / 30 * HALF_MINUTE + seconds % 30 * 30

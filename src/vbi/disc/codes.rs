@@ -2,27 +2,29 @@
 
 use super::clv::clv_time_of;
 use super::{CLV_MARKER, LEAD_IN, LEAD_OUT, STOP, Status};
+use crate::choice::choices;
 use crate::standard::System;
 use crate::vbi::{Biphase, FmCode, to_bcd};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum DiscFormat {
-    Cav,
-    Clv,
-    /// Early CLV, which gives hours and minutes but no picture number
-    ClvMinutes,
+choices! {
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum DiscFormat {
+        Cav = "cav",
+        Clv = "clv",
+        /// Early CLV, which gives hours and minutes but no picture number
+        ClvMinutes = "clv-minutes",
+    }
 }
 
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, serde::Serialize,
-)]
-#[serde(rename_all = "kebab-case")]
-pub enum Area {
-    LeadIn,
-    #[default]
-    #[value(alias = "program")]
-    Programme,
-    LeadOut,
+choices! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+    #[serde(rename_all = "kebab-case")]
+    pub enum Area {
+        LeadIn = "lead-in",
+        #[default]
+        Programme = "programme" | "program",
+        LeadOut = "lead-out",
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -63,13 +65,13 @@ pub struct DiscCodes {
 impl DiscCodes {
     /// The codes that another disc was found to have, with each word at its proper time.
     pub fn from_words(system: System, words: [i32; 3], white_flag: bool) -> Self {
-        let is_ntsc = system == System::Ntsc;
+        let is_ntsc_disc = system.has_fm_code();
         let is_early =
-            |word: u32| Status::from_word(word).is_some() || (is_ntsc && word == CLV_MARKER);
+            |word: u32| Status::from_word(word).is_some() || (is_ntsc_disc && word == CLV_MARKER);
         let words = words.map(|word| {
             if is_early(word as u32) { Biphase::early(word) } else { Biphase::new(word) }
         });
-        Self { words, fm_code: None, white_flag: white_flag && is_ntsc }
+        Self { words, fm_code: None, white_flag: white_flag && is_ntsc_disc }
     }
 }
 
@@ -80,14 +82,14 @@ fn user_code_word(code: u16) -> u32 {
 
 impl DiscPosition {
     pub fn codes(&self) -> DiscCodes {
-        let is_ntsc = self.system == System::Ntsc;
+        let is_ntsc_disc = self.system.has_fm_code();
         let white_flag = match self.area {
             Area::LeadIn => self.is_first_field,
             Area::Programme => self.field_of_picture == 0,
             Area::LeadOut => true,
         };
-        let fm_code =
-            is_ntsc.then(|| FmCode { data: self.fm_data(), is_first_field: self.is_first_field });
+        let fm_code = is_ntsc_disc
+            .then(|| FmCode { data: self.fm_data(), is_first_field: self.is_first_field });
         let words = self.words().map(|word| word.map_or(Biphase::BLANK, |word| word as i32));
         DiscCodes { fm_code, ..DiscCodes::from_words(self.system, words, white_flag) }
     }

@@ -7,7 +7,7 @@ use crate::standard::System;
 use crate::vbi::from_bcd;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Meaning {
+pub struct DiscInfo {
     /// Only lead-in and lead-out are named.
     pub area: Option<Area>,
     pub picture: Option<u32>,
@@ -24,7 +24,7 @@ pub struct Meaning {
     pub lines_disagree: bool,
 }
 
-impl Meaning {
+impl DiscInfo {
     /// A code that is sent twice is taken from whichever line is whole.
     pub fn of(system: System, words: [i32; 3]) -> Self {
         let words = words.map(|word| u32::try_from(word).unwrap_or(0));
@@ -86,7 +86,9 @@ impl Address {
 /// Early discs set the top bit of the first digit on pictures with no stop. Only PAL's numbers go
 /// past 79999, so only there can it be part of the number.
 fn picture(system: System, word: u32) -> Option<u32> {
-    let whole = from_bcd(word & 0xF_FFFF).filter(|_| system == System::Pal);
+    let whole = from_bcd(word & 0xF_FFFF).filter(|number| {
+        system.data().laserdisc.is_some_and(|disc| u64::from(*number) <= disc.last_picture)
+    });
     whole.or(from_bcd(word & 0x7_FFFF)).filter(|_| word >> 20 == 0xF)
 }
 

@@ -7,8 +7,8 @@ mod status;
 
 pub use clv::{clv_frame_at, clv_time_of};
 pub use codes::{Area, ChapterMark, DiscCodes, DiscFormat, DiscPosition};
-pub use meaning::Meaning;
-pub use status::{SoundMode, Status};
+pub use meaning::DiscInfo;
+pub use status::{AudioMode, Status};
 
 const LEAD_IN: u32 = 0x88_FFFF;
 const LEAD_OUT: u32 = 0x80_EEEE;

@@ -10,14 +10,14 @@ pub struct Status {
     pub second_side: bool,
     pub teletext: bool,
     pub copy_permitted: bool,
-    pub sound: SoundMode,
+    pub sound: AudioMode,
 }
 
 /// The fifth nibble, which says how the analogue sound channels are used.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct SoundMode(pub u8);
+pub struct AudioMode(pub u8);
 
-impl SoundMode {
+impl AudioMode {
     pub const NAMES: [(&str, Self); 5] = [
         ("stereo", Self(0)),
         ("mono", Self(1)),
@@ -42,7 +42,7 @@ impl SoundMode {
     }
 }
 
-impl Serialize for SoundMode {
+impl Serialize for AudioMode {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(&self.name())
     }
@@ -62,7 +62,7 @@ impl Status {
     /// One wrong bit in the sound mode or its check is corrected.
     pub fn from_word(word: u32) -> Option<Self> {
         let sound = (0..16)
-            .map(SoundMode)
+            .map(AudioMode)
             .find(|mode| (mode.with_check_bits() ^ word & 0xFF).count_ones() <= 1)?;
         let [eight_inch, second_side, teletext, copy_permitted] =
             [11, 10, 9, 8].map(|bit| (word >> bit) & 1 == 1);

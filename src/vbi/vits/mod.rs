@@ -9,12 +9,12 @@ use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 use self::tables::Table;
-use super::Pen;
+use super::LineWriter;
 use super::calibration::Calibration;
-use super::scope::Scope;
+use super::line_samples::LineSamples;
 use crate::dsp::Gate;
-use crate::encode::Standard;
-use crate::standard::{Levels, Line, Sampling, System};
+use crate::encode::StandardOptions;
+use crate::standard::{Levels, Line, LineStandard, Sampling, System};
 use crate::tbc::Frame;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -77,8 +77,8 @@ impl TestSignal {
     }
 
     pub fn all(system: System) -> &'static [Self] {
-        match system {
-            System::Pal => &[
+        match system.scan().standard {
+            LineStandard::Lines625 => &[
                 Self::Itu17,
                 Self::Itu18,
                 Self::Itu330,
@@ -87,36 +87,36 @@ impl TestSignal {
                 Self::Uk19,
                 Self::Uk20,
             ],
-            System::Ntsc | System::PalM => {
+            LineStandard::Lines525 => {
                 &[Self::Ntc7Composite, Self::Ntc7Combination, Self::FccMultiburst, Self::Virs]
             }
         }
     }
 
-    pub fn draw(self, pen: &mut Pen) {
+    pub fn draw(self, writer: &mut LineWriter) {
         let table = self.name_and_table().1;
         let time_s = |time: f64| table.time_s(time);
         let gate =
             |from, to, rise_ns: f64| Gate::with_rise(time_s(from), time_s(to), rise_ns * 1e-9);
         let pulse = |peak, width_ns: f64| Gate::sine_squared(time_s(peak), width_ns * 1e-9);
-        let step_ns = if pen.system() == System::Pal { 235.0 } else { 250.0 };
+        let step_ns = writer.system().scan().test_signals.step_rise_ns;
         for element in table.parts.iter().copied().flatten() {
             match *element {
-                Element::Bar(from, to, ire) => pen.pulse(gate(from, to, table.edge_ns), ire),
-                Element::Step(from, to, ire) => pen.pulse(gate(from, to, step_ns), ire),
-                Element::Pulse(peak, width_ns) => pen.pulse(pulse(peak, width_ns), 100.0),
+                Element::Bar(from, to, ire) => writer.pulse(gate(from, to, table.edge_ns), ire),
+                Element::Step(from, to, ire) => writer.pulse(gate(from, to, step_ns), ire),
+                Element::Pulse(peak, width_ns) => writer.pulse(pulse(peak, width_ns), 100.0),
                 Element::ModulatedPulse(peak, width_ns, hue_deg) => {
-                    pen.pulse(pulse(peak, width_ns), 50.0);
-                    pen.subcarrier(pulse(peak, width_ns), 100.0, hue_deg);
+                    writer.pulse(pulse(peak, width_ns), 50.0);
+                    writer.subcarrier(pulse(peak, width_ns), 100.0, hue_deg);
                 }
                 Element::Chroma(from, to, ire, hue_deg) => {
-                    pen.subcarrier(gate(from, to, table.chroma_edge_ns), ire, hue_deg)
+                    writer.subcarrier(gate(from, to, table.chroma_edge_ns), ire, hue_deg)
                 }
                 Element::Sine(from, next, ire, megahertz) => {
                     // As many whole cycles as leave a gap of 0.4 µs (ITU-T J.63 table I, note 1).
                     let (start_s, hz) = (time_s(from), megahertz * 1e6);
                     let cycles = ((time_s(next) - start_s - 0.4e-6) * hz).floor();
-                    pen.trace(start_s..start_s + cycles / hz, |t_s| {
+                    writer.trace(start_s..start_s + cycles / hz, |t_s| {
                         ire / 2.0 * (TAU * hz * (t_s - start_s)).sin()
                     });
                 }
@@ -126,9 +126,13 @@ impl TestSignal {
 
     /// The signal that a line looks like, if any. Real discs differ a little from the standards, and
     /// PAL's two multibursts are not told apart.
-    pub fn read(scope: &Scope) -> Option<Self> {
+    pub fn read(line_samples: &LineSamples) -> Option<Self> {
         static OUTLINES: [OnceLock<Vec<(TestSignal, Outline)>>; 2] = [const { OnceLock::new() }; 2];
-        let system = if scope.system == System::Pal { System::Pal } else { System::Ntsc };
+        // Systems with the same scan share their outlines, which are drawn for the first of them.
+        let standard = line_samples.system.scan().standard;
+        let mut with_this_scan =
+            System::ALL.into_iter().filter(|other| other.scan().standard == standard);
+        let system = with_this_scan.next().unwrap_or(line_samples.system);
         let known = || {
             Self::all(system)
                 .iter()
@@ -136,7 +140,7 @@ impl TestSignal {
                 .map(|&signal| (signal, signal.outline(system)))
                 .collect()
         };
-        let found = outline(scope);
+        let found = outline(line_samples);
         let distance = |known: &Outline| {
             known
                 .as_flattened()
@@ -146,7 +150,7 @@ impl TestSignal {
                 .sum::<f64>()
                 / 50.0
         };
-        let distances = OUTLINES[usize::from(system == System::Pal)]
+        let distances = OUTLINES[standard as usize]
             .get_or_init(known)
             .iter()
             .map(|(signal, known)| (*signal, distance(known)));
@@ -157,27 +161,30 @@ impl TestSignal {
     }
 
     fn outline(self, system: System) -> Outline {
-        let signal = Standard::new(system, Levels::PAL, Sampling::LdDecode).signal();
+        let signal = StandardOptions::new(system, Levels::PAL, Sampling::LdDecode).signal();
         let (line, mut frame) = (Line::from_row(system, 0, 0), Frame::new(system, false));
-        let mut pen = Pen::new(&signal, 0, line);
-        self.draw(&mut pen);
-        pen.finish(&mut frame);
+        let mut writer = LineWriter::new(&signal, 0, line);
+        self.draw(&mut writer);
+        writer.finish(&mut frame);
         let calibration = Calibration {
             system,
             zero_h: signal.layout.zero_h,
             blanking: Levels::PAL.blanking.into(),
             codes_per_ire: Levels::PAL.blanking_to_white() / 100.0,
         };
-        outline(&Scope::new(frame.row_mut(line).0, &calibration))
+        outline(&LineSamples::new(frame.row_mut(line).0, &calibration))
     }
 }
 
 /// The level, and the swing about it, in each 2 µs of the active line.
 type Outline = [[f64; 2]; 25];
 
-fn outline(scope: &Scope) -> Outline {
+fn outline(line_samples: &LineSamples) -> Outline {
     std::array::from_fn(|part| {
         let start_s = 12.5e-6 + 2e-6 * part as f64;
-        [scope.mean(start_s..start_s + 2e-6), scope.deviation(start_s..start_s + 2e-6)]
+        [
+            line_samples.mean(start_s..start_s + 2e-6),
+            line_samples.deviation(start_s..start_s + 2e-6),
+        ]
     })
 }

@@ -1,11 +1,12 @@
 //! Generated colour bars through a decoder, with no gain or phase option.
 
 use anyhow::Result;
-use tbcforge::unstable::{Canvas, Pattern, Picture, System, bar_errors};
+use tbcforge::tbc::System;
+use tbcforge::unstable::{Canvas, Pattern, Picture, bar_errors};
 
 use super::decode::Decode;
 use super::{LAYOUTS, SYSTEMS};
-use crate::{Case, Context, Reader, Report, Table, ToolName};
+use crate::{Case, Context, ReadBy, Report, Table, ToolName};
 
 pub const HEADINGS: &[&str] =
     &["bars", "level error, %", "hue error, degrees", "saturation error, %"];
@@ -14,7 +15,7 @@ pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     for (name, system, _) in SYSTEMS {
         for layout in LAYOUTS {
-            for reader in Reader::BOTH {
+            for reader in ReadBy::BOTH {
                 let settings = format!("system={name} layout={layout}");
                 cases.push(reader.case(
                     format!("bars/{name}-{layout}"),
@@ -27,13 +28,13 @@ pub fn cases() -> Vec<Case> {
     cases
 }
 
-fn round_trip(context: &Context, reader: Reader, settings: &str, system: System) -> Result<Report> {
+fn round_trip(context: &Context, reader: ReadBy, settings: &str, system: System) -> Result<Report> {
     let mut variants = vec![
         ("composite", ""),
         ("yc", "yc=vhs-decode"),
         ("offset-2", "field-offset=2 luma-filter=on"),
     ];
-    if system == System::Ntsc {
+    if !system.alternates_v() {
         variants.extend([
             ("yiq", "chroma-mode=wideband-yiq"),
             ("narrow-q", "chroma-mode=narrowband-q"),

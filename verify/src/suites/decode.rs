@@ -1,17 +1,20 @@
 //! Runs `ld-chroma-decoder`, or the built-in decoder, and reads its frames.
 
 use anyhow::{Result, anyhow, ensure};
-use clap::ValueEnum;
+use tbcforge::tbc::{Reader, System};
 use tbcforge::unstable::{
-    Method, Picture, PixelFormat, Signal, Size, System, decode_to_pictures, open_capture,
+    Choice, LineStandard, Method, Picture, PixelFormat, Signal, Size, decode_to_pictures,
 };
 
 use crate::tools::Printed;
-use crate::{Context, Reader, ToolName};
+use crate::{Context, ReadBy, ToolName};
 
 /// The decoder's default frame.
 pub fn frame_size(system: System) -> Size {
-    if system == System::Pal { Size::PAL } else { Size::new(760, 488) }
+    match system.scan().standard {
+        LineStandard::Lines625 => Size::PAL,
+        LineStandard::Lines525 => Size::new(760, 488),
+    }
 }
 
 /// The part of a default frame that shows what `signal` was given.
@@ -27,7 +30,7 @@ pub fn as_encoded(signal: &Signal, decoded: &Picture) -> Picture {
 /// One run of the decoder on `STEM.tbc`, and on `STEM_chroma.tbc` if there is one.
 #[derive(Clone, Copy)]
 pub struct Decode<'a> {
-    pub reader: Reader,
+    pub reader: ReadBy,
     pub stem: &'a str,
     pub decoder: &'a str,
     pub options: &'a str,
@@ -40,9 +43,9 @@ pub struct Decode<'a> {
 impl<'a> Decode<'a> {
     /// The real 2D decoder, with no options.
     pub fn plain(system: System, stem: &'a str, frames: usize) -> Self {
-        let decoder = if system == System::Ntsc { "ntsc2d" } else { "pal2d" };
+        let decoder = if system.alternates_v() { "pal2d" } else { "ntsc2d" };
         Self {
-            reader: Reader::Outside,
+            reader: ReadBy::Outside,
             stem,
             decoder,
             options: "",
@@ -55,7 +58,7 @@ impl<'a> Decode<'a> {
     pub fn run(self, context: &Context) -> Result<Vec<Picture>> {
         let [video, chroma] =
             [".tbc", "_chroma.tbc"].map(|ending| format!("{}{ending}", self.stem));
-        if self.reader == Reader::BuiltIn {
+        if self.reader == ReadBy::BuiltIn {
             return self.run_built_in(context, &video);
         }
         if !context.path(&chroma).exists() {
@@ -72,10 +75,12 @@ impl<'a> Decode<'a> {
     }
 
     fn run_built_in(self, context: &Context, tbc: &str) -> Result<Vec<Picture>> {
-        let method = Method::from_str(self.decoder, false).map_err(|why| anyhow!(why))?;
-        let mut reader = open_capture(&context.path(tbc), None, &|_| {})?;
+        let method = Method::from_name(self.decoder)
+            .ok_or_else(|| anyhow!("there is no built-in {}", self.decoder))?;
+        let reader = Reader::open(context.path(tbc))?;
         let frames = self.only.map_or(0..usize::MAX, |frame| frame..frame + 1);
-        let pictures = decode_to_pictures(&mut reader, Some(method), frames)?;
+        let pictures =
+            decode_to_pictures(&reader, Some(method), frames.start as u64..frames.end as u64)?;
         let (count, wanted) = (pictures.len(), self.frames);
         ensure!(count == wanted, "the built-in decoder gave {count} frames, not {wanted}");
         Ok(pictures)

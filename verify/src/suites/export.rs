@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use anyhow::Result;
-use tbcforge::unstable::System;
+use tbcforge::tbc::System;
 
 use super::bars::check_bars;
 use super::decode::{Decode, split_frames};

@@ -1,7 +1,8 @@
 //! Random pictures and flags through our encoder and the original.
 
 use anyhow::Result;
-use tbcforge::unstable::{PixelFormat, Random, Size, Stress, System};
+use tbcforge::tbc::System;
+use tbcforge::unstable::{PixelFormat, Random, Size, StressPicture};
 
 use super::metadata::difference;
 use crate::{Case, Context, Need, Report, ToolName};
@@ -37,7 +38,7 @@ fn compare(context: &Context, run: u64, random: &mut Random, report: &mut Report
     );
     let frames = 1 + random.below(5);
     let clip = (0..frames).flat_map(|_| {
-        random.choose(&Stress::ALL).picture(size, format, random.next_u64()).to_le_bytes()
+        random.choose(&StressPicture::ALL).picture(size, format, random.next_u64()).to_le_bytes()
     });
     let input = format!("{run}.{format_name}");
     context.write(&input, clip.collect::<Vec<_>>())?;
@@ -56,7 +57,7 @@ fn compare(context: &Context, run: u64, random: &mut Random, report: &mut Report
         report.same(format!("samples of {ours} ({flags})"), found);
     }
     let original = context.tool(ToolName::ORIGINAL_ENCODER)?;
-    let read = |tbc: &str| original.sidecar(context.folder, tbc).read();
+    let read = |tbc: &str| tbcforge::tbc::Metadata::read(original.sidecar(context.folder, tbc));
     report.same(
         format!("metadata of {} ({flags})", ours[0]),
         difference(&read(&theirs[0])?, &read(&ours[0])?),

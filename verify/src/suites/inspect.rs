@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Context as _, Result};
-use tbcforge::unstable::{Findings, System, chosen_fields, inspect, median, open_capture};
+use tbcforge::tbc::{Reader, System};
+use tbcforge::unstable::{Findings, chosen_fields, inspect, median};
 
 use crate::{Case, Context, Need, Report, Table};
 
@@ -21,9 +22,9 @@ pub fn cases() -> Vec<Case> {
 }
 
 pub fn findings(tbc: &Path) -> Result<Findings> {
-    let mut reader = open_capture(tbc, None, &|_| {})?;
-    let chosen = chosen_fields(reader.fields, true);
-    Ok(inspect(&mut reader, &chosen, &|| {})?)
+    let reader = Reader::open(tbc)?;
+    let chosen = chosen_fields(reader.field_count(), true);
+    Ok(inspect(&reader, &chosen, &|| {})?)
 }
 
 fn value(findings: &Findings, name: &str) -> Result<f64> {
@@ -77,7 +78,7 @@ fn faults(context: &Context, system: System) -> Result<Report> {
 /// ld-decode's own figures, in the metadata, are the second opinion.
 fn real(context: &Context, stem: &str, service: &str) -> Result<Report> {
     let tbc = context.sample(stem)?;
-    let (found, fields) = (findings(&tbc)?, open_capture(&tbc, None, &|_| {})?.metadata.fields);
+    let (found, fields) = (findings(&tbc)?, Reader::open(&tbc)?.metadata()?.fields.clone());
     let mut report = Report::with_table(&["what tbcforge inspect prints"]);
     let printed =
         Findings { file: stem.into(), metadata: Some("its sidecar".into()), ..found.clone() }

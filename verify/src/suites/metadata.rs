@@ -3,7 +3,8 @@
 use anyhow::{Context as _, Result};
 use serde_json::Value;
 use similar::TextDiff;
-use tbcforge::unstable::{Canvas, Metadata, Pattern, Sidecar, System};
+use tbcforge::tbc::{Metadata, System};
+use tbcforge::unstable::{Canvas, Pattern};
 
 use crate::{Case, Context, Need, Report, ToolName};
 
@@ -32,10 +33,10 @@ fn survives_process_vbi(context: &Context, system: System, flags: &str) -> Resul
     context.write("source.yuv", picture.to_le_bytes().repeat(FRAMES as usize))?;
     let signal = context.run_drop_in(&format!("{flags} -p yuv"), &["source.yuv", "ours.tbc"])?;
     let fields: Vec<_> = (0..2 * FRAMES).map(|index| signal.field(index)).collect();
-    let truth = Metadata { capture: signal.capture(), field_count: 2 * FRAMES, fields };
+    let truth = Metadata::new(signal.capture(), fields);
 
     let found = process_vbi(context, "ours.tbc")?;
-    let has_data = |field: &&tbcforge::unstable::Field| {
+    let has_data = |field: &&tbcforge::tbc::FieldMetadata| {
         field.vbi.is_some()
             || field.vitc.is_some()
             || field.caption.is_some()
@@ -75,8 +76,7 @@ pub fn process_vbi(context: &Context, tbc: &str) -> Result<Metadata> {
         ToolName::PROCESS_VBI,
         &format!("-n {} {tbc}", tool.metadata_option("output", &output)),
     )?;
-    tool.sidecar(context.folder, &output)
-        .read()
+    Metadata::read(tool.sidecar(context.folder, &output))
         .map_err(|error| printed.blame(format!("wrote no usable metadata: {error}")))
 }
 
@@ -84,17 +84,15 @@ fn real_captures(context: &Context) -> Result<Report> {
     let samples = context.tools.samples.as_deref().context("no samples")?;
     let mut report = Report::with_table(&["sidecar", "system", "fields", "with VBI", "dropouts"]);
     let mut read = |name: &str| -> Result<Metadata> {
-        let path = samples.join(name);
-        let found =
-            if name.ends_with(".db") { Sidecar::Db(path) } else { Sidecar::Json(path) }.read()?;
+        let found = Metadata::read(samples.join(name))?;
         let with_vbi = found.fields.iter().filter(|field| field.vbi.is_some()).count();
         let dropouts = found.fields.iter().map(|field| field.dropouts.len()).sum();
         let counts = [found.fields.len(), with_vbi, dropouts].map(|count| count.to_string());
         report.table.row(name, std::iter::once(found.capture.system.to_string()).chain(counts));
         report.check(
             format!("length of {name}"),
-            found.fields.len() as u64 == found.field_count,
-            found.field_count,
+            Some(found.fields.len() as u64) == found.stated_field_count,
+            format!("{:?}", found.stated_field_count),
         );
         Ok(found)
     };

@@ -20,7 +20,8 @@ pub use picture::{CustomDecoder, decoder_cases};
 pub use project::project_cases;
 pub use signal::measure_signal;
 
-use tbcforge::unstable::{Levels, System};
+use tbcforge::tbc::System;
+use tbcforge::unstable::Levels;
 
 use crate::Case;
 

@@ -7,7 +7,7 @@ use tbcforge::unstable::{Picture, Plan, Region, Stop, confined_plan, mean_colour
 use super::data_lines::check_data_lines;
 use super::decode::{Decode, as_encoded};
 use super::picture::keep_pictures;
-use crate::{Case, Context, Reader, Report, Table, ToolName};
+use crate::{Case, Context, ReadBy, Report, Table, ToolName};
 
 const TBC: &str = "project.tbc";
 
@@ -15,8 +15,8 @@ const TBC: &str = "project.tbc";
 pub fn project_cases(path: &std::path::Path) -> Result<(Vec<Case>, Vec<std::path::PathBuf>)> {
     let project = Project::load(path)?;
     let plan = confined_plan(&project, &tempfile::tempdir()?.path().join(TBC), &Stop::default())?;
-    type Check = fn(&Context, Reader, &Plan, &mut Report) -> Result<()>;
-    let case = |reader: Reader, name: &str, tool, check: Check| {
+    type Check = fn(&Context, ReadBy, &Plan, &mut Report) -> Result<()>;
+    let case = |reader: ReadBy, name: &str, tool, check: Check| {
         let project = project.clone();
         reader.case(format!("project/{name}"), tool, move |context| {
             // Faults are there to stop the truth coming back.
@@ -27,7 +27,7 @@ pub fn project_cases(path: &std::path::Path) -> Result<(Vec<Case>, Vec<std::path
     };
     let data_lines: Check =
         |context, reader, plan, report| check_data_lines(context, reader, plan, TBC, report);
-    let cases = Reader::BOTH.map(|reader| {
+    let cases = ReadBy::BOTH.map(|reader| {
         [
             case(reader, "data-lines-and-metadata", ToolName::PROCESS_VBI, data_lines),
             case(reader, "picture", ToolName::DECODER, check_pictures),
@@ -40,7 +40,7 @@ pub fn project_cases(path: &std::path::Path) -> Result<(Vec<Case>, Vec<std::path
 /// colour of a block survives, so that is what is held to the source.
 fn check_pictures(
     context: &Context,
-    reader: Reader,
+    reader: ReadBy,
     plan: &Plan,
     report: &mut Report,
 ) -> Result<()> {

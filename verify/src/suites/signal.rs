@@ -1,7 +1,8 @@
 //! Levels and timing, measured from the samples with no outside tool.
 
 use anyhow::{Context as _, Result};
-use tbcforge::unstable::{Levels, Line, LineMeasure, Sidecar, Survey, System, Waveform, median};
+use tbcforge::tbc::{Metadata, System};
+use tbcforge::unstable::{Levels, Line, LineMeasure, SyncSurvey, Waveform, median};
 
 use super::{LAYOUTS, SYSTEMS};
 use crate::{Case, Context, Need, Report, Table};
@@ -28,7 +29,7 @@ pub fn cases() -> Vec<Case> {
 
 /// Measures the first frame of a signal whose picture is all white, against the standard's limits.
 pub fn measure_signal(system: System, levels: Levels, frame: &[u16]) -> Result<Report> {
-    let survey = Survey::of(system, frame).context("no sync")?;
+    let survey = SyncSurvey::of(system, frame).context("no sync")?;
     let row = Waveform::new(frame, Line::from_row(system, 0, 100).samples().start);
     let line = LineMeasure::of(system, row).context("no sync on line 101")?;
     let edges = line.picture_edges(system, row).context("no picture on line 101")?;
@@ -62,7 +63,7 @@ fn standard(context: &Context, settings: &str, system: System, levels: Levels) -
         .mean(400.0..600.0);
     report.near("black", levels.ire(black), levels.ire(levels.black.into()), 0.1, "IRE");
     for (index, frame) in white.chunks(2 * system.field_samples()).enumerate() {
-        let survey = Survey::of(system, frame).context("no sync")?;
+        let survey = SyncSurvey::of(system, frame).context("no sync")?;
         let worst_deg = survey.subcarrier_errors_deg(index).map(f64::abs).fold(0.0, f64::max);
         // SMPTE 170M allows 10°. This is the error of finding 0H between samples.
         report.near(
@@ -78,8 +79,9 @@ fn standard(context: &Context, settings: &str, system: System, levels: Levels) -
                 .iter()
                 .any(|(line, measure)| line.lines_before() == *row && measure.burst.is_some())
         };
-        let number =
-            |row: usize| (row + system.lines() - system.rows_before_line_1()) % system.lines() + 1;
+        let number = |row: usize| {
+            (row + system.lines() - system.data().rows_before_line_1) % system.lines() + 1
+        };
         let found: Vec<_> = (0..system.lines()).filter(|row| !has_burst(row)).map(number).collect();
         let wanted = burst_blanking(system, index);
         report.same(
@@ -98,6 +100,7 @@ fn burst_blanking(system: System, frame: usize) -> Vec<usize> {
         (System::Pal, _) => vec![1..=5, 311..=319, 623..=625],
         (System::PalM, 0) => vec![523..=525, 1..=8, 260..=270, 522..=522],
         (System::PalM, _) => vec![523..=525, 1..=7, 259..=269],
+        _ => Vec::new(),
     };
     runs.into_iter().flatten().collect()
 }
@@ -106,9 +109,9 @@ fn burst_blanking(system: System, frame: usize) -> Vec<usize> {
 fn like_real(context: &Context, system: &str, stem: &str) -> Result<Report> {
     context.generate(&format!("system={system} frames=1"), "ours.tbc")?;
     let describe = |folder: &std::path::Path, stem: &str| -> Result<_> {
-        let capture = Sidecar::Db(folder.join(format!("{stem}.tbc.db"))).read()?.capture;
+        let capture = Metadata::read(folder.join(format!("{stem}.tbc.db")))?.capture;
         let samples = context.read_samples(folder.join(format!("{stem}.tbc")))?;
-        let survey = Survey::of(capture.system, &samples[..2 * capture.system.field_samples()])
+        let survey = SyncSurvey::of(capture.system, &samples[..2 * capture.system.field_samples()])
             .context("no sync")?;
         let levels = Levels {
             blanking: capture.blanking.context("no blanking level")?,

@@ -3,8 +3,9 @@
 
 use std::path::Path;
 
-use anyhow::Result;
-use tbcforge::unstable::{Findings, System, chosen_fields, inspect, open_capture};
+use anyhow::{Context as _, Result};
+use tbcforge::tbc::{Metadata, Reader, System};
+use tbcforge::unstable::Findings;
 
 use super::inspect::findings;
 use crate::{Case, Context, Need, Report};
@@ -121,12 +122,15 @@ pub fn check_decoded(tbc: &Path, settings: &str, report: &mut Report) -> Result<
     check("verdict", &found, wanted, report);
     check_no_problem("verdict", &found, report);
     if found.separate_chroma {
-        let mut reader = open_capture(tbc, None, &|_| {})?;
-        let capture = &mut reader.metadata.capture;
+        let sidecar = Reader::open(tbc)?.sidecar_path().context("no sidecar")?.to_owned();
+        let stated = Metadata::read(&sidecar)?;
+        let mut widened = stated.clone();
+        let capture = &mut widened.capture;
         let [_, black, white] = found.levels.each_ref().map(|level| f64::from(level.code));
         (capture.black, capture.white) = ((0.9 * black) as u16, (1.1 * white) as u16);
-        let chosen = chosen_fields(reader.fields, true);
-        let widened = inspect(&mut reader, &chosen, &|| {})?;
+        widened.save(&sidecar)?;
+        let widened = findings(tbc)?;
+        stated.save(&sidecar)?;
         check("verdict at default levels", &widened, wanted, report);
         check_no_problem("verdict at default levels", &widened, report);
     }

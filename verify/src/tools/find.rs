@@ -9,7 +9,7 @@ use std::{env, fmt};
 
 use anyhow::{Result, ensure};
 use serde::Serialize;
-use tbcforge::unstable::{Sidecar, Stop};
+use tbcforge::unstable::Stop;
 use walkdir::WalkDir;
 
 use super::{Limits, run_limited};
@@ -102,9 +102,8 @@ impl Tool {
         format!("{tbc}.{}", if self.is_json_era() { "json" } else { "db" })
     }
 
-    pub fn sidecar(&self, folder: &Path, tbc: &str) -> Sidecar {
-        let path = folder.join(self.sidecar_name(tbc));
-        if self.is_json_era() { Sidecar::Json(path) } else { Sidecar::Db(path) }
+    pub fn sidecar(&self, folder: &Path, tbc: &str) -> PathBuf {
+        folder.join(self.sidecar_name(tbc))
     }
 
     /// The option that names `tbc`'s sidecar as the `input` or `output` metadata.

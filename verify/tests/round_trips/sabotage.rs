@@ -4,9 +4,8 @@ use std::fs;
 use std::path::Path;
 
 use libtest_mimic::Failed;
-use tbcforge::unstable::{
-    Colour, Metadata, MetadataFormat, Picture, PixelFormat, Sidecar, Size, System,
-};
+use tbcforge::tbc::{Metadata, System};
+use tbcforge::unstable::{Colour, Picture, PixelFormat, Size};
 use tbcforge_verify::{Case, Context};
 
 pub struct Sabotage {
@@ -119,10 +118,10 @@ fn edit(path: &Path, change: impl FnOnce(&mut Vec<u8>)) {
 }
 
 fn edit_metadata(tbc: &Path, change: fn(&mut Metadata)) {
-    for sidecar in Sidecar::beside(tbc, MetadataFormat::Both) {
-        let mut metadata = sidecar.read().unwrap();
+    for sidecar in ["tbc.db", "tbc.json"].map(|ending| tbc.with_extension(ending)) {
+        let mut metadata = Metadata::read(&sidecar).unwrap();
         change(&mut metadata);
-        sidecar.save(&metadata).unwrap();
+        metadata.save(&sidecar).unwrap();
     }
 }
 

@@ -1,16 +1,16 @@
 //! Holds what `ld-process-vbi` or the built-in reader finds against the project's truth.
 
 use anyhow::{Result, ensure};
+use tbcforge::tbc::{FieldMetadata, Metadata, Reader};
 use tbcforge::unstable::{
-    CrcOrder, DataLines, Field, FieldReading, Metadata, MetadataFormat, Plan, Sidecar, VideoId,
-    open_capture,
+    CrcOrder, DataLineReader, FieldLines, Plan, VideoId, chosen_fields, inspect,
 };
 
 use crate::suites::metadata::difference;
-use crate::{Context, Generation, Reader, Report, Table, ToolName};
+use crate::{Context, Generation, ReadBy, Report, Table, ToolName};
 
 /// A service's value in a field's metadata, if it has one.
-type Value = fn(&Field) -> Option<String>;
+type Value = fn(&FieldMetadata) -> Option<String>;
 
 const SERVICES: [(&str, Value); 8] = [
     ("line 16", |field| word(field, 0)),
@@ -25,7 +25,7 @@ const SERVICES: [(&str, Value); 8] = [
     ("Video ID", |field| field.ntsc.video_id.map(|payload| format!("{payload:04X}"))),
 ];
 
-fn word(field: &Field, line: usize) -> Option<String> {
+fn word(field: &FieldMetadata, line: usize) -> Option<String> {
     let word = field.vbi?[line];
     (word != 0).then(|| if word < 0 { "unreadable".into() } else { format!("{word:06X}") })
 }
@@ -33,14 +33,14 @@ fn word(field: &Field, line: usize) -> Option<String> {
 /// Why `ld-process-vbi` cannot be expected to get this service right in this field, if it cannot.
 fn known_fault(
     service: &str,
-    truth: &FieldReading,
+    truth: &FieldLines,
     wanted: Option<&str>,
     found: Option<&str>,
 ) -> Option<&'static str> {
     let is_rejected = |id: VideoId| id.crc() != VideoId { order: CrcOrder::LdTools, ..id }.crc();
     let starts_with_zero = |word: &str| word.len() == 6 && word < "8";
     match (service, wanted) {
-        ("Video ID", _) if truth.video_id.is_some_and(is_rejected) => {
+        ("Video ID", _) if truth.video_id().is_some_and(is_rejected) => {
             Some("rejects the conventional CRC order")
         }
         (_, Some("unreadable")) if found.is_none() => {
@@ -56,25 +56,23 @@ fn known_fault(
 /// Has the data lines read from `tbc`'s samples alone, and compares every field.
 pub fn check_data_lines(
     context: &Context,
-    reader: Reader,
+    reader: ReadBy,
     plan: &Plan,
     tbc: &str,
     report: &mut Report,
 ) -> Result<()> {
     let written = match reader {
-        Reader::Outside => context.metadata_for(ToolName::PROCESS_VBI, tbc)?,
-        Reader::BuiltIn => open_capture(&context.path(tbc), None, &|_| {})?.metadata,
+        ReadBy::Outside => context.metadata_for(ToolName::PROCESS_VBI, tbc)?,
+        ReadBy::BuiltIn => Reader::open(context.path(tbc))?.metadata()?.clone(),
     };
     let indices = (2 * plan.range.start..).take(written.fields.len());
-    let truth = Metadata {
-        capture: plan.capture(),
-        field_count: written.field_count,
-        fields: indices.clone().map(|index| plan.field(index)).collect(),
-    };
-    report.same("metadata as written", difference(&truth, &written));
+    let truth =
+        Metadata::new(plan.capture(), indices.clone().map(|index| plan.field(index)).collect());
+    report.same("the sidecar, read back", difference(&truth, &written));
+    report.same("metadata as written", contradiction(&Reader::open(context.path(tbc))?)?);
     let found = match reader {
-        Reader::Outside => read_outside(context, tbc, &written, report)?,
-        Reader::BuiltIn => read_built_in(context, plan, tbc, report)?,
+        ReadBy::Outside => read_outside(context, tbc, &written, report)?,
+        ReadBy::BuiltIn => read_built_in(context, plan, tbc, report)?,
     };
     ensure!(
         found.len() == truth.fields.len(),
@@ -84,7 +82,7 @@ pub fn check_data_lines(
     );
 
     let headings = ["service", "fields", "read back", "where ld-process-vbi is known to be wrong"];
-    report.table = Table::new(&headings[..if reader == Reader::Outside { 4 } else { 3 }]);
+    report.table = Table::new(&headings[..if reader == ReadBy::Outside { 4 } else { 3 }]);
     for (service, value) in SERVICES {
         let (mut sent, mut recovered, mut excuse, mut first_wrong) = (0, 0, None, None);
         for ((index, wanted), found) in indices.clone().zip(&truth.fields).zip(&found) {
@@ -98,7 +96,7 @@ pub fn check_data_lines(
                     wanted.as_deref(),
                     found.as_deref(),
                 )
-                .filter(|_| reader == Reader::Outside)
+                .filter(|_| reader == ReadBy::Outside)
                 {
                     Some(fault) => excuse = Some(fault),
                     None => drop(first_wrong.get_or_insert(format!(
@@ -116,12 +114,25 @@ pub fn check_data_lines(
     Ok(())
 }
 
+/// Where the metadata disagrees with what is measured in the samples and the audio: in length, field
+/// order, phase, layout or burst level. The plan wrote the metadata, so it cannot be the judge of that.
+fn contradiction(reader: &Reader) -> Result<Option<String>> {
+    let findings = inspect(reader, &chosen_fields(reader.field_count(), false), &|| {})?;
+    let problems = serde_json::to_value(&findings.problems)?;
+    let is_contradiction = |problem: &&serde_json::Value| {
+        let code = problem["code"].as_str().unwrap_or_default();
+        // The data lines are compared with the truth one by one instead.
+        (code.starts_with("wrong-") || code == "unusable-metadata") && code != "wrong-data-lines"
+    };
+    Ok(problems.as_array().into_iter().flatten().find(is_contradiction).map(ToString::to_string))
+}
+
 fn read_outside(
     context: &Context,
     tbc: &str,
     written: &Metadata,
     report: &mut Report,
-) -> Result<Vec<Field>> {
+) -> Result<Vec<FieldMetadata>> {
     let (mut stripped, found) = (without_data_lines(written), read_again(context, tbc)?);
     if context.tool(ToolName::PROCESS_VBI)?.generation == Some(Generation::Json) {
         // It is older than this key, and drops it.
@@ -136,26 +147,19 @@ fn read_outside(
 
 /// What `ld-process-vbi` finds in `tbc` once its rows have been removed.
 pub fn read_again(context: &Context, tbc: &str) -> Result<Metadata> {
-    for sidecar in Sidecar::beside(&context.path(tbc), MetadataFormat::Both) {
-        sidecar.save(&without_data_lines(&sidecar.read()?))?;
+    for sidecar in context.sidecars(tbc) {
+        without_data_lines(&Metadata::read(&sidecar)?).save(&sidecar)?;
     }
     context.run_tool(ToolName::PROCESS_VBI, &format!("-n {tbc}"))?;
     context.metadata_for(ToolName::PROCESS_VBI, tbc)
 }
 
 pub fn without_data_lines(metadata: &Metadata) -> Metadata {
-    let strip = |field: &Field| Field {
-        vbi: None,
-        vitc: None,
-        caption: None,
-        ntsc: Default::default(),
-        ..field.clone()
-    };
-    Metadata {
-        fields: metadata.fields.iter().map(strip).collect(),
-        capture: metadata.capture.clone(),
-        ..*metadata
+    let mut metadata = metadata.clone();
+    for field in &mut metadata.fields {
+        (field.vbi, field.vitc, field.caption, field.ntsc) = Default::default();
     }
+    metadata
 }
 
 /// It also recognises test lines, which have no place in the metadata.
@@ -164,15 +168,15 @@ fn read_built_in(
     plan: &Plan,
     tbc: &str,
     report: &mut Report,
-) -> Result<Vec<Field>> {
-    let mut lines = DataLines::new(open_capture(&context.path(tbc), None, &|_| {})?);
+) -> Result<Vec<FieldMetadata>> {
+    let mut lines = DataLineReader::new(Reader::open(context.path(tbc))?);
     let (mut fields, mut first_wrong) = (Vec::new(), None);
-    for (index, found) in (2 * plan.range.start..).zip(std::iter::from_fn(|| lines.next_reading()))
-    {
+    for (index, found) in (2 * plan.range.start..).zip(std::iter::from_fn(|| lines.next_lines())) {
         let found = found?;
-        found.record(fields.push_mut(Field::default()));
-        let [found, wanted] = [found, plan.data_lines(index)]
-            .map(|reading| reading.test_signals.iter().map(|(line, _)| *line).collect::<Vec<_>>());
+        found.record(fields.push_mut(FieldMetadata::default()));
+        let [found, wanted] = [found, plan.data_lines(index)].map(|reading| {
+            reading.test_signals().iter().map(|(line, _)| *line).collect::<Vec<_>>()
+        });
         if found != wanted {
             first_wrong.get_or_insert(format!(
                 "field {index}: sent on lines {wanted:?}, but read on {found:?}"

@@ -1,7 +1,8 @@
 //! The tools that make use of the codes: the disc mapper, the metadata exporter and ffmpeg.
 
 use anyhow::Result;
-use tbcforge::unstable::{Plan, System};
+use tbcforge::unstable::LineStandard;
+use tbcforge::unstable::Plan;
 
 use super::{disc, generate};
 use crate::{Case, Context, Need, Report, ToolName};
@@ -36,7 +37,7 @@ fn map(context: &Context, plan: &Plan) -> Result<Report> {
     context.run_tool(ToolName::DISCMAP, "disc.tbc mapped.tbc")?;
     let mapped = context.metadata_for(ToolName::DISCMAP, "mapped.tbc")?;
     let frame_bytes = 4 * plan.signal.system.field_samples();
-    let sound_bytes = |frame: usize| {
+    let audio_bytes = |frame: usize| {
         4 * (0..2 * frame as u64)
             .map(|field| plan.field(field).audio_samples as usize)
             .sum::<usize>()
@@ -52,7 +53,7 @@ fn map(context: &Context, plan: &Plan) -> Result<Report> {
     report.check("no padding", mapped.fields.iter().all(|field| !field.is_padding), "");
     for (ending, kept) in [
         ("tbc", PROGRAMME.start * frame_bytes..PROGRAMME.end * frame_bytes),
-        ("pcm", sound_bytes(PROGRAMME.start)..sound_bytes(PROGRAMME.end)),
+        ("pcm", audio_bytes(PROGRAMME.start)..audio_bytes(PROGRAMME.end)),
     ] {
         let is_same = context.read(format!("mapped.{ending}"))?
             == context.read(format!("disc.{ending}"))?[kept];
@@ -65,7 +66,11 @@ fn export(context: &Context, plan: &Plan) -> Result<Report> {
     let tool = context.tool(ToolName::EXPORT_METADATA)?;
     let system = plan.signal.system;
     // It exports captions for NTSC only.
-    let captions = if system == System::Ntsc { "--closed-captions out.scc" } else { "" };
+    let captions = if system.scan().standard == LineStandard::Lines525 {
+        "--closed-captions out.scc"
+    } else {
+        ""
+    };
     context.run_tool(
         ToolName::EXPORT_METADATA,
         &format!("--ffmetadata out.txt {captions} {}", tool.sidecar_name("disc.tbc")),
@@ -87,7 +92,7 @@ fn export(context: &Context, plan: &Plan) -> Result<Report> {
     let wanted = (vec!["Chapter 1".into(), "Chapter 12".into()], vec!["8".into(), "88".into()]);
     report.same("chapters", (chapters != wanted).then(|| format!("{chapters:?}, not {wanted:?}")));
 
-    if system == System::Ntsc {
+    if system.scan().standard == LineStandard::Lines525 {
         let shown = captions_in(&text("out.scc")?);
         let wanted = [(24, "Hello, disc".to_owned()), (66, "Two linesof text".to_owned())];
         report.same("captions", (shown != wanted).then(|| format!("{shown:?}, not {wanted:?}")));
@@ -122,7 +127,8 @@ fn ffmpeg(context: &Context, plan: &Plan) -> Result<Report> {
     let system = plan.signal.system;
     let (width, height, levels) = (system.field_width(), system.field_height(), plan.signal.levels);
     // The readers expect the active line alone, 720 samples wide, at the levels of digital video.
-    let [left, span] = if system == System::Pal { [173, 946] } else { [131, 764] };
+    let [left, span] =
+        if system.scan().standard == LineStandard::Lines625 { [173, 946] } else { [131, 764] };
     let (blanking, range) = (levels.blanking, levels.white - levels.blanking);
     let filters = format!(
         "select=not(mod(n\\,2)),crop={span}:22:{left}:0,lut=y=clip((val-{blanking})*56064/{range}+4096\\,0\\,65535),\
@@ -140,11 +146,11 @@ fn ffmpeg(context: &Context, plan: &Plan) -> Result<Report> {
 
     let truth: Vec<_> = plan.range.clone().map(|frame| plan.data_lines(2 * frame)).collect();
     let times: Vec<_> =
-        truth.iter().filter_map(|field| Some(field.vitc?.time().to_string())).collect();
+        truth.iter().filter_map(|field| Some(field.vitc()?.time().to_string())).collect();
     let with_parity = |code: i16| code | i16::from(code.count_ones().is_multiple_of(2)) << 7;
     let pairs: Vec<_> = truth
         .iter()
-        .filter_map(|field| field.caption)
+        .filter_map(|field| field.caption())
         .map(|[a, b]| format!("0x{:02X}{:02X}", with_parity(a), with_parity(b)))
         .collect();
     let mut report = Report::default();

@@ -16,7 +16,7 @@ use tbcforge::Project;
 use tbcforge::unstable::Plan;
 
 use super::LAYOUTS;
-use crate::{Case, Context, Reader, Report, ToolName};
+use crate::{Case, Context, ReadBy, Report, ToolName};
 
 const SUBTITLES: &str = "\
 1
@@ -99,14 +99,14 @@ pub fn cases() -> Vec<Case> {
     ] {
         projects.push((name.into(), keys.into()));
     }
-    let case = |reader: Reader, (name, keys): (String, String)| {
+    let case = |reader: ReadBy, (name, keys): (String, String)| {
         reader.case(format!("data-lines/{name}"), ToolName::PROCESS_VBI, move |context| {
             let mut report = Report::default();
             check_data_lines(context, reader, &generate(context, &keys)?, "disc.tbc", &mut report)?;
             Ok(report)
         })
     };
-    Reader::BOTH
+    ReadBy::BOTH
         .into_iter()
         .flat_map(|reader| projects.clone().into_iter().map(move |project| case(reader, project)))
         .chain(disc_tools::cases())

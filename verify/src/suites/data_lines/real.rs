@@ -1,7 +1,8 @@
 //! Our reader against `ld-process-vbi`, on real discs.
 
 use anyhow::{Context as _, Result};
-use tbcforge::unstable::{DataLines, open_capture};
+use tbcforge::tbc::Reader;
+use tbcforge::unstable::DataLineReader;
 
 use super::compare::without_data_lines;
 use crate::suites::metadata::{difference, process_vbi};
@@ -20,8 +21,8 @@ pub fn cases() -> Vec<Case> {
 
 fn compare(context: &Context, stem: &str) -> Result<Report> {
     let real = context.sample(stem)?;
-    let open = || open_capture(&real, None, &|_| {});
-    let mut ours = without_data_lines(&open()?.metadata);
+    let open = || Reader::open(&real);
+    let mut ours = without_data_lines(open()?.metadata()?);
     context.copy_sample(stem, &ours)?;
     let mut theirs = process_vbi(context, "copy.tbc")?;
     // One damaged line 17 is beyond ld-process-vbi. Line 18 has the same word, which ours must be.
@@ -31,21 +32,16 @@ fn compare(context: &Context, stem: &str) -> Result<Report> {
         *line_17 = *line_18;
     }
 
-    let mut lines = DataLines::new(open()?);
+    let mut lines = DataLineReader::new(open()?);
     for (field, their_field) in ours.fields.iter_mut().zip(&theirs.fields) {
         // Only the data lines are compared.
         *field = their_field.clone();
-        lines.next_reading().context("too few fields")??.record(field);
+        lines.next_lines().context("too few fields")??.record(field);
     }
     let mut report = Report::with_table(&["what tbcforge vbi prints"]);
-    report.same(
-        "words, FM code and white flag",
-        difference(
-            &theirs,
-            &tbcforge::unstable::Metadata { capture: theirs.capture.clone(), ..ours },
-        ),
-    );
-    for field in DataLines::new(open()?) {
+    ours.capture = theirs.capture.clone();
+    report.same("words, FM code and white flag", difference(&theirs, &ours));
+    for field in DataLineReader::new(open()?) {
         report.table.row(field?, []);
     }
     if stem == "ntsc-clv" {

@@ -1,12 +1,13 @@
 //! Counts the codes that our reader and `ld-process-vbi` get right and wrong, and holds ours to theirs.
 
 use anyhow::Result;
-use tbcforge::unstable::{DataLines, Field, open_capture};
+use tbcforge::tbc::{FieldMetadata, Reader};
+use tbcforge::unstable::DataLineReader;
 
-use crate::{Context, Reader, Report, Table};
+use crate::{Context, ReadBy, Report, Table};
 
 /// The parts of a code that a field has, each read or not on its own.
-type Parts = fn(&Field) -> Vec<Option<u64>>;
+type Parts = fn(&FieldMetadata) -> Vec<Option<u64>>;
 
 const CODES: [(&str, Parts); 6] = [
     ("biphase", |field| {
@@ -25,11 +26,11 @@ const CODES: [(&str, Parts); 6] = [
 ];
 
 /// What the built-in reader finds in `tbc`, as metadata.
-pub fn our_fields(context: &Context, tbc: &str) -> Result<Vec<Field>> {
-    let mut lines = DataLines::new(open_capture(&context.path(tbc), None, &|_| {})?);
+pub fn our_fields(context: &Context, tbc: &str) -> Result<Vec<FieldMetadata>> {
+    let mut lines = DataLineReader::new(Reader::open(context.path(tbc))?);
     let mut fields = Vec::new();
-    while let Some(reading) = lines.next_reading() {
-        reading?.record(fields.push_mut(Field::default()));
+    while let Some(reading) = lines.next_lines() {
+        reading?.record(fields.push_mut(FieldMetadata::default()));
     }
     Ok(fields)
 }
@@ -55,7 +56,7 @@ struct Counts {
 }
 
 pub struct Scores {
-    reader: Reader,
+    reader: ReadBy,
     groups: Vec<(&'static str, [Counts; CODES.len()])>,
     /// Where we missed a code that had to be read, and where we read one that was not sent.
     missed: Vec<String>,
@@ -63,7 +64,7 @@ pub struct Scores {
 }
 
 impl Scores {
-    pub fn new(reader: Reader) -> Self {
+    pub fn new(reader: ReadBy) -> Self {
         Self { reader, groups: Vec::new(), missed: Vec::new(), invented: Vec::new() }
     }
 
@@ -73,8 +74,8 @@ impl Scores {
         group: &'static str,
         place: &str,
         demand: Demand,
-        truth: &Field,
-        (ours, theirs): (&Field, Option<&Field>),
+        truth: &FieldMetadata,
+        (ours, theirs): (&FieldMetadata, Option<&FieldMetadata>),
     ) {
         let known = self.groups.iter().position(|(name, _)| *name == group);
         let index = known.unwrap_or_else(|| {
@@ -82,7 +83,7 @@ impl Scores {
             self.groups.len() - 1
         });
         for ((code, parts), counts) in CODES.into_iter().zip(&mut self.groups[index].1) {
-            let read = [parts(ours), parts(theirs.unwrap_or(&Field::default()))];
+            let read = [parts(ours), parts(theirs.unwrap_or(&FieldMetadata::default()))];
             for (part, sent) in parts(truth).into_iter().enumerate() {
                 let is_right = [0, 1].map(|side| sent.is_some() && read[side][part] == sent);
                 let is_wrong = [0, 1].map(|side| read[side][part].is_some() && !is_right[side]);
@@ -115,11 +116,11 @@ impl Scores {
             let index = counts.iter().position(|counts| counts.right[0] < counts.right[1])?;
             Some(format!("{}: {group}", CODES[index].0))
         });
-        let sides = if self.reader == Reader::Outside { 2 } else { 1 };
+        let sides = if self.reader == ReadBy::Outside { 2 } else { 1 };
         let mut headings = vec!["condition", "code", "sent"];
         headings.extend(&["tbcforge right", "ld-process-vbi right"][..sides]);
         headings.extend(&["tbcforge false", "ld-process-vbi false"][..sides]);
-        if self.reader == Reader::Outside {
+        if self.reader == ReadBy::Outside {
             report.same("fewer codes than ld-process-vbi", fewer);
             headings.push("only ld-process-vbi right");
         }

@@ -1,7 +1,8 @@
 //! Subtitles in the formats that are read through ffmpeg.
 
 use anyhow::Result;
-use tbcforge::unstable::{DataLines, open_capture};
+use tbcforge::tbc::Reader;
+use tbcforge::unstable::DataLineReader;
 
 use crate::{Case, Context, Need, Report, ToolName};
 
@@ -30,7 +31,7 @@ fn read(context: &Context) -> Result<Report> {
         project.set("captions", &context.path(name).to_string_lossy())?;
         context.generate_project(&project, "x.tbc")?;
         let mut shown = Vec::new();
-        for field in DataLines::new(open_capture(&context.path("x.tbc"), None, &|_| {})?) {
+        for field in DataLineReader::new(Reader::open(context.path("x.tbc"))?) {
             let field = field?;
             shown.extend(field.caption_text.map(|text| (field.field / 2, text)));
         }

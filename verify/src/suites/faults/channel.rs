@@ -1,5 +1,6 @@
 use anyhow::Result;
-use tbcforge::unstable::{Canvas, Colour, Pattern, Picture, System, bar_errors};
+use tbcforge::tbc::System;
+use tbcforge::unstable::{Canvas, Colour, Pattern, Picture, bar_errors};
 
 use crate::suites::decode::Decode;
 use crate::{Context, Report, Table};

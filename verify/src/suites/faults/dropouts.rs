@@ -1,5 +1,6 @@
 use anyhow::Result;
-use tbcforge::unstable::{Region, Sidecar, System, psnr_db};
+use tbcforge::tbc::{Metadata, System};
+use tbcforge::unstable::{Region, psnr_db};
 
 use super::{number, truth};
 use crate::suites::decode::Decode;
@@ -27,7 +28,7 @@ pub fn as_listed(context: &Context, system: System) -> Result<Report> {
         mended[span.clone()].copy_from_slice(&clean[span]);
         flagged.extend((event["flagged"] == true).then_some((field, line, start..end)));
     }
-    let fields = Sidecar::Db(context.path("damaged.tbc.db")).read()?.fields.into_iter().enumerate();
+    let fields = Metadata::read(context.path("damaged.tbc.db"))?.fields.into_iter().enumerate();
     let rows: Vec<_> = fields
         .flat_map(|(index, field)| {
             field.dropouts.into_iter().map(move |row| (index, row.field_line, row.samples))
@@ -44,8 +45,8 @@ pub fn as_listed(context: &Context, system: System) -> Result<Report> {
         "the metadata's rows",
         (rows != flagged).then(|| "they are not the flagged dropouts".into()),
     );
-    let of_playing = listed.iter().filter(|event| event["cause"] == "playing").count();
-    report.near("dropouts in a field", of_playing as f64 / 20.0, 20.0, 3.0, "");
+    let per_capture = listed.iter().filter(|event| event["cause"] == "playing").count();
+    report.near("dropouts in a field", per_capture as f64 / 20.0, 20.0, 3.0, "");
     report.near(
         "share unflagged",
         1.0 - flagged.len() as f64 / listed.len() as f64,

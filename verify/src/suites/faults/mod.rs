@@ -7,7 +7,7 @@ mod sequence;
 
 use anyhow::Result;
 use serde_json::Value;
-use tbcforge::unstable::System;
+use tbcforge::tbc::System;
 
 use crate::{Case, Context, Need, Report, ToolName};
 

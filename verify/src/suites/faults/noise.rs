@@ -1,5 +1,6 @@
 use anyhow::{Context as _, Result};
-use tbcforge::unstable::{DataLines, Pattern, Region, System, open_capture, psnr_db};
+use tbcforge::tbc::{Metadata, Reader, System};
+use tbcforge::unstable::{DataLineReader, Pattern, Region, psnr_db};
 
 use crate::suites::data_lines::read_again;
 use crate::suites::decode::Decode;
@@ -17,16 +18,15 @@ pub fn measured_snr(context: &Context, system: System) -> Result<Report> {
             // The rows hold the truth, which would pass for a measurement.
             let sidecar =
                 context.tool(ToolName::PROCESS_VITS)?.sidecar(context.folder, "noisy.tbc");
-            let mut metadata = sidecar.read()?;
+            let mut metadata = Metadata::read(&sidecar)?;
             metadata
                 .fields
                 .iter_mut()
                 .flat_map(|field| &mut field.vits)
                 .for_each(|vits| vits.black_psnr_db = Some(1.0));
-            sidecar.save(&metadata)?;
+            metadata.save(&sidecar)?;
             context.run_tool(ToolName::PROCESS_VITS, "-n noisy.tbc")?;
-            let measured = sidecar
-                .read()?
+            let measured = Metadata::read(&sidecar)?
                 .fields
                 .iter()
                 .map(|field| field.vits?.black_psnr_db)
@@ -72,7 +72,7 @@ pub fn stacking(context: &Context, system: System) -> Result<Report> {
 pub fn rising(context: &Context, system: System) -> Result<Report> {
     const FRAMES: usize = 40;
     let (decoders, framing) = match system {
-        System::Pal => (["pal2d", "transform2d", "transform3d"], "-s 2 -l 1"),
+        _ if system.alternates_v() => (["pal2d", "transform2d", "transform3d"], "-s 2 -l 1"),
         _ => (["ntsc1d", "ntsc2d", "ntsc3d"], "-s 2 -l 1 --ffrl 39 --pad 2"),
     };
     let headings = decoders.map(|decoder| format!("{decoder}, dB"));
@@ -86,7 +86,7 @@ pub fn rising(context: &Context, system: System) -> Result<Report> {
     ]);
     for snr_db in [50, 40, 30, 20, 15, 10, 5, 0] {
         // This layout has the decoder's frame on the picture's own columns.
-        let layout = if system == System::Pal { "ld-decode" } else { "sc-locked" };
+        let layout = if !system.has_whole_lines() { "ld-decode" } else { "sc-locked" };
         let settings = format!(
             "system={system} layout={layout} frames={FRAMES} disc=cav chapter=1 first-picture=12345 snr={snr_db}"
         );
@@ -110,10 +110,10 @@ pub fn rising(context: &Context, system: System) -> Result<Report> {
         let percent_right = |read: Vec<[i32; 3]>| {
             let right = (0..)
                 .zip(read)
-                .flat_map(|(field, words)| words.into_iter().zip(plan.data_lines(field).words));
+                .flat_map(|(field, words)| words.into_iter().zip(plan.data_lines(field).words()));
             100.0 * right.filter(|(read, sent)| read == sent).count() as f64 / (6 * FRAMES) as f64
         };
-        let ours = DataLines::new(open_capture(&context.path("noisy.tbc"), None, &|_| {})?)
+        let ours = DataLineReader::new(Reader::open(context.path("noisy.tbc"))?)
             .map(|field| Ok(field?.words));
         let ours = percent_right(ours.collect::<Result<_>>()?);
         let theirs = percent_right(

@@ -1,5 +1,5 @@
 use anyhow::Result;
-use tbcforge::unstable::System;
+use tbcforge::tbc::System;
 
 use super::{number, truth};
 use crate::{Context, Report, ToolName};

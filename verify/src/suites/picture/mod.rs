@@ -13,12 +13,13 @@ pub use score::keep_pictures;
 use std::sync::Arc;
 
 use anyhow::Result;
-use clap::ValueEnum;
-use tbcforge::unstable::{Canvas, Method, Pattern, Picture, Signal, System};
+use tbcforge::tbc::System;
+use tbcforge::unstable::Choice;
+use tbcforge::unstable::{Canvas, Method, Pattern, Picture, Signal};
 
 use self::floors::Floors;
 use super::decode::{Decode, as_encoded};
-use crate::{Case, Context, Reader, Report, ToolName};
+use crate::{Case, Context, ReadBy, Report, ToolName};
 
 /// One whole PAL colour sequence, and a frame more.
 const FRAMES: u64 = 5;
@@ -79,7 +80,7 @@ struct Encoded {
 }
 
 impl Encoded {
-    fn decode(&self, context: &Context, reader: Reader, decoder: &str) -> Result<Vec<Picture>> {
+    fn decode(&self, context: &Context, reader: ReadBy, decoder: &str) -> Result<Vec<Picture>> {
         let plain = Decode::plain(self.canvas.system, self.stem, self.source.len());
         let decoded = Decode { reader, decoder, ..plain }.run(context)?;
         Ok(decoded.iter().map(|picture| as_encoded(&self.signal, picture)).collect())
@@ -87,7 +88,7 @@ impl Encoded {
 }
 
 pub fn cases() -> Vec<Case> {
-    let case = |reader: Reader, (mode, decoder): (&'static Mode, &'static str)| {
+    let case = |reader: ReadBy, (mode, decoder): (&'static Mode, &'static str)| {
         reader.case(format!("picture/{}/{decoder}", mode.name), ToolName::DECODER, move |context| {
             round_trip(context, mode, floors::of(decoder, mode), |encoded| {
                 encoded.decode(context, reader, decoder)
@@ -96,10 +97,10 @@ pub fn cases() -> Vec<Case> {
     };
     let all =
         MODES.iter().flat_map(|mode| mode.decoders.iter().map(move |decoder| (mode, *decoder)));
-    let shared = all.clone().filter(|(_, decoder)| Method::from_str(decoder, false).is_ok());
-    all.map(|pair| case(Reader::Outside, pair))
+    let shared = all.clone().filter(|(_, decoder)| Method::from_name(decoder).is_some());
+    all.map(|pair| case(ReadBy::Outside, pair))
         .chain([psnr::case()])
-        .chain(shared.clone().map(|pair| case(Reader::BuiltIn, pair)))
+        .chain(shared.clone().map(|pair| case(ReadBy::BuiltIn, pair)))
         .chain(shared.map(|(mode, decoder)| rivals::case(mode, decoder)))
         .chain(rivals::real_capture_cases())
         .collect()

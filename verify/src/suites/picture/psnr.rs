@@ -4,7 +4,7 @@ use anyhow::Result;
 use tbcforge::unstable::{Pattern, Picture, Region, psnr_db};
 
 use super::{encode, ntsc};
-use crate::{Case, Context, Need, Reader, Report, ToolName};
+use crate::{Case, Context, Need, ReadBy, Report, ToolName};
 
 pub fn case() -> Case {
     Case::new("picture/psnr-agrees-with-ffmpeg", &[Need::Tool(ToolName::FFMPEG)], compare)
@@ -12,7 +12,7 @@ pub fn case() -> Case {
 
 fn compare(context: &Context) -> Result<Report> {
     let encoded = encode(context, &ntsc("ntsc", ""), "motion", Pattern::Motion)?;
-    let decoded = encoded.decode(context, Reader::BuiltIn, "ntsc1d")?;
+    let decoded = encoded.decode(context, ReadBy::BuiltIn, "ntsc1d")?;
     context.write(
         "decoded.yuv",
         decoded.iter().map(Picture::to_le_bytes).collect::<Vec<_>>().concat(),

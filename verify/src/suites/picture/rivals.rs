@@ -1,12 +1,13 @@
 //! The built-in decoders against the real ones of the same kind.
 
 use anyhow::Result;
-use tbcforge::unstable::{Picture, PixelFormat, Region, open_capture, psnr_db};
+use tbcforge::tbc::Reader;
+use tbcforge::unstable::{Picture, PixelFormat, Region, psnr_db};
 
 use super::score::TRANSPARENT_DB;
 use super::{Mode, SUBJECTS, encode};
 use crate::suites::decode::Decode;
-use crate::{Case, Context, Need, Reader, Report, Table, ToolName};
+use crate::{Case, Context, Need, ReadBy, Report, Table, ToolName};
 
 pub(super) fn case(mode: &'static Mode, decoder: &'static str) -> Case {
     let name = format!("decoder/{}/{decoder}", mode.name);
@@ -22,7 +23,7 @@ fn compare(context: &Context, mode: &Mode, decoder: &str) -> Result<Report> {
         let encoded = encode(context, mode, stem, pattern)?;
         let (inner, region) =
             (1..encoded.source.len() - 1, Region::inside_blanking(encoded.canvas.size));
-        let [real, built_in] = Reader::BOTH.map(|reader| -> Result<_> {
+        let [real, built_in] = ReadBy::BOTH.map(|reader| -> Result<_> {
             let decoded = encoded.decode(context, reader, decoder)?;
             Ok(psnr_db(&encoded.source[inner.clone()], &decoded[inner.clone()], &region))
         });
@@ -46,10 +47,10 @@ pub(super) fn real_capture_cases() -> [Case; 2] {
 /// A real capture has no truth, so the two 2D decoders are held to each other, over the whole frame.
 fn agree(context: &Context, stem: &str) -> Result<Report> {
     const FLOOR_DB: f64 = 32.0;
-    let capture = open_capture(&context.sample(stem)?, None, &|_| {})?;
-    context.copy_sample(stem, &capture.metadata)?;
-    let plain = Decode::plain(capture.metadata.capture.system, "copy", capture.frames().count());
-    let [real, built_in] = Reader::BOTH.map(|reader| -> Result<Vec<Picture>> {
+    let capture = Reader::open(context.sample(stem)?)?;
+    context.copy_sample(stem, capture.metadata()?)?;
+    let plain = Decode::plain(capture.capture().system, "copy", capture.frame_count() as usize);
+    let [real, built_in] = ReadBy::BOTH.map(|reader| -> Result<Vec<Picture>> {
         let decoded = Decode { reader, ..plain }.run(context)?;
         Ok(decoded.iter().map(|picture| picture.converted(PixelFormat::Rgb)).collect())
     });

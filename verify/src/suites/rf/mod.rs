@@ -10,11 +10,12 @@ use std::process::Command;
 use anyhow::{Context as _, Result};
 
 use tbcforge::Project;
-use tbcforge::unstable::{Dropout, Picture, Plan, System, TbcReader, open_capture};
+use tbcforge::tbc::{Dropout, Metadata, Reader, System};
+use tbcforge::unstable::{Picture, Plan};
 
 use self::picture::Bounds;
 use super::data_lines::{Demand, Scores, our_fields};
-use crate::{Case, Context, Limits, Need, Reader, Report, ToolName};
+use crate::{Case, Context, Limits, Need, ReadBy, Report, ToolName};
 
 const FRAMES: usize = 4;
 /// The stem of the decoder's files.
@@ -83,7 +84,7 @@ pub fn cases() -> Vec<Case> {
         // The decoders read most formats through ffmpeg.
         let mut needs = vec![Need::Tool(trial.tool), Need::Tool(ToolName::FFMPEG)];
         // ld-decode turns NTSC's burst to suit a decoder that counts samples, which ours does not.
-        if trial.tool == ToolName::LD_DECODE && system == System::Ntsc {
+        if trial.tool == ToolName::LD_DECODE && !system.alternates_v() {
             needs.push(Need::Tool(ToolName::DECODER));
         }
         Case::new(name, &needs, move |context| round_trip(context, trial, system))
@@ -112,7 +113,7 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
     )?;
     project.set("input", &context.path("source.yuv").to_string_lossy())?;
     let plan = context.generate_project(&project, trial.file)?;
-    let (_, options) = plan.recording.as_ref().context("it is not RF")?.decoder(&plan.signal);
+    let (_, options) = plan.destination.recording().context("it is not RF")?.decoder(&plan.signal);
     // The first run of each spends a minute compiling itself.
     let limits = Limits { time: 4 * context.limits.time, ..context.limits };
     Context { limits, stop: context.stop.clone(), ..*context }.run(
@@ -122,9 +123,9 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
             .args([trial.file, DECODED]),
     )?;
 
-    let decoded = open_capture(&context.path(format!("{DECODED}.tbc")), None, &|_| {})?;
+    let decoded = Reader::open(context.path(format!("{DECODED}.tbc")))?;
     let mut report = Report::with_table(&["measure", "found"]);
-    let (fields, starts_first) = (decoded.fields, decoded.metadata.is_first_field(0));
+    let (fields, starts_first) = (decoded.field_count(), decoded.field_metadata(0)?.is_first_field);
     report.table.row("fields", [fields.to_string()]);
     let detail = format!("{fields} of {}; the first is a first field: {starts_first}", 2 * FRAMES);
     report.check("every field", fields == 2 * FRAMES as u64 && starts_first, detail);
@@ -136,15 +137,19 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
         &plan,
         &source,
         &decoded,
-        trial.bounds[usize::from(system == System::Ntsc)],
+        trial.bounds[usize::from(!system.alternates_v())],
         &mut report,
     )?;
-    super::verdicts::check_decoded(decoded.files.video_path(), trial.settings, &mut report)?;
+    super::verdicts::check_decoded(
+        &context.path(format!("{DECODED}.tbc")),
+        trial.settings,
+        &mut report,
+    )?;
     if has_carrier {
         check_loss(context, &decoded, &mut report)?;
     }
     if trial.settings.contains("disc=") {
-        check_picture_numbers(&plan, &decoded, &mut report);
+        check_picture_numbers(&plan, decoded.metadata()?, &mut report);
     }
     if trial.settings.contains("audio=") {
         sound::check(context, &mut report)?;
@@ -169,7 +174,7 @@ fn add_data_lines(context: &Context, project: &mut Project, system: System) -> R
 /// Every code must come back, and no other.
 fn check_data_lines(context: &Context, plan: &Plan, report: &mut Report) -> Result<()> {
     let ours = our_fields(context, &format!("{DECODED}.tbc"))?;
-    let mut scores = Scores::new(Reader::BuiltIn);
+    let mut scores = Scores::new(ReadBy::BuiltIn);
     for (index, field) in (0..).zip(&ours) {
         scores.add(
             "tape",
@@ -185,14 +190,14 @@ fn check_data_lines(context: &Context, plan: &Plan, report: &mut Report) -> Resu
     Ok(())
 }
 
-fn check_loss(context: &Context, decoded: &TbcReader, report: &mut Report) -> Result<()> {
+fn check_loss(context: &Context, decoded: &Reader, report: &mut Report) -> Result<()> {
     let events = super::faults::truth(context, "rf")?;
     let loss =
         events.iter().find(|event| event["event"] == "rf-loss").context("the truth has no loss")?;
     let [field, line, start, end] =
         ["field", "field_line", "startx", "endx"].map(|key| super::faults::number(loss, key));
     let listed: Vec<_> = decoded
-        .metadata
+        .metadata()?
         .fields
         .iter()
         .enumerate()
@@ -214,17 +219,13 @@ fn check_loss(context: &Context, decoded: &TbcReader, report: &mut Report) -> Re
 }
 
 /// ld-decode's own reading, from its metadata.
-fn check_picture_numbers(plan: &Plan, decoded: &TbcReader, report: &mut Report) {
+fn check_picture_numbers(plan: &Plan, decoded: &Metadata, report: &mut Report) {
     let numbers =
         |words: [i32; 3]| words.into_iter().filter(|word| word >> 20 == 0xF).collect::<Vec<_>>();
     let sent: Vec<_> =
-        (0..2 * FRAMES as u64).map(|field| numbers(plan.data_lines(field).words)).collect();
-    let read: Vec<_> = decoded
-        .metadata
-        .fields
-        .iter()
-        .map(|field| numbers(field.vbi.unwrap_or_default()))
-        .collect();
+        (0..2 * FRAMES as u64).map(|field| numbers(plan.data_lines(field).words())).collect();
+    let read: Vec<_> =
+        decoded.fields.iter().map(|field| numbers(field.vbi.unwrap_or_default())).collect();
     let count = read.iter().filter(|words| !words.is_empty()).count();
     report.table.row("picture numbers", [count.to_string()]);
     report.check(

@@ -1,15 +1,16 @@
 //! The bars that come back from an RF decoder.
 
 use anyhow::{Context as _, Result};
+use tbcforge::tbc::{Reader, System};
 use tbcforge::unstable::{
-    Canvas, Colour, Pattern, Picture, PixelFormat, Plan, Recording, Region, System, TbcReader,
-    Waveform, mean_colour, wrap_deg,
+    Canvas, Colour, Pattern, Picture, PixelFormat, Plan, Recording, Region, Waveform, mean_colour,
+    wrap_deg,
 };
 
 use super::{DECODED, FRAMES};
 use crate::suites::decode::{Decode, as_encoded};
 use crate::suites::picture::keep_pictures;
-use crate::{Context, Reader, Report, ToolName};
+use crate::{Context, ReadBy, Report, ToolName};
 
 #[derive(Clone, Copy)]
 pub struct Bounds {
@@ -49,17 +50,17 @@ pub fn check(
     context: &Context,
     plan: &Plan,
     source: &[Picture],
-    decoded: &TbcReader,
+    decoded: &Reader,
     bounds: Bounds,
     report: &mut Report,
 ) -> Result<()> {
-    let is_disc = plan.recording.as_ref().is_some_and(Recording::is_disc);
+    let is_disc = plan.destination.recording().is_some_and(Recording::is_disc);
     let system = plan.signal.system;
-    let mut plain = Decode { reader: Reader::BuiltIn, ..Decode::plain(system, DECODED, FRAMES) };
+    let mut plain = Decode { reader: ReadBy::BuiltIn, ..Decode::plain(system, DECODED, FRAMES) };
     if let Some(tool) = context.tools.get(ToolName::DECODER) {
-        tool.sidecar(context.folder, &format!("{DECODED}.tbc")).save(&decoded.metadata)?;
+        decoded.metadata()?.save(tool.sidecar(context.folder, &format!("{DECODED}.tbc")))?;
         plain = Decode {
-            reader: Reader::Outside,
+            reader: ReadBy::Outside,
             options: if is_disc { "" } else { "--ntsc-phase-comp" },
             ..plain
         };

@@ -4,7 +4,8 @@ mod pixels;
 mod timing;
 
 use anyhow::Result;
-use tbcforge::unstable::{Canvas, Pattern, Picture, Plan, System, confined_plan};
+use tbcforge::tbc::System;
+use tbcforge::unstable::{Canvas, Pattern, Picture, Plan, confined_plan};
 
 use super::bars::{HEADINGS, check_bars};
 use super::decode::Decode;

@@ -1,7 +1,8 @@
 //! Which picture each field shows, and whether the audio keeps up with it.
 
 use anyhow::Result;
-use tbcforge::unstable::{Canvas, Picture, Size, System};
+use tbcforge::tbc::System;
+use tbcforge::unstable::{Canvas, Picture, Size};
 
 use super::{ffmpeg, pictures, plan};
 use crate::{Context, Report};

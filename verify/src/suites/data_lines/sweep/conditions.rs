@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use tbcforge::unstable::{Field, Random, System};
+use tbcforge::tbc::{FieldMetadata, System};
+use tbcforge::unstable::Random;
 
 use super::top::Top;
 use crate::suites::data_lines::Demand;
@@ -109,7 +110,8 @@ fn add_legal(all: &mut Conditions, system: System) {
     all.add(OTHER_LINES, &lines.map(f64::from).collect::<Vec<_>>(), |top, line, _| {
         let (row, vitc) = (top.rows[top.vitc_line - 1].clone(), top.truth.vitc);
         top.clear();
-        (top.rows[line as usize - 1], top.truth) = (row, Field { vitc, ..Field::default() });
+        (top.rows[line as usize - 1], top.truth) = (row, FieldMetadata::default());
+        top.truth.vitc = vitc;
     });
 }
 

@@ -7,26 +7,25 @@ use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
 
 use anyhow::Result;
-use tbcforge::unstable::{
-    Capture, Field, FieldReading, Levels, Metadata, MetadataFormat, Random, Sidecar, System,
-};
+use tbcforge::tbc::{CaptureMetadata, FieldMetadata, Metadata, System};
+use tbcforge::unstable::{FieldLines, Levels, Random};
 
 use self::conditions::Condition;
 use self::top::Top;
 use super::score::{Scores, our_fields};
 use crate::suites::metadata::process_vbi;
-use crate::{Case, Context, Reader, Report, ToolName};
+use crate::{Case, Context, ReadBy, Report, ToolName};
 
 pub fn cases() -> Vec<Case> {
-    let case = |reader: Reader, system: System| {
+    let case = |reader: ReadBy, system: System| {
         let name = format!("data-lines/sweep/{}", system.to_string().to_lowercase());
         reader.case(name, ToolName::PROCESS_VBI, move |context| sweep(context, reader, system))
     };
     let both = |reader| [System::Pal, System::Ntsc].map(|system| case(reader, system));
-    Reader::BOTH.into_iter().flat_map(both).collect()
+    ReadBy::BOTH.into_iter().flat_map(both).collect()
 }
 
-fn sweep(context: &Context, reader: Reader, system: System) -> Result<Report> {
+fn sweep(context: &Context, reader: ReadBy, system: System) -> Result<Report> {
     let (capture, sources) = sources(context, system)?;
     let (_, with_test_lines) = generate(context, system, "vits=on frames=1")?;
     let test_lines = with_test_lines.iter().flat_map(|top| &top.rows[16..19]);
@@ -39,8 +38,8 @@ fn sweep(context: &Context, reader: Reader, system: System) -> Result<Report> {
         let truths = write(context, &capture, conditions, &sources, &mut random)?;
         let ours = our_fields(context, "sweep.tbc")?;
         let theirs = match reader {
-            Reader::Outside => process_vbi(context, "sweep.tbc")?.fields,
-            Reader::BuiltIn => Vec::new(),
+            ReadBy::Outside => process_vbi(context, "sweep.tbc")?.fields,
+            ReadBy::BuiltIn => Vec::new(),
         };
         for (index, truth) in truths.iter().enumerate() {
             let condition = &conditions[index / sources.len()];
@@ -49,8 +48,8 @@ fn sweep(context: &Context, reader: Reader, system: System) -> Result<Report> {
             scores.add(condition.group, &place, condition.demand(), truth, read);
         }
         // ld-process-vbi will not replace its own output.
-        for sidecar in Sidecar::beside(&context.path("processed-sweep.tbc"), MetadataFormat::Both) {
-            drop(std::fs::remove_file(sidecar.path()));
+        for sidecar in context.sidecars("processed-sweep.tbc") {
+            drop(std::fs::remove_file(sidecar));
         }
     }
     let mut report = Report::default();
@@ -59,7 +58,7 @@ fn sweep(context: &Context, reader: Reader, system: System) -> Result<Report> {
 }
 
 /// Twelve fields with every code on them. The bits run from nearly all zeros to nearly all ones.
-fn sources(context: &Context, system: System) -> Result<(Capture, Vec<Top>)> {
+fn sources(context: &Context, system: System) -> Result<(CaptureMetadata, Vec<Top>)> {
     let (mut capture, mut sources) = (None, Vec::new());
     for (disc, time, user_bits, captions, video_id) in [
         ("cav first-picture=1", "00:00:00:00", "00000000", "8080 9420", "0"),
@@ -67,10 +66,10 @@ fn sources(context: &Context, system: System) -> Result<(Capture, Vec<Top>)> {
         ("clv first-time=1:37:59", "17:57:37:17", "FFFFFFFF", "7f7f 2a01", "0x10C0"),
     ] {
         context.write("codes.scc", format!("Scenarist_SCC V1.0\n\n00:00:00:00\t{captions}\n"))?;
-        let own = match system.lines() {
-            625 => "vitc-lines=19".into(),
-            _ => format!("vitc-lines=14 video-id={video_id} video-id-crc=ld-tools"),
-        };
+        let mut own = format!("vitc-lines={}", system.scan().vitc.default_lines[0]);
+        if system.data().has_video_id {
+            own += &format!(" video-id={video_id} video-id-crc=ld-tools");
+        }
         let settings =
             format!("frames=2 disc={disc} chapter=12 vitc={time} user-bits={user_bits} {own}");
         let (made, tops) = generate(context, system, &settings)?;
@@ -80,18 +79,22 @@ fn sources(context: &Context, system: System) -> Result<(Capture, Vec<Top>)> {
     Ok((capture.expect("the list is not empty"), sources))
 }
 
-fn generate(context: &Context, system: System, settings: &str) -> Result<(Capture, Vec<Top>)> {
+fn generate(
+    context: &Context,
+    system: System,
+    settings: &str,
+) -> Result<(CaptureMetadata, Vec<Top>)> {
     let mut project = context.project(&format!("system={system} pattern=black {settings}"))?;
     project.set("captions", &context.path("codes.scc").to_string_lossy())?;
     let plan = context.generate_project(&project, "source.tbc")?;
     let (samples, levels) = (context.read_samples("source.tbc")?, Levels::usual(system));
     let top = |(index, field): (u64, &[u16])| Top {
         system,
-        rows: (field.chunks(system.field_width()).take(FieldReading::ROWS))
+        rows: (field.chunks(system.field_width()).take(FieldLines::ROWS))
             .map(|row| row.iter().map(|&code| levels.ire(code.into())).collect())
             .collect(),
         truth: plan.field(index),
-        vitc_line: if system.lines() == 625 { 19 } else { 14 },
+        vitc_line: system.scan().vitc.default_lines[0],
     };
     Ok((plan.capture(), (0..).zip(samples.chunks(system.field_samples())).map(top).collect()))
 }
@@ -100,11 +103,11 @@ fn generate(context: &Context, system: System, settings: &str) -> Result<(Captur
 /// of a field is written, so the file takes little room.
 fn write(
     context: &Context,
-    capture: &Capture,
+    capture: &CaptureMetadata,
     conditions: &[Condition],
     sources: &[Top],
     random: &mut Random,
-) -> Result<Vec<Field>> {
+) -> Result<Vec<FieldMetadata>> {
     let (system, path) = (capture.system, context.path("sweep.tbc"));
     let (levels, field_bytes) = (Levels::usual(system), 2 * system.field_samples() as u64);
     let (mut file, mut truths) = (File::create(&path)?, Vec::new());
@@ -120,16 +123,10 @@ fn write(
     file.set_len(truths.len() as u64 * field_bytes)?;
 
     let [black, white] = conditions[0].stated_levels;
-    let capture = Capture {
-        black: (f64::from(capture.black) * black) as u16,
-        white: (f64::from(capture.white) * white) as u16,
-        ..capture.clone()
-    };
-    let field = |index| Field { is_first_field: index % 2 == 0, ..Field::default() };
-    let fields = (0..truths.len()).map(field).collect();
-    let metadata = Metadata { capture, field_count: truths.len() as u64, fields };
-    for sidecar in Sidecar::beside(&path, MetadataFormat::Both) {
-        sidecar.save(&metadata)?;
-    }
+    let mut capture = capture.clone();
+    capture.black = (f64::from(capture.black) * black) as u16;
+    capture.white = (f64::from(capture.white) * white) as u16;
+    let fields = (0..truths.len()).map(|index| FieldMetadata::new(index % 2 == 0)).collect();
+    context.save_metadata("sweep.tbc", &Metadata::new(capture, fields))?;
     Ok(truths)
 }

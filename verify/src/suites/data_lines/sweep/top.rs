@@ -3,7 +3,8 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use tbcforge::unstable::{Field, Random, System};
+use tbcforge::tbc::{FieldMetadata, System};
+use tbcforge::unstable::Random;
 
 /// Every code starts after this, and the burst ends before it.
 const DATA_START_US: f64 = 8.3;
@@ -15,7 +16,7 @@ pub struct Top {
     pub system: System,
     /// In IRE, from line 1. Each starts at 0H.
     pub rows: Vec<Vec<f64>>,
-    pub truth: Field,
+    pub truth: FieldMetadata,
     /// The line that has the timecode.
     pub vitc_line: usize,
 }
@@ -159,7 +160,7 @@ impl Top {
     /// Takes every code away.
     pub fn clear(&mut self) {
         self.map_data(|_, _| 0.0);
-        self.truth = Field::default();
+        self.truth = FieldMetadata::default();
     }
 
     /// Fills each line with random bits after the run-in and framing code that teletext has.

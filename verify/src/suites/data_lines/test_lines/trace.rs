@@ -1,7 +1,8 @@
 //! Measures the elements of a line.
 
 use anyhow::{Context as _, Result};
-use tbcforge::unstable::{Levels, Line, LineMeasure, System, Waveform, open_capture, wrap_deg};
+use tbcforge::tbc::{Reader, System};
+use tbcforge::unstable::{Levels, Line, LineMeasure, Waveform, wrap_deg};
 
 use super::tables::Probe::{self, Chroma, Edge, Level, Pulse, Sine};
 
@@ -23,10 +24,9 @@ pub struct Trace<'a> {
 
 impl Capture {
     pub fn open(path: &std::path::Path) -> Result<Self> {
-        let mut reader = open_capture(path, None, &|_| {})?;
-        let capture = reader.metadata.capture.clone();
-        let mut frame = vec![0; 2 * capture.system.field_samples()];
-        reader.files.read_composite(capture.system, 0, &mut frame)?;
+        let reader = Reader::open(path)?;
+        let capture = reader.capture();
+        let frame = [reader.field(0)?.samples, reader.field(1)?.samples].concat();
         let levels = Levels {
             blanking: capture.blanking.context("no blanking level")?,
             black: capture.black,

@@ -1,0 +1,40 @@
+//! Small symmetric filters. The compiler widens their loops to the instruction set in use.
+
+/// Scales taps to a gain of 1.
+pub const fn unity<const N: usize>(mut taps: [f32; N]) -> [f32; N] {
+    let (mut sum, mut index) = (0.0, 0);
+    while index < N {
+        sum += taps[index];
+        index += 1;
+    }
+    while index > 0 {
+        index -= 1;
+        taps[index] /= sum;
+    }
+    taps
+}
+
+/// Filters along a row. The outputs that the taps cannot reach, at each end, are left as they were.
+#[inline(always)]
+pub fn smooth<const N: usize>(taps: [f32; N], input: &[f32], output: &mut [f32]) {
+    for (output, around) in output[N / 2..].iter_mut().zip(input.array_windows::<N>()) {
+        let mut sum = taps[N / 2] * around[N / 2];
+        for tap in 0..N / 2 {
+            sum += taps[tap] * (around[tap] + around[N - 1 - tap]);
+        }
+        *output = sum;
+    }
+}
+
+/// Filters down a field, given the rows around the one wanted.
+#[inline(always)]
+pub fn smooth_down<const N: usize>(taps: [f32; N], rows: [&[f32]; N], output: &mut [f32]) {
+    let rows: [&[f32]; N] = std::array::from_fn(|row| &rows[row][..output.len()]);
+    for (x, output) in output.iter_mut().enumerate() {
+        let mut sum = taps[N / 2] * rows[N / 2][x];
+        for tap in 0..N / 2 {
+            sum += taps[tap] * (rows[tap][x] + rows[N - 1 - tap][x]);
+        }
+        *output = sum;
+    }
+}

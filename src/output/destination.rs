@@ -1,0 +1,77 @@
+//! The files that a run will write, and whether the disk has room for them.
+
+use std::path::PathBuf;
+
+use super::AudioContainer;
+use crate::files::{folder_of, follow_links, is_device};
+use crate::rf::Recording;
+use crate::standard::System;
+use crate::tbc::{CapturePaths, cvbs};
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub struct Destination {
+    pub format: OutputFormat,
+    /// An RF capture has only the video file.
+    pub paths: CapturePaths,
+    pub audio: Vec<AudioOutput>,
+    pub fault_log: Option<PathBuf>,
+}
+
+#[derive(Clone, Debug)]
+pub enum OutputFormat {
+    Tbc,
+    Cvbs,
+    Rf(Box<Recording>),
+}
+
+#[derive(Clone, Debug)]
+pub struct AudioOutput {
+    pub path: PathBuf,
+    pub container: AudioContainer,
+    /// Whether tools find it by its name, as the audio of the video beside it.
+    pub is_part_of_capture: bool,
+}
+
+impl Destination {
+    pub fn recording(&self) -> Option<&Recording> {
+        if let OutputFormat::Rf(recording) = &self.format { Some(recording) } else { None }
+    }
+
+    /// Whether its sink takes luma and chroma separately, as a tape's does.
+    pub fn has_separate_chroma(&self) -> bool {
+        self.paths.chroma.is_some() || self.recording().is_some_and(Recording::is_tape)
+    }
+
+    /// Refuses a run that the video's disk cannot hold. The files that it replaces count as free.
+    pub fn ensure_room(&self, system: System, frames: u64, audio_bytes: u64) -> Result<()> {
+        /// More than a frame's rows take in both sidecars.
+        const METADATA_BYTES: u64 = 1000;
+        let video = follow_links(&self.paths.video);
+        let is_on_a_disk = !is_device(&self.paths.video) && (video.is_file() || !video.exists());
+        // If the free space is unknown, a full disk is reported when a write fails.
+        let Some(free) = fs4::available_space(folder_of(&video)).ok().filter(|_| is_on_a_disk)
+        else {
+            return Ok(());
+        };
+        let replaced: u64 =
+            self.paths.planes().flat_map(std::fs::metadata).map(|found| found.len()).sum();
+        let plane_bytes = match &self.format {
+            OutputFormat::Tbc => 4 * system.field_samples() as u64,
+            OutputFormat::Cvbs => 2 * cvbs::frame_samples(system) as u64,
+            OutputFormat::Rf(recording) => recording.frame_bytes(),
+        };
+        let frame_bytes = plane_bytes * self.paths.planes().count() as u64 + METADATA_BYTES;
+        let needed = frames * frame_bytes + audio_bytes * self.audio.len() as u64;
+        if needed <= free + replaced {
+            return Ok(());
+        }
+        let size = indicatif::DecimalBytes;
+        Err(Error::over_limit(format!(
+            "{frames} frames need {}, but the disk that holds {} has {} free; make it shorter, or write to another disk",
+            size(needed),
+            self.paths.video.display(),
+            size(free + replaced)
+        )))
+    }
+}

@@ -1,0 +1,40 @@
+//! Which service has each line, so that no line gets two.
+
+use crate::standard::Line;
+use crate::{Error, Result};
+
+#[derive(Default)]
+pub struct LineAllocation(Vec<(Line, &'static str)>);
+
+impl LineAllocation {
+    pub fn holder(&self, line: Line) -> Option<&'static str> {
+        self.0.iter().find(|(booked, _)| *booked == line).map(|(_, service)| *service)
+    }
+
+    /// `service` is the key that asks for it.
+    pub fn allocate(
+        &mut self,
+        service: &'static str,
+        lines: impl IntoIterator<Item = Line>,
+    ) -> Result<()> {
+        for line in lines {
+            match self.holder(line) {
+                Some(holder) if holder != service => {
+                    let cure = match [holder, service] {
+                        pair if pair.contains(&"vitc") => "choose other vitc-lines",
+                        pair if pair.contains(&"video-id") => {
+                            "leave one out (widescreen sets video-id unless that is off)"
+                        }
+                        _ => "leave one out",
+                    };
+                    return Err(Error::invalid(format!(
+                        "{holder} and {service} both need line {}; {cure}",
+                        line.frame_line()
+                    )));
+                }
+                _ => self.0.push((line, service)),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! Where a section's audio comes from.
+
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use super::section::{PictureSource, Setup};
+use crate::Result;
+use crate::audio::{AudioFile, SampleClock, TrackChoice, Wave, ensure_track};
+use crate::files::is_device;
+use crate::pipeline::Stop;
+use crate::settings::SectionSettings;
+use crate::settings::values::AudioChoice;
+use crate::settings::{Given, Setting};
+
+pub enum Audio {
+    None,
+    Silence,
+    Synth {
+        wave: Wave,
+        peak_dbfs: f64,
+    },
+    File {
+        path: PathBuf,
+        track: TrackChoice,
+        /// A pipe is kept open from the check, since it cannot be opened twice.
+        pipe: Mutex<Option<Box<AudioFile>>>,
+    },
+    /// The video's own, made to last `stretch` times as long, as its picture is.
+    Track {
+        path: PathBuf,
+        track: TrackChoice,
+        stretch: f64,
+    },
+}
+
+impl Audio {
+    /// Outside this, what is left of the audio is not worth the memory that resampling would take.
+    const STRETCHES: std::ops::RangeInclusive<f64> = 0.01..=100.0;
+
+    /// The file that it reads, unless that is the section's video.
+    pub fn file(&self) -> Option<PathBuf> {
+        if let Self::File { path, .. } = self { Some(path.clone()) } else { None }
+    }
+
+    /// Opens the file or track, if the audio comes from one.
+    pub fn open(&self, clock: SampleClock, stop: &Stop) -> Result<Option<AudioFile>> {
+        let rate_hz = f64::from(clock.rate_hz);
+        match self {
+            Self::File { path, track, pipe } => {
+                let kept = pipe.lock().expect("taking cannot panic").take();
+                kept.map_or_else(|| AudioFile::open(path, track, rate_hz, stop), |file| Ok(*file))
+                    .map(Some)
+            }
+            Self::Track { path, track, stretch } if Self::STRETCHES.contains(stretch) => {
+                AudioFile::open_track(path, track, rate_hz * stretch, stop).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// What the user should know of it before the run.
+    pub fn warning(&self) -> Option<String> {
+        let Self::Track { path, stretch, .. } = self else { return None };
+        (!Self::STRETCHES.contains(stretch)).then(|| {
+            format!(
+                "input-rate changes the speed of {} over 100 times, so its audio is left silent",
+                path.display()
+            )
+        })
+    }
+}
+
+pub fn audio(
+    content: &SectionSettings,
+    picture_source: &PictureSource,
+    setup: &Setup,
+) -> Result<Audio> {
+    let track = content.audio_track.get().unwrap_or_default();
+    let own_track = || match picture_source {
+        PictureSource::VideoInput(video_input) if video_input.has_audio => {
+            if let Some(given) = &content.audio_track {
+                ensure_track(&video_input.path, &track).map_err(|error| given.locate(error))?;
+            }
+            let (path, track) = (video_input.path.clone(), track.clone());
+            Ok(Some(Audio::Track { path, track, stretch: video_input.stretch() }))
+        }
+        _ => Ok(None),
+    };
+    let implied = content.tone.as_ref().map(|_| Given::flag(AudioChoice::Tone));
+    let Some(given) = content.audio.as_ref().or(implied.as_ref()) else {
+        return Ok(own_track()?.unwrap_or(Audio::None));
+    };
+    // EBU R 68's alignment level. The tones differ so that swapped channels can be heard.
+    let synth = |wave| Audio::Synth {
+        wave,
+        peak_dbfs: content.audio_level.get().map_or(-18.0, |level| level.0),
+    };
+    Ok(match &given.value {
+        AudioChoice::None => Audio::None,
+        AudioChoice::Silence => Audio::Silence,
+        AudioChoice::Tone => {
+            synth(Wave::Tone(content.tone.get().map_or([1000.0, 400.0], |tone| tone.0)))
+        }
+        AudioChoice::Sweep => synth(Wave::Sweep),
+        AudioChoice::Noise => synth(Wave::Noise { seed: setup.seed }),
+        AudioChoice::Video => own_track()?.ok_or_else(|| {
+            given.refuse("the picture has no sound of its own; choose another audio")
+        })?,
+        AudioChoice::File(path) => {
+            let path = given.resolve(path);
+            let file = AudioFile::open(&path, &track, setup.clock.rate_hz.into(), setup.stop)
+                .map_err(|error| given.locate(error))?;
+            Audio::File { pipe: Mutex::new(is_pipe(&path).then(|| file.into())), path, track }
+        }
+    })
+}
+
+/// Refuses a pipe that is named twice. This comes before any is opened, since the second reader
+/// would only report the middle of a stream as damage.
+pub fn ensure_pipes_read_once(contents: &[SectionSettings]) -> Result<()> {
+    let mut pipes = Vec::new();
+    let mut add = |path: PathBuf| {
+        let is_repeat = pipes.contains(&path);
+        pipes.extend(is_pipe(&path).then_some(path));
+        is_repeat
+    };
+    const ONCE: &str = "only one section can read standard input or a pipe, for either its picture or its audio; use a file";
+    for SectionSettings { input, audio, .. } in contents {
+        if let Some(given) = input.as_ref().filter(|given| add(given.path())) {
+            return Err(given.refuse(ONCE));
+        }
+        if let Some(given) = audio
+            && let AudioChoice::File(path) = &given.value
+            && add(given.resolve(path))
+        {
+            return Err(given.refuse(ONCE));
+        }
+    }
+    Ok(())
+}
+
+fn is_pipe(path: &Path) -> bool {
+    !path.is_dir() && (is_device(path) || (path.exists() && !path.is_file()))
+}

@@ -1,0 +1,135 @@
+//! From settings to the names of the files.
+
+use std::path::{Path, PathBuf};
+
+use crate::choice::Choice;
+
+use crate::audio::SampleClock;
+use crate::files::{has_extension, is_device, with_suffix};
+use crate::output::{AudioContainer, AudioOutput, Destination, OutputFormat};
+use crate::rf::{Recording, RfFormat};
+use crate::settings::RunSettings;
+use crate::settings::Setting;
+use crate::settings::values::YcNames;
+use crate::tbc::{CapturePaths, Sidecar};
+use crate::{Error, Result};
+
+/// A project that names no output is written to the working folder, under its own name.
+pub fn output_path(run: &RunSettings, project: Option<&Path>) -> Result<PathBuf> {
+    let ending =
+        if run.rf.is_some() { run.rf_format.get().unwrap_or(RfFormat::S16).name() } else { "tbc" };
+    let own_name = || Some(Path::new(project?.file_name()?).with_extension(ending));
+    let path = run.output.as_ref().map(|output| output.path()).or_else(own_name);
+    let path = path.ok_or_else(|| {
+        Error::invalid("there is no output; name one with -o, such as -o bars.tbc")
+    })?;
+    // A slip between -i and -o would otherwise replace someone's video with samples.
+    if has_extension(
+        &path,
+        &["avi", "jpeg", "jpg", "mkv", "mov", "mp4", "mpg", "png", "wav", "webm", "y4m"],
+    ) {
+        return Err(Error::invalid(format!(
+            "{} would hold {} samples; end the output's name in .{ending}",
+            path.display(),
+            if run.rf.is_some() { "RF" } else { "TBC" }
+        )));
+    }
+    Ok(path)
+}
+
+pub fn is_cvbs(output: &Path) -> bool {
+    has_extension(output, &["cvbs", "cvbsy"])
+}
+
+/// A destination with the files that are written only if they are named.
+fn with_named_files(run: &RunSettings, format: OutputFormat, paths: CapturePaths) -> Destination {
+    let wav = run.wav.iter().map(|given| AudioOutput {
+        path: given.path(),
+        container: AudioContainer::Wav,
+        is_part_of_capture: false,
+    });
+    Destination {
+        format,
+        paths,
+        audio: wav.collect(),
+        fault_log: run.truth.as_ref().map(|given| given.path()),
+    }
+}
+
+pub fn rf_destination(
+    run: &RunSettings,
+    output: &Path,
+    recording: Recording,
+    clock: Option<SampleClock>,
+    warn: &dyn Fn(&str),
+) -> Destination {
+    if clock.is_some() && !recording.is_disc() && run.wav.is_none() {
+        warn("only a LaserDisc's RF carries the sound; use --wav to keep it");
+    }
+    let paths = CapturePaths {
+        video: output.into(),
+        chroma: None,
+        sidecars: Vec::new(),
+        leftovers: Vec::new(),
+    };
+    with_named_files(run, OutputFormat::Rf(recording.into()), paths)
+}
+
+pub fn destination(
+    run: &RunSettings,
+    output: &Path,
+    clock: Option<SampleClock>,
+    warn: &dyn Fn(&str),
+) -> Result<Destination> {
+    let is_ours = has_extension(output, &["tbc", "tbcy", "cvbs", "cvbsy"]);
+    let stem = if is_ours { output.with_extension("") } else { output.into() };
+    let sibling = |ending: &str| with_suffix(&stem, ending);
+    let is_stream = is_device(output);
+    if let Some(yc) = run.yc.as_ref().filter(|_| is_stream) {
+        return Err(
+            yc.refuse("separate chroma needs two files; name an ordinary file as the output")
+        );
+    }
+    let yc = run.yc.get().or(has_extension(output, &["tbcy", "cvbsy"]).then_some(YcNames::Orc));
+    let (video, chroma) = match yc {
+        None => (output.into(), None),
+        Some(_) if is_cvbs(output) => (sibling(".cvbsy"), Some(sibling(".cvbsc"))),
+        Some(YcNames::VhsDecode) => (output.into(), Some(sibling("_chroma.tbc"))),
+        Some(YcNames::Orc) => (sibling(".tbcy"), Some(sibling(".tbcc"))),
+    };
+
+    let format = run.metadata_format.get();
+    let sidecars = match &run.output_metadata {
+        path if is_cvbs(output) => {
+            let path = path.as_ref().map_or_else(|| sibling(".meta"), |path| path.path());
+            vec![Sidecar::Cvbs { path, separate_chroma: chroma.is_some() }]
+        }
+        Some(path) => Sidecar::at(&path.path(), format).map_err(|error| path.locate(error))?,
+        None if yc == Some(YcNames::Orc) => {
+            Sidecar::beside(&sibling(".tbc"), format.unwrap_or_default())
+        }
+        None => Sidecar::beside(output, format.unwrap_or_default()),
+    };
+
+    let (format, ending, container) = if is_cvbs(output) {
+        (OutputFormat::Cvbs, "_audio_0.wav", AudioContainer::Wav)
+    } else {
+        (OutputFormat::Tbc, ".pcm", AudioContainer::Pcm)
+    };
+    let paths = CapturePaths { video, chroma, sidecars, leftovers: Vec::new() };
+    let mut destination = with_named_files(run, format, paths);
+    if clock.is_some() && !is_stream {
+        destination
+            .audio
+            .insert(0, AudioOutput { path: sibling(ending), container, is_part_of_capture: true });
+    } else if clock.is_some() && run.wav.is_none() {
+        warn("a stream has no file beside it for the sound; use --wav to keep it");
+    }
+    let others = destination
+        .audio
+        .iter()
+        .map(|audio| audio.path.as_path())
+        .chain(destination.fault_log.as_deref());
+    destination.paths.find_leftovers(&others.collect::<Vec<_>>());
+    Ok(destination)
+}

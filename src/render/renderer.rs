@@ -1,0 +1,146 @@
+//! From a shot to the frames that are written for it: picture, then data lines, then faults.
+
+use super::scene::SourceFrame;
+use crate::encode::Encoder;
+use crate::impair::{FrameJob, SequenceFault};
+use crate::picture::Picture;
+use crate::plan::Plan;
+use crate::tbc::Frame;
+
+pub struct Renderer<'a> {
+    plan: &'a Plan,
+    encoder: Encoder<'a>,
+    /// For faults that treat luma and chroma differently in a composite signal.
+    separate_chroma_encoder: Encoder<'a>,
+}
+
+/// One thread's buffers. Their memory is not touched until a run needs it.
+pub struct RenderBuffers {
+    picture: Picture,
+    separated: Frame,
+    /// The second is for a repeat, or for the frame that a duplicate is taken from.
+    frames: [Frame; 2],
+}
+
+impl<'a> Renderer<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let encoder = |separate_chroma| Encoder::new(&plan.signal, separate_chroma, plan.cpu);
+        Self {
+            plan,
+            encoder: encoder(plan.destination.has_separate_chroma()),
+            separate_chroma_encoder: encoder(true),
+        }
+    }
+
+    pub fn new_buffers(&self) -> RenderBuffers {
+        RenderBuffers {
+            picture: self.plan.canvas.new_picture(),
+            separated: self.separate_chroma_encoder.new_frame(),
+            frames: [(); 2].map(|()| self.encoder.new_frame()),
+        }
+    }
+
+    /// A still that can be written straight from its cache.
+    fn finished_still<'s>(&self, source_frame: &'s SourceFrame) -> Option<&'s Frame> {
+        let is_left_alone =
+            self.plan.is_stored_as_encoded(self.plan.section_of(source_frame.index));
+        is_left_alone.then(|| source_frame.still_frame(&self.encoder)).flatten()
+    }
+
+    /// `previous` is needed only for a duplicated field.
+    pub fn render(
+        &self,
+        job: &FrameJob,
+        source_frame: &SourceFrame,
+        previous: Option<&SourceFrame>,
+        buffers: &mut RenderBuffers,
+    ) {
+        if job.played.is_empty() || self.finished_still(source_frame).is_some() {
+            return;
+        }
+        let RenderBuffers { picture, separated, frames: [frame, other] } = buffers;
+        let field_samples = self.plan.signal.system.field_samples();
+        self.play(source_frame, 0, picture, separated, frame);
+        match job.sequence_fault {
+            Some(SequenceFault::Repeat) => self.play(source_frame, 1, picture, separated, other),
+            Some(SequenceFault::SwappedFields) => {
+                frame.planes_mut().for_each(|plane| plane.rotate_left(field_samples))
+            }
+            Some(SequenceFault::Padding) => frame.planes_mut().for_each(|plane| plane.fill(0)),
+            Some(SequenceFault::DuplicatedField) => {
+                self.play(previous.expect("it was fetched"), 0, picture, separated, other);
+                frame.planes_mut().zip(other.planes()).for_each(|(to, from)| {
+                    to[..field_samples].copy_from_slice(&from[..field_samples])
+                });
+            }
+            _ => {}
+        }
+    }
+
+    /// What [`Self::render`] made.
+    pub fn frames<'s>(
+        &self,
+        job: &FrameJob,
+        source_frame: &'s SourceFrame,
+        buffers: &'s RenderBuffers,
+    ) -> Vec<&'s Frame> {
+        self.finished_still(source_frame).map_or_else(
+            || buffers.frames[..job.played.len() / 2].iter().collect(),
+            |still| vec![still],
+        )
+    }
+
+    fn play(
+        &self,
+        source_frame: &SourceFrame,
+        showing: u64,
+        picture: &mut Picture,
+        separated: &mut Frame,
+        frame: &mut Frame,
+    ) {
+        let (plan, signal) = (self.plan, &self.plan.signal);
+        let faults = &plan.section_of(source_frame.index).faults;
+        if faults.channel.needs_separate_chroma() {
+            self.draw(&self.separate_chroma_encoder, source_frame, picture, separated);
+            faults.channel.apply_to_separate_chroma(
+                signal,
+                source_frame.colour_frame,
+                plan.cpu,
+                separated,
+            );
+            frame.combine_from(separated, signal.chroma_zero);
+        } else {
+            self.draw(&self.encoder, source_frame, picture, frame);
+        }
+        for key in [0, 1].map(|parity| plan.key(2 * source_frame.index + parity, showing)) {
+            faults.channel.apply(signal, key, frame);
+            faults.timing.apply(signal.system, key, frame);
+            faults.noise.apply(signal, key, plan.cpu, frame);
+            faults
+                .dropouts
+                .in_field(signal, key)
+                .iter()
+                .for_each(|damage| damage.apply(signal, key, frame));
+        }
+    }
+
+    fn draw(
+        &self,
+        encoder: &Encoder,
+        source_frame: &SourceFrame,
+        picture: &mut Picture,
+        frame: &mut Frame,
+    ) {
+        match source_frame.still_frame(encoder) {
+            Some(still) => frame.copy_from(still),
+            None => encoder.encode(&source_frame.paint(picture), source_frame.colour_frame, frame),
+        }
+        for parity in 0..2 {
+            self.plan.data_lines(2 * source_frame.index + parity).draw(
+                &self.plan.signal,
+                2 * source_frame.colour_frame + parity,
+                frame,
+            );
+        }
+    }
+}

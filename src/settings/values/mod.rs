@@ -1,0 +1,66 @@
+//! The kinds of value that a setting takes, each read from plain text.
+
+mod choices;
+mod data_lines;
+mod faults;
+mod numbers;
+mod rf;
+
+pub use choices::*;
+pub use data_lines::*;
+pub use faults::*;
+pub use numbers::*;
+pub use rf::*;
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use serde_json::{Value, json};
+
+/// A value that reads the same in a flag and in a project file.
+pub trait SettingValue: Clone + Send + Sync + 'static {
+    /// What stands for it in `--help`.
+    const PLACEHOLDER: &str;
+    /// Whether its flag can stand alone.
+    const IS_SWITCH: bool = false;
+    /// Whether a word after its flag is left for the project's name, so that a value needs `=`.
+    const NEEDS_EQUALS: bool = false;
+    /// Whether it has parts, which a project file may give as a list.
+    const TAKES_COMMAS: bool = false;
+
+    /// The error says what would do instead.
+    fn parse(text: &str) -> Result<Self, String>;
+
+    fn parse_os(text: &OsStr) -> Result<Self, String> {
+        Self::parse(text.to_string_lossy().trim())
+    }
+
+    fn schema() -> Value {
+        if Self::TAKES_COMMAS {
+            json!({ "type": ["string", "number", "boolean", "array"] })
+        } else {
+            json!({ "type": "string" })
+        }
+    }
+}
+
+impl SettingValue for PathBuf {
+    const PLACEHOLDER: &str = "FILE";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        Self::parse_os(text.as_ref())
+    }
+
+    fn parse_os(text: &OsStr) -> Result<Self, String> {
+        if text.is_empty() { Err("name a file".into()) } else { Ok(text.into()) }
+    }
+}
+
+/// The word that `text` is most likely a slip for.
+pub fn nearest<'a>(text: &str, words: impl Iterator<Item = &'a str>) -> &'a str {
+    let text: String = text.to_lowercase().chars().take(64).collect();
+    let likeness = |word: &str| {
+        strsim::normalized_damerau_levenshtein(&text, word) + strsim::jaro_winkler(&text, word)
+    };
+    words.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+}

@@ -1,0 +1,115 @@
+//! Writes a capture's samples and sidecars so that no sidecar is ever wrong about the samples.
+//!
+//! The old sidecars are removed before the first sample is written, and the new ones are written
+//! after the last.
+
+use std::path::{Path, PathBuf};
+
+use super::{CaptureMetadata, FieldMetadata, MetadataFormat, Sidecar};
+use crate::Result;
+use crate::files::{
+    FileId, OutputGroup, Role, has_extension, is_same_file, standard_output, with_suffix,
+};
+
+/// The names of a capture that will be written. `-` is standard output.
+#[derive(Clone, Debug)]
+pub struct CapturePaths {
+    /// Composite video, or luma if there is separate chroma.
+    pub video: PathBuf,
+    pub chroma: Option<PathBuf>,
+    pub sidecars: Vec<Sidecar>,
+    /// Files of an earlier run that tools would take for part of this one. They are renamed.
+    pub leftovers: Vec<PathBuf>,
+}
+
+impl CapturePaths {
+    /// The video, then the chroma if it is separate.
+    pub fn planes(&self) -> impl Iterator<Item = &Path> {
+        std::iter::once(self.video.as_path()).chain(self.chroma.as_deref())
+    }
+
+    /// Finds the files that tools would look for beside the video, and that are neither named
+    /// here nor among `also_written`.
+    pub fn find_leftovers(&mut self, also_written: &[&Path]) {
+        let has_ending = |ending| has_extension(&self.video, ending);
+        let endings: &[&str] = if has_ending(&["cvbs", "cvbsy"]) {
+            &[".cvbs", ".cvbsy", ".cvbsc", ".meta", ".dropouts.meta", "_audio_0.wav"]
+        } else if has_ending(&["tbcy"]) {
+            &[".tbc", "_chroma.tbc", ".tbcc", ".tbc.db", ".tbc.json", ".pcm", ".efm"]
+        } else if has_ending(&["tbc"]) {
+            // Its own old sidecars are removed instead, since the samples that they describe are gone.
+            &["_chroma.tbc", ".tbcy", ".tbcc", ".pcm", ".efm"]
+        } else {
+            &[]
+        };
+        let sidecars = || self.sidecars.iter().map(Sidecar::path);
+        let is_written = |path: &Path| {
+            is_among(path, self.planes().chain(sidecars()).chain(also_written.iter().copied()))
+        };
+        let found =
+            endings.iter().map(|ending| with_suffix(&self.video.with_extension(""), ending));
+        self.leftovers = found.filter(|path| path.is_file() && !is_written(path)).collect();
+    }
+
+    /// Old sidecars that tools would take to describe the new samples, and that will not be replaced.
+    fn outdated_sidecars(&self) -> impl Iterator<Item = Sidecar> {
+        let beside = self.planes().flat_map(|tbc| Sidecar::beside(tbc, MetadataFormat::Both));
+        beside.filter(|old| {
+            old.path().is_file() && !is_among(old.path(), self.sidecars.iter().map(Sidecar::path))
+        })
+    }
+}
+
+fn is_among<'a>(path: &Path, mut others: impl Iterator<Item = &'a Path>) -> bool {
+    others.any(|other| is_same_file((other, standard_output), (path, standard_output)))
+}
+
+/// The open files of a capture, which belong to an [`OutputGroup`].
+pub struct CaptureOutput {
+    planes: Vec<FileId>,
+    sidecars: Vec<Sidecar>,
+}
+
+impl CaptureOutput {
+    pub fn open(paths: &CapturePaths, files: &mut OutputGroup) -> Result<Self> {
+        let outdated = paths.outdated_sidecars().map(|sidecar| (sidecar, false));
+        for (sidecar, is_replaced) in
+            paths.sidecars.iter().map(|new| (new.clone(), true)).chain(outdated)
+        {
+            for path in sidecar.files() {
+                files.remove_metadata_at_start(&path, is_replaced)?;
+            }
+        }
+        let planes = paths.planes().map(|path| files.open(path, Role::Samples));
+        let planes = planes.collect::<Result<_>>()?;
+        paths.leftovers.iter().try_for_each(|path| files.rename_at_start(path))?;
+        paths.sidecars.iter().try_for_each(Sidecar::ensure_writable)?;
+        Ok(Self { planes, sidecars: paths.sidecars.clone() })
+    }
+
+    /// The video file, then the chroma file if there is one.
+    pub fn planes(&self) -> &[FileId] {
+        &self.planes
+    }
+
+    pub fn write_samples<'a>(
+        &self,
+        files: &mut OutputGroup,
+        planes: impl Iterator<Item = &'a [u16]>,
+    ) -> Result<()> {
+        self.planes
+            .iter()
+            .zip(planes)
+            .try_for_each(|(id, samples)| files[*id].write_samples(samples))
+    }
+
+    /// Writes each sidecar from the first `count` items of a new `fields` iterator.
+    pub fn write_metadata<Fields: Iterator<Item = FieldMetadata>>(
+        &self,
+        capture: &CaptureMetadata,
+        count: u64,
+        fields: impl Fn() -> Fields,
+    ) -> Result<()> {
+        self.sidecars.iter().try_for_each(|sidecar| sidecar.write(capture, count, &mut fields()))
+    }
+}
