@@ -1,4 +1,6 @@
 //! The filters. Lists of taps run from the edge to the centre.
+//!
+//! The `REFERENCE_` taps are those of `ld-chroma-encoder`, by Adam Sampson and Phillip Blucas.
 
 use super::ChromaMode;
 use crate::dsp::Fir;

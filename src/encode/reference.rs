@@ -1,5 +1,7 @@
 //! The values that give the original `ld-chroma-encoder`'s bytes, departures from the standards
-//! and all. Each expression is bracketed as it must be to round the same way.
+//! and all. That signal is the work of Adam Sampson and Phillip Blucas, for the ld-decode project.
+//!
+//! Each expression is bracketed as it must be to round the same way.
 
 use super::colour::{Axes, ChromaMode};
 use super::filters::{REFERENCE_NARROW_Q, REFERENCE_NTSC, REFERENCE_PAL};

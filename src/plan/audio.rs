@@ -90,7 +90,7 @@ pub fn audio(
     let Some(given) = content.audio.as_ref().or(implied.as_ref()) else {
         return Ok(own_track()?.unwrap_or(Audio::None));
     };
-    // EBU R 68's alignment level. The tones differ so that swapped channels can be heard.
+    // −18 dBFS is the usual line-up level. The tones differ so that swapped channels can be heard.
     let synth = |wave| Audio::Synth {
         wave,
         peak_dbfs: content.audio_level.get().map_or(-18.0, |level| level.0),

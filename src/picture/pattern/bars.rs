@@ -3,7 +3,7 @@
 use super::{Canvas, bar_colours};
 use crate::picture::{Colour, Picture};
 
-/// ITU-R BT.471's 100/0/75/0 or 100/0/100/0 bars.
+/// Full-height bars with 100 % white and either 75 % or 100 % colours.
 pub fn full_height(canvas: &Canvas, picture: &mut Picture, level: f64) {
     let mut colours = bar_colours(level);
     colours[0] = Colour::WHITE;
@@ -14,7 +14,7 @@ pub fn full_height(canvas: &Canvas, picture: &mut Picture, level: f64) {
     );
 }
 
-/// SMPTE EG 1. Its −I and +Q are as large as the burst, and its PLUGE is ±4 IRE, with setup.
+/// The pattern known as SMPTE bars. Its −I and +Q are as large as the burst, and its PLUGE is ±4 IRE, with setup.
 pub fn smpte(canvas: &Canvas, picture: &mut Picture) {
     const IRE: f64 = 1.0 / 92.5;
     let [grey, yellow, cyan, green, magenta, red, blue, black] = bar_colours(0.75);

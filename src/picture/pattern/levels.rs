@@ -3,7 +3,7 @@
 use super::Canvas;
 use crate::picture::{Colour, Picture};
 
-/// After ITU-R BT.814, whose grey steps are 700, 450, 200 and 110 mV.
+/// Bars just below and above black, beside grey steps of 700, 450, 200 and 110 mV.
 pub fn pluge(canvas: &Canvas, picture: &mut Picture) {
     canvas.paint(picture, canvas.rows(0.0..1.0), |_| Colour::BLACK);
     for (step, millivolts) in [700.0, 450.0, 200.0, 110.0].into_iter().enumerate() {

@@ -1,4 +1,4 @@
-//! `NAME.tbc.db`.
+//! `NAME.tbc.db`. Its schema, in `schema.sql`, is the ld-decode project's.
 
 mod check;
 mod database;
