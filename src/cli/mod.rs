@@ -41,8 +41,12 @@ fn abridge_values(mut error: clap::Error) -> clap::Error {
     use clap::error::{ContextKind, ContextValue};
     for kind in [ContextKind::InvalidValue, ContextKind::InvalidArg, ContextKind::InvalidSubcommand]
     {
-        if let Some(ContextValue::String(text)) = error.get(kind) {
+        if let Some(ContextValue::String(text)) = error.get(kind)
+            && abridged(text) != *text
+        {
             error.insert(kind, ContextValue::String(abridged(text)));
+            // The tip would quote it again.
+            error.remove(ContextKind::Suggested);
         }
     }
     error

@@ -108,7 +108,7 @@ impl Faults {
         if !recording.is_some_and(|recording| recording.is_disc() || recording.is_tape()) {
             content.refuse_any(
                 Property::CarrierOnly,
-                "needs a carrier; set rf to a disc or a tape, or use snr and dropouts",
+                "is one of the faults that need a carrier; set rf to a disc or a tape, or use snr and dropouts",
             )?;
         }
         content.dropout.iter().try_for_each(|given| {

@@ -25,7 +25,7 @@ pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Opt
     };
     run.refuse_any(
         Property::NotForRf,
-        "is not for RF, which is one file with no metadata; leave it out",
+        "is not for RF, which is one file with no metadata; leave out yc, metadata-format and output-metadata",
     )?;
     if let Some(given) = run.optical_roll_off.as_ref().filter(|_| medium.value != Medium::Laserdisc)
     {

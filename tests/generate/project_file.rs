@@ -8,8 +8,8 @@ const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
 
 #[test]
 fn every_example_runs_to_its_end() {
-    let examples: Vec<_> =
-        std::fs::read_dir(EXAMPLES).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let files = std::fs::read_dir(EXAMPLES).unwrap().map(|entry| entry.unwrap().path());
+    let examples: Vec<_> = files.filter(|path| path.extension().unwrap() == "yaml").collect();
     assert!(examples.len() >= 3);
     for example in examples {
         let folder = folder();

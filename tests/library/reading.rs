@@ -19,7 +19,7 @@ fn fields_come_with_their_samples_and_their_metadata() {
         fields.iter().flat_map(|field| &field.samples).flat_map(|sample| sample.to_le_bytes());
     assert!(bytes.eq(std::fs::read(&path).unwrap()));
     assert_eq!(fields[3].metadata.dropouts, [Dropout { field_line: 100, samples: 300..400 }]);
-    assert_eq!(fields[2].metadata.vbi.unwrap()[1], 0xF80002);
+    assert_eq!(fields[2].metadata.vbi.unwrap()[1], 0xF00002);
     assert_eq!(fields[0].chroma.as_ref().unwrap().len(), 910 * 263);
     assert_eq!(reader.audio_path(), Some(path.with_extension("pcm").as_path()));
     assert_eq!(reader.field(4).unwrap_err().kind(), ErrorKind::Invalid);

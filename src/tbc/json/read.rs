@@ -21,10 +21,11 @@ pub fn json_stream(file: impl Read) -> impl Read {
 }
 
 pub fn read(file: impl Read) -> Result<Metadata, Cause> {
-    let document: Document = serde_json::from_reader(json_stream(file))?;
-    if document.fields.fields.len() > loose::MAX_FIELDS {
-        return Err(loose::too_many_fields());
-    }
+    let document: Document = serde_json::from_reader(json_stream(file)).map_err(|cause| {
+        // serde keeps only the text of an error, and this one must not be reported as damage.
+        let too_many = loose::too_many_fields();
+        if cause.to_string().starts_with(&too_many.to_string()) { too_many } else { cause.into() }
+    })?;
     let video = document.video_parameters;
     let Fields { fields, sequence_numbers, mut impossible } = document.fields;
     check_capture(&video, document.pcm_audio_parameters.as_ref(), &mut impossible);
@@ -143,9 +144,8 @@ impl<'de> de::Visitor<'de> for Fields {
     /// Each is converted as soon as it is parsed, since the parsed form is several times the size.
     fn visit_seq<A: de::SeqAccess<'de>>(mut self, mut list: A) -> Result<Self, A::Error> {
         while let Some(keys) = list.next_element::<FieldKeys>()? {
-            // Fields past the limit are not kept, and `read` reports them.
-            if self.fields.len() > loose::MAX_FIELDS {
-                continue;
+            if self.fields.len() == loose::MAX_FIELDS {
+                return Err(de::Error::custom(loose::too_many_fields()));
             }
             check_field(self.fields.len(), &keys, &mut self.impossible);
             self.sequence_numbers.push(keys.seq_no.0);
