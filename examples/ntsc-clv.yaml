@@ -1,4 +1,4 @@
-# The second side of a widescreen NTSC CLV disc, as its clock passes an hour.
+# The second side of a widescreen NTSC CLV disc, as its time code passes one hour.
 version: 1
 system: ntsc
 widescreen: on

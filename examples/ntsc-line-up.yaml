@@ -1,4 +1,4 @@
-# The patterns for lining up an NTSC decoder, each for one colour sequence.
+# Patterns for aligning an NTSC decoder. Each lasts at least one colour sequence (two frames).
 version: 1
 system: ntsc
 sections:

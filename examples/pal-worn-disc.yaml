@@ -1,4 +1,4 @@
-# One capture of a worn disc. For others to stack with it, add --capture 2 and --capture 3.
+# One capture of a worn disc. To make more for stacking, run it with --capture 2 and --capture 3.
 version: 1
 disc: cav
 frame-number: on

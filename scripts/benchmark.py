@@ -38,7 +38,7 @@ SYSTEMS = [System("PAL", 928, 576, 1135 * 313 * 4, 25), System("NTSC", 758, 486,
 
 
 @dataclass(frozen=True)
-class Bench:
+class Benchmark:
     original: Path
     decoder: Path
     programs: Path
@@ -70,7 +70,7 @@ class Bench:
         source = f"-v error -y -f lavfi -i testsrc2=size={size},noise=alls=6:allf=t"
         run(["ffmpeg", *f"{source} -frames:v {self.frames} {options}".split(), self.clip])
 
-    def write_plainly(self, system: System) -> None:
+    def plain_write(self, system: System) -> None:
         frame = os.urandom(system.tbc_frame_bytes)
         with self.out.open("wb", buffering=0) as sink:
             for _ in range(self.frames):
@@ -78,8 +78,8 @@ class Bench:
 
     def seconds(self, job: Callable[[], None], cores: int, repeats: int | None = None) -> float:
         """The best time of `job` on that many cores, never counting the removal of old output."""
-        everywhere = os.sched_getaffinity(0)
-        os.sched_setaffinity(0, sorted(everywhere)[:cores])
+        all_cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, sorted(all_cores)[:cores])
         times = []
         for _ in range(repeats or self.repeats):
             for old in self.folder.glob("out*"):
@@ -87,13 +87,13 @@ class Bench:
             start = time.perf_counter()
             job()
             times.append(time.perf_counter() - start)
-        os.sched_setaffinity(0, everywhere)
+        os.sched_setaffinity(0, all_cores)
         return min(times)
 
     def command_seconds(self, command: Command, cores: int, repeats: int | None = None) -> float:
         return self.seconds(lambda: run(command), cores, repeats)
 
-    def copy_plainly(self, system: System, planes: int) -> None:
+    def plain_copy(self, system: System, planes: int) -> None:
         """Read every frame and write as many bytes as its TBC has, computing nothing."""
         frame = memoryview(bytearray(system.raw_frame_bytes))
         with self.clip.open("rb", buffering=0) as source, self.out.open("wb", buffering=0) as sink:
@@ -115,7 +115,7 @@ def row(*cells: str) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 
 
-def drop_in_speed(bench: Bench) -> None:
+def drop_in_speed(bench: Benchmark) -> None:
     variants = ["Two cores", "One core", "AVX2, two", "AVX2, one", "Piped, two"]
     table("Input", "Original", *variants, "Plain I/O, one")
     for system in SYSTEMS:
@@ -125,7 +125,7 @@ def drop_in_speed(bench: Bench) -> None:
         drop_in_row(bench, system, "yuv", [bench.out, bench.folder / "out_chroma.tbc"])
 
 
-def drop_in_row(bench: Bench, system: System, pixel_format: str, outputs: list[Path]) -> None:
+def drop_in_row(bench: Benchmark, system: System, pixel_format: str, outputs: list[Path]) -> None:
     def encode(program: Path, source: str | Path = bench.clip) -> Command:
         return [program, "-f", system.name, "-p", pixel_format, source, *outputs]
 
@@ -140,7 +140,7 @@ def drop_in_row(bench: Bench, system: System, pixel_format: str, outputs: list[P
         times.append(bench.command_seconds(command, cores))
         if digests() != expected:
             sys.exit("benchmark: our output differs from the original's")
-    times.append(bench.seconds(lambda: bench.copy_plainly(system, len(outputs)), cores=1))
+    times.append(bench.seconds(lambda: bench.plain_copy(system, len(outputs)), cores=1))
     name = f"{system.name} `{pixel_format}`" + (", Y/C" if len(outputs) > 1 else "")
     row(name, f"{original:.1f} s", *(f"{original / seconds:.1f}×" for seconds in times))
 
@@ -153,7 +153,7 @@ def checksum(path: Path) -> int:
     return crc
 
 
-def short_job_speed(bench: Bench) -> None:
+def short_job_speed(bench: Benchmark) -> None:
     table("Job", "Original", "Ours, one core")
     for system in SYSTEMS:
         for frames in (1, 4):
@@ -164,26 +164,26 @@ def short_job_speed(bench: Bench) -> None:
             row(f"{system.name}, {frames}-frame", *(f"{1000 * t:.0f} ms" for t in times))
 
 
-def generate_speed(bench: Bench) -> None:
+def generate_speed(bench: Benchmark) -> None:
     table("`tbcforge generate`, two cores", "Time", "Compared with", "Its time", "Speed")
     for system in SYSTEMS:
         generate_rows(bench, system)
 
 
-def generate_rows(bench: Bench, system: System) -> None:
-    def report(job: str, flags: Command, rival: str, run_rival: Callable[[], None]) -> None:
-        """The two take turns, so that both meet the same state of the machine."""
+def generate_rows(bench: Benchmark, system: System) -> None:
+    def report(job: str, flags: Command, other: str, run_other: Callable[[], None]) -> None:
+        """Alternate the two jobs, so that changes in machine load affect both alike."""
         command: Command = [*bench.generate, "--system", system.name, "-o", bench.out, *flags]
         turns = [
-            (bench.command_seconds(command, 2, repeats=1), bench.seconds(run_rival, 2, repeats=1))
+            (bench.command_seconds(command, 2, repeats=1), bench.seconds(run_other, 2, repeats=1))
             for _ in range(2 * bench.repeats + 1)
         ]
         ours, theirs = (min(times) for times in zip(*turns, strict=True))
-        cells = [f"{ours:.2f} s", rival, f"{theirs:.2f} s", f"{theirs / ours:.0%}"]
+        cells = [f"{ours:.2f} s", other, f"{theirs:.2f} s", f"{theirs / ours:.0%}"]
         row(f"{system.name}, {job}", *cells)
 
     length = ["--frames", str(bench.frames)]
-    report("still pattern", length, "a plain write", lambda: bench.write_plainly(system))
+    report("still pattern", length, "a plain write", lambda: bench.plain_write(system))
     bench.make_clip(system, "yuv")
     drop_in: Command = [bench.drop_in, "-f", system.name, "-p", "yuv", bench.clip, bench.out]
     raw: Command = ["-i", bench.clip, "--input-format", "yuv444p16"]
@@ -197,7 +197,7 @@ def generate_rows(bench: Bench, system: System) -> None:
         row(f"{system.name}, {size} Y4M, scaled", *cells, f"{bench.frames / rate / seconds:.0%}")
 
 
-def faults_speed(bench: Bench) -> None:
+def faults_speed(bench: Benchmark) -> None:
     table("Input", "Original, no faults", "`generate --snr 40 --dropouts 10`, two cores")
     for system in SYSTEMS:
         bench.make_clip(system, "yuv")
@@ -210,7 +210,7 @@ def faults_speed(bench: Bench) -> None:
         row(f"{system.name} `yuv`", f"{original:.1f} s", f"{ours:.2f} s, {original / ours:.1f}×")
 
 
-def decode_speed(bench: Bench) -> None:
+def decode_speed(bench: Benchmark) -> None:
     table("Decoder, to RGB48", "`ld-chroma-decoder`", "`tbcforge decode`")
     tbc = bench.folder / "clip.tbc"
     decoders = {"PAL": ["mono", "pal2d"], "NTSC": ["mono", "ntsc1d", "ntsc2d", "ntsc3d"]}
@@ -227,7 +227,7 @@ def decode_speed(bench: Bench) -> None:
     tbc.unlink()
 
 
-def rf_speed(bench: Bench) -> None:
+def rf_speed(bench: Benchmark) -> None:
     table("RF at 40 MS/s, two cores", *(f"{system.name}, times real time" for system in SYSTEMS))
     frames = bench.frames // 5
     jobs = ["laserdisc", "vhs", "cvbs", "laserdisc --cnr 30 --wow 0.1"]
@@ -240,7 +240,7 @@ def rf_speed(bench: Bench) -> None:
         row(f"`--rf {job}`", *(f"{speed:.1f}" for speed in speeds))
 
 
-def peak_megabytes(bench: Bench, command: Command, piped_frames: int = 0) -> str:
+def peak_megabytes(bench: Benchmark, command: Command, piped_frames: int = 0) -> str:
     report = bench.folder / "peak"
     timed: Command = ["time", "-f", "%M", "-o", report, *command]
     with subprocess.Popen(timed, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as child:
@@ -253,7 +253,7 @@ def peak_megabytes(bench: Bench, command: Command, piped_frames: int = 0) -> str
     return f"{int(report.read_text()) / 1000:.0f} MB"
 
 
-def memory(bench: Bench) -> None:
+def memory(bench: Benchmark) -> None:
     table("Peak memory, PAL, two threads", f"{bench.frames} frames", f"{10 * bench.frames} frames")
     lengths = (bench.frames, 10 * bench.frames)
     sidecars: Command = [
@@ -301,7 +301,7 @@ def main() -> None:
         sys.exit(f"benchmark: {args.original} is ours; name the original with --original")
     with tempfile.TemporaryDirectory(dir=args.folder) as folder:
         originals = Path(args.original), Path(args.decoder)
-        bench = Bench(*originals, args.programs, Path(folder), args.frames, args.repeats)
+        bench = Benchmark(*originals, args.programs, Path(folder), args.frames, args.repeats)
         for name in args.only or PARTS:
             PARTS[name](bench)
 

@@ -1,4 +1,4 @@
-//! Records `golden/original-digests.txt` from an installed, SQLite-era original:
+//! Records `golden/original-digests.txt` from an installed original encoder that writes SQLite:
 //!
 //!     cargo run --example record-golden -- PATH/TO/ld-chroma-encoder
 

@@ -1,4 +1,4 @@
-//! The one error type: a kind for programs, and a message for people.
+//! The crate's only error type. It has a kind for programs to match on, and a message for people.
 
 use std::fmt::Display;
 use std::io;
@@ -19,10 +19,10 @@ pub enum ErrorKind {
     Io,
 }
 
-/// A failure, whose message names the cause and, where there is one, the cure.
+/// A failure, whose message gives the cause and, where possible, how to fix it.
 ///
-/// If an error of the operating system, SQLite or a parser lies behind it, that is its
-/// [`source`](std::error::Error::source). The message already quotes it.
+/// If it was caused by an error from the operating system, SQLite or a parser, that error is its
+/// [`source`](std::error::Error::source). The message already includes the source's text.
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
@@ -58,7 +58,7 @@ impl Error {
         Self { source: Some(source.into()), ..self }
     }
 
-    /// The same error with another message, which `reword` makes from the old one.
+    /// Replaces the message with one that `reword` makes from it, keeping the kind and the source.
     pub(crate) fn reworded(self, reword: impl FnOnce(&str) -> String) -> Self {
         Self { source: self.source, ..Self::new(self.kind, reword(&self.message)) }
     }
@@ -79,15 +79,15 @@ impl Error {
         Self::new(ErrorKind::OverLimit, message)
     }
 
-    /// The same error, said of a place such as a file and line.
+    /// Prefixes the message with a location, such as a file and line.
     pub(crate) fn at(self, place: impl Display) -> Self {
         self.reworded(|message| format!("{place}: {message}"))
     }
 
-    /// Reads as "cannot `action` `target`: `cause`", then the cure.
+    /// Makes an I/O error that reads "cannot `action` `target`: `cause`", followed by any advice.
     pub(crate) fn io(action: &str, target: impl Display, cause: io::Error) -> Self {
         use io::ErrorKind::*;
-        let cure = match cause.kind() {
+        let advice = match cause.kind() {
             NotFound => "; check the path",
             PermissionDenied | ReadOnlyFilesystem => "; check its permissions and its folder's",
             IsADirectory => "; name a file",
@@ -96,12 +96,12 @@ impl Error {
             BrokenPipe => "; the program that was reading it has stopped",
             _ => "",
         };
-        let message = format!("cannot {action} {target}: {cause}{cure}");
+        let message = format!("cannot {action} {target}: {cause}{advice}");
         Self::new(ErrorKind::Io, message).caused_by(cause)
     }
 }
 
-/// The start and the end of `text`, if it has more than `limit` characters.
+/// Replaces the middle of `text` with an ellipsis if it has more than `limit` characters.
 pub(crate) fn without_middle(text: &str, limit: usize) -> String {
     let count = text.chars().count();
     if count <= limit {

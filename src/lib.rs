@@ -1,4 +1,5 @@
-//! PAL and NTSC test signals, with a known truth, for the ld-decode tools.
+//! Generates PAL and NTSC test signals for the ld-decode tools. Their content and faults are known
+//! exactly, so a tool's output can be checked against them.
 //!
 //! The [`tbc`] module reads and writes captures, whatever made them.
 //!
@@ -15,7 +16,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Unoptimised, a frame takes about a quarter of a second. This in your `Cargo.toml` makes it milliseconds:
+//! In an unoptimised build, a frame takes about a quarter of a second. Add this to your
+//! `Cargo.toml` to bring that down to milliseconds:
 //!
 //! ```toml
 //! [profile.dev.package.tbcforge]
@@ -76,8 +78,8 @@ mod cli;
 pub use error::{Error, ErrorKind, Result};
 pub use project::Project;
 
-/// What the programs and the verifier need from the library. Nothing here is a promise: it may
-/// change in any release.
+/// Items that the programs and the verifier need from the library. They are not a stable interface,
+/// and may change in any release.
 #[doc(hidden)]
 pub mod unstable {
     pub use crate::audio::AudioFile;

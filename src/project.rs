@@ -1,4 +1,4 @@
-//! The public way to generate a signal.
+//! The public interface for generating a signal.
 
 use std::path::Path;
 
@@ -34,8 +34,8 @@ impl Project {
         Ok(self)
     }
 
-    /// Writes the signal to `output`, with its metadata and any sound beside it. Gives the warnings
-    /// that the program would have printed.
+    /// Writes the signal to `output`, with its metadata and any audio beside it. Returns the
+    /// warnings that `tbcforge generate` would have printed.
     pub fn generate(&self, output: impl AsRef<Path>) -> Result<Vec<String>> {
         let project = self.written_to(output.as_ref());
         let warnings = std::sync::Mutex::new(Vec::new());
@@ -57,8 +57,8 @@ impl Project {
     }
 }
 
-/// A plan to write `project` as `tbc`, with both sidecars and no file anywhere else, for the verifier.
-/// The ending of `tbc` decides whether it is RF.
+/// Makes a plan for the verifier that writes `project` to `tbc`, with both sidecars, and puts every
+/// other output beside it. The RF settings are dropped if the extension is `.tbc`.
 pub fn confined_plan(project: &Project, tbc: &Path, stop: &Stop) -> Result<Plan> {
     let mut project = project.written_to(tbc);
     project.clear(Property::OtherOutput);

@@ -1,4 +1,4 @@
-//! Text: files, however they were saved, and words for messages.
+//! Reads text files in any common encoding, and formats text for messages.
 
 use std::fs::File;
 use std::io::Read;
@@ -9,12 +9,12 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use crate::error::without_middle;
 use crate::{Error, Result};
 
-/// UTF-8 from a stream that is UTF-8, or UTF-16 with a byte-order mark.
+/// Converts a stream to UTF-8. It may be UTF-8 already, or UTF-16 with a byte-order mark.
 pub fn unicode_stream(bytes: impl Read) -> impl Read {
     DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes)
 }
 
-/// Reads a whole file in UTF-8, UTF-16 or, failing those, Windows-1252. Lines end in `\n`.
+/// Reads a whole file in UTF-8, UTF-16 or, failing those, Windows-1252. Line endings become `\n`.
 pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes));
@@ -36,23 +36,23 @@ pub fn read_text(path: &Path, max_bytes: u64) -> Result<String> {
     Ok(text)
 }
 
-/// "1 field" or "2 fields".
+/// Formats a count with its noun, such as "1 field" or "2 fields".
 pub fn counted(count: u64, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A bad value, short enough to quote in a message.
+/// Shortens a value so that it can be quoted in a message.
 pub fn abridged(text: &str) -> String {
     without_middle(text, 80)
 }
 
-/// Text from a file, with nothing in it that a terminal would obey.
+/// Replaces control characters, so that text from a file cannot send commands to a terminal.
 pub fn printable(text: &str) -> String {
     text.chars().map(|letter| if letter.is_control() { '\u{fffd}' } else { letter }).collect()
 }
 
 fn decode(bytes: &[u8]) -> String {
-    // A byte-order mark outranks this guess.
+    // A byte-order mark overrides this guess.
     let encoding = match bytes {
         [_, 0, ..] => encoding_rs::UTF_16LE,
         [0, _, ..] => encoding_rs::UTF_16BE,

@@ -13,11 +13,15 @@ use crate::{Error, Result};
 #[derive(Subcommand)]
 pub enum Documentation {
     /// Write the manual pages into a folder, such as ~/.local/share/man/man1
-    Manuals { folder: PathBuf },
+    Manuals {
+        /// The folder to write into, which is created if necessary
+        folder: PathBuf,
+    },
     /// Print a shell's completion script
     Completions {
+        /// The shell to write the script for
         shell: Shell,
-        /// The program to complete [default: this one]
+        /// The program whose arguments are completed [default: this program]
         program: Option<String>,
     },
 }
@@ -50,7 +54,8 @@ impl Documentation {
                             names.join(", ")
                         ))
                     })?;
-                // clap_complete panics if it cannot write, so it is given memory.
+                // clap_complete panics if a write fails, so the script is generated in memory
+                // first.
                 let mut script = Vec::new();
                 clap_complete::generate(*shell, command, name, &mut script);
                 finish_printing(io::stdout().write_all(&script))

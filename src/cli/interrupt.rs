@@ -8,7 +8,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use crate::pipeline::Stop;
 use crate::{Error, Result};
 
-/// The signal that asked for `stop`, once one has.
+/// The number of the signal that requested a stop, or 0 if none has arrived.
 #[derive(Default)]
 pub struct Interrupt(Arc<AtomicUsize>);
 
@@ -30,7 +30,8 @@ impl Interrupt {
         Ok(Self(caught))
     }
 
-    /// The status that a shell gives a program killed by the signal caught, if one was.
+    /// Returns the exit status that a shell would report for the signal, or `None` if none was
+    /// caught.
     pub fn exit_status(&self) -> Option<u8> {
         let signal = self.0.load(Ordering::SeqCst);
         (signal != 0).then_some(128 + signal as u8)
@@ -45,9 +46,10 @@ fn stop_signals() -> Vec<std::ffi::c_int> {
     vec![SIGINT, SIGTERM]
 }
 
-/// Makes a file size limit an error that can be reported, where SIGXFSZ would kill the program.
+/// Catches SIGXFSZ, so that reaching the file size limit gives a write error instead of killing the
+/// program.
 pub fn report_file_size_limit() {
-    // If this fails, the limit simply ends the program as it would any other.
+    // If this fails, the signal keeps its default action and ends the program.
     #[cfg(unix)]
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
@@ -59,8 +61,9 @@ mod unix {
 
     use signal_hook::iterator::Signals;
 
-    /// `timeout` sends its signal twice at once, and that is not someone insisting.
-    const ECHO: Duration = Duration::from_secs(1);
+    /// A second signal within this time is ignored, because `timeout` sends its signal twice at
+    /// once.
+    const REPEAT_GRACE: Duration = Duration::from_secs(1);
 
     /// `nohup` sets SIGHUP to be ignored, and a handler of ours would undo that.
     #[allow(unsafe_code)]
@@ -74,13 +77,14 @@ mod unix {
         }
     }
 
-    /// Lets a later signal end a run that is stuck writing to a stalled pipe.
+    /// Makes a second signal exit at once, so that the user can end a run that is stuck writing to
+    /// a stalled pipe.
     pub fn watch() -> io::Result<()> {
         let mut signals = Signals::new(super::stop_signals())?;
         let observer = move || {
             let mut first = None;
             for signal in signals.forever() {
-                if first.get_or_insert_with(Instant::now).elapsed() > ECHO {
+                if first.get_or_insert_with(Instant::now).elapsed() > REPEAT_GRACE {
                     signal_hook::low_level::exit(128 + signal);
                 }
             }

@@ -1,4 +1,4 @@
-//! Arguments, messages, progress and exit statuses. No signal code.
+//! The command line: arguments, messages, progress and exit statuses. It does no video processing.
 
 pub mod documentation;
 pub mod drop_in;
@@ -14,7 +14,8 @@ use crate::choice::Choice;
 use crate::text::abridged;
 use crate::{Error, Result};
 
-/// Like `parse`, but a mistake is reported under the program's name, as every other error is.
+/// Parses the command line like `clap::Parser::parse`, but starts an error message with the
+/// program's name, as all our other errors do.
 pub fn parse_arguments<Arguments: clap::Parser>() -> Arguments {
     interrupt::report_file_size_limit();
     Arguments::try_parse().map_err(abridge_values).unwrap_or_else(|error| {
@@ -36,7 +37,7 @@ fn choice_parser<T: Choice + Send + Sync>() -> impl TypedValueParser<Value = T> 
     PossibleValuesParser::new(values).map(|name| T::from_name(&name).expect("clap has checked it"))
 }
 
-/// clap would quote the whole of a bad value, however long.
+/// Shortens the values in a clap error, which would otherwise quote them in full, however long.
 fn abridge_values(mut error: clap::Error) -> clap::Error {
     use clap::error::{ContextKind, ContextValue};
     for kind in [ContextKind::InvalidValue, ContextKind::InvalidArg, ContextKind::InvalidSubcommand]
@@ -48,7 +49,8 @@ fn abridge_values(mut error: clap::Error) -> clap::Error {
     error
 }
 
-/// A reader that has seen enough, as `head` does, is no failure.
+/// Turns the result of printing into an exit status. A broken pipe is not a failure, because a
+/// reader such as `head` may stop early.
 fn finish_printing(printed: io::Result<()>) -> Result<u8> {
     match printed {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {

@@ -18,7 +18,7 @@ pub struct Reporter {
 }
 
 impl Reporter {
-    /// Printed even when quiet.
+    /// Prints an error, even with `--quiet`.
     pub fn error(&self, message: impl Display) {
         self.print("error", message);
     }

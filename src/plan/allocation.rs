@@ -1,4 +1,4 @@
-//! Which service has each line, so that no line gets two.
+//! Records which data service uses each line, so that no two services share one.
 
 use crate::standard::Line;
 use crate::{Error, Result};
@@ -8,10 +8,10 @@ pub struct LineAllocation(Vec<(Line, &'static str)>);
 
 impl LineAllocation {
     pub fn holder(&self, line: Line) -> Option<&'static str> {
-        self.0.iter().find(|(booked, _)| *booked == line).map(|(_, service)| *service)
+        self.0.iter().find(|(allocated, _)| *allocated == line).map(|(_, service)| *service)
     }
 
-    /// `service` is the key that asks for it.
+    /// Reserves `lines` for a service, which is named by the key that turns it on.
     pub fn allocate(
         &mut self,
         service: &'static str,
@@ -20,7 +20,7 @@ impl LineAllocation {
         for line in lines {
             match self.holder(line) {
                 Some(holder) if holder != service => {
-                    let cure = match [holder, service] {
+                    let advice = match [holder, service] {
                         pair if pair.contains(&"vitc") => "choose other vitc-lines",
                         pair if pair.contains(&"video-id") => {
                             "leave one out (widescreen sets video-id unless that is off)"
@@ -28,7 +28,7 @@ impl LineAllocation {
                         _ => "leave one out",
                     };
                     return Err(Error::invalid(format!(
-                        "{holder} and {service} both need line {}; {cure}",
+                        "{holder} and {service} both need line {}; {advice}",
                         line.frame_line()
                     )));
                 }

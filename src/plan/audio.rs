@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::section::{PictureSource, Setup};
+use super::section::{PictureSource, SectionContext};
 use crate::Result;
 use crate::audio::{AudioFile, SampleClock, TrackChoice, Wave, ensure_track};
 use crate::files::is_device;
@@ -22,10 +22,10 @@ pub enum Audio {
     File {
         path: PathBuf,
         track: TrackChoice,
-        /// A pipe is kept open from the check, since it cannot be opened twice.
+        /// A pipe stays open after planning has checked it, because it cannot be opened twice.
         pipe: Mutex<Option<Box<AudioFile>>>,
     },
-    /// The video's own, made to last `stretch` times as long, as its picture is.
+    /// The input video's own audio, stretched to `stretch` times its length to match the picture.
     Track {
         path: PathBuf,
         track: TrackChoice,
@@ -34,10 +34,11 @@ pub enum Audio {
 }
 
 impl Audio {
-    /// Outside this, what is left of the audio is not worth the memory that resampling would take.
+    /// The stretch factors that are resampled. Outside this range too little of the audio survives
+    /// to justify the memory that resampling would take.
     const STRETCHES: std::ops::RangeInclusive<f64> = 0.01..=100.0;
 
-    /// The file that it reads, unless that is the section's video.
+    /// Returns the audio file's path, or `None` if the audio is generated or is the video's own.
     pub fn file(&self) -> Option<PathBuf> {
         if let Self::File { path, .. } = self { Some(path.clone()) } else { None }
     }
@@ -58,7 +59,7 @@ impl Audio {
         }
     }
 
-    /// What the user should know of it before the run.
+    /// Returns a warning if the audio is stretched too far to be kept.
     pub fn warning(&self) -> Option<String> {
         let Self::Track { path, stretch, .. } = self else { return None };
         (!Self::STRETCHES.contains(stretch)).then(|| {
@@ -71,14 +72,14 @@ impl Audio {
 }
 
 pub fn audio(
-    content: &SectionSettings,
+    settings: &SectionSettings,
     picture_source: &PictureSource,
-    setup: &Setup,
+    context: &SectionContext,
 ) -> Result<Audio> {
-    let track = content.audio_track.get().unwrap_or_default();
+    let track = settings.audio_track.get().unwrap_or_default();
     let own_track = || match picture_source {
         PictureSource::VideoInput(video_input) if video_input.has_audio => {
-            if let Some(given) = &content.audio_track {
+            if let Some(given) = &settings.audio_track {
                 ensure_track(&video_input.path, &track).map_err(|error| given.locate(error))?;
             }
             let (path, track) = (video_input.path.clone(), track.clone());
@@ -86,38 +87,39 @@ pub fn audio(
         }
         _ => Ok(None),
     };
-    let implied = content.tone.as_ref().map(|_| Given::flag(AudioChoice::Tone));
-    let Some(given) = content.audio.as_ref().or(implied.as_ref()) else {
+    let implied = settings.tone.as_ref().map(|_| Given::flag(AudioChoice::Tone));
+    let Some(given) = settings.audio.as_ref().or(implied.as_ref()) else {
         return Ok(own_track()?.unwrap_or(Audio::None));
     };
-    // −18 dBFS is the usual line-up level. The tones differ so that swapped channels can be heard.
+    // −18 dBFS is the usual line-up level. The left and right tones differ so that swapped channels
+    // can be heard.
     let synth = |wave| Audio::Synth {
         wave,
-        peak_dbfs: content.audio_level.get().map_or(-18.0, |level| level.0),
+        peak_dbfs: settings.audio_level.get().map_or(-18.0, |level| level.0),
     };
     Ok(match &given.value {
         AudioChoice::None => Audio::None,
         AudioChoice::Silence => Audio::Silence,
         AudioChoice::Tone => {
-            synth(Wave::Tone(content.tone.get().map_or([1000.0, 400.0], |tone| tone.0)))
+            synth(Wave::Tone(settings.tone.get().map_or([1000.0, 400.0], |tone| tone.0)))
         }
         AudioChoice::Sweep => synth(Wave::Sweep),
-        AudioChoice::Noise => synth(Wave::Noise { seed: setup.seed }),
+        AudioChoice::Noise => synth(Wave::Noise { seed: context.seed }),
         AudioChoice::Video => own_track()?.ok_or_else(|| {
-            given.refuse("the picture has no sound of its own; choose another audio")
+            given.refuse("the picture has no sound of its own; choose another audio source")
         })?,
         AudioChoice::File(path) => {
             let path = given.resolve(path);
-            let file = AudioFile::open(&path, &track, setup.clock.rate_hz.into(), setup.stop)
+            let file = AudioFile::open(&path, &track, context.clock.rate_hz.into(), context.stop)
                 .map_err(|error| given.locate(error))?;
             Audio::File { pipe: Mutex::new(is_pipe(&path).then(|| file.into())), path, track }
         }
     })
 }
 
-/// Refuses a pipe that is named twice. This comes before any is opened, since the second reader
-/// would only report the middle of a stream as damage.
-pub fn ensure_pipes_read_once(contents: &[SectionSettings]) -> Result<()> {
+/// Refuses a pipe that is named twice. This check runs before any pipe is opened, because the
+/// second reader would start in the middle of the stream and report it as damaged.
+pub fn ensure_pipes_read_once(section_settings: &[SectionSettings]) -> Result<()> {
     let mut pipes = Vec::new();
     let mut add = |path: PathBuf| {
         let is_repeat = pipes.contains(&path);
@@ -125,7 +127,7 @@ pub fn ensure_pipes_read_once(contents: &[SectionSettings]) -> Result<()> {
         is_repeat
     };
     const ONCE: &str = "only one section can read standard input or a pipe, for either its picture or its audio; use a file";
-    for SectionSettings { input, audio, .. } in contents {
+    for SectionSettings { input, audio, .. } in section_settings {
         if let Some(given) = input.as_ref().filter(|given| add(given.path())) {
             return Err(given.refuse(ONCE));
         }

@@ -1,10 +1,10 @@
-//! A project's sections as a LaserDisc: which picture, chapter and time each field has.
+//! Lays out a project's sections as a LaserDisc, giving each field its picture, chapter and time.
 
 use super::{PictureSource, Section};
 use crate::picture::Film;
 use crate::settings::values::Stops;
 use crate::settings::{Given, Setting};
-use crate::settings::{Group, Property, RunSettings};
+use crate::settings::{Property, RunSettings, SettingGroup};
 use crate::standard::System;
 use crate::vbi::{Area, ChapterMark, DiscFormat, DiscPosition, Status, clv_frame_at, clv_time_of};
 use crate::{Error, Result};
@@ -13,15 +13,16 @@ use crate::{Error, Result};
 const CHAPTER_SEARCH_TRACKS: u64 = 400;
 const SHORTEST_CHAPTER_TRACKS: u64 = 30;
 
-/// ld-tools ignore the top bit of a picture number, which NTSC never uses.
+/// ld-tools ignore the top bit of a picture number, which NTSC never uses, and so misread any
+/// number above this.
 const LAST_PICTURE_FOR_LD_TOOLS: u64 = 79_999;
 
 pub struct Disc {
     system: System,
     format: DiscFormat,
-    /// The first picture's number, or its frame on the CLV clock.
+    /// The first picture's number on CAV, or its time in frames on CLV.
     first_address: u64,
-    stretches: Vec<Stretch>,
+    sections: Vec<DiscSection>,
     /// The programme's fields.
     programme: std::ops::Range<u64>,
     /// Each chapter's first frame and number.
@@ -29,12 +30,12 @@ pub struct Disc {
     has_short_chapter: bool,
 }
 
-/// One section.
-struct Stretch {
+/// The disc's view of one section of the project.
+struct DiscSection {
     first_field: u64,
     end_field: u64,
     area: Area,
-    /// Set if its pictures are film frames, and so do not keep to the video's.
+    /// Set if the section's pictures are film frames, which do not line up with the video frames.
     film: Option<Film>,
     pictures_before: u64,
     stops: Stops,
@@ -42,9 +43,9 @@ struct Stretch {
     user_code: Option<u16>,
 }
 
-impl Stretch {
-    /// The picture that a field shows, counted from the start of the programme. A picture needs
-    /// two fields, so none starts on the section's last.
+impl DiscSection {
+    /// The picture that a field shows, counted from the start of the programme. A picture needs two
+    /// fields, so none starts on the section's last field.
     fn picture(&self, field: u64) -> u64 {
         let field = field.min(self.end_field - 2) - self.first_field;
         self.pictures_before + self.film.as_ref().map_or(field / 2, |film| film.picture(field))
@@ -69,28 +70,28 @@ impl Disc {
             system,
             format: format.value,
             first_address,
-            stretches: Vec::new(),
+            sections: Vec::new(),
             programme: 0..0,
             chapters: Vec::new(),
             has_short_chapter: false,
         };
         sections.iter().try_for_each(|section| disc.add(section))?;
         disc.check_chapters(warn);
-        disc.check_whole(sections, format, warn)?;
+        disc.check_whole_disc(sections, format, warn)?;
         Ok(Some(disc))
     }
 
     fn add(&mut self, section: &Section) -> Result<()> {
-        let content = &section.content;
-        let area = content.area.get().unwrap_or_default();
-        let last = self.stretches.last();
+        let settings = &section.settings;
+        let area = settings.area.get().unwrap_or_default();
+        let last = self.sections.last();
         if last.is_some_and(|last| last.area > area) {
             let error = Error::invalid(
                 "a disc runs lead-in, programme, lead-out; put its sections in that order",
             );
-            return Err(content.area.iter().fold(error, |error, given| given.locate(error)));
+            return Err(settings.area.iter().fold(error, |error, given| given.locate(error)));
         }
-        if let Some(stop) = content
+        if let Some(stop) = settings
             .stop
             .as_ref()
             .filter(|stop| self.format != DiscFormat::Cav && stop.value != Stops::None)
@@ -99,20 +100,22 @@ impl Disc {
                 stop.refuse("a CLV disc has no picture stops; leave out stop, or use disc cav")
             );
         }
-        if let Some(code) = content.user_code.as_ref().filter(|code| code.value.0 > 0x7FFF) {
+        if let Some(code) = settings.user_code.as_ref().filter(|code| code.value.0 > 0x7FFF) {
             return Err(code.refuse("a user code's first digit is 0 to 7; use 0000 to 7FFF"));
         }
-        if let Some(stop) = content
+        if let Some(stop) = settings
             .stop
             .as_ref()
             .filter(|stop| stop.value == Stops::Last && section.expected_frames.is_none())
         {
-            return Err(stop.refuse("the last picture of a pipe is not known in time; set frames"));
+            return Err(
+                stop.refuse("the last picture of piped video is not known in advance; set frames")
+            );
         }
         let first_field = 2 * section.start;
         let end_field = section.expected_frames.map_or(u64::MAX, |frames| first_field + 2 * frames);
         let before = last.filter(|last| last.area == Area::Programme);
-        self.stretches.push(Stretch {
+        self.sections.push(DiscSection {
             first_field,
             end_field,
             area,
@@ -122,15 +125,15 @@ impl Disc {
                 None
             },
             pictures_before: before.map_or(0, |before| before.picture(first_field - 1) + 1),
-            stops: content.stop.get().unwrap_or_default(),
-            status: content.status.get().map_or(Some(Status::default()), |words| words.0),
-            user_code: content.user_code.get().map(|code| code.0 as u16),
+            stops: settings.stop.get().unwrap_or_default(),
+            status: settings.status.get().map_or(Some(Status::default()), |words| words.0),
+            user_code: settings.user_code.get().map(|code| code.0 as u16),
         });
         if area == Area::Programme {
             self.programme =
                 if self.programme.is_empty() { first_field } else { self.programme.start }
                     ..end_field;
-            let number = content.chapter.get().map(|number| number.0 as u8);
+            let number = settings.chapter.get().map(|number| number.0 as u8);
             let new =
                 number.filter(|number| self.chapters.last().is_none_or(|(_, last)| last != number));
             self.chapters.extend(new.map(|number| (section.start, number)));
@@ -152,19 +155,19 @@ impl Disc {
         }
     }
 
-    fn check_whole(
+    fn check_whole_disc(
         &self,
         sections: &[Section],
         format: &Given<DiscFormat>,
         warn: &dyn Fn(&str),
     ) -> Result<()> {
         let has_user_code = self
-            .stretches
+            .sections
             .iter()
-            .any(|stretch| stretch.area != Area::Programme && stretch.user_code.is_some());
+            .any(|section| section.area != Area::Programme && section.user_code.is_some());
         if let Some(chapter) = sections
             .iter()
-            .find_map(|section| section.content.chapter.as_ref())
+            .find_map(|section| section.settings.chapter.as_ref())
             .filter(|_| self.chapters.is_empty())
         {
             return Err(
@@ -173,7 +176,7 @@ impl Disc {
         }
         if let Some(code) = sections
             .iter()
-            .find_map(|section| section.content.user_code.as_ref())
+            .find_map(|section| section.settings.user_code.as_ref())
             .filter(|_| !has_user_code)
         {
             return Err(code.refuse(
@@ -183,15 +186,15 @@ impl Disc {
         if self.programme.is_empty() || self.programme.end == u64::MAX {
             return Ok(());
         }
-        self.ensure_reaches(self.programme.end - 1).map_err(|error| format.locate(error))?;
+        self.ensure_can_number(self.programme.end - 1).map_err(|error| format.locate(error))?;
         let last = self.address(self.programme.end - 1);
         if self.format == DiscFormat::Cav && last > LAST_PICTURE_FOR_LD_TOOLS {
             warn(&format!(
                 "the last picture is {last}; that is legal on PAL, but ld-tools misread any past {LAST_PICTURE_FOR_LD_TOOLS}"
             ));
         }
-        let listed = self.stretches.iter().flat_map(|stretch| {
-            if let Stops::Pictures(listed) = &stretch.stops { &listed[..] } else { &[] }
+        let listed = self.sections.iter().flat_map(|section| {
+            if let Stops::Pictures(listed) = &section.stops { &listed[..] } else { &[] }
         });
         for picture in
             listed.filter(|picture| !(self.first_address..=last).contains(picture)).take(1)
@@ -204,9 +207,9 @@ impl Disc {
         Ok(())
     }
 
-    /// Fails if the disc's numbers run out by `field`.
-    pub fn ensure_reaches(&self, field: u64) -> Result<()> {
-        if self.stretch(field).area != Area::Programme {
+    /// Fails if the picture number or time at `field` is too large for the disc's codes.
+    pub fn ensure_can_number(&self, field: u64) -> Result<()> {
+        if self.section_at(field).area != Area::Programme {
             return Ok(());
         }
         let (system, address) = (self.system, self.address(field));
@@ -226,23 +229,23 @@ impl Disc {
         }
     }
 
-    fn stretch(&self, field: u64) -> &Stretch {
-        &self.stretches[self.stretches.partition_point(|stretch| stretch.first_field <= field) - 1]
+    fn section_at(&self, field: u64) -> &DiscSection {
+        &self.sections[self.sections.partition_point(|section| section.first_field <= field) - 1]
     }
 
     /// The first field of the picture that `field` shows.
     fn picture_start(&self, field: u64) -> u64 {
-        let stretch = self.stretch(field);
-        let same = (stretch.first_field..=field)
+        let section = self.section_at(field);
+        let same = (section.first_field..=field)
             .rev()
-            .take_while(|&earlier| stretch.picture(earlier) == stretch.picture(field));
+            .take_while(|&earlier| section.picture(earlier) == section.picture(field));
         same.last().unwrap_or(field)
     }
 
     fn address(&self, programme_field: u64) -> u64 {
         self.first_address
             + match self.format {
-                DiscFormat::Cav => self.stretch(programme_field).picture(programme_field),
+                DiscFormat::Cav => self.section_at(programme_field).picture(programme_field),
                 _ => (self.picture_start(programme_field) - self.programme.start) / 2,
             }
     }
@@ -259,11 +262,11 @@ impl Disc {
     }
 
     pub fn position(&self, field: u64) -> DiscPosition {
-        let stretch = self.stretch(field);
+        let section = self.section_at(field);
         let mut position = DiscPosition {
             system: self.system,
             format: self.format,
-            area: stretch.area,
+            area: section.area,
             is_first_field: field.is_multiple_of(2),
             field_of_picture: field % 2,
             address: 0,
@@ -272,10 +275,10 @@ impl Disc {
             frames_into_programme: field.saturating_sub(self.programme.start) / 2,
             chapter: self.chapter(field / 2),
             is_stop: false,
-            status: stretch.status,
-            user_code: stretch.user_code,
+            status: section.status,
+            user_code: section.user_code,
         };
-        match stretch.area {
+        match section.area {
             Area::Programme => self.place_in_programme(field, &mut position),
             Area::LeadOut if !self.programme.is_empty() => {
                 position.address = self.address(self.programme.end - 1)
@@ -286,18 +289,18 @@ impl Disc {
     }
 
     fn place_in_programme(&self, field: u64, position: &mut DiscPosition) {
-        let (stretch, start, address) =
-            (self.stretch(field), self.picture_start(field), self.address(field));
-        let (picture, is_cav) = (stretch.picture(field), self.format == DiscFormat::Cav);
+        let (section, start, address) =
+            (self.section_at(field), self.picture_start(field), self.address(field));
+        let (picture, is_cav) = (section.picture(field), self.format == DiscFormat::Cav);
         let field_before = |field: u64| (field > self.programme.start).then(|| field - 1);
         position.field_of_picture = field - start;
         position.address = address;
         position.previous_address =
             field_before(start).map_or(address - u64::from(is_cav), |field| self.address(field));
-        position.is_stop = match &stretch.stops {
+        position.is_stop = match &section.stops {
             Stops::None => false,
-            Stops::First => start == stretch.first_field,
-            Stops::Last => picture == stretch.picture(stretch.end_field - 1),
+            Stops::First => start == section.first_field,
+            Stops::Last => picture == section.picture(section.end_field - 1),
             Stops::Every => true,
             Stops::Pictures(listed) => listed.contains(&address),
         };
@@ -305,7 +308,7 @@ impl Disc {
             let second_began = start / 2 * 2 - 2 * clv_time_of(self.system, address).1;
             position.picture_in_second = picture
                 - field_before(second_began)
-                    .map_or(0, |field| self.stretch(field).picture(field) + 1);
+                    .map_or(0, |field| self.section_at(field).picture(field) + 1);
         }
     }
 }
@@ -326,5 +329,5 @@ fn first_address(run: &RunSettings, format: DiscFormat, system: System) -> Resul
 fn refuse_disc_keys(run: &RunSettings, sections: &[Section]) -> Result<()> {
     const REASON: &str = "is for a LaserDisc; set disc to cav or clv";
     run.refuse_any(Property::DiscOnly, REASON)?;
-    sections.iter().try_for_each(|section| section.content.refuse_any(Property::DiscOnly, REASON))
+    sections.iter().try_for_each(|section| section.settings.refuse_any(Property::DiscOnly, REASON))
 }

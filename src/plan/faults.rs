@@ -1,4 +1,4 @@
-//! From settings to each section's faults.
+//! Builds each section's faults from its settings.
 
 use crate::encode::Signal;
 use crate::impair::{Channel, Dropouts, Noise, PlacedDropout, RandomKey, SequenceFault, Timing};
@@ -6,7 +6,7 @@ use crate::output::{Destination, OutputFormat};
 use crate::settings::SectionSettings;
 use crate::settings::values::{FrameSelection, Real};
 use crate::settings::{Given, Setting};
-use crate::settings::{Group, Property};
+use crate::settings::{Property, SettingGroup};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -24,7 +24,7 @@ fn real<const MIN: i64, const MAX: i64>(setting: &Option<Given<Real<MIN, MAX>>>)
     setting.get().map(|number| number.0)
 }
 
-fn check_place(signal: &Signal, PlacedDropout { place, .. }: &PlacedDropout) -> Result<()> {
+fn check_position(signal: &Signal, PlacedDropout { place, .. }: &PlacedDropout) -> Result<()> {
     let (width, height) = (signal.system.field_width(), signal.system.field_height());
     if !(1..=height).contains(&place.field_line) || place.samples.end > width {
         return Err(Error::invalid(format!(
@@ -36,54 +36,54 @@ fn check_place(signal: &Signal, PlacedDropout { place, .. }: &PlacedDropout) -> 
 
 impl Faults {
     pub fn new(
-        content: &SectionSettings,
+        settings: &SectionSettings,
         signal: &Signal,
         destination: &Destination,
     ) -> Result<Self> {
         let sequence_faults = [
-            (SequenceFault::Skip, &content.skips),
-            (SequenceFault::Repeat, &content.repeats),
-            (SequenceFault::DroppedFields, &content.dropped_fields),
-            (SequenceFault::SwappedFields, &content.swapped_fields),
-            (SequenceFault::Padding, &content.padding),
-            (SequenceFault::PhaseJump, &content.phase_jumps),
-            (SequenceFault::DuplicatedField, &content.duplicated_fields),
+            (SequenceFault::Skip, &settings.skips),
+            (SequenceFault::Repeat, &settings.repeats),
+            (SequenceFault::DroppedFields, &settings.dropped_fields),
+            (SequenceFault::SwappedFields, &settings.swapped_fields),
+            (SequenceFault::Padding, &settings.padding),
+            (SequenceFault::PhaseJump, &settings.phase_jumps),
+            (SequenceFault::DuplicatedField, &settings.duplicated_fields),
         ];
         let (has_separate_chroma, recording) =
             (destination.has_separate_chroma(), destination.recording());
         let faults = Self {
             noise: Noise {
-                snr_db: real(&content.snr),
-                chroma_snr_db: real(&content.chroma_snr)
-                    .or(real(&content.snr))
+                snr_db: real(&settings.snr),
+                chroma_snr_db: real(&settings.chroma_snr)
+                    .or(real(&settings.snr))
                     .filter(|_| has_separate_chroma),
-                shape: content.noise_shape.get().unwrap_or_default(),
+                shape: settings.noise_shape.get().unwrap_or_default(),
             },
             dropouts: Dropouts {
-                per_capture: real(&content.dropouts).unwrap_or(0.0),
-                per_disc: real(&content.disc_dropouts).unwrap_or(0.0),
-                scratches: real(&content.scratches).unwrap_or(0.0),
-                placed: content.dropout.iter().map(|given| given.value.clone()).collect(),
-                kind: content.dropout_kind.get().unwrap_or_default(),
-                unflagged: content.unflagged.get().map_or(0.0, |share| share.0),
+                per_capture: real(&settings.dropouts).unwrap_or(0.0),
+                per_disc: real(&settings.disc_dropouts).unwrap_or(0.0),
+                scratches: real(&settings.scratches).unwrap_or(0.0),
+                placed: settings.dropout.iter().map(|given| given.value.clone()).collect(),
+                kind: settings.dropout_kind.get().unwrap_or_default(),
+                unflagged: settings.unflagged.get().map_or(0.0, |share| share.0),
             },
             channel: Channel {
-                chroma_gain: real(&content.chroma_gain),
-                chroma_phase_deg: real(&content.chroma_phase),
-                differential_gain_percent: real(&content.differential_gain),
-                differential_phase_deg: real(&content.differential_phase),
-                luma_bandwidth_mhz: real(&content.luma_bandwidth),
-                ghost: content.ghost.get(),
-                hum_ire: real(&content.hum),
+                chroma_gain: real(&settings.chroma_gain),
+                chroma_phase_deg: real(&settings.chroma_phase),
+                differential_gain_percent: real(&settings.differential_gain),
+                differential_phase_deg: real(&settings.differential_phase),
+                luma_bandwidth_mhz: real(&settings.luma_bandwidth),
+                ghost: settings.ghost.get(),
+                hum_ire: real(&settings.hum),
             },
             timing: Timing {
-                jitter_ns: real(&content.jitter),
-                head_switch_us: real(&content.head_switch),
+                jitter_ns: real(&settings.jitter),
+                head_switch_us: real(&settings.head_switch),
             },
-            cnr_db: real(&content.cnr),
+            cnr_db: real(&settings.cnr),
             rf_losses: Dropouts {
-                per_capture: real(&content.rf_losses).unwrap_or(0.0),
-                placed: content.rf_loss.iter().map(|given| given.value.0.clone()).collect(),
+                per_capture: real(&settings.rf_losses).unwrap_or(0.0),
+                placed: settings.rf_loss.iter().map(|given| given.value.0.clone()).collect(),
                 ..Dropouts::default()
             },
             sequence_faults: sequence_faults
@@ -92,7 +92,7 @@ impl Faults {
                 .collect(),
         };
 
-        if let Some(given) = content.chroma_snr.as_ref().filter(|_| !has_separate_chroma) {
+        if let Some(given) = settings.chroma_snr.as_ref().filter(|_| !has_separate_chroma) {
             return Err(given.refuse("chroma-snr is for separate chroma; set yc, or use snr"));
         }
         if let Some((_, given)) = faults
@@ -106,16 +106,16 @@ impl Faults {
             )));
         }
         if !recording.is_some_and(|recording| recording.is_disc() || recording.is_tape()) {
-            content.refuse_any(
+            settings.refuse_any(
                 Property::CarrierOnly,
                 "needs a carrier; set rf to a disc or a tape, or use snr and dropouts",
             )?;
         }
-        content.dropout.iter().try_for_each(|given| {
-            check_place(signal, &given.value).map_err(|error| given.locate(error))
+        settings.dropout.iter().try_for_each(|given| {
+            check_position(signal, &given.value).map_err(|error| given.locate(error))
         })?;
-        content.rf_loss.iter().try_for_each(|given| {
-            check_place(signal, &given.value.0).map_err(|error| given.locate(error))
+        settings.rf_loss.iter().try_for_each(|given| {
+            check_position(signal, &given.value.0).map_err(|error| given.locate(error))
         })?;
         Ok(faults)
     }
@@ -133,23 +133,23 @@ impl Faults {
             && !self.has_sequence_faults()
     }
 
-    /// The upsets that name `frame` in their lists.
+    /// Returns the sequence faults whose frame lists include `frame`.
     pub fn listed(
         &self,
         frame: u64,
     ) -> impl Iterator<Item = &(SequenceFault, Given<FrameSelection>)> {
-        let names_it = move |given: &Given<FrameSelection>| matches!(&given.value, FrameSelection::Listed(runs) if runs.iter().any(|run| run.contains(&frame)));
-        self.sequence_faults.iter().filter(move |(_, given)| names_it(given))
+        let includes_frame = move |given: &Given<FrameSelection>| matches!(&given.value, FrameSelection::Listed(runs) if runs.iter().any(|run| run.contains(&frame)));
+        self.sequence_faults.iter().filter(move |(_, given)| includes_frame(given))
     }
 
-    pub fn listed_runs(&self) -> impl Iterator<Item = &std::ops::Range<u64>> {
+    pub fn listed_ranges(&self) -> impl Iterator<Item = &std::ops::Range<u64>> {
         self.sequence_faults.iter().flat_map(|(_, given)| {
             if let FrameSelection::Listed(runs) = &given.value { &runs[..] } else { &[] }
         })
     }
 
-    /// What chance does to the frame that `key` starts.
-    pub fn by_chance(&self, key: RandomKey) -> Option<SequenceFault> {
+    /// Draws the random sequence fault, if any, for the frame whose first field has `key`.
+    pub fn random_sequence_fault(&self, key: RandomKey) -> Option<SequenceFault> {
         let happens = |(sequence_fault, given): &&(SequenceFault, Given<FrameSelection>)| {
             let mut effect = *b"upset-\0\0";
             effect[7] = *sequence_fault as u8;
@@ -158,7 +158,7 @@ impl Faults {
         self.sequence_faults.iter().find(happens).map(|(sequence_fault, _)| *sequence_fault)
     }
 
-    /// How many frames more than `frames` to leave room for.
+    /// Estimates how many of `frames` will be repeated, for the check of free disk space.
     pub fn repeats_in(&self, frames: std::ops::Range<u64>) -> u64 {
         match self
             .sequence_faults

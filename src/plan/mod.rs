@@ -1,4 +1,4 @@
-//! A project once every setting has been checked. Making a plan writes nothing.
+//! A plan is a project whose settings have all been checked. Making a plan writes nothing.
 
 mod allocation;
 mod audio;
@@ -40,13 +40,14 @@ pub struct Plan {
     pub canvas: Canvas,
     pub sections: Vec<Section>,
     pub services: Services,
-    /// The frames to write. It ends at the limit if the last section runs until its video does.
+    /// The frames to write. If the last section runs until its video ends, this ends at
+    /// `MAX_FRAMES` unless the user gave a range.
     pub range: Range<u64>,
-    /// How many frames that should be, if it can be told.
+    /// The number of frames expected in `range`, or `None` if the video's length is unknown.
     pub expected_frames: Option<u64>,
     pub destination: Destination,
     pub inputs: Vec<PathBuf>,
-    /// Nothing if there is no sound.
+    /// The audio sample clock, or `None` if there is no audio.
     pub clock: Option<SampleClock>,
     pub cpu: Cpu,
     pub threads: usize,
@@ -56,7 +57,7 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(project: &ProjectSettings, stop: &Stop, warn: &dyn Fn(&str)) -> Result<Self> {
-        let run = project.flags.run.over(&project.file.run);
+        let run = project.flags.run.with_defaults(&project.file.run);
         let output = outputs::output_path(&run, project.path.as_deref())?;
         let signal = signal::signal(&run, outputs::is_cvbs(&output))?;
         let system = signal.system;
@@ -71,19 +72,19 @@ impl Plan {
         let seed = run.seed.get().map_or(0, |seed| seed.0 as u64);
         let daphne = services::load_daphne(&run)?;
         let one_second = system.frame_rate().nominal();
-        let usual_frames = daphne
+        let default_frames = daphne
             .as_ref()
             .filter(|_| project.sections.is_empty())
             .map_or(one_second, |daphne| daphne.fields().div_ceil(2));
-        let setup = section::Setup { canvas, clock, seed, usual_frames, stop };
-        let contents = contents(project)?;
-        audio::ensure_pipes_read_once(&contents.0)?;
-        let mut sections = section::sections(&contents, &setup)?;
+        let context = section::SectionContext { canvas, clock, seed, default_frames, stop };
+        let merged = merge_layers(project)?;
+        audio::ensure_pipes_read_once(&merged.0)?;
+        let mut sections = section::sections(&merged, &context)?;
         sections.iter().filter_map(|section| section.audio.warning()).for_each(|text| warn(&text));
         let (range, expected_frames) = frames_to_write(&run, &sections)?;
         let services = Services::new(&run, &signal, &sections, daphne, warn)?;
         let is_disc_file = services.is_disc() && !is_device(&output) && recording.is_none();
-        // A disc's sound carriers are there even in silence.
+        // A disc's RF has audio carriers even when the audio is silent.
         let has_carriers = recording.as_ref().is_some_and(Recording::is_disc);
         let clock = (has_carriers || has_audio(&run, &sections, is_disc_file)).then_some(clock);
         let destination = match recording {
@@ -91,7 +92,7 @@ impl Plan {
             None => outputs::destination(&run, &output, clock, warn)?,
         };
         for section in &mut sections {
-            section.faults = Faults::new(&section.content, &signal, &destination)?;
+            section.faults = Faults::new(&section.settings, &signal, &destination)?;
         }
 
         let data_files =
@@ -112,7 +113,7 @@ impl Plan {
             seed,
             capture_number: run.capture.get().map_or(1, |number| number.0 as u64),
         };
-        // With nothing to compute, a second thread would only take turns at writing.
+        // Cached stills need no computing, so extra threads would only take turns at writing.
         if !plan
             .sections
             .iter()
@@ -122,16 +123,23 @@ impl Plan {
         }
         plan.threads = run.threads.get().map_or(plan.threads, |threads| threads.0 as usize);
         plan.check_listed_sequence_faults()?;
-        plan.warn_of_places_past_the_end(run.word.iter().map(|raw| raw.value.fields.start), warn);
+        plan.warn_of_positions_past_the_end(
+            run.word.iter().map(|raw| raw.value.fields.start),
+            warn,
+        );
         if !run.force.get().is_some_and(|switch| switch.0) {
-            replacing::ensure_only_ours(&plan.destination, run.output.is_some(), &plan.capture())?;
+            replacing::ensure_no_foreign_capture(
+                &plan.destination,
+                run.output.is_some(),
+                &plan.capture(),
+            )?;
         }
-        plan.ensure_written_range()?;
+        plan.ensure_some_frame_is_written()?;
         plan.ensure_room().map(|()| plan)
     }
 
     /// Refuses a run whose every frame is skipped or dropped.
-    fn ensure_written_range(&self) -> Result<()> {
+    fn ensure_some_frame_is_written(&self) -> Result<()> {
         let frames = self.expected_frames.unwrap_or(1) as usize;
         if self.jobs().take(frames).all(|job| job.played.is_empty())
             && self.expected_frames.is_some()
@@ -162,7 +170,7 @@ impl Plan {
         self.services.is_empty() && section.faults.is_empty()
     }
 
-    /// The same run with no faults.
+    /// Returns this plan with all of its faults removed.
     pub fn clean(mut self) -> Self {
         self.sections.iter_mut().for_each(|section| section.faults = Faults::default());
         self
@@ -178,7 +186,7 @@ impl Plan {
         CaptureMetadata { audio: self.clock.map(pcm), ..self.signal.capture() }
     }
 
-    /// The metadata of field `index` of the clean run.
+    /// The metadata that field `index` would have in a run with no faults.
     pub fn field(&self, index: u64) -> FieldMetadata {
         let audio_samples = self.clock.map_or(0, |clock| clock.count(index..index + 1) as u32);
         let mut field = FieldMetadata { audio_samples, ..self.signal.field(index) };
@@ -196,28 +204,29 @@ impl Plan {
     }
 }
 
-/// Each section's settings, with flags over them and the file's top level under them, and the
-/// settings that give the whole run's length.
-fn contents(project: &ProjectSettings) -> Result<(Vec<SectionSettings>, SectionSettings)> {
-    let file = project.file.content.replacing(&SectionSettings::default())?;
-    let whole = project.flags.content.replacing(&file)?;
+/// Merges the layers of settings: flags override a section, which overrides the file's top level.
+/// Returns each section's settings, and the settings that give the whole run's length.
+fn merge_layers(project: &ProjectSettings) -> Result<(Vec<SectionSettings>, SectionSettings)> {
+    let file = project.file.section.overriding(&SectionSettings::default())?;
+    let whole = project.flags.section.overriding(&file)?;
     if project.sections.is_empty() {
         return Ok((vec![whole], SectionSettings::default()));
     }
-    let [flags, file] = [&project.flags.content, &file].map(|layer| SectionSettings {
+    let [flags, file] = [&project.flags.section, &file].map(|layer| SectionSettings {
         frames: None,
         duration: None,
         ..layer.clone()
     });
     let sections =
-        project.sections.iter().map(|section| flags.replacing(&section.replacing(&file)?));
+        project.sections.iter().map(|section| flags.overriding(&section.overriding(&file)?));
     Ok((sections.collect::<Result<_>>()?, whole))
 }
 
-/// ld-discmap cannot map a disc that has no sound file, so a disc's default is silence.
+/// Whether the run has audio. ld-discmap cannot map a disc that has no audio file, so a disc gets
+/// silence by default.
 fn has_audio(run: &RunSettings, sections: &[Section], is_disc_file: bool) -> bool {
     let wants_audio = |section: &Section| {
-        !matches!(section.audio, Audio::None) || (is_disc_file && section.content.audio.is_none())
+        !matches!(section.audio, Audio::None) || (is_disc_file && section.settings.audio.is_none())
     };
     run.wav.is_some() || sections.iter().any(wants_audio)
 }

@@ -1,4 +1,4 @@
-//! From settings to the names of the files.
+//! Chooses the names of the output files from the settings.
 
 use std::path::{Path, PathBuf};
 
@@ -23,7 +23,7 @@ pub fn output_path(run: &RunSettings, project: Option<&Path>) -> Result<PathBuf>
     let path = path.ok_or_else(|| {
         Error::invalid("there is no output; name one with -o, such as -o bars.tbc")
     })?;
-    // A slip between -i and -o would otherwise replace someone's video with samples.
+    // Typing -o for -i would otherwise overwrite the user's video with samples.
     if has_extension(
         &path,
         &["avi", "jpeg", "jpg", "mkv", "mov", "mp4", "mpg", "png", "wav", "webm", "y4m"],
@@ -41,8 +41,12 @@ pub fn is_cvbs(output: &Path) -> bool {
     has_extension(output, &["cvbs", "cvbsy"])
 }
 
-/// A destination with the files that are written only if they are named.
-fn with_named_files(run: &RunSettings, format: OutputFormat, paths: CapturePaths) -> Destination {
+/// Builds a destination, adding the WAV file and the fault log if the user asked for them.
+fn with_optional_files(
+    run: &RunSettings,
+    format: OutputFormat,
+    paths: CapturePaths,
+) -> Destination {
     let wav = run.wav.iter().map(|given| AudioOutput {
         path: given.path(),
         container: AudioContainer::Wav,
@@ -64,7 +68,7 @@ pub fn rf_destination(
     warn: &dyn Fn(&str),
 ) -> Destination {
     if clock.is_some() && !recording.is_disc() && run.wav.is_none() {
-        warn("only a LaserDisc's RF carries the sound; use --wav to keep it");
+        warn("only a LaserDisc's RF carries the audio; use --wav to keep it");
     }
     let paths = CapturePaths {
         video: output.into(),
@@ -72,7 +76,7 @@ pub fn rf_destination(
         sidecars: Vec::new(),
         leftovers: Vec::new(),
     };
-    with_named_files(run, OutputFormat::Rf(recording.into()), paths)
+    with_optional_files(run, OutputFormat::Rf(recording.into()), paths)
 }
 
 pub fn destination(
@@ -81,8 +85,8 @@ pub fn destination(
     clock: Option<SampleClock>,
     warn: &dyn Fn(&str),
 ) -> Result<Destination> {
-    let is_ours = has_extension(output, &["tbc", "tbcy", "cvbs", "cvbsy"]);
-    let stem = if is_ours { output.with_extension("") } else { output.into() };
+    let has_capture_extension = has_extension(output, &["tbc", "tbcy", "cvbs", "cvbsy"]);
+    let stem = if has_capture_extension { output.with_extension("") } else { output.into() };
     let sibling = |ending: &str| with_suffix(&stem, ending);
     let is_stream = is_device(output);
     if let Some(yc) = run.yc.as_ref().filter(|_| is_stream) {
@@ -117,13 +121,13 @@ pub fn destination(
         (OutputFormat::Tbc, ".pcm", AudioContainer::Pcm)
     };
     let paths = CapturePaths { video, chroma, sidecars, leftovers: Vec::new() };
-    let mut destination = with_named_files(run, format, paths);
+    let mut destination = with_optional_files(run, format, paths);
     if clock.is_some() && !is_stream {
         destination
             .audio
             .insert(0, AudioOutput { path: sibling(ending), container, is_part_of_capture: true });
     } else if clock.is_some() && run.wav.is_none() {
-        warn("a stream has no file beside it for the sound; use --wav to keep it");
+        warn("no audio file is written beside a stream; use --wav to keep the audio");
     }
     let others = destination
         .audio

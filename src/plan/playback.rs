@@ -1,4 +1,5 @@
-//! The run as it is written, faults and all: its order, its metadata and its truth.
+//! Applies the faults to a plan, giving the order of the written fields, their metadata and the
+//! fault log.
 
 use std::collections::BTreeSet;
 
@@ -14,7 +15,8 @@ impl Plan {
         RandomKey { seed: self.seed, capture: self.capture_number, field, showing }
     }
 
-    /// The decoders copy the last good field, so a duplicate needs an untroubled frame before it.
+    /// Returns the sequence fault of `frame`, if any. The real decoders duplicate the last good
+    /// field, so a duplicated field needs the previous frame to have no sequence fault.
     fn sequence_fault(&self, frame: u64) -> Option<SequenceFault> {
         let due = |frame: u64| {
             let faults = &self.section_of(frame).faults;
@@ -25,9 +27,10 @@ impl Plan {
                     .next()
                     .map(|(sequence_fault, _)| *sequence_fault)
             };
-            let is_spared = listed(frame + 1) == Some(SequenceFault::DuplicatedField);
-            listed(frame)
-                .or_else(|| faults.by_chance(self.key(2 * frame, 0)).filter(|_| !is_spared))
+            let precedes_duplicate = listed(frame + 1) == Some(SequenceFault::DuplicatedField);
+            listed(frame).or_else(|| {
+                faults.random_sequence_fault(self.key(2 * frame, 0)).filter(|_| !precedes_duplicate)
+            })
         };
         due(frame).filter(|sequence_fault| {
             *sequence_fault != SequenceFault::DuplicatedField
@@ -35,10 +38,11 @@ impl Plan {
         })
     }
 
-    /// Refuses listed upsets that could not all happen. Lists can only start to clash where one starts.
+    /// Refuses listed sequence faults that conflict. A conflict can begin only at the edge of a
+    /// listed range or of a section, so only those frames are checked.
     pub(super) fn check_listed_sequence_faults(&self) -> Result<()> {
         let starts = self.sections.iter().flat_map(|section| {
-            let runs = section.faults.listed_runs();
+            let runs = section.faults.listed_ranges();
             runs.flat_map(|run| [run.start, run.start.saturating_add(1), run.end])
                 .chain([section.start])
         });
@@ -61,8 +65,9 @@ impl Plan {
         Ok(())
     }
 
-    /// Someone who is testing a reader would otherwise believe these to be there.
-    pub(super) fn warn_of_places_past_the_end(
+    /// Warns of faults and words placed after the end of the run. Someone who is testing a reader
+    /// would otherwise believe that they are in the file.
+    pub(super) fn warn_of_positions_past_the_end(
         &self,
         raw_words: impl Iterator<Item = u64>,
         warn: &dyn Fn(&str),
@@ -70,7 +75,7 @@ impl Plan {
         let Some(length) = self.sections.last().and_then(Section::expected_end) else { return };
         let faults = self.sections.iter().map(|section| &section.faults);
         let sequence_faults = faults.clone().flat_map(|faults| {
-            faults.listed_runs().map(|run| ("a sequence fault", "frame", run.start, length))
+            faults.listed_ranges().map(|run| ("a sequence fault", "frame", run.start, length))
         });
         let dropouts = faults
             .flat_map(|faults| faults.dropouts.placed.iter().chain(&faults.rf_losses.placed))
@@ -88,7 +93,7 @@ impl Plan {
         }
     }
 
-    /// What becomes of each frame of the range.
+    /// Returns a job for each frame of the range, which says what to write for it.
     pub(crate) fn jobs(&self) -> impl Iterator<Item = FrameJob> + Send {
         let mut sequencer = Sequencer::default();
         (0..self.range.end)
@@ -106,9 +111,9 @@ impl Plan {
             } else {
                 self.damaged_field(&played)
             };
-            // Frames lost just before a range have their sound in the range before.
-            let sound = played.sound.start.max(2 * self.range.start)..played.sound.end;
-            field.audio_samples = self.clock.map_or(0, |clock| clock.count(sound) as u32);
+            // The audio of frames lost just before this range belongs to the previous range.
+            let audio_fields = played.sound.start.max(2 * self.range.start)..played.sound.end;
+            field.audio_samples = self.clock.map_or(0, |clock| clock.count(audio_fields) as u32);
             if has_sequence_faults {
                 played.report(&self.signal, &mut field);
             }
@@ -131,10 +136,10 @@ impl Plan {
         }
     }
 
-    /// Appends the truth file's lines for one frame.
+    /// Appends one frame's lines of the fault log, which is the file that `truth` names.
     pub(crate) fn write_fault_log(&self, job: &FrameJob, lines: &mut Vec<u8>) {
         let section = self.section_of(job.frame);
-        let mut tell = |event: Value, field: u64, source_field: u64, mut details: Value| {
+        let mut log_event = |event: Value, field: u64, source_field: u64, mut details: Value| {
             (details["event"], details["field"], details["source_field"]) =
                 (event, field.into(), source_field.into());
             lines.extend(format!("{details}\n").bytes());
@@ -142,7 +147,7 @@ impl Plan {
         let faults = &section.faults;
         if job.frame == section.start && !faults.is_empty() {
             let details = json!({ "frames": section.frames, "noise": faults.noise, "channel": faults.channel, "timing": faults.timing });
-            tell("section".into(), job.fields_before, 2 * job.frame, details);
+            log_event("section".into(), job.fields_before, 2 * job.frame, details);
         }
         if let Some(sequence_fault) = job.sequence_fault {
             let written: Vec<_> = job
@@ -150,7 +155,7 @@ impl Plan {
                 .iter()
                 .map(|played| (!played.is_padding).then_some(played.source))
                 .collect();
-            tell(
+            log_event(
                 json!(sequence_fault),
                 job.fields_before,
                 2 * job.frame,
@@ -165,13 +170,18 @@ impl Plan {
                 self.key(played.source, played.showing),
             );
             if let Some(delays_ns) = faults.timing.delays_ns(self.signal.system, key) {
-                tell("line-delays".into(), field, played.source, json!({ "delays_ns": delays_ns }));
+                log_event(
+                    "line-delays".into(),
+                    field,
+                    played.source,
+                    json!({ "delays_ns": delays_ns }),
+                );
             }
             for damage in faults.dropouts.in_field(&self.signal, key) {
-                tell("dropout".into(), field, played.source, json!(damage));
+                log_event("dropout".into(), field, played.source, json!(damage));
             }
             for (event, details) in self.rf_events(played.source) {
-                tell(event.into(), field, played.source, details);
+                log_event(event.into(), field, played.source, details);
             }
         }
     }

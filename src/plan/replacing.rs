@@ -7,14 +7,15 @@ use crate::output::Destination;
 use crate::tbc::{CaptureMetadata, Metadata, MetadataFormat, Sidecar};
 use crate::{Error, Result};
 
-/// `is_named` says whether the user named the output, and `new` describes what will be written.
-pub fn ensure_only_ours(
+/// Fails if the run would replace another program's capture. `is_named` says whether the user named
+/// the output, and `new` describes what will be written.
+pub fn ensure_no_foreign_capture(
     destination: &Destination,
     is_named: bool,
     new: &CaptureMetadata,
 ) -> Result<()> {
     let to = &destination.paths;
-    // Naming a file that exists is asking for that capture to be replaced.
+    // A user who names an existing file is asking for that capture to be replaced.
     if is_device(&to.video) || (is_named && to.video.exists()) {
         return Ok(());
     }
@@ -24,7 +25,7 @@ pub fn ensure_only_ours(
     };
     let other_layouts = to.leftovers.iter().map(PathBuf::as_path).filter(is_luma);
     let audio = destination.audio.iter().filter(|audio| audio.is_part_of_capture);
-    // Audio beside `NAME.tbc` is that capture's, even if the output is called something else.
+    // Audio beside `NAME.tbc` belongs to that capture, even if our output has another name.
     let audio = audio.map(|audio| audio.path.as_path());
     let owners: Vec<_> = audio
         .clone()
@@ -47,7 +48,8 @@ pub fn ensure_only_ours(
     }
 }
 
-/// Metadata is the better evidence, since a decoder's may sit beside samples that we once made.
+/// Whether `generate` made this file. Metadata is trusted over the extended attribute, because a
+/// decoder may since have overwritten a file that we once marked.
 fn is_ours(path: &Path, new: &CaptureMetadata) -> bool {
     let is_marked = is_marked_as_generated(path);
     let tbc = match path.extension().and_then(|ending| ending.to_str()) {
@@ -60,7 +62,7 @@ fn is_ours(path: &Path, new: &CaptureMetadata) -> bool {
     if sidecars.is_empty() {
         return is_marked;
     }
-    // The original encoder's files lack a blanking level, as ours do only with `reference`.
+    // The original encoder's metadata has no blanking level. Ours lacks one only with `reference`.
     let may_lack_blanking = is_marked || new.blanking.is_none();
     sidecars.iter().all(|sidecar| {
         sidecar.read().is_ok_and(|old| {
@@ -69,7 +71,8 @@ fn is_ours(path: &Path, new: &CaptureMetadata) -> bool {
     })
 }
 
-/// A decoder signs its metadata and measures each field's burst, where `generate` does neither.
+/// A decoder records its version or notes, and measures each field's burst. `generate` does
+/// neither.
 fn is_from_a_decoder(metadata: &Metadata) -> bool {
     let CaptureMetadata { git_branch, git_commit, notes, .. } = &metadata.capture;
     let pictures = metadata.fields.iter().filter(|field| !field.is_padding);

@@ -1,4 +1,4 @@
-//! From settings to an RF recording, and the truth about it.
+//! Builds an RF recording from the settings, and describes it for the fault log.
 
 use std::path::Path;
 
@@ -11,7 +11,7 @@ use crate::files::is_device;
 use crate::impair::{Damage, RandomKey};
 use crate::rf::{FrameFaults, Medium, Recorder, Recording, RfFormat};
 use crate::settings::RunSettings;
-use crate::settings::{Group, Property, Setting};
+use crate::settings::{Property, Setting, SettingGroup};
 use crate::standard::{Line, System};
 use crate::{Error, Result};
 
@@ -77,13 +77,14 @@ impl Plan {
         )
     }
 
-    /// Each loss of RF in field `index` of the run, and when it starts and ends.
+    /// Returns each loss of RF in field `index` of the run, with its start and end in seconds.
     fn losses(
         &self,
         recording: &Recording,
         index: u64,
     ) -> impl Iterator<Item = (Damage, [f64; 2])> {
-        // No field is played twice in RF, so this keeps them apart from the video's own dropouts.
+        // RF output never repeats a field, so the key of a repeat is unused. Using it here makes
+        // the losses independent of the video's own dropouts.
         let key = RandomKey { showing: 1, ..self.key(index, 0) };
         let losses = self.section_of(index / 2).faults.rf_losses.in_field(&self.signal, key);
         losses.into_iter().map(move |loss| {
@@ -111,7 +112,7 @@ impl Plan {
         }
     }
 
-    /// The truth file's events for field `index`, each with its name.
+    /// Returns the fault log's RF events for field `index`, each with its name.
     pub(super) fn rf_events(&self, index: u64) -> Vec<(&'static str, Value)> {
         let Some(recording) = self.destination.recording() else { return Vec::new() };
         let in_file = index - 2 * self.range.start;

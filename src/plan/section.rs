@@ -1,4 +1,4 @@
-//! From settings to sections: what each shows, what it sounds like, and for how long.
+//! Builds the sections from the settings: the picture, the audio and the length of each.
 
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -14,17 +14,17 @@ use crate::settings::{Given, Setting};
 use crate::{Error, Result};
 
 pub struct Section {
-    /// Its first frame's index in the run.
+    /// The index in the run of the section's first frame.
     pub start: u64,
-    /// Nothing if it runs until its video ends, as only the last can.
+    /// The length, or `None` if the section runs until its video ends. Only the last section can.
     pub frames: Option<u64>,
-    /// The same, or the video's own estimate.
+    /// The length, or else an estimate from the video. `None` if neither is known.
     pub expected_frames: Option<u64>,
     pub picture_source: PictureSource,
     pub shows_frame_number: bool,
     pub audio: Audio,
-    /// Its settings, for the data lines.
-    pub content: SectionSettings,
+    /// The merged settings, from which the data lines and faults are built.
+    pub settings: SectionSettings,
     pub faults: Faults,
 }
 
@@ -43,32 +43,34 @@ pub struct VideoInput {
     film: Option<Film>,
     sequence: Option<Sequence>,
     stop: Stop,
-    /// Kept from the check for the first section, and for a pipe, which cannot be opened twice.
+    /// The video as planning opened it. It is kept for the first section, and for a pipe, which
+    /// cannot be opened twice.
     opened: Mutex<Option<Video>>,
 }
 
-/// What every section shares.
-pub struct Setup<'a> {
+/// The values that every section is built from.
+pub struct SectionContext<'a> {
     pub canvas: Canvas,
     pub clock: SampleClock,
     pub seed: u64,
     /// The length of a section that has none of its own.
-    pub usual_frames: u64,
+    pub default_frames: u64,
     pub stop: &'a Stop,
 }
 
-/// A length in `whole` cuts the run short, or stretches its last section.
+/// Builds the sections. A length in `run_length` cuts the run short, or extends its last section.
 pub fn sections(
-    (contents, whole): &(Vec<SectionSettings>, SectionSettings),
-    setup: &Setup,
+    (section_settings, run_length): &(Vec<SectionSettings>, SectionSettings),
+    context: &SectionContext,
 ) -> Result<Vec<Section>> {
-    let total = stated_frames(whole, setup)?;
+    let total = stated_frames(run_length, context)?;
     let mut sections: Vec<Section> = Vec::new();
     let mut start = 0;
-    for (index, content) in contents.iter().enumerate() {
-        let is_last = index + 1 == contents.len();
-        let mut section = Section::new(content, start, setup)?;
-        if let Some(input) = content.input.as_ref().filter(|input| is_standard_stream(&input.value))
+    for (index, settings) in section_settings.iter().enumerate() {
+        let is_last = index + 1 == section_settings.len();
+        let mut section = Section::new(settings, start, context)?;
+        if let Some(input) =
+            settings.input.as_ref().filter(|input| is_standard_stream(&input.value))
             && sections.iter().flat_map(Section::files).any(|path| is_standard_stream(&path))
         {
             return Err(input.refuse("only one section can read standard input; use a file"));
@@ -95,35 +97,35 @@ pub fn sections(
     Ok(sections)
 }
 
-fn stated_frames(content: &SectionSettings, setup: &Setup) -> Result<Option<u64>> {
-    let rate = setup.canvas.system.frame_rate();
-    let timed = content
+fn stated_frames(settings: &SectionSettings, context: &SectionContext) -> Result<Option<u64>> {
+    let rate = context.canvas.system.frame_rate();
+    let timed = settings
         .duration
         .as_ref()
         .map(|time| time.value.frames(rate).map_err(|why| time.refuse(why)));
-    Ok(content.frames.get().map(|frames| frames.0 as u64).or(timed.transpose()?))
+    Ok(settings.frames.get().map(|frames| frames.0 as u64).or(timed.transpose()?))
 }
 
 impl Section {
-    fn new(content: &SectionSettings, start: u64, setup: &Setup) -> Result<Self> {
-        let picture_source = match &content.input {
+    fn new(settings: &SectionSettings, start: u64, context: &SectionContext) -> Result<Self> {
+        let picture_source = match &settings.input {
             Some(input) => PictureSource::VideoInput(
-                VideoInput::new(content, input, start == 0, setup)
+                VideoInput::new(settings, input, start == 0, context)
                     .map_err(|error| input.locate(error))?
                     .into(),
             ),
-            None => PictureSource::Pattern(content.pattern.get().unwrap_or(Pattern::Bars75)),
+            None => PictureSource::Pattern(settings.pattern.get().unwrap_or(Pattern::Bars75)),
         };
 
-        let (frames, expected_frames) = match (stated_frames(content, setup)?, &picture_source) {
+        let (frames, expected_frames) = match (stated_frames(settings, context)?, &picture_source) {
             (Some(frames), _) => (Some(frames), Some(frames)),
             (None, PictureSource::VideoInput(video_input)) if !video_input.is_still() => {
                 (None, video_input.expected_frames())
             }
-            (None, _) => (Some(setup.usual_frames), Some(setup.usual_frames)),
+            (None, _) => (Some(context.default_frames), Some(context.default_frames)),
         };
-        let audio = audio(content, &picture_source, setup)?;
-        let shows_frame_number = content.frame_number.get().is_some_and(|switch| switch.0);
+        let audio = audio(settings, &picture_source, context)?;
+        let shows_frame_number = settings.frame_number.get().is_some_and(|switch| switch.0);
         Ok(Self {
             start,
             frames,
@@ -131,7 +133,7 @@ impl Section {
             picture_source,
             shows_frame_number,
             audio,
-            content: content.clone(),
+            settings: settings.clone(),
             faults: Faults::default(),
         })
     }
@@ -152,7 +154,7 @@ impl Section {
         self.expected_frames.map(|frames| self.start.saturating_add(frames))
     }
 
-    /// The files that it reads.
+    /// The files that the section reads.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> + use<> {
         let video_input = match &self.picture_source {
             PictureSource::VideoInput(video_input) => match &video_input.sequence {
@@ -167,38 +169,38 @@ impl Section {
 
 impl VideoInput {
     fn new(
-        content: &SectionSettings,
+        settings: &SectionSettings,
         input: &Given<PathBuf>,
         is_first: bool,
-        setup: &Setup,
+        context: &SectionContext,
     ) -> Result<Self> {
-        if content.input_size.is_some() && content.input_format.is_none() {
+        if settings.input_size.is_some() && settings.input_format.is_none() {
             return Err(Error::invalid("input-size is for raw frames; give input-format too"));
         }
         let overrides = Overrides {
-            raw: content
+            raw: settings
                 .input_format
                 .get()
-                .map(|format| (format, content.input_size.get().unwrap_or(setup.canvas.size))),
-            rate: content.input_rate.get(),
-            field_order: content.input_field_order.get(),
-            matrix: content.input_matrix.get(),
-            range: content.input_range.get(),
+                .map(|format| (format, settings.input_size.get().unwrap_or(context.canvas.size))),
+            rate: settings.input_rate.get(),
+            field_order: settings.input_field_order.get(),
+            matrix: settings.input_matrix.get(),
+            range: settings.input_range.get(),
         };
         let path = input.path();
-        let video = Video::open(&path, &overrides, setup.stop)?;
+        let video = Video::open(&path, &overrides, context.stop)?;
         let is_pipe = is_standard_stream(&path) || (!path.is_file() && video.sequence.is_none());
-        let cadence = Cadence::new(&video, setup.canvas.system);
+        let cadence = Cadence::new(&video, context.canvas.system);
         Ok(Self {
             path,
-            fit: content.fit.get().unwrap_or_default(),
+            fit: settings.fit.get().unwrap_or_default(),
             cadence,
             overrides,
             length: video.length,
             has_audio: video.has_audio,
             film: Film::of(&video, cadence).filter(|_| video.length != Length::Still),
             sequence: video.sequence.clone(),
-            stop: setup.stop.clone(),
+            stop: context.stop.clone(),
             opened: Mutex::new((is_first || is_pipe).then_some(video)),
         })
     }
@@ -207,14 +209,15 @@ impl VideoInput {
         self.length == Length::Still
     }
 
-    /// How many times as long it lasts in the output as by its own timestamps. Its audio track is
-    /// stretched by the same factor.
+    /// The video's length in the output, divided by its length by its own timestamps. Its audio
+    /// track is stretched by the same factor.
     pub fn stretch(&self) -> f64 {
         self.cadence.stretch
     }
 
-    /// Its pictures within so many output frames, if it is film. Film with pulldown flags is decoded
-    /// an extra time to find them, so only a disc asks.
+    /// Maps film frames to the first `frames` output frames, or returns `None` if the video is not
+    /// film. Film with pulldown flags must be decoded an extra time for this, so it is called only
+    /// for a disc.
     pub fn film(&self, frames: Option<u64>) -> Result<Option<Film>> {
         let Some(Film::Flagged(_)) = self.film else { return Ok(self.film.clone()) };
         let video = Video::open(&self.path, &self.overrides, &self.stop)?;

@@ -1,4 +1,4 @@
-//! From settings to what each field's data lines carry.
+//! Works out from the settings what each field's data lines carry.
 
 use std::path::PathBuf;
 
@@ -9,7 +9,7 @@ use super::test_lines::test_lines;
 use crate::encode::Signal;
 use crate::settings::values::{RawWord, VideoIdChoice};
 use crate::settings::{Given, Setting};
-use crate::settings::{Group, Property, RunSettings};
+use crate::settings::{Property, RunSettings, SettingGroup};
 use crate::standard::{Line, Pulse, System};
 use crate::vbi::*;
 use crate::{Error, Result};
@@ -38,7 +38,7 @@ fn in_both_fields(system: System, field_lines: &[usize]) -> Vec<Line> {
         .collect()
 }
 
-fn labels_a_second(system: System) -> u64 {
+fn timecode_frames_per_second(system: System) -> u64 {
     system.frame_rate().nominal()
 }
 
@@ -135,9 +135,10 @@ impl Services {
             && self.video_id.is_none()
     }
 
-    /// Fails if a video of unknown length has outrun the disc's numbers.
-    pub fn ensure_reach(&self, frame: u64) -> Result<()> {
-        self.disc.iter().try_for_each(|disc| disc.ensure_reaches(2 * frame + 1))
+    /// Fails if `frame` is past the disc's last picture number or time. Planning cannot check this
+    /// for a video of unknown length.
+    pub fn ensure_disc_can_number(&self, frame: u64) -> Result<()> {
+        self.disc.iter().try_for_each(|disc| disc.ensure_can_number(2 * frame + 1))
     }
 
     /// The data lines of field `index` of the run, which is in `section`.
@@ -159,14 +160,15 @@ impl Services {
         if let Some(VitcPlan { start, user_bits, field_lines }) = &self.vitc {
             let code = Vitc::new(
                 system,
-                start.after(frame, labels_a_second(system)),
+                start.after(frame, timecode_frames_per_second(system)),
                 *user_bits,
                 parity == 1,
             );
             field_lines.iter().for_each(|&line| data.put(line, Service::Vitc(code)));
         }
         if let Some(track) = &self.captions {
-            // Null codes on the second field make ld-export-metadata lose text, and picture can pass for codes.
+            // The second field's line is left blank. Null codes there make ld-export-metadata lose
+            // text, and picture there can be mistaken for codes.
             data.put(
                 caption_line(system),
                 if parity == 0 {
@@ -181,9 +183,9 @@ impl Services {
             data.put(raw.field_line, Service::Biphase(Biphase::new(raw.word)));
         }
         for code in data.biphase_mut() {
-            code.shift_s = section.content.biphase_shift.get().map_or(0.0, |shift| shift.0 * 1e-6);
+            code.shift_s = section.settings.biphase_shift.get().map_or(0.0, |shift| shift.0 * 1e-6);
             code.level_ire =
-                section.content.biphase_level.get().map_or(code.level_ire, |level| level.0);
+                section.settings.biphase_level.get().map_or(code.level_ire, |level| level.0);
         }
         data
     }
@@ -226,7 +228,7 @@ fn vitc(
     allocation: &mut LineAllocation,
 ) -> Result<Option<VitcPlan>> {
     let Some(given) = &run.vitc else {
-        // `drop-frame: off` asks for nothing.
+        // `drop-frame: off` is allowed without `vitc`, because it changes nothing.
         let run = RunSettings {
             drop_frame: run.drop_frame.clone().filter(|given| given.value.0),
             ..run.clone()
@@ -244,7 +246,7 @@ fn vitc(
             given.refuse(format!("{system} timecode has no drop-frame; write it with colons"))
         );
     }
-    if !start.exists(labels_a_second(system)) {
+    if !start.exists(timecode_frames_per_second(system)) {
         let why = if start.is_drop_frame {
             "drop-frame skips frames 00 and 01 of most minutes"
         } else {
@@ -285,7 +287,7 @@ fn vitc(
     }))
 }
 
-/// A raw word may replace one of a disc's, and nothing else.
+/// A word placed by the user may replace a disc's biphase word, but no other data service.
 fn check_raw_word(raw: &RawWord, system: System, allocation: &LineAllocation) -> Result<()> {
     for field in raw.fields.clone().take(2) {
         let exists = (1..=system.field_height()).contains(&raw.field_line);

@@ -1,8 +1,8 @@
-//! From settings to the encoder's values.
+//! Builds the encoder's `Signal` from the settings.
 
 use crate::encode::{ChromaMode, Reference, Signal, StandardOptions};
 use crate::settings::RunSettings;
-use crate::settings::values::Whole;
+use crate::settings::values::Integer;
 use crate::settings::{Given, Setting};
 use crate::standard::{ColourEncoding, Levels, Sampling, System};
 use crate::{Error, Result};
@@ -36,7 +36,7 @@ pub fn signal(run: &RunSettings, is_cvbs: bool) -> Result<Signal> {
     }
 }
 
-fn level_overrides(run: &RunSettings) -> [&Option<Given<Whole<0, 65535>>>; 4] {
+fn level_overrides(run: &RunSettings) -> [&Option<Given<Integer<0, 65535>>>; 4] {
     [&run.white_level, &run.black_level, &run.blanking_level, &run.sync_level]
 }
 
@@ -55,7 +55,7 @@ fn reference(run: &RunSettings, system: System, levels: Levels, is_cvbs: bool) -
     let signal =
         references.into_iter().map(Reference::signal).find(|signal| signal.system == system);
     let signal = signal.ok_or_else(|| cannot_make(&system.to_string()))?;
-    let lacks = [
+    let unsupported = [
         (is_cvbs, "CVBS files"),
         (
             signal.layout.is_subcarrier_locked && layout == Some(Sampling::LdDecode),
@@ -65,7 +65,7 @@ fn reference(run: &RunSettings, system: System, levels: Levels, is_cvbs: bool) -
         (run.chroma_filter.get().is_some_and(|on| !on.0), "unfiltered chroma"),
         (run.luma_filter.get().is_some_and(|on| on.0), "filtered luma"),
     ];
-    lacks
+    unsupported
         .iter()
         .find(|(is_asked, _)| *is_asked)
         .map_or(Ok(signal), |(_, what)| Err(cannot_make(what)))
@@ -78,7 +78,7 @@ fn standard(run: &RunSettings, system: System, usual: Levels, is_cvbs: bool) -> 
     standard.chroma_filter = run.chroma_filter.get().is_none_or(|on| on.0);
     standard.luma_filter = run.luma_filter.get().is_some_and(|on| on.0);
 
-    // Black and sync keep their share of the range unless they are given too.
+    // Black and sync keep their levels in IRE unless they are overridden too.
     let [white, black, blanking, sync] =
         level_overrides(run).map(|level| level.get().map(|code| code.0 as u16));
     let mut levels = Levels {

@@ -7,8 +7,9 @@ use crate::standard::LineStandard::{Lines525, Lines625};
 use crate::standard::{Line, System};
 use crate::vbi::TestSignal::{self, *};
 
-/// Each signal with its set's name. A disc has lines of its own for them, since its codes take 16 to
-/// 18 (IEC 60856 clause 9.1.3; IEC 60857 clauses 9.1.3 and 9.1.4).
+/// Returns each test signal with its line and the name of its set. A disc uses different lines,
+/// because its codes take lines 16 to 18 (IEC 60856 clause 9.1.3; IEC 60857 clauses 9.1.3 and
+/// 9.1.4).
 pub fn test_lines(
     run: &RunSettings,
     system: System,

@@ -1,4 +1,4 @@
-//! Whole disc sides, worked out without rendering them.
+//! Checks the codes of whole disc sides from their plans, without rendering them.
 
 use super::Plan;
 use crate::pipeline::Stop;
@@ -14,7 +14,7 @@ fn plan(keys: &str) -> Plan {
     Plan::new(&ProjectSettings::load(&path).unwrap(), &Stop::default(), &|_| {}).unwrap()
 }
 
-fn meanings(plan: &Plan) -> impl Iterator<Item = DiscInfo> {
+fn decoded_codes(plan: &Plan) -> impl Iterator<Item = DiscInfo> {
     (0..2 * plan.range.end)
         .map(|field| DiscInfo::of(plan.signal.system, plan.data_lines(field).words()))
 }
@@ -29,18 +29,18 @@ fn words(plan: &Plan, fields: std::ops::Range<u64>) -> Vec<String> {
 fn a_cav_side_numbers_every_picture_and_sets_each_chapters_stop_bit() {
     let sections = "{area: lead-in, frames: 9}, {chapter: 1, frames: 27000}, {chapter: 12, frames: 27000}, {area: lead-out, frames: 9}";
     let plan = plan(&format!("system: ntsc, disc: cav, sections: [{sections}]"));
-    let meanings: Vec<_> = meanings(&plan).collect();
-    assert!(meanings.iter().filter_map(|meaning| meaning.picture).eq(1..=54_000));
-    let chapters = meanings
+    let decoded_codes: Vec<_> = decoded_codes(&plan).collect();
+    assert!(decoded_codes.iter().filter_map(|codes| codes.picture).eq(1..=54_000));
+    let chapters = decoded_codes
         .iter()
-        .filter_map(|meaning| meaning.chapter)
+        .filter_map(|codes| codes.chapter)
         .map(|mark| (mark.number, mark.stop_bit));
     let runs = [((1, true), 27_000), ((12, false), 400), ((12, true), 26_600)];
     assert!(
         chapters.eq(runs.into_iter().flat_map(|(mark, frames)| std::iter::repeat_n(mark, frames)))
     );
     assert_eq!(
-        (meanings[17].area, meanings[108_018].area),
+        (decoded_codes[17].area, decoded_codes[108_018].area),
         (Some(Area::LeadIn), Some(Area::LeadOut))
     );
 
@@ -77,7 +77,7 @@ fn each_code_is_on_its_line() {
 fn a_clv_side_keeps_time_for_an_hour() {
     for (system, frames) in [("pal", 90_000), ("ntsc", 107_892)] {
         let plan = plan(&format!("system: {system}, disc: clv, frames: {}", frames + 1));
-        let times: Vec<_> = meanings(&plan).filter_map(|meaning| meaning.clv_time).collect();
+        let times: Vec<_> = decoded_codes(&plan).filter_map(|codes| codes.clv_time).collect();
         assert!(times.is_sorted_by(|earlier, later| earlier < later));
         assert_eq!((times.len(), times[frames].as_str()), (frames + 1, "1:00:00.00"));
     }
@@ -94,7 +94,7 @@ fn a_clv_side_keeps_time_for_an_hour() {
 fn codes_follow_the_film_frames() {
     let cav =
         plan("system: ntsc, disc: cav, sections: [{input: film.y4m, frames: 5}, {frames: 1}]");
-    let pictures: Vec<_> = meanings(&cav).map(|meaning| meaning.picture.unwrap_or(0)).collect();
+    let pictures: Vec<_> = decoded_codes(&cav).map(|codes| codes.picture.unwrap_or(0)).collect();
     assert_eq!(pictures, [1, 0, 2, 0, 0, 3, 0, 4, 0, 0, 5, 0]);
     assert!(
         (0..)
@@ -103,9 +103,9 @@ fn codes_follow_the_film_frames() {
     );
 
     let pal = plan("disc: cav, input: film.y4m, frames: 50");
-    assert!(meanings(&pal).step_by(2).map(|meaning| meaning.picture).eq((1..=50).map(Some)));
+    assert!(decoded_codes(&pal).step_by(2).map(|codes| codes.picture).eq((1..=50).map(Some)));
 
     let clv = plan("system: ntsc, disc: clv, input: film.y4m, frames: 60");
     let expected = (0..48).map(|picture| format!("0:00:0{}.{:02}", picture / 24, picture % 24));
-    assert!(meanings(&clv).filter_map(|meaning| meaning.clv_time).eq(expected));
+    assert!(decoded_codes(&clv).filter_map(|codes| codes.clv_time).eq(expected));
 }

@@ -20,7 +20,7 @@ use crate::picture::Picture;
 use crate::pipeline::{self, Stop};
 use crate::plan::Plan;
 
-/// How a run is followed and stopped.
+/// The callbacks that report a run's progress and warnings, and the flag that stops it.
 pub struct RunObserver<'a> {
     pub stop: Stop,
     pub warn: &'a (dyn Fn(&str) + Sync),
@@ -28,9 +28,9 @@ pub struct RunObserver<'a> {
 }
 
 /// The frame that one thread is working on.
-struct Work {
+struct FrameInProgress {
     fetched: Option<(FrameJob, SourceFrame)>,
-    /// The frame before, if one of its fields is to be duplicated.
+    /// The previous frame, if one of its fields is to be duplicated.
     previous: Option<SourceFrame>,
     buffers: RenderBuffers,
     audio: Vec<StereoSample>,
@@ -38,7 +38,8 @@ struct Work {
 }
 
 impl Plan {
-    /// Gives the number of frames written, which is fewer than planned if the run was stopped.
+    /// Writes the run. Returns the number of frames written, which is fewer than planned if the run
+    /// was stopped.
     pub fn run(&self, observer: &RunObserver) -> Result<u64> {
         let mut writer = self.open_outputs(observer.warn)?;
         let renderer = Renderer::new(self);
@@ -48,14 +49,14 @@ impl Plan {
         let is_duplicate =
             |job: &FrameJob| job.sequence_fault == Some(SequenceFault::DuplicatedField);
 
-        let new_work = || Work {
+        let new_work = || FrameInProgress {
             fetched: None,
             previous: None,
             buffers: renderer.new_buffers(),
             audio: Vec::new(),
             fault_log: Vec::new(),
         };
-        let fetch = |work: &mut Work, count| {
+        let fetch = |work: &mut FrameInProgress, count| {
             let Some(job) = jobs.next().filter(|_| !observer.stop.is_requested()) else {
                 return Ok(false);
             };
@@ -71,7 +72,7 @@ impl Plan {
             // An interrupted source may have given only part of a frame.
             Ok(!observer.stop.is_requested())
         };
-        let render = |work: &mut Work, _| {
+        let render = |work: &mut FrameInProgress, _| {
             let (job, source) = work.fetched.as_ref().expect("it was fetched");
             renderer.render(job, source, work.previous.take().as_ref(), &mut work.buffers);
             work.fault_log.clear();
@@ -79,7 +80,7 @@ impl Plan {
                 self.write_fault_log(job, &mut work.fault_log);
             }
         };
-        let deliver = |work: &mut Work| {
+        let deliver = |work: &mut FrameInProgress| {
             let (job, source) = work.fetched.take().expect("it was fetched");
             writer.write(&RenderedFrame {
                 video: &renderer.frames(&job, &source, &work.buffers),
@@ -118,7 +119,8 @@ impl Plan {
         Ok(RunWriter::new(files, sinks, warn))
     }
 
-    /// The pictures that these frames, in rising order, should show.
+    /// Returns the source pictures of these frames, before encoding. `frames` must be in ascending
+    /// order.
     pub fn pictures(&self, frames: &[u64]) -> Result<Vec<Picture>> {
         let observer = RunObserver { stop: Stop::default(), warn: &|_| {}, on_frame: &|| {} };
         let mut sources = Sources::new(self, &observer);

@@ -1,4 +1,4 @@
-//! From a shot to the frames that are written for it: picture, then data lines, then faults.
+//! Renders a source frame: encodes its picture, draws its data lines, and then applies its faults.
 
 use super::scene::SourceFrame;
 use crate::encode::Encoder;
@@ -10,7 +10,8 @@ use crate::tbc::Frame;
 pub struct Renderer<'a> {
     plan: &'a Plan,
     encoder: Encoder<'a>,
-    /// For faults that treat luma and chroma differently in a composite signal.
+    /// Keeps luma and chroma separate, for faults that treat them differently in a composite
+    /// signal.
     separate_chroma_encoder: Encoder<'a>,
 }
 
@@ -18,7 +19,7 @@ pub struct Renderer<'a> {
 pub struct RenderBuffers {
     picture: Picture,
     separated: Frame,
-    /// The second is for a repeat, or for the frame that a duplicate is taken from.
+    /// The second frame holds a repeat, or the previous frame when a field is duplicated.
     frames: [Frame; 2],
 }
 
@@ -40,14 +41,14 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// A still that can be written straight from its cache.
+    /// Returns the cached frame if it is a still that needs no data lines or faults added.
     fn finished_still<'s>(&self, source_frame: &'s SourceFrame) -> Option<&'s Frame> {
-        let is_left_alone =
+        let needs_no_changes =
             self.plan.is_stored_as_encoded(self.plan.section_of(source_frame.index));
-        is_left_alone.then(|| source_frame.still_frame(&self.encoder)).flatten()
+        needs_no_changes.then(|| source_frame.still_frame(&self.encoder)).flatten()
     }
 
-    /// `previous` is needed only for a duplicated field.
+    /// Renders a job's frames into `buffers`. `previous` is needed only for a duplicated field.
     pub fn render(
         &self,
         job: &FrameJob,
@@ -60,15 +61,23 @@ impl<'a> Renderer<'a> {
         }
         let RenderBuffers { picture, separated, frames: [frame, other] } = buffers;
         let field_samples = self.plan.signal.system.field_samples();
-        self.play(source_frame, 0, picture, separated, frame);
+        self.render_with_faults(source_frame, 0, picture, separated, frame);
         match job.sequence_fault {
-            Some(SequenceFault::Repeat) => self.play(source_frame, 1, picture, separated, other),
+            Some(SequenceFault::Repeat) => {
+                self.render_with_faults(source_frame, 1, picture, separated, other)
+            }
             Some(SequenceFault::SwappedFields) => {
                 frame.planes_mut().for_each(|plane| plane.rotate_left(field_samples))
             }
             Some(SequenceFault::Padding) => frame.planes_mut().for_each(|plane| plane.fill(0)),
             Some(SequenceFault::DuplicatedField) => {
-                self.play(previous.expect("it was fetched"), 0, picture, separated, other);
+                self.render_with_faults(
+                    previous.expect("it was fetched"),
+                    0,
+                    picture,
+                    separated,
+                    other,
+                );
                 frame.planes_mut().zip(other.planes()).for_each(|(to, from)| {
                     to[..field_samples].copy_from_slice(&from[..field_samples])
                 });
@@ -77,7 +86,7 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    /// What [`Self::render`] made.
+    /// Returns the frames to write for a job, once [`Self::render`] has run.
     pub fn frames<'s>(
         &self,
         job: &FrameJob,
@@ -90,7 +99,9 @@ impl<'a> Renderer<'a> {
         )
     }
 
-    fn play(
+    /// Renders one frame with its faults. `showing` is 1 for a repeat, which gets its own random
+    /// faults, and otherwise 0.
+    fn render_with_faults(
         &self,
         source_frame: &SourceFrame,
         showing: u64,

@@ -6,26 +6,27 @@ use crate::encode::Encoder;
 use crate::picture::{Canvas, FieldSource, Pattern, Picture, Scaler, SharedFrame, burn_in_number};
 use crate::tbc::Frame;
 
-/// What the workers share of a section. It is dropped when the last of them is done with it.
+/// The part of a section that worker threads share. It is dropped when the last of them has
+/// finished with it.
 pub struct Scene {
     canvas: Canvas,
-    painter: Painter,
+    content: SceneContent,
     shows_frame_number: bool,
     /// A still picture is encoded once for each frame of the colour sequence.
     encoded: [OnceLock<Frame>; 4],
 }
 
-pub enum Painter {
+pub enum SceneContent {
     Still(Picture),
     Moving(Pattern),
     Video,
 }
 
-/// What one output field shows of a video.
+/// The part of an input video that one output field shows.
 #[derive(Clone)]
 pub struct SourceField {
     pub frame: SharedFrame,
-    /// Which of the frame's rows, if it is interlaced.
+    /// Whether to take the frame's even (0) or odd (1) rows, or `None` if it is not interlaced.
     pub parity: Option<usize>,
     /// The scaler for the frame's format, which can change from frame to frame.
     pub scaler: Arc<Scaler>,
@@ -37,22 +38,24 @@ pub struct SourceFrame {
     pub scene: Arc<Scene>,
     /// The frame's index in the run.
     pub index: u64,
-    /// The frame whose subcarrier phase it has, which is another after a phase jump.
+    /// The frame index that sets the subcarrier's phase. It differs from `index` after a phase
+    /// jump.
     pub colour_frame: u64,
-    /// Nothing unless the picture is a video.
+    /// The source of each field, or `None` if the picture is not a video.
     pub video_input: Option<[SourceField; 2]>,
 }
 
 impl Scene {
-    pub fn new(canvas: Canvas, painter: Painter, shows_frame_number: bool) -> Self {
-        Self { canvas, painter, shows_frame_number, encoded: Default::default() }
+    pub fn new(canvas: Canvas, content: SceneContent, shows_frame_number: bool) -> Self {
+        Self { canvas, content, shows_frame_number, encoded: Default::default() }
     }
 }
 
 impl SourceFrame {
-    /// The finished frame, if it is the same as others.
+    /// Returns the encoded frame from the cache, or `None` if the picture changes from frame to
+    /// frame.
     pub fn still_frame(&self, encoder: &Encoder) -> Option<&Frame> {
-        let Painter::Still(picture) = &self.scene.painter else { return None };
+        let SceneContent::Still(picture) = &self.scene.content else { return None };
         let encode = || {
             let mut frame = encoder.new_frame();
             encoder.encode(&picture.view(), self.colour_frame, &mut frame);
@@ -63,13 +66,14 @@ impl SourceFrame {
             .then(|| slots[(self.colour_frame % slots.len() as u64) as usize].get_or_init(encode))
     }
 
-    /// The frame's picture, drawn on `picture` unless a source already holds it.
+    /// Returns the frame's picture. It is drawn into `picture`, unless the input frame can be used
+    /// without a copy.
     pub fn paint<'a>(&'a self, picture: &'a mut Picture) -> Picture<&'a [u16]> {
-        let Scene { canvas, painter, shows_frame_number, .. } = &*self.scene;
-        match painter {
-            Painter::Still(still) => picture.samples.copy_from_slice(&still.samples),
-            Painter::Moving(pattern) => pattern.draw(canvas, self.index, picture),
-            Painter::Video => {
+        let Scene { canvas, content, shows_frame_number, .. } = &*self.scene;
+        match content {
+            SceneContent::Still(still) => picture.samples.copy_from_slice(&still.samples),
+            SceneContent::Moving(pattern) => pattern.draw(canvas, self.index, picture),
+            SceneContent::Video => {
                 let [first, second] =
                     self.video_input.as_ref().expect("video comes with its frames");
                 let fields = [first, second]
@@ -79,7 +83,7 @@ impl SourceFrame {
                         first.scaler.scale([Some(fields[0]), None], picture);
                         second.scaler.scale([None, Some(fields[1])], picture);
                     }
-                    Some(as_it_is) if !shows_frame_number => return as_it_is,
+                    Some(unscaled) if !shows_frame_number => return unscaled,
                     _ => first.scaler.scale(fields.map(Some), picture),
                 }
             }

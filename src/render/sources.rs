@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::RunObserver;
-use super::scene::{Painter, Scene, SourceFrame};
+use super::scene::{Scene, SceneContent, SourceFrame};
 use super::video_input::Player;
 use crate::audio::{AudioFile, SampleClock, StereoSample, Synth};
 use crate::plan::Plan;
@@ -30,12 +30,13 @@ impl<'a> Sources<'a> {
         Self { plan, observer, open: None }
     }
 
-    /// Frame `index` of the run, with its sound, or nothing once the last section's video has ended.
+    /// Returns frame `index` of the run and puts its audio in `audio`. Returns `None` once the last
+    /// section's video has ended.
     pub fn fetch(
         &mut self,
         index: u64,
         colour_frame: u64,
-        sound: &mut Vec<StereoSample>,
+        audio: &mut Vec<StereoSample>,
     ) -> Result<Option<SourceFrame>> {
         let Self { plan, observer, .. } = *self;
         let section = plan.section_of(index);
@@ -46,15 +47,15 @@ impl<'a> Sources<'a> {
         };
         let source_frame = open.source_frame(index, colour_frame, observer)?;
         if source_frame.is_some() {
-            plan.services.ensure_reach(index)?;
+            plan.services.ensure_disc_can_number(index)?;
         } else if plan.range.end < MAX_FRAMES as u64 && !observer.stop.is_requested() {
             return Err(Error::invalid(format!(
                 "the video ends before frame {index}, short of the range's end; shorten the range, or set frames"
             )));
         }
-        sound.clear();
+        audio.clear();
         if let Some(clock) = plan.clock.filter(|_| source_frame.is_some()) {
-            open.sound(index, clock, observer, sound)?;
+            open.read_audio(index, clock, observer, audio)?;
         }
         Ok(source_frame)
     }
@@ -63,17 +64,19 @@ impl<'a> Sources<'a> {
 impl<'a> OpenSection<'a> {
     fn new(section: &'a Section, plan: &Plan, observer: &RunObserver) -> Result<Self> {
         let canvas = plan.canvas;
-        let (painter, player) = match &section.picture_source {
+        let (content, player) = match &section.picture_source {
             PictureSource::Pattern(pattern) if pattern.is_moving() => {
-                (Painter::Moving(*pattern), None)
+                (SceneContent::Moving(*pattern), None)
             }
-            PictureSource::Pattern(pattern) => (Painter::Still(pattern.picture(&canvas, 0)), None),
+            PictureSource::Pattern(pattern) => {
+                (SceneContent::Still(pattern.picture(&canvas, 0)), None)
+            }
             PictureSource::VideoInput(video_input) => {
                 let player = Player::new(video_input, plan, observer)?;
                 if video_input.is_still() {
-                    (Painter::Still(player.still(observer)?), None)
+                    (SceneContent::Still(player.still(observer)?), None)
                 } else {
-                    (Painter::Video, Some(player))
+                    (SceneContent::Video, Some(player))
                 }
             }
         };
@@ -81,7 +84,7 @@ impl<'a> OpenSection<'a> {
             (audio, Some(clock)) => audio.open(clock, &observer.stop)?,
             _ => None,
         };
-        let scene = Arc::new(Scene::new(canvas, painter, section.shows_frame_number));
+        let scene = Arc::new(Scene::new(canvas, content, section.shows_frame_number));
         Ok(Self { section, scene, player, has_warned_of_end: false, audio_file })
     }
 
@@ -95,11 +98,11 @@ impl<'a> OpenSection<'a> {
             SourceFrame { scene: self.scene.clone(), index, colour_frame, video_input: None };
         let Some(player) = &mut self.player else { return Ok(Some(source_frame)) };
         let first_field = 2 * (index - self.section.start);
-        let is_there = player.advance_to(first_field, observer)?;
-        if observer.stop.is_requested() || (!is_there && self.section.frames.is_none()) {
+        let has_field = player.advance_to(first_field, observer)?;
+        if observer.stop.is_requested() || (!has_field && self.section.frames.is_none()) {
             return Ok(None);
         }
-        if !is_there && !std::mem::replace(&mut self.has_warned_of_end, true) {
+        if !has_field && !std::mem::replace(&mut self.has_warned_of_end, true) {
             (observer.warn)(&format!(
                 "{} ends before its section does; holding its last frame",
                 player.video_input.path.display()
@@ -110,7 +113,7 @@ impl<'a> OpenSection<'a> {
         Ok(Some(source_frame))
     }
 
-    fn sound(
+    fn read_audio(
         &mut self,
         index: u64,
         clock: SampleClock,
@@ -122,7 +125,8 @@ impl<'a> OpenSection<'a> {
         if let Some(file) = &mut self.audio_file {
             file.fill(start, pairs, observer.warn)?;
         } else if let Audio::Synth { wave, peak_dbfs } = self.section.audio {
-            // Timed from the start of the run, so that a tone crosses a join without a click.
+            // The wave is timed from the start of the run, so that a tone does not click between
+            // sections.
             Synth { wave, peak_dbfs, rate_hz: clock.rate_hz }
                 .fill(clock.start_of(2 * index), pairs);
         }

@@ -12,33 +12,34 @@ use crate::{Error, Result};
 
 pub struct Player<'a> {
     pub video_input: &'a VideoInput,
-    reel: FrameCursor,
+    cursor: FrameCursor,
     canvas: Canvas,
     cpu: Cpu,
-    /// The scalers for the latest few formats, since mixed film and video goes to and fro.
+    /// The scalers for the last few formats. They are cached because a mix of film and video keeps
+    /// switching between formats.
     scalers: Vec<(FrameFormat, Arc<Scaler>)>,
 }
 
 impl<'a> Player<'a> {
     pub fn new(video_input: &'a VideoInput, plan: &Plan, observer: &RunObserver) -> Result<Self> {
-        let reel = FrameCursor::new(video_input.open(&observer.stop)?);
-        Ok(Self { video_input, reel, canvas: plan.canvas, cpu: plan.cpu, scalers: Vec::new() })
+        let cursor = FrameCursor::new(video_input.open(&observer.stop)?);
+        Ok(Self { video_input, cursor, canvas: plan.canvas, cpu: plan.cpu, scalers: Vec::new() })
     }
 
-    /// Winds on to a field of the section, and says whether the video lasts that long.
+    /// Advances to a field of the section. Returns false if the video ends before that field.
     pub fn advance_to(&mut self, field: u64, observer: &RunObserver) -> Result<bool> {
-        self.reel.advance_to(self.video_input.cadence.tick_of(field), observer.warn)
+        self.cursor.advance_to(self.video_input.cadence.tick_of(field), observer.warn)
     }
 
-    /// What `field` shows, which is the last frame once the video has ended.
+    /// Returns the source of output field `field`. After the video ends, this is its last frame.
     pub fn field(&mut self, field: u64, observer: &RunObserver) -> Result<SourceField> {
         const KEPT_SCALERS: usize = 4;
         self.advance_to(field, observer)?;
-        let frame = self.reel.frame().ok_or_else(|| {
+        let frame = self.cursor.frame().ok_or_else(|| {
             let name = self.video_input.path.display();
             Error::malformed(format!("{name} holds no picture; check whatever made it"))
         })?;
-        let video = self.reel.video();
+        let video = self.cursor.video();
         let (parity, field_order) = self.video_input.cadence.rows_of(video, field);
         let format = FrameFormat { field_order, ..video.format.clone() };
         let kept = self.scalers.iter().find(|(kept, _)| *kept == format);
@@ -52,7 +53,7 @@ impl<'a> Player<'a> {
         Ok(SourceField { frame, parity, scaler })
     }
 
-    /// The whole of the first frame.
+    /// Returns the first frame, with both of its fields, as a scaled picture.
     pub fn still(mut self, observer: &RunObserver) -> Result<Picture> {
         let SourceField { frame, scaler, .. } = self.field(0, observer)?;
         let mut picture = self.canvas.new_picture();

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 
-use super::given::{Given, Location, Raw, Slot};
+use super::given::{Given, Location, RawValue, SettingField};
 use super::values::*;
-use super::{Group, Property};
+use super::{Property, SettingGroup};
 use crate::Result;
 use crate::audio::TrackChoice;
 use crate::encode::ChromaMode;
@@ -18,8 +18,10 @@ use crate::standard::{Rate, Sampling, SystemName};
 use crate::tbc::MetadataFormat;
 use crate::vbi::{Area, CrcOrder, DiscFormat, Timecode};
 
-/// Defines a group of settings. Each is listed under its heading in `--help`, and its doc comment
-/// is its help. A `Vec` can be repeated, and any [`Property`] follows in brackets.
+/// Defines a group of settings. Each is listed under its heading in `--help`. Its doc comment is
+/// both its help and its description in the schema, so it must make sense alone and give the unit
+/// and the default. A `Vec` setting can be repeated. Any [`Property`] follows the type, in
+/// brackets.
 macro_rules! settings {
     ($(#[$doc:meta])* $name:ident { $($heading:literal { $($(#[$meta:meta])* $key:ident: $slot:ident<$value:ty> $([$($property:ident),+])?,)* })* }) => {
         $(#[$doc])*
@@ -41,10 +43,10 @@ macro_rules! settings {
             )*)*
         }
 
-        impl Group for $name {
+        impl SettingGroup for $name {
             fn first_with(&self, wanted: Property) -> Option<(String, Option<&Location>)> {
                 $($($(if [$(Property::$property),+].contains(&wanted) && self.$key.is_set() {
-                    return Some((stringify!($key).replace('_', "-"), self.$key.place()));
+                    return Some((stringify!($key).replace('_', "-"), self.$key.location()));
                 })?)*)*
                 None
             }
@@ -66,126 +68,155 @@ macro_rules! settings {
             }
 
             /// Sets `key`, or returns false if it is not in this group.
-            pub fn set(&mut self, key: &str, raw: Raw) -> Result<bool> {
+            pub fn set(&mut self, key: &str, raw: RawValue) -> Result<bool> {
                 match key.replace('-', "_").as_str() {
                     $($(stringify!($key) => self.$key.fill(key, raw).map(|()| true),)*)*
                     _ => Ok(false),
                 }
             }
 
-            /// Puts the values that `earlier` has for each repeatable setting before these.
+            /// For each repeatable setting, inserts the values from `earlier` before the current
+            /// ones.
             pub fn add_repeats_of(&mut self, earlier: &Self) {
                 $($(self.$key.add_repeats_of(&earlier.$key);)*)*
             }
 
-            /// These settings, with any gaps filled from `under`.
-            pub fn over(&self, under: &Self) -> Self {
-                Self { $($($key: if self.$key.is_set() { &self.$key } else { &under.$key }.clone(),)*)* }
+            /// Returns these settings, taking any that is not set from `defaults`.
+            pub fn with_defaults(&self, defaults: &Self) -> Self {
+                Self { $($($key: if self.$key.is_set() { &self.$key } else { &defaults.$key }.clone(),)*)* }
             }
         }
     };
 }
 
 settings! {
-    /// Settings that hold for a whole run.
+    /// Settings that apply to a whole run, and cannot be set in a section.
     RunSettings {
         "Output" {
-            /// The file to write: NAME.tbc, NAME.cvbs, an RF capture, or - for standard output [default: the project's name]
+            /// The file to write: NAME.tbc, NAME.cvbs, an RF capture such as NAME.lds, or - for
+            /// standard output [default: the project file's name, in the working folder]
             #[arg(short)]
             output: Option<PathBuf>,
-            /// Replace another program's capture even if its name was not given as the output
+            /// Replace a capture made by another program, even if its name was not given as the
+            /// output [default: off]
             force: Option<Switch>,
-            /// Write luma and chroma apart: vhs-decode (NAME_chroma.tbc) or orc (NAME.tbcy, NAME.tbcc)
+            /// Write luma and chroma as separate files, named as by vhs-decode (NAME.tbc,
+            /// NAME_chroma.tbc) or orc (NAME.tbcy, NAME.tbcc) [default: one composite file]
             yc: Option<YcNames> [NotForRf],
-            /// Which metadata to write: db, json or both [default: both]
+            /// Which metadata files to write: db (SQLite), json or both [default: both]
             metadata_format: Option<MetadataFormat> [NotForRf, OtherOutput],
-            /// Write the metadata here (NAME.db or NAME.json) instead of beside the output
+            /// Write the metadata to this file, NAME.db or NAME.json [default: beside the output]
             output_metadata: Option<PathBuf> [NotForRf, OtherOutput],
-            /// Also write the sound as this WAV file
+            /// Also write the audio to this WAV file [default: none]
             wav: Option<PathBuf> [OtherOutput],
-            /// Write only these frames of the run, counting from 0 and leaving out the last: 100..200
+            /// Write only frames A to B-1 of the run, counted from 0; 100..200 is 100 frames
+            /// [default: every frame]
             range: Option<FrameRange>,
-            /// What everything random follows from [default: 0]
-            seed: Option<Whole<0, { i64::MAX }>>,
-            /// How many frames to work on at once [default: one for each core]
+            /// Seed for noise, dropouts and other random faults [default: 0]
+            seed: Option<Integer<0, { i64::MAX }>>,
+            /// The number of worker threads [default: one for each core, or one for a plain still
+            /// picture]
             #[arg(short)]
-            threads: Option<Whole<1, { MAX_THREADS as i64 }>>,
+            threads: Option<Integer<1, { MAX_THREADS as i64 }>>,
         }
         "Signal" {
-            /// pal, ntsc, ntsc-j or pal-m [default: pal]
+            /// The television system: pal, ntsc, ntsc-j or pal-m [default: pal]
             system: Option<SystemName>,
-            /// ld-decode (rows start at the sync edge) or sc-locked (true 4fsc) [default: ld-decode]
+            /// How lines are sampled and stored: ld-decode (each row starts at the sync edge) or
+            /// sc-locked (locked to the subcarrier, at exactly 4fsc) [default: ld-decode]
             layout: Option<Sampling>,
-            /// Give the bytes of ld-chroma-encoder, with its departures from the standards
+            /// Write exactly the samples that ld-chroma-encoder would, including its departures
+            /// from the standards [default: off]
             reference: Option<Switch>,
-            /// NTSC: wideband-yuv, wideband-yiq or narrowband-q [default: wideband-yuv]
+            /// The axes and bandwidth of NTSC chroma: wideband-yuv, wideband-yiq or narrowband-q
+            /// [default: wideband-yuv]
             chroma_mode: Option<ChromaMode>,
-            /// The first field's place in the colour sequence: 0 or 2, and for PAL also 4 or 6 [default: 0]
-            field_offset: Option<Whole<0, 6>>,
-            /// Limit the chroma's bandwidth as the standard asks: on or off [default: on]
+            /// How many fields into the colour sequence the output starts: 0 or 2, and for PAL also
+            /// 4 or 6 [default: 0]
+            field_offset: Option<Integer<0, 6>>,
+            /// Low-pass filter the chroma to the standard's bandwidth: on or off [default: on]
             chroma_filter: Option<OnOff>,
-            /// Limit the luma to broadcast bandwidth: on or off [default: off]
+            /// Low-pass filter the luma to broadcast bandwidth, 5 MHz for PAL and 4.2 MHz
+            /// otherwise: on or off [default: off]
             luma_filter: Option<OnOff>,
-            /// The 16-bit code of white
-            white_level: Option<Whole<0, 65535>>,
-            /// The 16-bit code of black
-            black_level: Option<Whole<0, 65535>>,
-            /// The 16-bit code of blanking
-            blanking_level: Option<Whole<0, 65535>>,
-            /// The 16-bit code of the sync tip
-            sync_level: Option<Whole<0, 65535>>,
-            /// Make the picture 16:9 rather than 4:3
+            /// The 16-bit sample value of white [default: 54016 for PAL, otherwise 51200]
+            white_level: Option<Integer<0, 65535>>,
+            /// The 16-bit sample value of black [default: the blanking level, plus 7.5 IRE for ntsc
+            /// and pal-m]
+            black_level: Option<Integer<0, 65535>>,
+            /// The 16-bit sample value of blanking [default: 16384 for PAL, otherwise 15360]
+            blanking_level: Option<Integer<0, 65535>>,
+            /// The 16-bit sample value of the sync tip [default: 256 for PAL, otherwise 1024; it
+            /// scales with the blanking and white levels]
+            sync_level: Option<Integer<0, 65535>>,
+            /// Make the picture's aspect ratio 16:9 rather than 4:3 [default: off]
             widescreen: Option<Switch>,
         }
         "LaserDisc" {
-            /// Write a disc's codes: cav, clv, or clv-minutes (early discs, with no picture number)
+            /// Write LaserDisc codes for this disc format: cav, clv, or clv-minutes (early CLV,
+            /// with no seconds or picture number) [default: none]
             disc: Option<DiscFormat>,
-            /// CAV: the first picture's number [default: 1]
-            first_picture: Option<Whole<1, 99_999>> [DiscOnly],
-            /// CLV: the first picture's time [default: 0:00:00]
+            /// The number of the first picture on a CAV LaserDisc [default: 1]
+            first_picture: Option<Integer<1, 99_999>> [DiscOnly],
+            /// The time of the first picture on a CLV LaserDisc, as H:MM:SS [default: 0:00:00]
             first_time: Option<DiscTime> [DiscOnly],
-            /// Take each field's codes from this Daphne 1VBI file instead
+            /// Take each field's LaserDisc codes from this Daphne 1VBI file, instead of setting
+            /// `disc` [default: none]
             daphne: Option<PathBuf>,
-            /// Put this biphase word on a line, whatever the disc has there; may be repeated
+            /// Write a 24-bit LaserDisc biphase word on a field line, replacing any disc code
+            /// there, such as 4:17=F00123; fields count from 0; may be repeated [default: none]
             word: Vec<RawWord>,
         }
         "Other data lines" {
-            /// Write timecode from this time; HH:MM:SS;FF is drop-frame
+            /// Write vertical interval timecode (VITC) starting at this time; HH:MM:SS;FF means
+            /// drop-frame [default: none]
             vitc: Option<Timecode>,
-            /// Count the timecode as drop-frame
+            /// Count VITC timecode as drop-frame [default: on only if `vitc` has a semicolon]
             drop_frame: Option<Switch> [TimecodeOnly],
-            /// The timecode's user bits, as eight hexadecimal digits [default: 0]
+            /// The user bits of VITC timecode, as up to eight hexadecimal digits [default: 0]
             user_bits: Option<Hex<8>> [TimecodeOnly],
-            /// The field lines for timecode [default: 14; for PAL, 19 and 21 if free]
+            /// The field lines that carry VITC timecode [default: 14; for PAL, 19 and 21 if they
+            /// are free]
             vitc_lines: Option<Lines> [TimecodeOnly],
-            /// Write line 21 captions from this SCC or subtitle file
+            /// Write closed captions (line 21, or 22 for PAL) from this file: SCC, SRT, WebVTT,
+            /// ASS, SSA, or other text subtitles that ffmpeg reads [default: none]
             captions: Option<PathBuf>,
-            /// NTSC: on, off, 4:3, 16:9, letterbox, or 14 bits such as 0x20C0 [default: on if widescreen]
+            /// Write NTSC Video ID, which signals the aspect ratio: on, off, 4:3, 16:9, letterbox,
+            /// or a 14-bit payload such as 0x20C0 [default: on with `widescreen`, unless
+            /// `reference` is set]
             video_id: Option<VideoIdChoice>,
-            /// The Video ID check's bit order: conventional, or ld-tools for ld-process-vbi [default: conventional]
+            /// The bit order of the Video ID's CRC: conventional, or ld-tools for the order that
+            /// ld-process-vbi expects [default: conventional]
             video_id_crc: Option<CrcOrder>,
-            /// Write test lines: the usual ones, or any of itu, uk (PAL) and ntc7, multiburst, virs
+            /// Write vertical interval test signals (VITS): on for the system's usual sets, or any
+            /// of itu and uk (625 lines), or ntc7, multiburst and virs (525 lines) [default: off]
             vits: Option<TestSets>,
         }
         "RF" {
-            /// Write an RF capture: laserdisc, vhs, s-vhs, betamax, video8, u-matic or cvbs
+            /// Write an RF capture of this medium instead of a TBC: laserdisc, vhs, s-vhs, betamax,
+            /// video8, u-matic or cvbs (baseband) [default: none]
             rf: Option<Medium> [RfOnly],
-            /// s16, u8, lds, flac or ldf [default: by the output's ending, or s16 on standard output]
+            /// The sample format of an RF capture: s16, u8, lds, flac or ldf [default: from the
+            /// output's extension, or s16 on standard output]
             rf_format: Option<RfFormat> [RfOnly],
-            /// The capture's rate in MHz [default: 40]
+            /// The sample rate of an RF capture, in MHz [default: 40]
             sample_rate: Option<SampleRate> [RfOnly],
-            /// LaserDisc: lose high frequencies as a pick-up does: on or off [default: on]
+            /// Attenuate the high frequencies of LaserDisc RF, as an optical pick-up does: on or
+            /// off [default: on]
             optical_roll_off: Option<OnOff> [RfOnly],
-            /// A slow swing in speed: its peak in percent, and its rate [default rate: 1 Hz]
+            /// Slow speed variation in an RF capture: peak percent, and optionally its rate in Hz
+            /// [default: none; the rate defaults to 1 Hz]
             wow: Option<SpeedError<1>> [RfOnly],
-            /// The same, but fast [default rate: 30 Hz]
+            /// Fast speed variation in an RF capture: peak percent, and optionally its rate in Hz
+            /// [default: none; the rate defaults to 30 Hz]
             flutter: Option<SpeedError<30>> [RfOnly],
         }
         "Faults" {
-            /// List every fault in this file, as JSON lines
+            /// Log every injected fault to this file, as one JSON object per line [default: none]
             truth: Option<PathBuf>,
-            /// Which capture of the disc this is: its defects stay, and all else random changes [default: 1]
-            capture: Option<Whole<1, 1_000_000>>,
+            /// The number of this capture, for making several of one disc: each number has its own
+            /// random faults, but the same disc dropouts and scratches [default: 1]
+            capture: Option<Integer<1, 1_000_000>>,
         }
     }
 }
@@ -194,118 +225,168 @@ settings! {
     /// Settings that each section can have for itself.
     SectionSettings {
         "Picture" {
-            /// A pattern or a flat colour, as listed by `tbcforge patterns` [default: bars75]
+            /// The test pattern or flat colour to show; `tbcforge patterns` lists them
+            /// [default: bars75]
             pattern: Option<Pattern>,
-            /// A PNG, JPEG, Y4M or raw file, any video that ffmpeg reads, or - for standard input
+            /// The picture or video to show: PNG, JPEG, Y4M, raw frames, an image sequence such as
+            /// frame%04d.png, any video that ffmpeg reads, or - for standard input [default: a test
+            /// pattern]
             #[arg(short)]
             input: Option<PathBuf>,
-            /// The length in frames [default: the video's, or one second]
-            frames: Option<Whole<1, MAX_FRAMES>>,
-            /// The length in time: 90, 1.5s, 2m, 1h or 1:30:00
-            duration: Option<Seconds>,
-            /// Burn in the frame's number
+            /// The length of the run or section, in frames [default: the length of the input video,
+            /// or one second]
+            frames: Option<Integer<1, MAX_FRAMES>>,
+            /// The length of the run or section, in seconds or as a time such as 1.5s, 2m, 1h or
+            /// 1:30:00 [default: the length of the input video, or one second]
+            duration: Option<TimeSpan>,
+            /// Draw each frame's number, counted from 0, on the picture [default: off]
             frame_number: Option<Switch>,
-            /// For an input of another shape: contain, cover or stretch [default: contain]
+            /// How to fit an input with a different aspect ratio: contain (add black bars), cover
+            /// (crop) or stretch [default: contain]
             fit: Option<Fit>,
-            /// The input is raw frames: rgb48, yuv444p16 or yuv422p10
+            /// Read the input as headerless raw frames in this pixel format: rgb48, yuv444p16 or
+            /// yuv422p10 [default: detect the file's format]
             input_format: Option<RawFormat>,
-            /// The size of raw frames [default: 928x576, or 758x486 for 525 lines]
+            /// The width and height of raw input frames, in pixels [default: 928x576, or 758x486
+            /// for 525 lines]
             input_size: Option<Size>,
-            /// The input's frames a second, such as 25, 23.976 or 24000/1001
+            /// Override the input's frame rate, in frames per second, such as 25, 23.976 or
+            /// 24000/1001 [default: from the file, or else the output's rate]
             input_rate: Option<Rate>,
-            /// The input's scanning: progressive, top-first or bottom-first
+            /// Override the input's field order: progressive, top-first or bottom-first
+            /// [default: from the file]
             input_field_order: Option<FieldOrder>,
-            /// The input's matrix: bt601, bt709 or bt2020
+            /// Override the input's YUV colour matrix: bt601, bt709 or bt2020 [default: from the
+            /// file, or else bt709 for HD and bt601 for SD]
             input_matrix: Option<ColourMatrix>,
-            /// The input's range: limited or full
+            /// Override the input's range of levels: limited or full [default: from the file, or
+            /// else by its pixel format]
             input_range: Option<Range>,
         }
-        "Sound" {
-            /// none, silence, tone, sweep, noise, video (the input's own), a file, or - for standard input [default: video, if it has any]
+        "Audio" {
+            /// The audio source: none, silence, tone, sweep, noise, video (the input's own audio),
+            /// a file, or - for standard input [default: tone if `tone` is set; else the input's
+            /// own; else silence for a disc, or none]
             audio: Option<AudioChoice>,
-            /// Which audio track of the file to use: a number from 1, or a language such as eng [default: the one marked as default]
+            /// Which track of the audio or video file to use: a number from 1, or a language such
+            /// as eng [default: the track marked as default]
             audio_track: Option<TrackChoice>,
-            /// The tone in Hz: one frequency, or left and right [default: 1000,400]
+            /// The frequency of the audio test tone, in Hz: one for both channels, or left and
+            /// right [default: 1000,400]
             tone: Option<Tone>,
-            /// The peak level of tone, sweep and noise, in dBFS [default: -18]
+            /// The peak level of generated audio (tone, sweep or noise), in dBFS [default: -18]
             audio_level: Option<Real<-120, 0>>,
         }
         "LaserDisc" {
-            /// lead-in, programme or lead-out [default: programme]
+            /// The area of the LaserDisc that these frames are in: lead-in, programme or lead-out
+            /// [default: programme]
             area: Option<Area> [DiscOnly],
-            /// The chapter that starts here, from 0 to 79
-            chapter: Option<Whole<0, 79>> [DiscOnly],
-            /// CAV: the pictures with a stop code: first, last, every, or their numbers
+            /// The number of the LaserDisc chapter that starts with this section, from 0 to 79
+            /// [default: no new chapter]
+            chapter: Option<Integer<0, 79>> [DiscOnly],
+            /// Which pictures of a CAV LaserDisc have a stop code: first, last, every, or a list of
+            /// picture numbers [default: none]
             stop: Option<Stops> [DiscOnly],
-            /// Programme status: none, or any of cx, 8-inch, side-2, teletext, copy-permitted and a sound mode [default: stereo]
-            status: Option<StatusWords> [DiscOnly],
-            /// The user code for lead-in and lead-out, from 0000 to 7FFF
+            /// The LaserDisc programme status code: none, or any of cx, 8-inch, side-2, teletext
+            /// and copy-permitted, with one of stereo, mono, bilingual, mono-dump or
+            /// no-analogue-sound [default: stereo]
+            status: Option<StatusChoice> [DiscOnly],
+            /// The LaserDisc user code for lead-in and lead-out, in hexadecimal from 0000 to 7FFF
+            /// [default: none]
             user_code: Option<Hex<4>> [DiscOnly],
-            /// Start biphase words this many microseconds late, or early if negative
+            /// Delay LaserDisc biphase words by this many microseconds; a negative value makes them
+            /// early [default: 0]
             biphase_shift: Option<Real<-1, 3>>,
-            /// The high level of biphase words, in IRE [default: 100]
+            /// The high level of LaserDisc biphase words, in IRE [default: 100]
             biphase_level: Option<Real<0, 120>>,
         }
         "Faults" {
-            /// Add noise: black to white over its RMS, in dB
+            /// Add video noise at this signal-to-noise ratio, in dB: the black-to-white range over
+            /// the RMS noise [default: no noise]
             snr: Option<Real<0, 100>>,
-            /// The same for a separate chroma file [default: as snr]
+            /// The signal-to-noise ratio of the separate chroma file that `yc` writes, in dB
+            /// [default: the value of `snr`]
             chroma_snr: Option<Real<0, 100>>,
-            /// white, or fm for noise that rises with frequency [default: white]
+            /// The spectrum of added video noise: white, or fm for noise that rises with frequency
+            /// [default: white]
             noise_shape: Option<NoiseShape>,
-            /// The mean number of dropouts in a field, different in each capture
+            /// The mean number of random dropouts per field that differ in each capture of a disc
+            /// [default: 0]
             dropouts: Option<Real<0, 1000>>,
-            /// The same for defects of the disc, which every capture shares
+            /// The mean number of random dropouts per field that are defects of the disc, and so
+            /// are the same in every capture [default: 0]
             disc_dropouts: Option<Real<0, 1000>>,
-            /// The mean number of scratches, each of which stays in place for 100 fields
+            /// The mean number of scratches per field; a scratch is a dropout that stays in place
+            /// for 100 fields [default: 0]
             scratches: Option<Real<0, 1000>>,
-            /// Place one dropout, with =black, =white or =noise if wanted; may be repeated
+            /// Add one dropout at a field (from 0), field line (from 1) and range of samples, such
+            /// as 4:100:300..400, optionally followed by =black, =white or =noise; may be repeated
+            /// [default: none]
             dropout: Vec<PlacedDropout>,
-            /// black, white, noise or mixed [default: mixed]
+            /// What fills a dropout: black, white, noise, or mixed for a random choice
+            /// [default: mixed]
             dropout_kind: Option<DropoutKind>,
-            /// The share of dropouts to leave out of the metadata, such as 25%
-            unflagged: Option<Share>,
-            /// Multiply the chroma, but not the burst, by this
+            /// The fraction of dropouts to leave out of the metadata, such as 25% or 0.25
+            /// [default: 0]
+            unflagged: Option<Fraction>,
+            /// Multiply the amplitude of the chroma, but not of the burst, by this factor
+            /// [default: 1]
             chroma_gain: Option<Real<0, 4>>,
-            /// Turn the hue by this many degrees
+            /// Rotate the hue by this many degrees [default: 0]
             chroma_phase: Option<Real<-180, 180>>,
-            /// How much the chroma grows from blanking to white, in percent
+            /// Differential gain: how much the chroma's amplitude grows as luma goes from blanking
+            /// to white, in percent [default: 0]
             differential_gain: Option<Real<-100, 100>>,
-            /// How far the chroma's phase advances from blanking to white, in degrees
+            /// Differential phase: how far the chroma's phase advances as luma goes from blanking
+            /// to white, in degrees [default: 0]
             differential_phase: Option<Real<-90, 90>>,
-            /// Limit the luma, 6 dB down at this many MHz
+            /// Soften the luma with a low-pass filter that is 6 dB down at this frequency, in MHz
+            /// [default: none]
             luma_bandwidth: Option<Real<1, 7>>,
-            /// Add an echo: its delay in microseconds and its level in percent
+            /// Add a ghost (an echo of the video signal): its delay in microseconds, and its level
+            /// in percent [default: none]
             ghost: Option<Ghost>,
-            /// Add mains hum of this many IRE, peak to peak
+            /// Add mains hum to the video at this level, in IRE peak to peak [default: 0]
             hum: Option<Real<0, 100>>,
-            /// Move each line at random, by this many nanoseconds RMS
+            /// Shift the timing of each line at random by this much, in nanoseconds RMS
+            /// [default: 0]
             jitter: Option<Real<0, 2000>>,
-            /// Delay the lines after a tape's head switch by this many microseconds
+            /// Delay the last lines of each field by this many microseconds, as a tape's head
+            /// switch does [default: 0]
             head_switch: Option<Real<-30, 30>>,
         }
         "RF" {
-            /// Add noise: the carrier's power over all the noise in the capture, in dB
+            /// Add noise to an RF capture at this carrier-to-noise ratio, in dB, measured over the
+            /// capture's whole bandwidth [default: no noise]
             cnr: Option<Real<0, 100>> [CarrierOnly],
-            /// The mean number of losses of RF in a field
+            /// The mean number of random losses of the RF signal per field [default: 0]
             rf_losses: Option<Real<0, 1000>> [CarrierOnly],
-            /// Place one loss of RF; may be repeated
+            /// Add one loss of the RF signal at a field (from 0), field line (from 1) and range of
+            /// TBC samples, such as 4:100:300..400; may be repeated [default: none]
             rf_loss: Vec<PlacedLoss> [CarrierOnly],
         }
-        "Faults in the field sequence (a chance for each frame, such as 2%, or frames, such as 10,20..25)" {
-            /// Frames that the disc skips
+        "Faults in the field sequence" {
+            /// Leave out frames, as when a player skips: a chance per frame such as 2%, or frame
+            /// numbers from 0 such as 10,20..25 [default: none]
             skips: Option<FrameSelection>,
-            /// Frames that the disc plays twice
+            /// Write frames twice, as when a player jumps back: a chance per frame such as 2%, or
+            /// frame numbers from 0 such as 10,20..25 [default: none]
             repeats: Option<FrameSelection>,
-            /// Frames whose two fields the decoder drops
+            /// Leave out both fields of frames, as when a decoder drops them: a chance per frame
+            /// such as 2%, or frame numbers from 0 such as 10,20..25 [default: none]
             dropped_fields: Option<FrameSelection>,
-            /// Frames whose first field is lost, and replaced by a copy of the one before
+            /// Replace the first field of frames with a copy of the previous frame's first field: a
+            /// chance per frame such as 2%, or frame numbers from 0 such as 10,20..25
+            /// [default: none]
             duplicated_fields: Option<FrameSelection>,
-            /// Frames whose fields are in the wrong order
+            /// Write the two fields of frames in the wrong order: a chance per frame such as 2%, or
+            /// frame numbers from 0 such as 10,20..25 [default: none]
             swapped_fields: Option<FrameSelection>,
-            /// Frames that are written as padding
+            /// Replace frames with all-zero fields that are marked as padding: a chance per frame
+            /// such as 2%, or frame numbers from 0 such as 10,20..25 [default: none]
             padding: Option<FrameSelection>,
-            /// Frames at which the colour sequence jumps
+            /// Make the colour sequence jump one frame ahead at some frames: a chance per frame
+            /// such as 2%, or frame numbers from 0 such as 10,20..25 [default: none]
             phase_jumps: Option<FrameSelection>,
         }
     }
@@ -317,7 +398,7 @@ pub struct Settings {
     #[command(flatten)]
     pub run: RunSettings,
     #[command(flatten)]
-    pub content: SectionSettings,
+    pub section: SectionSettings,
 }
 
 impl Settings {
@@ -325,29 +406,30 @@ impl Settings {
         RunSettings::keys().chain(SectionSettings::keys())
     }
 
-    pub fn set(&mut self, key: &str, raw: Raw) -> Result<bool> {
-        Ok(self.run.set(key, raw)? || self.content.set(key, raw)?)
+    pub fn set(&mut self, key: &str, raw: RawValue) -> Result<bool> {
+        Ok(self.run.set(key, raw)? || self.section.set(key, raw)?)
     }
 }
 
 impl SectionSettings {
-    /// Like `over`, but a picture replaces any picture, and a length any length.
-    pub fn replacing(&self, under: &Self) -> Result<Self> {
-        let mut under = under.clone();
+    /// Returns these settings, taking any that is not set from `defaults`. `pattern` and `input`
+    /// are alternatives, so setting either overrides both. So are `frames` and `duration`.
+    pub fn overriding(&self, defaults: &Self) -> Result<Self> {
+        let mut defaults = defaults.clone();
         match (&self.pattern, &self.input) {
             (Some(_), Some(input)) => {
                 return Err(input.refuse("pattern and input both give the picture; keep one"));
             }
             (None, None) => {}
-            _ => (under.pattern, under.input) = (None, None),
+            _ => (defaults.pattern, defaults.input) = (None, None),
         }
         match (&self.frames, &self.duration) {
             (Some(_), Some(duration)) => {
                 return Err(duration.refuse("frames and duration both give the length; keep one"));
             }
             (None, None) => {}
-            _ => (under.frames, under.duration) = (None, None),
+            _ => (defaults.frames, defaults.duration) = (None, None),
         }
-        Ok(self.over(&under))
+        Ok(self.with_defaults(&defaults))
     }
 }

@@ -1,4 +1,4 @@
-//! A value that remembers where it was given, so that a complaint can point there.
+//! A setting's value with the location where it was given, so that an error can point there.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -24,15 +24,16 @@ impl fmt::Display for Location {
     }
 }
 
-/// Clones share the value, since every section holds a clone of each setting that it inherits.
+/// A value that the user gave, in a flag or a project file. Clones share the value, because every
+/// section holds a clone of each setting that it inherits.
 #[derive(Clone, Debug)]
 pub struct Given<T>(Arc<Located<T>>);
 
 #[derive(Debug)]
 pub struct Located<T> {
     pub value: T,
-    /// Nothing for a flag.
-    place: Option<Location>,
+    /// `None` if the value came from a flag.
+    location: Option<Location>,
 }
 
 impl<T> std::ops::Deref for Given<T> {
@@ -45,24 +46,25 @@ impl<T> std::ops::Deref for Given<T> {
 
 impl<T> Given<T> {
     pub fn flag(value: T) -> Self {
-        Self(Arc::new(Located { value, place: None }))
+        Self(Arc::new(Located { value, location: None }))
     }
 
-    /// Says `error` of this value.
+    /// Prefixes `error` with this value's location, if it came from a project file.
     pub fn locate(&self, error: Error) -> Error {
-        match &self.place {
-            Some(place) => error.at(place),
+        match &self.location {
+            Some(location) => error.at(location),
             None => error,
         }
     }
 
+    /// Makes an "invalid setting" error that points at this value.
     pub fn refuse(&self, message: impl fmt::Display) -> Error {
         self.locate(Error::invalid(message))
     }
 
-    /// A path that was given here, as seen from the working folder.
+    /// Resolves `path` against the folder of the project file that gave this value, if any.
     pub fn resolve(&self, path: &Path) -> PathBuf {
-        let folder = self.place.as_ref().and_then(|place| place.file.parent());
+        let folder = self.location.as_ref().and_then(|location| location.file.parent());
         let Some(folder) = folder.filter(|_| !is_standard_stream(path)) else { return path.into() };
         let as_written = folder.join(path);
         // A project written on Windows separates folders with backslashes.
@@ -93,7 +95,7 @@ impl<T: SettingValue> Given<T> {
             }
             _ => Err(format!("`{key}` takes one plain value")),
         };
-        // A list stands for the flag's form with commas.
+        // A YAML list is equivalent to the flag's comma-separated form.
         let text = match &node.value {
             Value::List(items) if T::TAKES_COMMAS => items
                 .iter()
@@ -102,41 +104,42 @@ impl<T: SettingValue> Given<T> {
                 .map(|parts| parts.join(",")),
             _ => text_of(node),
         };
-        let value =
-            text.and_then(|text| T::parse(text.trim()).map_err(|why| refusal(key, &text, &why)));
-        let value = value.map_err(|message| Error::invalid(message).at(&node.place))?;
-        Ok(Self(Arc::new(Located { value, place: Some(node.place.clone()) })))
+        let value = text.and_then(|text| {
+            T::parse(text.trim()).map_err(|why| invalid_value_message(key, &text, &why))
+        });
+        let value = value.map_err(|message| Error::invalid(message).at(&node.location))?;
+        Ok(Self(Arc::new(Located { value, location: Some(node.location.clone()) })))
     }
 }
 
-fn refusal(key: &str, text: &str, reason: &str) -> String {
+fn invalid_value_message(key: &str, text: &str, reason: &str) -> String {
     format!("`{key}` cannot be {:?}: {reason}", abridged(text))
 }
 
-/// Where a key's value comes from.
+/// A value that has not been parsed yet: the text of a flag, or a node of a project file.
 #[derive(Clone, Copy)]
-pub enum Raw<'a> {
+pub enum RawValue<'a> {
     Flag(&'a str),
     Node(&'a Node),
 }
 
-/// What a setting is kept in.
-pub trait Slot: Clone {
-    fn fill(&mut self, key: &str, raw: Raw) -> Result<()>;
+/// The struct field that stores a setting: an `Option`, or a `Vec` if the setting is repeatable.
+pub trait SettingField: Clone {
+    fn fill(&mut self, key: &str, raw: RawValue) -> Result<()>;
     fn is_set(&self) -> bool;
-    /// Where it was first set, unless that was a flag.
-    fn place(&self) -> Option<&Location>;
-    /// If the setting is repeatable, puts the values of `earlier` before these.
+    /// The location of the first value, or `None` if it is unset or came from a flag.
+    fn location(&self) -> Option<&Location>;
+    /// If the setting is repeatable, inserts the values from `earlier` before the current ones.
     fn add_repeats_of(&mut self, _earlier: &Self) {}
     fn schema() -> serde_json::Value;
 }
 
-impl<T: SettingValue> Slot for Option<Given<T>> {
-    fn fill(&mut self, key: &str, raw: Raw) -> Result<()> {
+impl<T: SettingValue> SettingField for Option<Given<T>> {
+    fn fill(&mut self, key: &str, raw: RawValue) -> Result<()> {
         *self = Some(match raw {
-            Raw::Flag(text) => Given::from_flag(text.into())
-                .map_err(|why| Error::invalid(refusal(key, text, &why)))?,
-            Raw::Node(node) => Given::from_node(key, node)?,
+            RawValue::Flag(text) => Given::from_flag(text.into())
+                .map_err(|why| Error::invalid(invalid_value_message(key, text, &why)))?,
+            RawValue::Node(node) => Given::from_node(key, node)?,
         });
         Ok(())
     }
@@ -145,8 +148,8 @@ impl<T: SettingValue> Slot for Option<Given<T>> {
         self.is_some()
     }
 
-    fn place(&self) -> Option<&Location> {
-        self.as_ref()?.place.as_ref()
+    fn location(&self) -> Option<&Location> {
+        self.as_ref()?.location.as_ref()
     }
 
     fn schema() -> serde_json::Value {
@@ -154,12 +157,12 @@ impl<T: SettingValue> Slot for Option<Given<T>> {
     }
 }
 
-/// A flag that can be repeated, and a key that takes a list.
-impl<T: SettingValue> Slot for Vec<Given<T>> {
-    fn fill(&mut self, key: &str, raw: Raw) -> Result<()> {
+/// A repeatable setting: its flag can be given several times, and its key takes a list.
+impl<T: SettingValue> SettingField for Vec<Given<T>> {
+    fn fill(&mut self, key: &str, raw: RawValue) -> Result<()> {
         let items = match raw {
-            Raw::Flag(_) => vec![raw],
-            Raw::Node(node) => node.items().iter().map(Raw::Node).collect(),
+            RawValue::Flag(_) => vec![raw],
+            RawValue::Node(node) => node.items().iter().map(RawValue::Node).collect(),
         };
         self.clear();
         for item in items {
@@ -174,8 +177,8 @@ impl<T: SettingValue> Slot for Vec<Given<T>> {
         !self.is_empty()
     }
 
-    fn place(&self) -> Option<&Location> {
-        self.first()?.place.as_ref()
+    fn location(&self) -> Option<&Location> {
+        self.first()?.location.as_ref()
     }
 
     fn add_repeats_of(&mut self, earlier: &Self) {
@@ -187,7 +190,7 @@ impl<T: SettingValue> Slot for Vec<Given<T>> {
     }
 }
 
-/// Shorthand for reading a setting.
+/// Reads an optional setting's value without its location.
 pub trait Setting<T> {
     fn get(&self) -> Option<T>;
 }

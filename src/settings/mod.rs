@@ -1,4 +1,5 @@
-//! Settings from a project file and from flags. Each is parsed here, and checked against the others in `plan`.
+//! Settings from a project file and from flags. Each is parsed here, and checked against the others
+//! in `plan`.
 
 mod definitions;
 mod file;
@@ -10,7 +11,7 @@ mod yaml;
 
 pub use definitions::{RunSettings, SectionSettings, Settings};
 pub use given::{Given, Setting};
-pub use property::{Group, Property};
+pub use property::{Property, SettingGroup};
 pub use schema::schema;
 
 use std::path::{Path, PathBuf};
@@ -40,10 +41,10 @@ impl ProjectSettings {
 
     /// Unsets every setting that has `property`, in every layer.
     pub fn clear(&mut self, property: Property) {
-        for Settings { run, content } in [&mut self.file, &mut self.flags] {
+        for Settings { run, section } in [&mut self.file, &mut self.flags] {
             run.clear(property);
-            content.clear(property);
+            section.clear(property);
         }
-        self.sections.iter_mut().for_each(|content| content.clear(property));
+        self.sections.iter_mut().for_each(|section| section.clear(property));
     }
 }

@@ -1,27 +1,28 @@
-//! What a setting depends on. Each setting lists its properties where it is defined.
+//! Properties that say when a setting applies. Each setting lists its own in `definitions.rs`.
 
 use super::given::Location;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Property {
-    /// It applies only to an RF capture.
+    /// The setting applies only to an RF capture.
     RfOnly,
-    /// It applies only to RF on a carrier: a disc or a tape, but not baseband.
+    /// The setting applies only to RF with an FM carrier: a disc or a tape, but not baseband.
     CarrierOnly,
-    /// It cannot apply to an RF capture.
+    /// The setting cannot be used with an RF capture.
     NotForRf,
-    /// It applies only if `disc` is set.
+    /// The setting applies only if `disc` is set.
     DiscOnly,
-    /// It applies only if `vitc` is set.
+    /// The setting applies only if `vitc` is set.
     TimecodeOnly,
-    /// It adds an output file, or moves or removes one, besides the video.
+    /// The setting adds, moves or removes an output file other than the video.
     OtherOutput,
 }
 
 /// A group of settings, which can be searched by property.
-pub trait Group {
-    /// The first setting that has `property` and is set: its key, and its place unless it is a flag.
+pub trait SettingGroup {
+    /// Finds the first setting that has `property` and is set. Returns its key, and its location if
+    /// it came from a project file.
     fn first_with(&self, property: Property) -> Option<(String, Option<&Location>)>;
 
     /// Unsets every setting that has `property`.
@@ -29,10 +30,10 @@ pub trait Group {
 
     /// Fails if a setting with `property` is set. The message is its key, followed by `reason`.
     fn refuse_any(&self, property: Property, reason: &str) -> Result<()> {
-        let Some((key, place)) = self.first_with(property) else { return Ok(()) };
+        let Some((key, location)) = self.first_with(property) else { return Ok(()) };
         let error = Error::invalid(format!("{key} {reason}"));
-        Err(match place {
-            Some(place) => error.at(place),
+        Err(match location {
+            Some(location) => error.at(location),
             None => error,
         })
     }

@@ -13,20 +13,20 @@ pub fn schema() -> Value {
         schema["description"] = flag.and_then(clap::Arg::get_help).map(ToString::to_string).into();
         (key, schema)
     };
-    let content: Map<_, _> = SectionSettings::schemas().map(described).collect();
+    let section_keys: Map<_, _> = SectionSettings::schemas().map(described).collect();
     let mut properties: Map<_, _> =
-        RunSettings::schemas().map(described).chain(content.clone()).collect();
+        RunSettings::schemas().map(described).chain(section_keys.clone()).collect();
     properties.insert(
         "version".into(),
-        json!({ "const": VERSION, "description": "The version of this format" }),
+        json!({ "const": VERSION, "description": "The version of the project file format" }),
     );
     properties.insert(
         "sections".into(),
         json!({
-            "description": "Parts that play one after another. The top level's keys are their defaults",
+            "description": "The sections of the run, which play one after another. Keys at the top level are defaults for every section",
             "type": "array",
             "minItems": 1,
-            "items": { "type": "object", "properties": content, "additionalProperties": false },
+            "items": { "type": "object", "properties": section_keys, "additionalProperties": false },
         }),
     );
     json!({

@@ -47,7 +47,8 @@ impl Folder {
         names.join(" ")
     }
 
-    /// The program, with arguments split at spaces. `''` is an empty argument.
+    /// Builds a command for the program, splitting `arguments` at spaces. `''` is an empty
+    /// argument.
     pub fn command(&self, arguments: &str) -> std::process::Command {
         let mut command = std::process::Command::new(self.program);
         command
@@ -73,7 +74,8 @@ impl Folder {
         command.timeout(Duration::from_secs(120)).assert()
     }
 
-    /// Feeds `input`, and sends `signal` once the pipe has stalled with so many PAL frames in a file.
+    /// Pipes `input` to the program and leaves the pipe open. Sends `signal` once the file `name`
+    /// holds `frames` PAL frames.
     #[cfg(unix)]
     pub fn interrupt(
         &self,

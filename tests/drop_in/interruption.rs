@@ -5,7 +5,7 @@ use tbcforge::unstable::Size;
 use crate::common::{Folder, Says};
 use crate::{folder_with, frames};
 
-/// Stalls after two and a half frames.
+/// Pipes in two and a half frames, and then sends `signal`.
 fn interrupt(folder: &Folder, signal: Signal) -> Assert {
     let input = frames(Size::PAL, 3);
     folder.interrupt("- out", &input[..input.len() * 5 / 6], ("out", 2), signal)

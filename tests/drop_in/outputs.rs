@@ -104,7 +104,7 @@ fn sidecars_get_the_permissions_of_their_tbc() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn a_full_disk_is_named_and_the_metadata_stays_true() {
+fn a_full_disk_is_reported_and_the_metadata_matches_the_frames_kept() {
     let folder = folder_with(frames(Size::PAL, 4));
     folder.run("-q in out /dev/full").code(255).says(&[
         "/dev/full",
@@ -122,7 +122,7 @@ fn a_full_disk_is_named_and_the_metadata_stays_true() {
 
 #[cfg(unix)]
 #[test]
-fn a_closed_pipe_is_named_and_the_metadata_stays_true() {
+fn a_closed_pipe_is_reported_and_the_metadata_matches_the_frames_kept() {
     let folder = folder_with(frames(Size::PAL, 4));
     let script = format!(
         "($0 in out -; echo status $? >&2) | head -c {} > /dev/null",

@@ -115,7 +115,7 @@ fn captures_share_the_discs_defects_and_nothing_else() {
 }
 
 #[test]
-fn the_channel_does_what_it_says() {
+fn channel_faults_have_the_requested_size() {
     let folder = folder();
     let screen = |system, flags: &str| Screen::of(&folder, system, &format!("--frames 1 {flags}"));
     let ramp =
@@ -153,7 +153,7 @@ fn the_channel_does_what_it_says() {
 }
 
 #[test]
-fn lines_are_as_late_as_the_truth_says() {
+fn line_delays_match_the_fault_log() {
     let folder = folder();
     let truth = events(
         &folder,
@@ -175,9 +175,10 @@ fn lines_are_as_late_as_the_truth_says() {
 }
 
 #[test]
-fn the_metadata_reports_each_upset_as_the_decoders_do() {
+fn the_metadata_reports_each_sequence_fault_as_the_decoders_do() {
     let folder = folder();
-    // Position, phase ID, faults, confidence and sound of the fields from the second frame on.
+    // Each entry gives a field's position, phase ID, decode faults, sync confidence and audio
+    // sample count, starting from the second frame.
     for (flag, expected) in [
         ("skips", "2 5 2 100 2646, 3 6 0 100 882"),
         ("dropped-fields", "4 5 2 100 2646, 5 6 0 100 882"),
@@ -201,7 +202,7 @@ fn the_metadata_reports_each_upset_as_the_decoders_do() {
         let found = fields[2..].iter().map(describe).collect::<Vec<_>>().join(", ");
         assert!(found.starts_with(expected), "{flag}: {found}");
     }
-    // The last of those jumped, and its samples must have too.
+    // The last case was a phase jump, which must show in the samples as well as in the metadata.
     let samples = words(&folder.read("x.tbc"));
     let survey =
         SyncSurvey::of(Pal, &samples[2 * Pal.field_samples()..4 * Pal.field_samples()]).unwrap();
@@ -209,14 +210,14 @@ fn the_metadata_reports_each_upset_as_the_decoders_do() {
 }
 
 #[test]
-fn a_range_after_a_skip_claims_only_its_own_sound() {
+fn a_range_after_a_skip_counts_only_its_own_audio() {
     let folder = folder();
     folder.run("generate --frames 4 --audio tone --skips 1 --range 2..4 -o x.tbc").success();
     assert_eq!(folder.json("x.tbc.json")["fields"][0]["audioSamples"], 882);
 }
 
 #[test]
-fn a_listed_fault_happens_or_is_pointed_out() {
+fn a_listed_fault_happens_or_gets_a_warning() {
     let folder = folder();
     let found = events(&folder, "--frames 5 --duplicated-fields 3 --skips 100%");
     assert!(found.iter().any(|event| event["written"] == json!([4, 7])));
@@ -230,7 +231,7 @@ fn a_listed_fault_happens_or_is_pointed_out() {
 }
 
 #[test]
-fn faults_that_cannot_be_had_are_refused() {
+fn impossible_faults_are_refused() {
     let folder = folder();
     for (flags, status, phrase) in [
         ("--dropout 0:314:0..5 -o x.tbc", 1, "lines 1 to 313"),

@@ -1,5 +1,6 @@
 //! `tbcforge generate` as a user sees it.
 
+mod audio;
 mod captions;
 #[path = "../common/mod.rs"]
 mod common;
@@ -11,7 +12,6 @@ mod pictures;
 mod project_file;
 mod replacing;
 mod rf;
-mod sound;
 mod stills;
 mod wav_forms;
 mod y4m_frames;
@@ -56,8 +56,8 @@ impl Screen {
         self.samples.len() / (2 * self.system.field_samples())
     }
 
-    /// The colour around a share of the way across a picture row. Its hue is only right where PAL's
-    /// V is upright, so tests compare luma and amplitude.
+    /// Measures the colour at a fraction `across` of a picture row's width. The hue would be right
+    /// only on lines where PAL's V is not inverted, so tests compare luma and chroma amplitude.
     fn at(&self, frame: usize, across: f64, row: usize) -> Colour {
         let (top, levels) =
             if self.system == System::Pal { (44, Levels::PAL) } else { (39, Levels::NTSC) };

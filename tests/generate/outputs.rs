@@ -26,9 +26,9 @@ fn luma_and_chroma_add_up_to_the_composite() {
     let folder = folder();
     let composite = words(&folder.run("generate --frames 1 -o -").success().get_output().stdout);
     folder.run("generate --frames 1 --yc orc -o x.tbc").success();
-    let apart = words(&folder.read("x.tbcy")).into_iter().zip(words(&folder.read("x.tbcc")));
-    assert_eq!(composite.len(), apart.len());
-    for (whole, (luma, chroma)) in composite.into_iter().zip(apart) {
+    let separate = words(&folder.read("x.tbcy")).into_iter().zip(words(&folder.read("x.tbcc")));
+    assert_eq!(composite.len(), separate.len());
+    for (whole, (luma, chroma)) in composite.into_iter().zip(separate) {
         assert!((i32::from(luma) + i32::from(chroma) - 32768 - i32::from(whole)).abs() <= 1);
     }
 }
@@ -102,7 +102,7 @@ fn a_range_is_exactly_that_part_of_the_whole_run_on_any_thread_count() {
         ),
     );
     folder.run("generate p.yaml -o whole.tbc").success();
-    let (mut video, mut sound, mut fields) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut video, mut audio, mut fields) = (Vec::new(), Vec::new(), Vec::new());
     let read_fields = |name| {
         let mut fields = folder.json(name)["fields"].as_array().unwrap().clone();
         fields.iter_mut().for_each(|field| field["seqNo"] = 0.into());
@@ -111,10 +111,10 @@ fn a_range_is_exactly_that_part_of_the_whole_run_on_any_thread_count() {
     for (range, threads) in [("..1", 1), ("1..6", 7), ("6..12", 2), ("12..", 3)] {
         folder.run(&format!("generate p.yaml --range {range} -t {threads} -o part.tbc")).success();
         video.extend(folder.read("part.tbc"));
-        sound.extend(folder.read("part.pcm"));
+        audio.extend(folder.read("part.pcm"));
         fields.extend(read_fields("part.tbc.json"));
     }
-    assert!(video == folder.read("whole.tbc") && sound == folder.read("whole.pcm"));
+    assert!(video == folder.read("whole.tbc") && audio == folder.read("whole.pcm"));
     assert_eq!(fields, read_fields("whole.tbc.json"));
 }
 
@@ -153,7 +153,7 @@ fn a_run_that_cannot_work_is_refused_before_anything_is_written() {
 
 #[cfg(unix)]
 #[test]
-fn an_interrupted_run_keeps_whole_frames_with_their_sound_and_metadata() {
+fn an_interrupted_run_keeps_whole_frames_with_their_audio_and_metadata() {
     let folder = folder();
     let clip = crate::y4m("F25:1 C444", [64, 48], [1, 1], 3, |_, _, _| 128);
     let run = "generate -i - --audio tone --wav x.wav -o x.tbc";

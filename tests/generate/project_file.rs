@@ -86,7 +86,7 @@ fn a_file_means_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn a_mistake_is_placed_and_corrected_before_anything_is_written() {
+fn a_mistake_is_reported_with_its_location_and_a_fix_before_anything_is_written() {
     let folder = folder();
     let bomb: String = (1..12)
         .map(|n| format!("k{n}: &a{n} [{}]\n", format!("*a{}, ", n - 1).repeat(9)))

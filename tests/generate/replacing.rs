@@ -8,7 +8,7 @@ fn snapshot(folder: &Folder) -> Vec<(String, Vec<u8>)> {
     folder.listing().split(' ').map(|name| (name.into(), folder.read(name))).collect()
 }
 
-/// `tape.tbc`, with its chroma, its audio and metadata that a decoder has signed.
+/// Makes a folder that holds `tape.tbc`, its chroma, its audio, and metadata that names a decoder.
 fn with_foreign_capture() -> Folder {
     let folder = folder();
     folder

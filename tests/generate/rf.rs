@@ -1,4 +1,4 @@
-//! RF captures, measured here. `verify/` gives them to the real decoders.
+//! Measures RF captures directly. The tests in `verify/` run them through the real decoders.
 
 use std::f64::consts::TAU;
 
@@ -27,7 +27,8 @@ fn rms(samples: impl ExactSizeIterator<Item = f64>) -> f64 {
     (samples.map(|sample| sample * sample).sum::<f64>() / count).sqrt()
 }
 
-/// The frequency in MHz between each sample and the next, of all that lies above `floor_mhz`.
+/// Returns the instantaneous frequency in MHz between each pair of samples, after filtering out
+/// everything below `floor_mhz`.
 fn demodulate(samples: &[f64], floor_mhz: f64) -> Vec<f64> {
     let length = samples.len().next_power_of_two();
     let mut planner = RealFftPlanner::new();
@@ -68,11 +69,12 @@ fn the_carrier_has_the_standard_frequencies_and_never_steps() {
         let broad_line = if flags.contains("ntsc") { 4.0 } else { 1.0 };
         assert!((mean(span(broad_line, 10.0, 25.0)) - sync_mhz).abs() < 0.003, "{flags}");
         assert!((mean(span(100.0, 20.0, 55.0)) - white_mhz).abs() < 0.003, "{flags}");
-        // A step of even 10° would be a spike of 1.1 MHz. The join of two frames must be as smooth as any line.
-        let strays =
+        // A phase step of even 10° would be a spike of 1.1 MHz. The boundary between two frames
+        // must be as smooth as any line.
+        let largest_deviation =
             |span: &[f64]| span.iter().map(|mhz| (mhz - sync_mhz).abs()).fold(0.0, f64::max);
-        let ordinary = strays(span(100.0, -2.0, 5.0));
-        assert!(strays(span(0.0, -0.5, 5.0)) < ordinary + 0.3, "{flags}");
+        let ordinary = largest_deviation(span(100.0, -2.0, 5.0));
+        assert!(largest_deviation(span(0.0, -0.5, 5.0)) < ordinary + 0.3, "{flags}");
         assert!(
             mhz[5000..mhz.len() - 5000].array_windows().all(|[a, b]| (a - b).abs() < 1.0),
             "{flags}"
@@ -116,7 +118,7 @@ fn every_format_holds_the_same_samples() {
 }
 
 #[test]
-fn each_field_is_where_the_truth_says_at_any_rate_and_speed() {
+fn field_positions_match_the_fault_log_at_any_rate_and_speed() {
     for (flags, mhz, most_lead_us) in [
         ("--sample-rate 17.9MHz", 17.9, 0.0),
         ("--wow 2,5 --flutter 0.5%", 40.0, 660.0),
@@ -150,7 +152,7 @@ fn each_field_is_where_the_truth_says_at_any_rate_and_speed() {
 }
 
 #[test]
-fn noise_and_losses_are_as_the_truth_says() {
+fn noise_has_its_level_and_losses_match_the_fault_log() {
     let folder = folder();
     let flags = "--rf laserdisc --optical-roll-off off --frames 1";
     let clean = capture(&folder, flags);
@@ -159,7 +161,7 @@ fn noise_and_losses_are_as_the_truth_says() {
         * (rms(clean.iter().copied()) / rms(noisy.iter().zip(&clean).map(|(a, b)| a - b))).log10();
     assert!((cnr_db - 25.0).abs() < 0.1, "{cnr_db}");
 
-    let mut holed =
+    let mut with_losses =
         capture(&folder, &format!("{flags} --rf-losses 5 --rf-loss 1:100:300..400 --truth truth"));
     let losses = events(&folder, "rf-loss");
     assert!(
@@ -169,10 +171,10 @@ fn noise_and_losses_are_as_the_truth_says() {
     for loss in losses {
         let [start, end] =
             ["start_sample", "end_sample"].map(|key| loss[key].as_f64().unwrap() as usize);
-        assert!(holed[start + 3..end - 2].iter().all(|sample| *sample == 0.0), "{loss}");
-        holed[start - 2..end + 4].copy_from_slice(&clean[start - 2..end + 4]);
+        assert!(with_losses[start + 3..end - 2].iter().all(|sample| *sample == 0.0), "{loss}");
+        with_losses[start - 2..end + 4].copy_from_slice(&clean[start - 2..end + 4]);
     }
-    assert!(holed == clean);
+    assert!(with_losses == clean);
 }
 
 #[test]

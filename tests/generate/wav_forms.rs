@@ -10,7 +10,7 @@ struct Wav {
     channels: u16,
     sample_bytes: u16,
     valid_bits: u16,
-    /// A mask makes the header the extensible kind.
+    /// The channel mask. If there is one, the header is WAVE_FORMAT_EXTENSIBLE.
     mask: Option<u32>,
     /// The data size to state, if not the true one.
     stated_bytes: Option<u32>,

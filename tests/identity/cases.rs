@@ -13,7 +13,7 @@ use tbcforge::unstable::{PixelFormat, Size, StressPicture};
 
 pub const GOLDEN_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/golden/original-digests.txt");
 
-/// One line a mode: the digests of the samples and of the database, then the flags.
+/// Returns one line for each mode: the digests of the samples and of the database, then the flags.
 pub fn digest_table(encoder: &Path, environment: &[(&str, &str)]) -> String {
     let folder = tempfile::tempdir().unwrap();
     let input = folder.path().join("clip");
@@ -68,7 +68,7 @@ fn encode(mut command: Command, flags: &str, input: &Path, outputs: &[&str]) -> 
     format!("{} {}", digest(&samples.concat()), digest(database.as_bytes()))
 }
 
-/// The version, and each table's columns, references and rows.
+/// Dumps a database as text: its version, and each table's columns, foreign keys and rows.
 fn dump(path: &Path) -> String {
     let db = Connection::open(path).unwrap();
     let rows = |query: &str| -> Vec<Vec<Value>> {

@@ -1,4 +1,4 @@
-//! The drop-in against digests that the original produced.
+//! Compares the drop-in's output with digests recorded from the original encoder.
 
 mod cases;
 
@@ -7,9 +7,9 @@ fn every_mode_gives_the_originals_samples_and_database() {
     compare(&[]);
 }
 
-/// That path has another sine.
+/// `TBCFORGE_PORTABLE` selects the code that other operating systems run.
 #[test]
-fn so_does_the_portable_path() {
+fn the_portable_path_gives_the_originals_samples_and_database() {
     compare(&[("TBCFORGE_PORTABLE", "1")]);
 }
 

@@ -15,7 +15,7 @@ fn frames(folder: &Folder, arguments: &str) -> Vec<Picture> {
     samples.chunks(3 * NTSC.pixels()).map(picture).collect()
 }
 
-fn likeness_db(a: &[Picture], b: &[Picture]) -> f64 {
+fn lowest_psnr_db(a: &[Picture], b: &[Picture]) -> f64 {
     psnr_db(a, b, &Region::inside_blanking(NTSC)).into_iter().fold(f64::INFINITY, f64::min)
 }
 
@@ -32,7 +32,9 @@ fn every_format_holds_the_same_picture() {
     assert!(folder.read("a.y4m") == [&header[..], &all[1].to_le_bytes()].concat());
     let rgb =
         Picture { size: NTSC, format: PixelFormat::Rgb, samples: words(&folder.read("a.rgb")) };
-    assert!(likeness_db(std::slice::from_ref(&rgb), &[all[1].converted(PixelFormat::Rgb)]) > 85.0);
+    assert!(
+        lowest_psnr_db(std::slice::from_ref(&rgb), &[all[1].converted(PixelFormat::Rgb)]) > 85.0
+    );
     assert!(image::open(folder.path("a.PNG")).unwrap().into_rgb16().into_raw() == rgb.samples);
 }
 
@@ -49,7 +51,8 @@ fn a_frame_is_the_same_in_any_range_on_any_threads_and_cpu() {
 
 #[test]
 fn the_colour_follows_each_burst() {
-    // A fifth of a cycle RMS, which would scatter the hues of a decoder that counted samples.
+    // The jitter is a fifth of a subcarrier cycle RMS. It would scatter the hues of a decoder that
+    // took the phase from a sample's position instead of from the burst.
     for system in System::ALL {
         let folder = folder_with(&format!("--system {system} --frames 1 --jitter 55"));
         let canvas = Canvas::new(system, false);
@@ -65,7 +68,7 @@ fn the_colour_follows_each_burst() {
 }
 
 #[test]
-fn the_frame_comb_frees_a_still_picture_of_false_colour_unless_the_sequence_breaks() {
+fn the_3d_comb_removes_cross_colour_from_a_still_unless_the_sequence_breaks() {
     let folder = folder_with("--system ntsc --pattern zoneplate --frames 1 --yc orc");
     folder.run("decode x.tbc -o still.png").success();
     let make = |name: &str, more: &str| {
@@ -77,8 +80,8 @@ fn the_frame_comb_frees_a_still_picture_of_false_colour_unless_the_sequence_brea
     make("whole", "");
     make("broken", "--phase-jumps 2");
     let truth = frames(&folder, "apart.tbc");
-    assert!(likeness_db(&truth, &frames(&folder, "whole.tbc -f ntsc2d")) < 25.0);
-    assert!(likeness_db(&truth, &frames(&folder, "whole.tbc -f ntsc3d")) > 45.0);
+    assert!(lowest_psnr_db(&truth, &frames(&folder, "whole.tbc -f ntsc2d")) < 25.0);
+    assert!(lowest_psnr_db(&truth, &frames(&folder, "whole.tbc -f ntsc3d")) > 45.0);
     assert!(frames(&folder, "broken.tbc -f ntsc3d") == frames(&folder, "broken.tbc -f ntsc2d"));
 }
 

@@ -1,4 +1,4 @@
-//! Captures as they are really found, and files that are not captures at all.
+//! Reading imperfect captures, and refusing files that are not captures at all.
 
 use std::fs;
 
@@ -9,7 +9,7 @@ use crate::common::Says;
 use crate::{NTSC_FIELD_BYTES, edit_json, findings, folder_with, printed, problems};
 
 #[test]
-fn with_no_metadata_the_samples_say_what_they_are() {
+fn the_system_and_layout_are_detected_without_metadata() {
     for (system, name) in [("pal", "PAL"), ("ntsc", "NTSC"), ("pal-m", "PAL-M")] {
         for layout in ["ld-decode", "sc-locked"] {
             let folder = folder_with(&format!(
@@ -45,7 +45,7 @@ fn a_capture_may_start_on_a_second_field_and_end_anywhere() {
 }
 
 #[test]
-fn a_forks_database_is_read_and_left_as_it_was_even_with_its_log_unplayed() {
+fn a_forks_database_is_read_and_left_unchanged_even_with_a_pending_wal() {
     let folder = folder_with("--frames 1 --metadata-format db");
     let db = Connection::open(folder.path("x.tbc.db")).unwrap();
     db.execute_batch(
@@ -54,7 +54,7 @@ fn a_forks_database_is_read_and_left_as_it_was_even_with_its_log_unplayed() {
          UPDATE capture SET capture_notes = 'only in the log', blanking_16b_ire = NULL;",
     )
     .unwrap();
-    // As a decoder that was killed would leave them.
+    // Copy the files while the write-ahead log is still open, as a killed decoder would leave them.
     for ending in ["", ".db", ".db-wal"] {
         folder.write(&format!("100%#.tbc{ending}"), folder.read(&format!("x.tbc{ending}")));
     }
@@ -81,7 +81,7 @@ fn a_column_whose_name_is_damaged_is_passed_over() {
 }
 
 #[test]
-fn unusable_metadata_is_named_and_can_be_done_without() {
+fn unusable_metadata_is_reported_and_can_be_ignored() {
     let folder = folder_with("--frames 1");
     folder.write("x.tbc.db", &folder.read("x.tbc.db")[..5000]);
     folder.run("inspect x.tbc").success().says(&["x.tbc.db is not usable", "using its JSON"]);

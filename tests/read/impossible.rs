@@ -1,4 +1,5 @@
-//! Metadata values that cannot be so are named, and the tools' own marks for "unknown" are not.
+//! `inspect` reports impossible metadata values, but not the values that the tools use for
+//! "unknown".
 
 use rusqlite::Connection;
 use serde_json::{Value, json};
@@ -8,7 +9,7 @@ use crate::{edit_json, findings, folder_with};
 
 /// An empty `phrase` means that there must be no problem.
 #[track_caller]
-fn assert_named(folder: &Folder, phrase: &str, change: &str) {
+fn assert_reported(folder: &Folder, phrase: &str, change: &str) {
     let found = findings(folder, "x.tbc");
     let problems = found["problems"].to_string();
     let is_right = if phrase.is_empty() { problems == "[]" } else { problems.contains(phrase) };
@@ -16,9 +17,9 @@ fn assert_named(folder: &Folder, phrase: &str, change: &str) {
 }
 
 #[test]
-fn in_json() {
+fn impossible_json_values_are_reported() {
     let folder = folder_with("--system ntsc --frames 2 --metadata-format json");
-    let honest = folder.json("x.tbc.json");
+    let valid = folder.json("x.tbc.json");
     let (video, field) = ("/videoParameters", "/fields/2");
     let lost =
         |lines: Value, starts: Value| json!({ "fieldLine": lines, "startx": starts, "endx": [9] });
@@ -59,17 +60,17 @@ fn in_json() {
     ] {
         let change = format!("{key} = {value}");
         edit_json(&folder, |json| {
-            json.clone_from(&honest);
+            json.clone_from(&valid);
             json.pointer_mut(object).unwrap()[key] = value;
         });
-        assert_named(&folder, phrase, &change);
+        assert_reported(&folder, phrase, &change);
     }
 }
 
 #[test]
-fn in_a_database() {
+fn impossible_database_values_are_reported() {
     let folder = folder_with("--frames 1 --metadata-format db");
-    let honest = folder.read("x.tbc.db");
+    let valid = folder.read("x.tbc.db");
     for (change, phrase) in [
         ("UPDATE capture SET video_sample_rate = 'fast'", "sample rate: it is not a number"),
         ("UPDATE capture SET blanking_16b_ire = -9", "blanking level: -9"),
@@ -80,10 +81,10 @@ fn in_a_database() {
         ("INSERT INTO vbi VALUES (1, 50, 0, 0, 0)", "field_id: 50, in the table vbi"),
         ("INSERT INTO drop_outs VALUES (1, 0, -3, 10, 40)", "dropout position: -3"),
     ] {
-        folder.write("x.tbc.db", &honest);
+        folder.write("x.tbc.db", &valid);
         let db = Connection::open(folder.path("x.tbc.db")).unwrap();
         db.execute_batch(&format!("PRAGMA foreign_keys = OFF; {change}")).unwrap();
         drop(db);
-        assert_named(&folder, phrase, change);
+        assert_reported(&folder, phrase, change);
     }
 }

@@ -7,7 +7,7 @@ fn measure<'a>(findings: &'a Value, name: &str) -> &'a Value {
 }
 
 #[test]
-fn standard_output_passes_strictly() {
+fn standard_signals_pass_strict_inspection() {
     let variants = [
         "--pattern bars100 --vits --vitc 10:00:00:00",
         "--pattern pluge --layout sc-locked --field-offset 2 --vits --audio tone",
@@ -58,7 +58,8 @@ fn sequence_faults_are_found_in_the_samples_alone() {
             assert_eq!(problems(&findings(&folder, "x.tbc")), wanted, "{system} {fault}");
         }
     }
-    // Two PAL frames on, V is as it should be and only the phase is reversed.
+    // After a skip of two PAL frames the V switch is still right, and only the subcarrier's phase
+    // is reversed.
     let folder = folder_with("--frames 6 --skips 2..4 --output-metadata elsewhere.db");
     assert_eq!(problems(&findings(&folder, "x.tbc")), "colour-sequence-break[4]");
 }
@@ -68,7 +69,7 @@ fn each_false_claim_in_the_metadata_is_named() {
     let folder = folder_with(
         "--system ntsc --frames 2 --disc cav --vitc 01:00:00:00 --metadata-format json",
     );
-    let honest = folder.json("x.tbc.json");
+    let valid = folder.json("x.tbc.json");
     for (pointer, value, wanted) in [
         ("/fields/3/isFirstField", json!(true), "field-order-break[3] wrong-field-parity[3]"),
         ("/fields/3/fieldPhaseID", json!(2), "phase-id-break[3] wrong-phase-id[3]"),
@@ -84,7 +85,7 @@ fn each_false_claim_in_the_metadata_is_named() {
         ("/pcmAudioParameters/sampleRate", json!(22_050), "sound-length"),
     ] {
         edit_json(&folder, |json| {
-            json.clone_from(&honest);
+            json.clone_from(&valid);
             *json.pointer_mut(pointer).unwrap() = value;
         });
         let found = findings(&folder, "x.tbc");

@@ -1,4 +1,5 @@
-//! Damaged input for every parser that is ours: none may panic. `PROPTEST_CASES` runs it for longer.
+//! Feeds damaged input to each of our own parsers, none of which may panic. Set `PROPTEST_CASES` to
+//! run more cases.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -12,7 +13,7 @@ use tbcforge::{ErrorKind, Project, Result};
 use crate::common::Folder;
 use crate::folder_with;
 
-/// What tends to sit at the edge of a parser's range.
+/// Strings to insert, chosen because they tend to reach a parser's edge cases.
 const SPLICES: &[&str] = &[
     "",
     "0",
@@ -31,13 +32,18 @@ const SPLICES: &[&str] = &[
     "\0",
 ];
 
-/// Feeds `parse` the sound file, then seeded damage.
-fn survives(folder: &Folder, name: &str, sound: &[u8], parse: impl Fn() -> Result<()>) {
+/// Runs `parse` on the valid file, and then on copies with seeded random damage.
+fn assert_survives_damage(
+    folder: &Folder,
+    name: &str,
+    valid: &[u8],
+    parse: impl Fn() -> Result<()>,
+) {
     let attempt = |bytes: &[u8]| {
         folder.write(name, bytes);
         parse().inspect_err(|error| assert_ne!(error.kind(), ErrorKind::Io, "{error}"))
     };
-    attempt(sound).unwrap();
+    attempt(valid).unwrap();
 
     let cases = if std::env::var_os("PROPTEST_CASES").is_some() {
         ProptestConfig::default().cases
@@ -54,10 +60,11 @@ fn survives(folder: &Folder, name: &str, sound: &[u8], parse: impl Fn() -> Resul
         prop_oneof![select(SPLICES).prop_map(Vec::from), any::<u8>().prop_map(|byte| vec![byte])];
     let edits = prop::collection::vec((any::<Index>(), 0..3_usize, splice), 1..4);
     let outcome = TestRunner::new(config).run(&edits, |edits| {
-        let mut bytes = sound.to_vec();
+        let mut bytes = valid.to_vec();
         for (place, removed, splice) in edits {
             let at = place.index(bytes.len() - 24);
-            // A database is of no interest once its pages have moved.
+            // Keep a database's length, because shifting its pages would only make SQLite reject
+            // it.
             let removed = if name.ends_with(".db") { splice.len() } else { removed };
             bytes.splice(at..at + removed, splice);
         }
@@ -85,24 +92,24 @@ fn captions_and_daphne_files() {
     let scc = "Scenarist_SCC V1.0\n\n00:00:00;05\t9420 9420 9470 c8e9 942f 942f\n\n00:00:01:10\t942c 942c 8080 8080 8080 8080\n";
     let daphne =
         [&b"1VBI"[..], &[1, 0x8B, 0xA0, 0, 0xF8, 0, 1, 0x7F, 0xFF, 0xFF].repeat(120)].concat();
-    for (key, name, sound) in [
+    for (key, name, valid) in [
         ("captions", "a.srt", format!("1\n{cues}").into_bytes()),
         ("captions", "a.vtt", format!("WEBVTT\n\nNOTE x\n\n{cues}").into_bytes()),
         ("captions", "a.scc", scc.into()),
         ("daphne", "a.dat", daphne),
     ] {
-        survives(&folder, name, &sound, || plan_with(&folder, key, name));
+        assert_survives_damage(&folder, name, &valid, || plan_with(&folder, key, name));
     }
 }
 
 #[test]
 fn y4m() {
     let folder = Folder::new("");
-    let sound = format!(
+    let valid = format!(
         "YUV4MPEG2 W4 H2 F25:1 It A16:15 C420p10 XCOLORRANGE=FULL\n{}",
         "FRAME\n012301230123012301230123".repeat(2)
     );
-    survives(&folder, "a.y4m", sound.as_bytes(), || {
+    assert_survives_damage(&folder, "a.y4m", valid.as_bytes(), || {
         // Without its signature it would go to ffmpeg.
         if folder.read("a.y4m").starts_with(b"YUV4MPEG2") {
             let mut video =
@@ -121,7 +128,7 @@ fn metadata() {
             "--system ntsc --frames 1 --disc cav --vits --dropouts 1 --metadata-format {format}"
         ));
         let name = format!("x.tbc.{format}");
-        survives(&folder, &name, &folder.read(&name), || {
+        assert_survives_damage(&folder, &name, &folder.read(&name), || {
             let reader = Reader::open(folder.path("x.tbc"))?;
             let chosen = chosen_fields(reader.field_count(), true);
             inspect(&reader, &chosen, &|| {})?.to_string();

@@ -2,7 +2,7 @@ use crate::common::Says;
 use crate::{edit_json, folder_with, printed};
 
 #[test]
-fn the_page_stands_alone_and_text_from_the_file_stays_text() {
+fn the_page_is_self_contained_and_escapes_text_from_the_file() {
     let folder = folder_with("--frames 1");
     folder.write("text.srt", "1\n00:00:01,000 --> 00:00:02,000\n&lt;script&gt;go()\n");
     folder.run("generate --system ntsc --frames 45 --captions text.srt --vits --metadata-format json -o x.tbc").success();

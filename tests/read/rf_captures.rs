@@ -1,4 +1,4 @@
-//! An RF capture given in place of a TBC is sent to the right decoder.
+//! When an RF capture is given in place of a TBC, the error names the decoder that it needs.
 
 use crate::common::{Says, words};
 use crate::folder_with;

@@ -1,4 +1,4 @@
-//! The choice of limits, the habits of the decoders, and the verdict.
+//! How `inspect` chooses its limits, allows for the decoders' quirks, and reaches its verdict.
 
 use serde_json::{Value, json};
 
@@ -35,7 +35,7 @@ fn the_limits_follow_the_medium_and_say_why() {
 }
 
 #[test]
-fn the_habits_of_vhs_decode_raise_no_alarm() {
+fn vhs_decodes_metadata_quirks_are_not_reported_as_problems() {
     for (system, black, white, sync_ire) in
         [("pal", 16384.0, 54016.0, -42.86), ("ntsc", 18048.0, 51200.0, -40.0)]
     {

@@ -1,4 +1,4 @@
-//! What to tell someone whose input is not the raw frames that the drop-in needs.
+//! Error messages for input that is not the raw frames that the drop-in needs.
 
 use super::arguments::Job;
 use crate::Error;
@@ -9,7 +9,7 @@ pub fn frame_bytes(job: &Job) -> u64 {
 }
 
 pub fn not_raw(job: &Job, name: &str, container: Container) -> Error {
-    Error::unsupported(format!("{name} is {container}, not raw frames\n{}", recipe(job)))
+    Error::unsupported(format!("{name} is {container}, not raw frames\n{}", conversion_advice(job)))
 }
 
 pub fn partial_frame(job: &Job, reader: &RawReader, frames: u64) -> Error {
@@ -27,11 +27,11 @@ pub fn partial_frame(job: &Job, reader: &RawReader, frames: u64) -> Error {
         reader.spare_bytes(),
         job.signal.system,
         frame_bytes(job),
-        recipe(job),
+        conversion_advice(job),
     ))
 }
 
-fn recipe(job: &Job) -> String {
+fn conversion_advice(job: &Job) -> String {
     let Size { width, height } = job.signal.raster.size;
     format!(
         "convert it with ffmpeg and give - as INPUT:\n  \

@@ -1,4 +1,4 @@
-//! The original's command line, and the checked job that it describes.
+//! The command line of the original `ld-chroma-encoder`, and the checked job that it describes.
 //!
 //! Values are taken as plain text and checked in a second step, because the original exits with 1
 //! for a malformed option but 255 for a bad value, and checks only the last of a repeated option.
@@ -38,15 +38,16 @@ pub struct Arguments {
     input: Option<OsString>,
     /// The TBC file to write (- for standard output)
     output: Option<OsString>,
-    /// Write chroma to this second TBC file, leaving luma in the first
+    /// Write the chroma to this separate TBC file, leaving only luma in OUTPUT [default: one
+    /// composite file]
     chroma: Option<OsString>,
     #[arg(hide = true)]
     surplus: Vec<OsString>,
 
-    /// PAL or NTSC
+    /// The television system: PAL or NTSC
     #[arg(short = 'f', long, alias = "f", allow_hyphen_values = true, default_value = "PAL")]
     system: OsString,
-    /// rgb (RGB48) or yuv (YUV444P16)
+    /// The input's pixel format: rgb (RGB48) or yuv (YUV444P16)
     #[arg(
         short = 'p',
         long,
@@ -56,28 +57,28 @@ pub struct Arguments {
         value_name = "FORMAT"
     )]
     input_format: OsString,
-    /// The first field's place in the colour sequence: 0 or 2, and for PAL also 4 or 6
+    /// How many fields into the colour sequence the output starts: 0 or 2, and for PAL also 4 or 6
     #[arg(long, allow_hyphen_values = true, default_value = "0", value_name = "FIELDS")]
     field_offset: OsString,
-    /// NTSC: wideband-yuv, wideband-yiq or narrowband-q
+    /// The axes and bandwidth of NTSC chroma: wideband-yuv, wideband-yiq or narrowband-q
     #[arg(long, allow_hyphen_values = true, default_value = "wideband-yuv", value_name = "MODE")]
     chroma_mode: OsString,
-    /// NTSC: leave out the 7.5 IRE setup, as NTSC-J does
+    /// Leave out NTSC's 7.5 IRE setup, as NTSC-J does
     #[arg(long)]
     no_setup: bool,
-    /// PAL: lock the samples to the subcarrier rather than to the line
+    /// Lock PAL's samples to the subcarrier rather than to the line
     #[arg(short = 'c', long, alias = "c")]
     sc_locked: bool,
-    /// Which metadata to write: db (or sqlite), json or both [default: both]
+    /// Which metadata files to write: db (or sqlite), json or both [default: both]
     #[arg(long, visible_alias = "meta", allow_hyphen_values = true, value_name = "FORMAT")]
     metadata_format: Option<OsString>,
-    /// Write the metadata here (NAME.db or NAME.json) instead of beside OUTPUT
+    /// Write the metadata to this file, NAME.db or NAME.json [default: beside OUTPUT]
     #[arg(long, allow_hyphen_values = true, value_name = "PATH")]
     output_metadata: Option<OsString>,
-    /// How many frames to encode at once [default: one for each core]
+    /// The number of worker threads [default: one for each core]
     #[arg(short, long, alias = "t", allow_hyphen_values = true, value_name = "COUNT")]
     threads: Option<OsString>,
-    /// Say what is being done
+    /// Print debugging messages
     #[arg(short, long, alias = "d")]
     debug: bool,
     /// Print errors only
@@ -182,10 +183,10 @@ impl Arguments {
     }
 }
 
-/// One of `T`'s names, in any letter case.
+/// Parses one of `T`'s names, in any letter case.
 fn choice<T: Choice>(option: &str, text: &OsStr) -> Result<T> {
     let text = text.to_string_lossy();
-    // The original takes no `_` or space in place of `-`.
+    // Unlike our settings, the original does not accept `_` or a space in place of `-`.
     T::from_name(&text).filter(|_| !text.contains(['_', ' '])).ok_or_else(|| {
         Error::invalid(format!(
             "{option} cannot be {:?}; use one of {}",

@@ -36,7 +36,7 @@ pub fn main(program: &'static str) -> ExitCode {
     super::interrupt::report_file_size_limit();
     let mut command = command(program);
     let matches = command.try_get_matches_from_mut(std::env::args_os());
-    // A reader that has seen enough of a message, as `head` does, is no failure.
+    // Errors in printing are ignored, because a reader such as `head` may close the pipe early.
     let arguments = match matches.and_then(|matches| Arguments::from_arg_matches(&matches)) {
         Ok(arguments) => arguments,
         Err(error) => {
@@ -61,8 +61,8 @@ pub fn main(program: &'static str) -> ExitCode {
     }))
 }
 
-/// Does what the program would with these arguments, quietly and leaving signals alone. Gives the
-/// signal that the arguments asked for.
+/// Runs the drop-in with these arguments, but prints nothing and installs no signal handlers.
+/// Returns the video signal that the arguments describe.
 pub fn encode(arguments: impl IntoIterator<Item = OsString>) -> Result<Signal> {
     let program = "ld-chroma-encoder";
     let arguments = std::iter::once(program.into()).chain(arguments);
@@ -72,11 +72,12 @@ pub fn encode(arguments: impl IntoIterator<Item = OsString>) -> Result<Signal> {
     Ok(job.signal)
 }
 
-/// Gives the exit status.
+/// Encodes the job, and returns the exit status.
 fn run(job: &Job, reporter: &Reporter, watch: fn(&Stop) -> Result<Interrupt>) -> Result<u8> {
     let cpu = Cpu::from_environment()?;
     let stop = Stop::default();
-    // Opening a named pipe can block, and until then a signal may as well just kill.
+    // Opening a named pipe can block, so signal handlers are installed only afterwards. Until then
+    // a signal kills the program, which has nothing to clean up.
     let mut input = Input::open(&job.input, &stop)?;
     let interrupt = watch(&stop)?;
     if let Some(container) = Container::recognise(input.peek(Container::HEAD_BYTES)?) {

@@ -10,17 +10,19 @@ use crate::tbc::{ReadOptions, Reader};
 
 #[derive(clap::Args)]
 pub struct CaptureArguments {
-    /// The TBC to read; for a Y/C pair, either file
+    /// The TBC file to read; for separate luma and chroma, either file of the pair
     file: PathBuf,
 
-    /// Read it as this system, without metadata that is missing, damaged or for another
+    /// Read the capture as this television system, ignoring metadata that is damaged or is for
+    /// another system [default: from the metadata, or detected from the samples]
     #[arg(long, ignore_case = true, value_parser = choice_parser::<SystemName>())]
     system: Option<SystemName>,
 }
 
 impl CaptureArguments {
-    /// Opens the capture with all of its metadata, for a command that reports its flaws itself.
-    pub fn open_whole(&self, reporter: &Reporter) -> Result<Reader> {
+    /// Opens the capture and reads all of its metadata, for a command that reports the metadata's
+    /// flaws itself.
+    pub fn open_with_all_metadata(&self, reporter: &Reporter) -> Result<Reader> {
         self.open(true, reporter)
     }
 
@@ -32,7 +34,7 @@ impl CaptureArguments {
         )
     }
 
-    /// Opens the capture, and says what had to be guessed or worked around.
+    /// Opens the capture, and warns of anything that had to be guessed or worked around.
     pub fn open_and_warn(&self, reporter: &Reporter) -> Result<Reader> {
         let reader = self.open(false, reporter)?;
         if reader.sidecar_path().is_none() && self.system.is_none() {

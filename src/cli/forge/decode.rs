@@ -25,12 +25,12 @@ Examples:
 enum Format {
     /// One frame, in 16-bit RGB
     Png,
-    /// YUV4MPEG2, in YUV444P16
+    /// YUV4MPEG2 video, in YUV444P16
     Y4m,
-    /// Raw frames: ffmpeg's rgb48le
+    /// Raw frames, in ffmpeg's rgb48le pixel format
     #[value(alias = "rgb48")]
     Rgb,
-    /// Raw frames: ffmpeg's yuv444p16le
+    /// Raw frames, in ffmpeg's yuv444p16le pixel format
     #[value(alias = "yuv444p16")]
     Yuv,
 }
@@ -45,23 +45,23 @@ pub struct Arguments {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
-    /// What to write [default: by the output's ending, or y4m on standard output]
+    /// The output format [default: from the output's extension, or y4m on standard output]
     #[arg(short = 'p', long, ignore_case = true)]
     format: Option<Format>,
 
-    /// How to separate the colour [default: ntsc2d or pal2d]
+    /// The decoder, which separates chroma from luma [default: ntsc2d for NTSC, otherwise pal2d]
     #[arg(short = 'f', long, ignore_case = true, value_parser = crate::cli::choice_parser::<Method>())]
     decoder: Option<Method>,
 
-    /// The first frame, counted from 1 as ld-chroma-decoder counts
+    /// The first frame to decode, counted from 1 as in ld-chroma-decoder
     #[arg(short, long, value_name = "FRAME", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
     start: u32,
 
-    /// How many frames [default: all the rest, or one for a PNG]
+    /// The number of frames to decode [default: to the end of the capture, or one for a PNG]
     #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]
     length: Option<u32>,
 
-    /// How many frames to work on at once [default: one for each core]
+    /// The number of worker threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_THREADS as i64))]
     threads: Option<u16>,
 }
@@ -114,7 +114,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     });
     let written = progress.position();
     drop(progress);
-    // A failure to tidy up is not the one worth reporting.
+    // If rolling back fails too, the decoding error is still the one to report.
     decoded.inspect_err(|_| drop(output.roll_back()))?;
     output.finish()?;
     if let Some(status) = interrupt.exit_status() {

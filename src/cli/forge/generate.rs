@@ -22,7 +22,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, about = "Make a test signal from flags or a project file", long_about = None)]
 pub struct Arguments {
-    /// A YAML project. Its keys have the names of these flags, and a flag overrides it
+    /// A YAML project file. Its keys have the same names as the flags, and a flag overrides its key
+    /// [default: use the flags alone]
     project: Option<PathBuf>,
     #[command(flatten)]
     flags: Settings,
@@ -31,7 +32,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
     let project = arguments.project.as_deref().map(load).transpose()?.unwrap_or_default();
     let stop = Stop::default();
-    // Until something is being written, a signal may as well just kill.
+    // Signal handlers are installed only after planning, because until then there is nothing to
+    // clean up.
     let plan = Plan::new(&ProjectSettings { flags: arguments.flags, ..project }, &stop, &|text| {
         reporter.warn(text)
     })?;
@@ -67,13 +69,14 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
     Ok(0)
 }
 
-/// A file that is no project at all was most likely meant as the input or the output.
+/// Loads a project. If that fails and the file is not named as YAML, the error adds a hint, because
+/// the user probably meant the file as the input or the output.
 fn load(path: &std::path::Path) -> Result<ProjectSettings> {
     let is_yaml = crate::files::has_extension(path, &["yaml", "yml"]);
     let hint = if is_yaml {
         ""
     } else {
-        "\na file named alone is a project; a picture needs --input, and the output -o"
+        "\na file given without a flag is read as a project; a picture needs --input, and the output needs -o"
     };
     ProjectSettings::load(path).map_err(|error| error.reworded(|error| format!("{error}{hint}")))
 }

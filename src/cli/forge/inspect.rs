@@ -10,7 +10,8 @@ use crate::files::is_standard_stream;
 use crate::inspect::{SourceKind, View, chosen_fields, inspect_as, page};
 use crate::{Error, Result};
 
-/// Apart from a failure to read the file, so that a script can tell the two.
+/// The exit status for a capture that fails `--strict`. It differs from the status for an
+/// unreadable file, so that a script can tell the two cases apart.
 const NOT_PASSED: u8 = 3;
 
 const EXAMPLES: &str = "\
@@ -26,43 +27,47 @@ pub struct Arguments {
     #[command(flatten)]
     capture: CaptureArguments,
 
-    /// Examine every field, not 250 spread through the file
+    /// Examine every field [default: 250 fields spread through the capture]
     #[arg(long)]
     all: bool,
 
-    /// Judge it by the limits of this medium [default: the one that it seems to be from]
+    /// The medium whose quality limits the capture is judged by [default: detected from the
+    /// capture]
     #[arg(long, ignore_case = true, value_name = "MEDIUM", value_parser = crate::cli::choice_parser::<SourceKind>())]
     limits: Option<SourceKind>,
 
-    /// Exit with status 3 if a measure is outside its limits or there is a problem
+    /// Exit with status 3 if any measurement is outside its limits or any problem is found,
+    /// whatever the verdict
     #[arg(long)]
     strict: bool,
 
-    /// Print JSON instead of the table
+    /// Print the report as JSON instead of text
     #[arg(long)]
     json: bool,
 
-    /// Also write a page with the picture, waveforms, a vectorscope and a spectrum
+    /// Also write an HTML report to this file, with the picture, waveforms, a vectorscope and a
+    /// spectrum
     #[arg(long, value_name = "REPORT")]
     html: Option<PathBuf>,
 
-    /// The frame for the page, counted from 1 [default: the middle one]
+    /// The frame that the HTML report shows, counted from 1 [default: the middle frame]
     #[arg(long, requires = "html", value_parser = clap::value_parser!(u32).range(1..))]
     frame: Option<u32>,
 
-    /// The frame lines whose waveforms the page shows [default: one of picture, and the test lines]
+    /// The frame lines whose waveforms the HTML report shows [default: one picture line, and the
+    /// test lines]
     #[arg(long, requires = "html", value_delimiter = ',', value_name = "LINE,…")]
     lines: Vec<usize>,
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
-    let is_page_printed = arguments.html.as_deref().is_some_and(is_standard_stream);
-    if is_page_printed && arguments.json {
+    let is_html_on_stdout = arguments.html.as_deref().is_some_and(is_standard_stream);
+    if is_html_on_stdout && arguments.json {
         return Err(Error::invalid(
             "the page and the JSON cannot both go to standard output; give --html a file",
         ));
     }
-    let reader = arguments.capture.open_whole(reporter)?;
+    let reader = arguments.capture.open_with_all_metadata(reporter)?;
     let mut html = None;
     if let Some(path) = &arguments.html {
         let frames = reader.frame_count();
@@ -83,7 +88,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     if arguments.json {
         let json = serde_json::to_string_pretty(&report).expect("a report is plain data");
         finish_printing(writeln!(io::stdout(), "{json}"))?;
-    } else if !is_page_printed {
+    } else if !is_html_on_stdout {
         finish_printing(io::stdout().write_all(report.to_string().as_bytes()))?;
     }
     Ok(if arguments.strict && !report.passed { NOT_PASSED } else { 0 })

@@ -27,7 +27,7 @@ Examples:
   tbcforge inspect bars.tbc
   tbcforge decode bars.tbc -o frame.png";
 
-/// Make PAL and NTSC test signals, with a known truth, for the ld-decode tools.
+/// Generate PAL and NTSC test signals for the ld-decode tools, and inspect or decode TBC files.
 #[derive(Parser)]
 #[command(name = "tbcforge", version, args_override_self = true, after_help = EXAMPLES)]
 struct Arguments {
@@ -42,9 +42,9 @@ struct Arguments {
 enum Command {
     /// Make a test signal from flags or a project file
     Generate(Box<generate::Arguments>),
-    /// Say what a TBC is, and whether it is sound
+    /// Measure a TBC, list its problems, and judge it good, fair or poor
     Inspect(inspect::Arguments),
-    /// Turn a TBC into a picture or a video
+    /// Decode a TBC to a picture or a video
     Decode(decode::Arguments),
     /// Read a TBC's data lines: disc codes, timecode, captions and test signals
     Vbi(vbi::Arguments),
@@ -79,7 +79,8 @@ pub fn main() -> ExitCode {
     }))
 }
 
-/// Every program of this package. Settings parse their own values, so their choices are added here.
+/// Returns the command line of every program in this package, for manuals and completions. Settings
+/// parse their own values, so clap does not know their choices until they are added here.
 fn programs() -> Vec<clap::Command> {
     let schema = settings::schema();
     let with_choices = |flag: Arg| {
@@ -109,7 +110,7 @@ fn ensure_not_a_terminal(output: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The index of the frame that a user counts as `number`.
+/// Converts a frame number counted from 1 to an index, checking that the capture has that frame.
 fn frame_index(number: u32, frames: u64) -> Result<u64> {
     match frames {
         0 => Err(Error::malformed("the capture holds no whole frame; check whatever made it")),

@@ -27,22 +27,24 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     capture: CaptureArguments,
-    /// Print JSON instead of a table
+    /// Print the data lines as JSON instead of a table
     #[arg(long)]
     json: bool,
-    /// Write a Daphne 1VBI file instead of the table
+    /// Write the LaserDisc codes to this Daphne 1VBI file instead of printing the table
     #[arg(long, value_name = "OUT")]
     daphne: Option<PathBuf>,
-    /// The first frame, counted from 1; fields keep their numbers in the whole file
+    /// The first frame to read, counted from 1; fields are still numbered from the start of the
+    /// capture [default: 1]
     #[arg(short, long, value_name = "FRAME", value_parser = value_parser!(u32).range(1..))]
     start: Option<u32>,
-    /// How many frames [default: all the rest]
+    /// The number of frames to read [default: to the end of the capture]
     #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]
     length: Option<u32>,
 }
 
 impl Arguments {
-    /// With neither flag, even a field that is part of no frame is read.
+    /// Returns the fields to read. Without `--start` or `--length` that is every field, even one
+    /// that is not part of a whole frame.
     fn fields(&self, reader: &Reader, reporter: &Reporter) -> Result<Range<u64>> {
         if self.start.is_none() && self.length.is_none() {
             return Ok(0..reader.field_count());

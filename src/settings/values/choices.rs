@@ -17,7 +17,8 @@ use crate::standard::{Sampling, SystemName};
 use crate::tbc::MetadataFormat;
 use crate::vbi::{Area, CrcOrder, DiscFormat};
 
-pub(super) fn offer(text: &str, names: &[String]) -> String {
+/// Words the advice for an unknown name: the nearest valid name, and then all of them.
+pub(super) fn suggest_names(text: &str, names: &[String]) -> String {
     format!(
         "the nearest is `{}`; use one of {}",
         nearest(text, names.iter().map(String::as_str)),
@@ -25,14 +26,14 @@ pub(super) fn offer(text: &str, names: &[String]) -> String {
     )
 }
 
-/// Lets each of these choices be a setting's value, with this placeholder in `--help`.
+/// Implements `SettingValue` for each of these `Choice` enums, with its placeholder for `--help`.
 macro_rules! as_values {
     ($($choice:ty = $placeholder:literal),* $(,)?) => {$(
         impl SettingValue for $choice {
             const PLACEHOLDER: &str = $placeholder;
 
             fn parse(text: &str) -> Result<Self, String> {
-                Choice::from_name(text).ok_or_else(|| offer(text, &Self::names()))
+                Choice::from_name(text).ok_or_else(|| suggest_names(text, &Self::names()))
             }
 
             fn schema() -> Value {
@@ -71,7 +72,7 @@ choices! {
     }
 }
 
-/// On or off. A `BARE` one's flag needs no value.
+/// An on-or-off value. If `BARE` is true, the flag can be given with no value, which means on.
 #[derive(Clone, Copy, Debug)]
 pub struct Boolean<const BARE: bool>(pub bool);
 
@@ -87,7 +88,7 @@ impl<const BARE: bool> SettingValue for Boolean<BARE> {
         match text.to_lowercase().as_str() {
             "on" | "true" | "yes" | "1" => Ok(Self(true)),
             "off" | "false" | "no" | "0" => Ok(Self(false)),
-            _ => Err(offer(text, &["on", "off", "true", "false"].map(String::from))),
+            _ => Err(suggest_names(text, &["on", "off", "true", "false"].map(String::from))),
         }
     }
 
@@ -129,7 +130,8 @@ impl SettingValue for Pattern {
         };
         let flat = || named().or_else(hexadecimal).or_else(percentages).map(Self::Flat);
         Choice::from_name(&text).or_else(flat).ok_or_else(|| {
-            offer(&text, &pattern_names()) + ", or a colour such as #ff8000, 50% or 75%,0%,0%"
+            suggest_names(&text, &pattern_names())
+                + ", or a colour such as #ff8000, 50% or 75%,0%,0%"
         })
     }
 
@@ -139,7 +141,7 @@ impl SettingValue for Pattern {
 }
 
 choices! {
-    /// Where the sound comes from.
+    /// Where the audio comes from.
     #[derive(Clone, Debug, PartialEq, Eq)]
     pub enum AudioChoice {
         None = "none",
@@ -154,20 +156,20 @@ choices! {
 }
 
 impl SettingValue for AudioChoice {
-    const PLACEHOLDER: &str = "SOUND";
+    const PLACEHOLDER: &str = "SOURCE";
 
     fn parse(text: &str) -> Result<Self, String> {
         Self::parse_os(text.as_ref())
     }
 
-    /// A word with no dot or slash in it is a slip, not a file.
+    /// A word with no dot or slash in it is treated as a misspelled choice, not as a file name.
     fn parse_os(text: &OsStr) -> Result<Self, String> {
         let word = text.to_string_lossy();
         let file =
             || (word == "-" || word.contains(['.', '/', '\\'])).then(|| Self::File(text.into()));
         Choice::from_name(&word)
             .or_else(file)
-            .ok_or_else(|| offer(&word, &Self::names()) + ", or a file such as music.wav")
+            .ok_or_else(|| suggest_names(&word, &Self::names()) + ", or a file such as music.wav")
     }
 
     fn schema() -> Value {

@@ -5,13 +5,14 @@ use std::ops::Range;
 use crate::choice::Choice;
 use serde_json::{Value, json};
 
-use super::choices::offer;
-use super::{OnOff, SettingValue, Whole};
+use super::choices::suggest_names;
+use super::{Integer, OnOff, SettingValue};
 use crate::choice::choices;
 use crate::vbi::{AudioMode, Biphase, Status, Timecode, VideoId};
 
-/// `N`, `A..B`, `A..` or `all`.
-pub(super) fn indices(text: &str) -> Option<Range<u64>> {
+/// Parses `N`, `A..B`, `A..` or `all`. Returns `None` if the text is malformed or the range is
+/// empty.
+pub(super) fn parse_index_range(text: &str) -> Option<Range<u64>> {
     let range = match text.split_once("..") {
         _ if text == "all" => 0..u64::MAX,
         Some((start, "")) => start.parse().ok()?..u64::MAX,
@@ -21,7 +22,7 @@ pub(super) fn indices(text: &str) -> Option<Range<u64>> {
     Some(range).filter(|range| !range.is_empty())
 }
 
-pub(super) fn parts(text: &str) -> impl Iterator<Item = &str> {
+pub(super) fn comma_separated(text: &str) -> impl Iterator<Item = &str> {
     text.split(',').map(str::trim)
 }
 
@@ -51,7 +52,7 @@ impl SettingValue for Timecode {
     }
 }
 
-/// Field lines.
+/// A list of line numbers within a field, counted from 1.
 #[derive(Clone, Debug)]
 pub struct Lines(pub Vec<usize>);
 
@@ -60,8 +61,8 @@ impl SettingValue for Lines {
     const TAKES_COMMAS: bool = true;
 
     fn parse(text: &str) -> Result<Self, String> {
-        parts(text)
-            .map(|part| Whole::<1, 313>::parse(part).map(|line| line.0 as usize))
+        comma_separated(text)
+            .map(|part| Integer::<1, 313>::parse(part).map(|line| line.0 as usize))
             .collect::<Result<_, _>>()
             .map(Self)
     }
@@ -86,19 +87,23 @@ impl SettingValue for Stops {
     const TAKES_COMMAS: bool = true;
 
     fn parse(text: &str) -> Result<Self, String> {
-        let numbers =
-            || parts(text).map(|part| part.parse().ok()).collect::<Option<_>>().map(Self::Pictures);
-        Choice::from_name(text)
-            .or_else(numbers)
-            .ok_or_else(|| offer(text, &Self::names()) + ", or picture numbers such as 100,250")
+        let numbers = || {
+            comma_separated(text)
+                .map(|part| part.parse().ok())
+                .collect::<Option<_>>()
+                .map(Self::Pictures)
+        };
+        Choice::from_name(text).or_else(numbers).ok_or_else(|| {
+            suggest_names(text, &Self::names()) + ", or picture numbers such as 100,250"
+        })
     }
 }
 
-/// A programme status code, or none.
+/// A LaserDisc programme status code, or `None` to write no status code.
 #[derive(Clone, Copy, Debug)]
-pub struct StatusWords(pub Option<Status>);
+pub struct StatusChoice(pub Option<Status>);
 
-impl SettingValue for StatusWords {
+impl SettingValue for StatusChoice {
     const PLACEHOLDER: &str = "WORDS";
     const TAKES_COMMAS: bool = true;
 
@@ -108,29 +113,29 @@ impl SettingValue for StatusWords {
         if text == "none" {
             return Ok(Self(None));
         }
-        let sound_named = |word: &str| {
+        let audio_mode_named = |word: &str| {
             AudioMode::NAMES.iter().find(|(name, _)| *name == word).map(|(_, mode)| *mode)
         };
-        if let Some(unknown) =
-            parts(&text).find(|word| !FLAGS.contains(word) && sound_named(word).is_none())
+        if let Some(unknown) = comma_separated(&text)
+            .find(|word| !FLAGS.contains(word) && audio_mode_named(word).is_none())
         {
             let known =
                 FLAGS.into_iter().chain(AudioMode::NAMES.map(|(name, _)| name)).chain(["none"]);
-            return Err(offer(unknown, &known.map(String::from).collect::<Vec<_>>()));
+            return Err(suggest_names(unknown, &known.map(String::from).collect::<Vec<_>>()));
         }
-        let mut sounds = parts(&text).filter_map(sound_named);
-        let sound = sounds.next().unwrap_or_default();
-        if sounds.next().is_some() {
-            return Err("it names two sound modes; keep one".into());
+        let mut audio_modes = comma_separated(&text).filter_map(audio_mode_named);
+        let sound = audio_modes.next().unwrap_or_default();
+        if audio_modes.next().is_some() {
+            return Err("it names two audio modes; keep one".into());
         }
         let [cx, eight_inch, second_side, teletext, copy_permitted] =
-            FLAGS.map(|flag| parts(&text).any(|word| word == flag));
+            FLAGS.map(|flag| comma_separated(&text).any(|word| word == flag));
         Ok(Self(Some(Status { cx, eight_inch, second_side, teletext, copy_permitted, sound })))
     }
 }
 
 choices! {
-    /// A family of test lines.
+    /// A set of vertical interval test signals.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum TestSet {
         Itu = "itu",
@@ -141,7 +146,7 @@ choices! {
     }
 }
 
-/// The families asked for, or nothing for the system's usual ones.
+/// The sets of test signals to write, or `None` for the system's usual sets.
 #[derive(Clone, Debug)]
 pub struct TestSets(pub Option<Vec<TestSet>>);
 
@@ -155,9 +160,10 @@ impl SettingValue for TestSets {
             return Ok(Self((!switch.0).then(Vec::new)));
         }
         let set = |part: &str| {
-            Choice::from_name(part).ok_or_else(|| offer(part, &TestSet::names()) + ", or on or off")
+            Choice::from_name(part)
+                .ok_or_else(|| suggest_names(part, &TestSet::names()) + ", or on or off")
         };
-        parts(text).map(set).collect::<Result<_, _>>().map(|sets| Self(Some(sets)))
+        comma_separated(text).map(set).collect::<Result<_, _>>().map(|sets| Self(Some(sets)))
     }
 
     fn schema() -> Value {
@@ -168,7 +174,7 @@ impl SettingValue for TestSets {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum VideoIdChoice {
     Off,
-    /// With the aspect ratio of the picture.
+    /// Write a Video ID that signals the picture's aspect ratio.
     On,
     Payload(u16),
 }
@@ -182,15 +188,15 @@ impl SettingValue for VideoIdChoice {
             "4:3" => Some(0),
             "16:9" => Some(VideoId::WIDESCREEN),
             "letterbox" => Some(VideoId::LETTERBOX),
-            number => Whole::<0, 0x3FFF>::parse(number).ok().map(|payload| payload.0 as u16),
+            number => Integer::<0, 0x3FFF>::parse(number).ok().map(|payload| payload.0 as u16),
         };
         let switch =
             || OnOff::parse(text).ok().map(|switch| if switch.0 { Self::On } else { Self::Off });
-        let cure = || {
-            offer(text, &["on", "off", "4:3", "16:9", "letterbox"].map(String::from))
+        let advice = || {
+            suggest_names(text, &["on", "off", "4:3", "16:9", "letterbox"].map(String::from))
                 + ", or 14 bits such as 0x20C0"
         };
-        payload.map(Self::Payload).or_else(switch).ok_or_else(cure)
+        payload.map(Self::Payload).or_else(switch).ok_or_else(advice)
     }
 
     fn schema() -> Value {
@@ -198,7 +204,7 @@ impl SettingValue for VideoIdChoice {
     }
 }
 
-/// A biphase word of the user's own.
+/// A biphase word that the user places on a line with the `word` setting.
 #[derive(Clone, Debug)]
 pub struct RawWord {
     pub fields: Range<u64>,
@@ -213,7 +219,7 @@ impl SettingValue for RawWord {
         let parse = || {
             let (fields, rest) = text.split_once(':')?;
             let (line, word) = rest.split_once('=')?;
-            let fields = indices(fields)?;
+            let fields = parse_index_range(fields)?;
             let word = match word.trim() {
                 "blank" => Biphase::BLANK,
                 "unreadable" => Biphase::UNREADABLE,

@@ -2,24 +2,24 @@
 
 use std::ops::Range;
 
-use super::data_lines::{indices, parts};
+use super::data_lines::{comma_separated, parse_index_range};
 use super::{Real, SettingValue};
 use crate::impair::{DropoutKind, Ghost, PlacedDropout};
 use crate::tbc::Dropout;
 
-/// From 0 to 1.
+/// A fraction from 0 to 1, which may be written as a percentage.
 #[derive(Clone, Copy, Debug)]
-pub struct Share(pub f64);
+pub struct Fraction(pub f64);
 
-impl SettingValue for Share {
-    const PLACEHOLDER: &str = "SHARE";
+impl SettingValue for Fraction {
+    const PLACEHOLDER: &str = "FRACTION";
 
     fn parse(text: &str) -> Result<Self, String> {
         let share = match text.strip_suffix('%') {
             Some(percent) => Real::<0, 100>::parse(percent.trim()).map(|percent| percent.0 / 100.0),
             None => Real::<0, 1>::parse(text).map(|share| share.0),
         };
-        share.map(Self).map_err(|_| "use a share such as 25% or 0.25".into())
+        share.map(Self).map_err(|_| "use a fraction such as 25% or 0.25".into())
     }
 
     fn schema() -> serde_json::Value {
@@ -27,7 +27,7 @@ impl SettingValue for Share {
     }
 }
 
-/// Which frames something happens to.
+/// The frames that a sequence fault affects: each with some probability, or those listed.
 #[derive(Clone, Debug)]
 pub enum FrameSelection {
     Chance(f64),
@@ -39,9 +39,10 @@ impl SettingValue for FrameSelection {
     const TAKES_COMMAS: bool = true;
 
     fn parse(text: &str) -> Result<Self, String> {
-        let listed = parts(text).map(indices).collect::<Option<_>>().map(Self::Listed);
+        let listed =
+            comma_separated(text).map(parse_index_range).collect::<Option<_>>().map(Self::Listed);
         listed
-            .or(Share::parse(text).ok().map(|share| Self::Chance(share.0)))
+            .or(Fraction::parse(text).ok().map(|share| Self::Chance(share.0)))
             .ok_or_else(|| "use a chance such as 2%, or frames such as 10,20..25".into())
     }
 }
@@ -77,10 +78,10 @@ impl SettingValue for PlacedDropout {
             let [fields, line, samples] = place.split(':').collect::<Vec<_>>()[..] else {
                 return None;
             };
-            let samples =
-                indices(samples).map(|samples| samples.start as usize..samples.end as usize)?;
+            let samples = parse_index_range(samples)
+                .map(|samples| samples.start as usize..samples.end as usize)?;
             Some(Self {
-                fields: indices(fields)?,
+                fields: parse_index_range(fields)?,
                 place: Dropout { field_line: line.parse().ok()?, samples },
                 kind,
             })

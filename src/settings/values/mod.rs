@@ -17,18 +17,19 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
-/// A value that reads the same in a flag and in a project file.
+/// A value that is written the same way in a flag and in a project file.
 pub trait SettingValue: Clone + Send + Sync + 'static {
-    /// What stands for it in `--help`.
+    /// The name that stands for the value in `--help`.
     const PLACEHOLDER: &str;
-    /// Whether its flag can stand alone.
+    /// Whether the flag can be given with no value.
     const IS_SWITCH: bool = false;
-    /// Whether a word after its flag is left for the project's name, so that a value needs `=`.
+    /// Whether the flag's value must be attached with `=`, so that a separate word after the flag
+    /// is taken as the project file.
     const NEEDS_EQUALS: bool = false;
-    /// Whether it has parts, which a project file may give as a list.
+    /// Whether the value has comma-separated parts, which a project file may give as a list.
     const TAKES_COMMAS: bool = false;
 
-    /// The error says what would do instead.
+    /// Parses the value. The error message says what would be accepted.
     fn parse(text: &str) -> Result<Self, String>;
 
     fn parse_os(text: &OsStr) -> Result<Self, String> {
@@ -56,11 +57,11 @@ impl SettingValue for PathBuf {
     }
 }
 
-/// The word that `text` is most likely a slip for.
+/// Returns the word that `text` is most likely a misspelling of.
 pub fn nearest<'a>(text: &str, words: impl Iterator<Item = &'a str>) -> &'a str {
     let text: String = text.to_lowercase().chars().take(64).collect();
-    let likeness = |word: &str| {
+    let similarity = |word: &str| {
         strsim::normalized_damerau_levenshtein(&text, word) + strsim::jaro_winkler(&text, word)
     };
-    words.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+    words.max_by(|a, b| similarity(a).total_cmp(&similarity(b))).unwrap_or_default()
 }

@@ -6,13 +6,13 @@ use super::SettingValue;
 use crate::picture::{FrameFormat, Size};
 use crate::standard::Rate;
 
-/// The longest run: over three days, and 14 TB.
+/// The most frames in a run. This is over three days of video, or 14 TB.
 pub const MAX_FRAMES: i64 = 10_000_000;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Whole<const MIN: i64, const MAX: i64>(pub i64);
+pub struct Integer<const MIN: i64, const MAX: i64>(pub i64);
 
-impl<const MIN: i64, const MAX: i64> SettingValue for Whole<MIN, MAX> {
+impl<const MIN: i64, const MAX: i64> SettingValue for Integer<MIN, MAX> {
     const PLACEHOLDER: &str = "N";
 
     fn parse(text: &str) -> Result<Self, String> {
@@ -55,16 +55,16 @@ impl<const MIN: i64, const MAX: i64> SettingValue for Real<MIN, MAX> {
 
 /// A length of time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Seconds {
+pub enum TimeSpan {
     Plain(f64),
-    /// `HH:MM:SS:FF`, whose seconds are counted in whole frames, as timecode counts them.
+    /// `HH:MM:SS:FF`. As in timecode, each second is a whole number of frames, such as 30 for NTSC.
     Timecode {
         seconds: u64,
         frames: u64,
     },
 }
 
-impl Seconds {
+impl TimeSpan {
     pub fn frames(self, rate: Rate) -> Result<u64, String> {
         let per_second = rate.nominal();
         match self {
@@ -78,7 +78,7 @@ impl Seconds {
     }
 }
 
-impl SettingValue for Seconds {
+impl SettingValue for TimeSpan {
     const PLACEHOLDER: &str = "TIME";
 
     fn parse(text: &str) -> Result<Self, String> {
@@ -109,11 +109,11 @@ impl SettingValue for Seconds {
             }
             ref parts => clock(parts).filter(|_| parts.len() < 4).map(Self::Plain),
         };
-        let is_nothing = |time: &Self| {
+        let is_zero = |time: &Self| {
             matches!(time, Self::Plain(0.0) | Self::Timecode { seconds: 0, frames: 0 })
         };
         parsed
-            .filter(|time| !is_nothing(time))
+            .filter(|time| !is_zero(time))
             .ok_or_else(|| "use a time such as 90, 1.5s, 2m, 1h, 1:30:00 or 00:00:10:12".into())
     }
 
@@ -153,7 +153,7 @@ impl SettingValue for FrameRange {
     fn parse(text: &str) -> Result<Self, String> {
         let bound = |text: &str| match text.trim() {
             "" => Some(None),
-            text => Whole::<0, MAX_FRAMES>::parse(text).ok().map(|frame| Some(frame.0 as u64)),
+            text => Integer::<0, MAX_FRAMES>::parse(text).ok().map(|frame| Some(frame.0 as u64)),
         };
         let range = text.split_once("..").and_then(|(start, end)| {
             Some(Self { start: bound(start)?.unwrap_or(0), end: bound(end)? })

@@ -14,7 +14,8 @@ pub struct SampleRate {
 impl SettingValue for SampleRate {
     const PLACEHOLDER: &str = "MHZ";
 
-    /// No rate in range is also in range in another unit, so the unit need not be given.
+    /// Accepts MHz, kHz or Hz. A number can be in range in only one of those, so the unit is
+    /// optional.
     fn parse(text: &str) -> Result<Self, String> {
         let text = text.to_lowercase();
         let number = text.trim_end_matches(|letter| "mkhzsp/ ".contains(letter));
@@ -34,11 +35,11 @@ impl SettingValue for SampleRate {
     }
 }
 
-/// A speed error, whose rate is `USUAL_HZ` unless it is given.
+/// Wow or flutter. Its rate is `DEFAULT_HZ` unless the user gives one.
 #[derive(Clone, Copy, Debug)]
-pub struct SpeedError<const USUAL_HZ: u8>(pub SpeedVariation);
+pub struct SpeedError<const DEFAULT_HZ: u8>(pub SpeedVariation);
 
-impl<const USUAL_HZ: u8> SettingValue for SpeedError<USUAL_HZ> {
+impl<const DEFAULT_HZ: u8> SettingValue for SpeedError<DEFAULT_HZ> {
     const PLACEHOLDER: &str = "PERCENT[,HZ]";
     const TAKES_COMMAS: bool = true;
 
@@ -46,8 +47,9 @@ impl<const USUAL_HZ: u8> SettingValue for SpeedError<USUAL_HZ> {
         let parse = || {
             let (peak, hz) =
                 text.split_once(',').map_or((text, None), |(peak, hz)| (peak, Some(hz)));
-            let hz = hz
-                .map_or(Ok(USUAL_HZ.into()), |hz| Real::<0, 2000>::parse(hz.trim()).map(|hz| hz.0));
+            let hz = hz.map_or(Ok(DEFAULT_HZ.into()), |hz| {
+                Real::<0, 2000>::parse(hz.trim()).map(|hz| hz.0)
+            });
             let peak_percent = Real::<0, 5>::parse(peak.trim().trim_end_matches('%')).ok()?.0;
             Some(Self(SpeedVariation { peak_percent, hz: hz.ok().filter(|hz| *hz >= 0.001)? }))
         };
@@ -55,7 +57,7 @@ impl<const USUAL_HZ: u8> SettingValue for SpeedError<USUAL_HZ> {
     }
 }
 
-/// Placed as a dropout is, but of no kind.
+/// A loss of RF. Its position is written like a dropout's, but it takes no `=kind`.
 #[derive(Clone, Debug)]
 pub struct PlacedLoss(pub PlacedDropout);
 

@@ -5,7 +5,8 @@ use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use crate::common::{Folder, Says};
 use crate::{folder, words};
 
-/// How far a channel of `name` is from a sine wave that starts at time 0, at worst.
+/// Returns the largest difference between a channel of `name` and a sine wave that starts at time
+/// 0.
 pub fn error_from_tone(folder: &Folder, name: &str, channel: usize, hz: f64, peak: f64) -> f64 {
     let samples = words(&folder.read(name));
     let error = |(index, &code): (usize, &u16)| {
@@ -45,7 +46,7 @@ fn tones_land_on_their_channels_and_the_metadata_counts_every_sample() {
 }
 
 #[test]
-fn silence_sweep_and_noise_are_what_they_say() {
+fn silence_is_zero_the_sweep_rises_and_noise_follows_the_seed() {
     let folder = folder();
     let left = |flags: &str| -> Vec<i16> {
         folder.run(&format!("generate --frames 126 {flags} -o /dev/null --wav x.wav")).success();
@@ -122,17 +123,17 @@ fn a_wav_of_any_usual_form_keeps_its_pitch_level_and_timing() {
 fn a_captures_own_pcm_is_carried_over_unchanged() {
     let folder = folder();
     folder.run("generate --frames 3 --audio noise -o capture.tbc").success();
-    let sound = folder.read("capture.pcm");
-    folder.write("cut.PCM", [&sound[..], &[7]].concat());
+    let audio = folder.read("capture.pcm");
+    folder.write("cut.PCM", [&audio[..], &[7]].concat());
     for name in ["capture.pcm", "cut.PCM"] {
         folder.run(&format!("generate --frames 3 --audio {name} -o x.tbc")).success();
-        assert!(folder.read("x.pcm") == sound, "{name}");
+        assert!(folder.read("x.pcm") == audio, "{name}");
     }
     folder.run("generate --audio x.pcm -o x.tbc").code(1).says(&["are the same file"]);
 }
 
 #[test]
-fn sound_that_cannot_be_had_is_refused() {
+fn an_unusable_audio_source_is_refused() {
     let folder = folder();
     folder.run("generate --audio tnoe -o x.tbc").code(2).says(&["nearest is `tone`"]);
     folder.run("generate --audio missing.wav -o x.tbc").code(1).says(&["cannot open missing.wav"]);
