@@ -69,12 +69,6 @@ pub fn sections(
     for (index, settings) in section_settings.iter().enumerate() {
         let is_last = index + 1 == section_settings.len();
         let mut section = Section::new(settings, start, context)?;
-        if let Some(input) =
-            settings.input.as_ref().filter(|input| is_standard_stream(&input.value))
-            && sections.iter().flat_map(Section::files).any(|path| is_standard_stream(&path))
-        {
-            return Err(input.refuse("only one section can read standard input; use a file"));
-        }
         let left = total.map(|total| total.saturating_sub(start));
         if is_last && left.is_some() {
             section.frames = left;
