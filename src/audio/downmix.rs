@@ -1,4 +1,4 @@
-//! The one downmix, from any set of channels to stereo.
+//! Mixes any set of channels down to stereo. Every audio source uses this downmix.
 
 use std::f32::consts::FRAC_1_SQRT_2 as HALF_POWER;
 
@@ -34,7 +34,7 @@ const SPEAKERS: [StereoSample; 18] = [
 /// The gains of each channel into left and right, scaled so that the sums cannot clip. A `mask` of
 /// 0 stands for the usual layout of that many channels.
 pub fn gains(channels: u16, mask: u32) -> Vec<StereoSample> {
-    // Programs disagree on which speaker a mono file names.
+    // Ignore a mono file's mask, because programs disagree on which speaker it should name.
     if channels == 1 {
         return vec![[1.0; 2]];
     }
@@ -48,7 +48,8 @@ pub fn gains(channels: u16, mask: u32) -> Vec<StereoSample> {
     gains.iter().map(|gains| gains.map(|gain| gain / loudest)).collect()
 }
 
-/// Stereo, 3.0, quadraphonic, 5.0, 5.1, 6.1 and 7.1, which FLAC also assumes.
+/// The default masks for stereo, 3.0, quadraphonic, 5.0, 5.1, 6.1 and 7.1. FLAC assumes the same
+/// layouts.
 fn usual_mask(channels: u16) -> u32 {
     match channels {
         2 => 0x3,

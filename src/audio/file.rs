@@ -1,4 +1,4 @@
-//! Audio from a file or a pipe: a WAV directly, and anything else through ffmpeg.
+//! Reads audio from a file or a pipe. WAV is read directly, and other formats through ffmpeg.
 
 use std::io::{self, Read};
 use std::path::Path;
@@ -16,9 +16,9 @@ use crate::files::has_extension;
 use crate::pipeline::Stop;
 use crate::{Error, Result};
 
-/// Stereo at the rate asked for, followed by endless silence.
+/// A source of stereo audio at the requested rate. After its end, it gives silence.
 pub struct AudioFile {
-    /// Nothing if the run was stopped while the file was being opened.
+    /// `None` if the run was stopped while the file was being opened.
     source: Option<Source>,
     resampler: Resampler,
     position: u64,
@@ -27,7 +27,8 @@ pub struct AudioFile {
 struct Source {
     samples: WavSamples,
     ffmpeg: Option<FfmpegProcess>,
-    /// Pairs of silence still to come before the first sample. If negative, samples to leave out.
+    /// The number of silent pairs still to output before the first sample. If negative, it is the
+    /// number of pairs to skip.
     delay: i64,
     /// A pipe's contents, saved for ffmpeg.
     _saved: Option<NamedTempFile>,
@@ -46,11 +47,11 @@ impl AudioFile {
         if is_empty {
             return Err(Error::malformed(format!("{name} is empty; check whatever made it")));
         }
-        let mut recorded = Recorded { input, bytes: Vec::new() };
-        let reason = match WavHeader::read(&mut recorded, length) {
+        let mut saved_input = SavedInput { input, bytes: Vec::new() };
+        let reason = match WavHeader::read(&mut saved_input, length) {
             Ok(header) => {
                 return Self::of_samples(
-                    WavSamples::new(recorded.input, header),
+                    WavSamples::new(saved_input.input, header),
                     &name,
                     track,
                     rate_hz,
@@ -59,7 +60,7 @@ impl AudioFile {
             Err(reason) => reason,
         };
         let is_reopenable = length.is_some() && !crate::files::is_device(path);
-        let saved = (!is_reopenable).then(|| recorded.save()).transpose()?;
+        let saved = (!is_reopenable).then(|| saved_input.save()).transpose()?;
         let opened = Track::open(saved.as_ref().map_or(path, NamedTempFile::path), track, stop);
         let opened = opened.map_err(|error| {
             error
@@ -68,7 +69,7 @@ impl AudioFile {
         Ok(Self::new(opened.map(|track| Source::of_track(track, saved)), rate_hz))
     }
 
-    /// A video's own track.
+    /// Opens an audio track of a video file.
     pub fn open_track(path: &Path, track: &TrackChoice, rate_hz: f64, stop: &Stop) -> Result<Self> {
         Ok(Self::new(
             Track::open(path, track, stop)?.map(|track| Source::of_track(track, None)),
@@ -96,7 +97,8 @@ impl AudioFile {
         Self { source, resampler: Resampler::new(ratio), position: 0 }
     }
 
-    /// Fills `pairs` from sample `start`, which never goes back.
+    /// Fills `pairs`, beginning at sample `start`. `start` must not be before the end of the
+    /// previous call.
     pub fn fill(
         &mut self,
         start: u64,
@@ -134,23 +136,24 @@ impl Source {
         self.delay -= silence.len() as i64;
         self.samples.fill(pairs, warn)?;
         if let Some(mut ffmpeg) = self.ffmpeg.take_if(|_| self.samples.has_ended) {
-            ffmpeg.finish()?.inspect(|complaint| warn(complaint));
+            ffmpeg.finish()?.inspect(|warning| warn(warning));
         }
         Ok(())
     }
 }
 
 /// Keeps what is read from a pipe, in case it turns out not to be a plain WAV file.
-struct Recorded {
+struct SavedInput {
     input: Input,
     bytes: Vec<u8>,
 }
 
-impl Recorded {
+impl SavedInput {
     const MAX_HEADER_BYTES: usize = 64 << 20;
     const MAX_SAVED_BYTES: u64 = 8 << 30;
 
-    /// ffmpeg needs a file that it can look through before it decodes.
+    /// Saves the whole input to a temporary file, because the file is probed before ffmpeg decodes
+    /// it.
     fn save(self) -> Result<NamedTempFile> {
         let name = self.input.name().to_owned();
         let failure = |cause| Error::io("save", format!("{name} as a temporary file"), cause);
@@ -166,7 +169,7 @@ impl Recorded {
     }
 }
 
-impl Read for Recorded {
+impl Read for SavedInput {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.bytes.len() > Self::MAX_HEADER_BYTES {
             return Ok(0);

@@ -1,4 +1,4 @@
-//! Sound in and out. Everything is stereo, with full scale at ±1.
+//! Reads, generates and encodes audio. All audio is stereo, with full scale at ±1.
 
 mod clock;
 mod downmix;
@@ -14,7 +14,7 @@ pub use file::AudioFile;
 pub use synth::{Synth, Wave};
 pub use track::{TrackChoice, ensure_track};
 
-/// Left and right.
+/// The left and right samples at one instant, also called a pair.
 pub type StereoSample = [f32; 2];
 
 /// Appends signed little-endian samples of `bits` bits.

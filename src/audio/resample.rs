@@ -9,10 +9,11 @@ use super::StereoSample;
 use crate::Result;
 
 pub struct Resampler {
-    /// Nothing if the rates are equal.
+    /// `None` if the input and output rates are equal.
     filter: Option<Fft<f32>>,
-    /// Resampled pairs not yet taken, and how many of those to come are only the filter's delay.
+    /// Resampled pairs that have not yet been returned.
     ready: VecDeque<StereoSample>,
+    /// How many output pairs must still be discarded to cancel the filter's delay.
     delay: usize,
 }
 
@@ -21,7 +22,8 @@ impl Resampler {
     pub fn new(ratio: f64) -> Self {
         let (pairs_out, pairs_in) = nearest_fraction(ratio);
         let filter = (pairs_in != pairs_out).then(|| {
-            // A block is about 1024 pairs at the lower rate, unless that is huge at the higher one.
+            // A block is about 1024 pairs at the lower rate, unless that would make it huge at the
+            // higher rate.
             let block = (1024.0 / ratio.min(1.0)).min(1e6 / ratio.max(1.0)) as usize;
             let window = WindowFunction::BlackmanHarris2;
             Fft::new_custom(pairs_in, pairs_out, block, 1, 2, window, FixedSync::Both)

@@ -1,4 +1,4 @@
-//! Sound that needs no file. Each sample is a function of its position.
+//! Generated audio. Each sample depends only on its position.
 
 use std::f64::consts::TAU;
 
@@ -10,7 +10,7 @@ pub enum Wave {
     /// Left and right frequencies in Hz.
     Tone([f64; 2]),
     Sweep,
-    /// White, and different in each channel.
+    /// White noise that is different in each channel.
     Noise {
         seed: u64,
     },
@@ -28,7 +28,7 @@ impl Synth {
     const SWEEP_HZ: [f64; 2] = [20.0, 20_000.0];
     const SWEEP_S: u64 = 5;
 
-    /// Fills `pairs` from sample `start` of the sound.
+    /// Fills `pairs`, beginning at sample `start`.
     pub fn fill(&self, start: u64, pairs: &mut [StereoSample]) {
         let peak = 10_f64.powf(self.peak_dbfs / 20.0);
         let rate_hz = f64::from(self.rate_hz);

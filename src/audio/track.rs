@@ -23,26 +23,28 @@ pub enum TrackChoice {
 pub struct Track {
     pub samples: WavSamples,
     pub ffmpeg: FfmpegProcess,
-    /// How long after the start of the file its first sample is due.
+    /// The time from the start of the file to the track's first sample.
     pub start_s: f64,
 }
 
 impl Track {
-    /// ffmpeg only decodes. The channels and the rate come over as they are, so that a track gets
-    /// the same downmix and resampling as a WAV file.
+    /// Starts decoding a track. ffmpeg leaves its channels and sample rate unchanged, so that it
+    /// gets the same downmix and resampling as a WAV file. Returns `None` if the run is stopped.
     pub fn open(path: &Path, choice: &TrackChoice, stop: &Stop) -> Result<Option<Self>> {
         let probe = Probe::of(path)?;
         let stream = choose(&probe, path, choice)?;
         let map = format!("-map 0:{} -c:a pcm_f32le", stream.index);
-        // This fills gaps in the timestamps. If the layout changes part-way, as it does in
-        // broadcasts, ffmpeg mixes it to the first one, and must not clip.
+        // This filter fills gaps in the timestamps. If the channel layout changes part-way, as it
+        // does in broadcasts, ffmpeg remixes to the first layout, and `rematrix_maxval` stops that
+        // from clipping.
         let filter = "aresample=async=1:min_hard_comp=0.04:rematrix_maxval=1";
         let (mut ffmpeg, mut input) = probe.decode(&format!("{map} -af {filter} -f wav"), stop)?;
         let mut header = match WavHeader::read(&mut input, None) {
             Ok(header) => header,
             Err(_) if stop.is_requested() => return Ok(None),
             Err(reason) => {
-                // ffmpeg may still be writing, and would wait for this end of the pipe.
+                // Close the pipe first. ffmpeg may still be writing, and would block until it is
+                // read.
                 drop(input);
                 let name = path.display();
                 let unusable =
@@ -54,7 +56,8 @@ impl Track {
                     .unwrap_or(Error::unsupported(unusable)));
             }
         };
-        // Where the file states no layout, ffmpeg's guess differs from the one made for a WAV file.
+        // If the file states no layout, discard ffmpeg's guess, which differs from our default for
+        // a WAV file.
         if matches!(stream.channel_layout.as_str(), "" | "unknown") {
             header.channel_mask = 0;
         }
@@ -102,7 +105,7 @@ fn choose<'a>(probe: &'a Probe, path: &Path, choice: &TrackChoice) -> Result<&'a
     best.map(|(_, track)| track).ok_or_else(|| {
         if tracks.is_empty() {
             return Error::invalid(format!(
-                "ffmpeg finds no sound in {name}; choose another audio"
+                "ffmpeg finds no audio in {name}; choose another audio source"
             ));
         }
         let describe = |(number, track): (usize, &Stream)| match track.language() {

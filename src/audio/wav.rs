@@ -12,7 +12,8 @@ pub struct WavSamples {
     header: WavHeader,
     gains: Vec<StereoSample>,
     bytes_read: u64,
-    /// Whether 24-bit samples sit in the low bytes of 32, once the samples have shown which.
+    /// Whether 24-bit samples are in the low three bytes of each 32-bit word. `None` until the
+    /// samples show which alignment the file uses.
     is_low_aligned: Option<bool>,
     pub has_ended: bool,
 }
@@ -26,7 +27,7 @@ impl WavSamples {
         Self { input, header, gains, bytes_read: 0, is_low_aligned, has_ended: false }
     }
 
-    /// A `.pcm` as ld-decode writes it, which has no header.
+    /// Reads a `.pcm` file as ld-decode writes it, with no header.
     pub fn of_pcm(input: Input) -> Self {
         let spec = WavSpec {
             channels: 2,
@@ -63,7 +64,7 @@ impl WavSamples {
         Ok(())
     }
 
-    /// Up to `count` bytes of samples.
+    /// Reads up to `count` bytes of samples.
     fn read(&mut self, count: usize, warn: &dyn Fn(&str)) -> Result<Vec<u8>> {
         if self.has_ended {
             return Ok(Vec::new());
@@ -73,7 +74,8 @@ impl WavSamples {
         let filled = self.input.fill(&mut bytes)?;
         let is_cut_short = filled < bytes.len() && self.header.data_bytes.is_some();
         bytes.truncate(filled);
-        // A size of 0 is true if another chunk follows at once.
+        // A data size of 0 usually means unknown, but the data really is empty if another chunk
+        // follows immediately.
         if self.bytes_read == 0
             && [b"LIST", b"id3 ", b"JUNK"].iter().any(|name| bytes.starts_with(*name))
         {
@@ -92,15 +94,17 @@ impl WavSamples {
         Ok(bytes)
     }
 
-    /// Whether what follows the samples is more of them, rather than a chunk or a tag with a name.
+    /// Whether more samples follow the length stated in the header, rather than a named chunk or
+    /// tag.
     fn has_uncounted_samples(&mut self) -> Result<bool> {
         let mut next = [0; 16];
         let is_more = self.header.data_bytes.is_some() && self.input.fill(&mut next)? == next.len();
         Ok(is_more && !next[..4].windows(3).any(|name| name.iter().all(u8::is_ascii_alphanumeric)))
     }
 
-    /// The format puts 24 valid bits at the top of 32, but ALSA's recorder and some libraries put
-    /// them at the bottom. The first samples that fit only one of the two settle it.
+    /// Returns whether the samples are low-aligned. The WAV format puts 24 valid bits at the top of
+    /// a 32-bit word, but ALSA's recorder and some libraries put them at the bottom. The first
+    /// samples that fit only one of the two alignments decide it.
     fn find_alignment(&mut self, bytes: &[u8]) -> bool {
         if self.is_low_aligned.is_none() {
             let samples = || bytes.as_chunks::<4>().0.iter();
@@ -121,7 +125,8 @@ impl WavSamples {
             SampleFormat::Int => i32::read(&mut sample, format, bytes, bits)
                 .map(|code| code as f32 / (1_u32 << (bits - 1)) as f32),
         };
-        // One wild float would spread through a whole block of the resampler.
+        // Replace huge or NaN samples with silence, because one would spread through a whole block
+        // of the resampler.
         level.ok().filter(|level| level.abs() < 1e6).unwrap_or(0.0)
     }
 }

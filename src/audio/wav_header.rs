@@ -1,6 +1,7 @@
-//! The header of a WAV file, as recorders and pipes really write it.
+//! Parses WAV headers, including the irregular ones that recorders and pipes write.
 //!
-//! hound's own reader drops the channel mask, and takes neither RF64 nor a stream of unknown length.
+//! hound's own reader discards the channel mask, and accepts neither RF64 nor a stream of unknown
+//! length.
 
 use std::io::{self, Read};
 
@@ -14,7 +15,7 @@ pub struct WavHeader {
     /// Which speakers the channels are for, or 0 if the file does not say.
     pub channel_mask: u32,
     pub is_extensible: bool,
-    /// Nothing if the samples run to the end of the file.
+    /// The length of the sample data, or `None` if it runs to the end of the file.
     pub data_bytes: Option<u64>,
 }
 
@@ -26,8 +27,8 @@ impl WavHeader {
             && head.get(8..12) == Some(b"WAVE")
     }
 
-    /// Reads up to the first sample. `file_bytes` is nothing for a pipe. The error is a reason that
-    /// completes "this is not a plain WAV file".
+    /// Reads up to the first sample. `file_bytes` is the file's length, or `None` for a pipe. The
+    /// error explains why this is not a plain WAV file, and is shown as part of a longer message.
     pub fn read(reader: &mut impl Read, file_bytes: Option<u64>) -> Result<Self, String> {
         let cut_short = |_| "its header is cut short".to_owned();
         let mut head = [0; Self::SIGNATURE_BYTES];
@@ -108,7 +109,8 @@ impl WavHeader {
 
 /// The length of the samples, from the 32-bit size in the header and the bytes `left` in the file.
 fn data_bytes(size: u64, left: Option<u64>) -> Option<u64> {
-    // A program that cannot go back to the header leaves 0, or a size of about 2 or 4 GiB.
+    // A program that cannot seek back to update the header leaves a size of 0, or of about 2 or
+    // 4 GiB.
     let is_huge = (0x7FFF_0000..=0x8001_0000).contains(&size) || size >= 0xFFFF_0000;
     match left {
         _ if size == 0 || size == u64::from(u32::MAX) => None,

@@ -14,7 +14,7 @@ pub struct Cpu {
 impl Cpu {
     const VARIABLE: &str = "TBCFORGE_CPU";
 
-    /// Every level that this processor offers, slowest first.
+    /// Every instruction set that this processor supports, slowest first.
     pub fn available() -> Vec<Self> {
         let best = Level::new();
         #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -35,14 +35,14 @@ impl Cpu {
         if found.is_empty() {
             found.push(cpu("portable", best));
         } else {
-            // What a processor with none of those would run.
+            // Tests also cover the code that runs on a processor with none of these.
             #[cfg(test)]
             found.insert(0, cpu("portable", Level::fallback()));
         }
         found
     }
 
-    /// The best level, unless `TBCFORGE_CPU` names a lower one.
+    /// The fastest instruction set, unless `TBCFORGE_CPU` names another.
     pub fn from_environment() -> Result<Self> {
         let available = Self::available();
         let wanted = std::env::var_os(Self::VARIABLE).unwrap_or_default();
@@ -61,14 +61,14 @@ impl Cpu {
         self.name
     }
 
-    /// For `fearless_simd::dispatch!`.
+    /// The level to pass to `fearless_simd::dispatch!`.
     pub(crate) fn level(self) -> Level {
         self.level
     }
 }
 
-/// Asks for `samples[index]` to be brought into cache, if there is one. Elsewhere than on x86-64
-/// this is left to the processor.
+/// Asks the processor to load `samples[index]` into cache. An index out of range is harmless. This
+/// does nothing except on x86-64.
 #[inline(always)]
 #[allow(unsafe_code)]
 pub fn prefetch(_samples: &[u16], _index: usize) {

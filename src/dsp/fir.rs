@@ -6,7 +6,8 @@ use super::sinc;
 
 /// A centred, symmetric filter.
 ///
-/// Both ways of running it add the products from left to right, unfused, so they agree to the bit.
+/// The scalar `at` and the vectorised [`Self::run`] both add the products from left to right,
+/// without fused multiply-adds, so their results are identical.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fir {
     taps: Vec<f64>,
@@ -22,7 +23,7 @@ impl Fir {
         Self { taps }
     }
 
-    /// A Hann-windowed sinc with a gain of 1 at DC. The cut-off is a share of the sample rate.
+    /// A Hann-windowed sinc with a gain of 1 at DC. `cutoff` is a fraction of the sample rate.
     pub fn low_pass(cutoff: f64, reach: usize) -> Self {
         let tap = |distance: usize| {
             let x = distance as f64;
@@ -39,12 +40,12 @@ impl Fir {
         self.taps.len() / 2
     }
 
-    /// The tap this far from the centre, which is 0 out of reach.
+    /// The tap at `distance` from the centre, or 0 beyond the filter's reach.
     pub fn tap(&self, distance: usize) -> f64 {
         self.taps.get(self.reach() + distance).copied().unwrap_or(0.0)
     }
 
-    /// The gain at a frequency given as a share of the sample rate.
+    /// The gain at a frequency given as a fraction of the sample rate.
     pub fn gain_db(&self, cycles_per_sample: f64) -> f64 {
         let angle =
             |i: usize| std::f64::consts::TAU * cycles_per_sample * (i as f64 - self.reach() as f64);
@@ -60,11 +61,11 @@ impl Fir {
         taps.fold(0.0, |sum, (i, tap)| sum + tap * sample(i).unwrap_or(&0.0))
     }
 
-    /// Fills `output` from `input`, which starts [`Self::reach`] samples earlier and ends at
-    /// least as many later.
+    /// Filters `input` into `output`. The input must start [`Self::reach`] samples before the
+    /// output, and end at least that many samples after it.
     #[inline(always)]
     pub fn run<S: Simd>(&self, simd: S, input: &[f64], output: &mut [f64]) {
-        // Enough independent sums to hide the latency of an addition.
+        // Several independent sums hide the latency of each addition.
         const SUMS: usize = 4;
         let lanes = S::f64s::LEN;
         let step = SUMS * lanes;

@@ -1,4 +1,4 @@
-//! The pulse shaper.
+//! Pulses with shaped edges.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -9,7 +9,7 @@ pub struct Gate {
     pub start_s: f64,
     /// The middle of the falling edge.
     pub end_s: f64,
-    /// Half the whole length of an edge.
+    /// Half the duration of an edge, which runs from 0 to 100 %.
     pub half_edge_s: f64,
 }
 
@@ -28,12 +28,13 @@ impl Gate {
         Self::new(middle_s - width_s / 2.0, middle_s + width_s / 2.0, width_s / 2.0)
     }
 
-    /// A raised cosine spends 2·asin(0.8)/π of its length between 10 % and 90 %.
+    /// Converts a rise time to `half_edge_s`. A raised cosine spends 2·asin(0.8)/π of its duration
+    /// between 10 % and 90 %.
     pub const fn half_edge_for(rise_s: f64) -> f64 {
         rise_s / 0.590_334_470_601_733 / 2.0
     }
 
-    /// The times outside which it is 0.
+    /// The time range outside which the pulse is 0.
     pub fn extent_s(self) -> std::ops::Range<f64> {
         self.start_s - self.half_edge_s..self.end_s + self.half_edge_s
     }

@@ -12,7 +12,8 @@ pub use gate::Gate;
 pub use random::Random;
 pub use resample::{Taps, lanczos, sinc};
 
-/// Adding 2²³ leaves the rounded value in the low bits, which vectorises where a cast does not.
+/// Clamps and rounds a value to a 16-bit code. Adding 2²³ leaves the rounded value in the float's
+/// low bits; unlike a cast, this vectorises.
 #[inline(always)]
 pub fn nearest_code(value: f32) -> u16 {
     (value.clamp(0.0, 65535.0) + 8_388_608.0).to_bits() as u16

@@ -1,7 +1,8 @@
-//! Random numbers that depend on a key and nothing else, so scheduling cannot change them.
+//! Random numbers that depend only on a key, so that thread scheduling cannot change them.
 
-/// SplitMix64 (Steele, Lea and Flood, 2014). It is written out here because the stream for a seed
-/// must never change, and because any number in it can be computed without those before.
+/// SplitMix64 (Steele, Lea and Flood, 2014). It is implemented here because the stream for a seed
+/// must never change, and because any number in the stream can be computed without the earlier
+/// ones.
 #[derive(Clone, Debug)]
 pub struct Random(u64);
 

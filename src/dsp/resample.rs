@@ -10,7 +10,7 @@ pub fn lanczos(distance: f64, lobes: f64) -> f64 {
     if distance.abs() < lobes { sinc(distance) * sinc(distance / lobes) } else { 0.0 }
 }
 
-/// The weights that make one output from a run of inputs.
+/// The weights that compute one output from consecutive inputs, starting at index `first`.
 #[derive(Clone, Debug)]
 pub struct Taps {
     pub first: usize,
@@ -18,8 +18,9 @@ pub struct Taps {
 }
 
 impl Taps {
-    /// The value at `position` among `length` inputs whose ends repeat. `spacing` is the distance
-    /// between outputs: when it is more than 1, the filter widens so that nothing aliases.
+    /// The taps that interpolate at `position` among `length` inputs, with the first and last
+    /// inputs repeated beyond the ends. `spacing` is the distance between outputs. When it is more
+    /// than 1, the filter is widened to prevent aliasing.
     pub fn at(position: f64, spacing: f64, length: usize) -> Self {
         const LOBES: f64 = 3.0;
         let stretch = spacing.max(1.0);
@@ -41,13 +42,13 @@ impl Taps {
     /// [`Self::apply`] reads up to this many inputs past the last one that it needs.
     pub const SLACK: usize = 8;
 
-    /// The same taps, with zeros added to make whole vectors.
+    /// Pads the weights with zeros to a whole number of vectors.
     pub fn padded(mut self) -> Self {
         self.weights.resize(self.weights.len().next_multiple_of(Self::SLACK), 0.0);
         self
     }
 
-    /// The output of [`Self::padded`] taps.
+    /// Computes the output. The taps must have been [`Self::padded`].
     #[inline(always)]
     pub fn apply(&self, input: &[f32]) -> f32 {
         let mut sums = [0.0; Self::SLACK];

@@ -1,4 +1,4 @@
-//! Pixels to luma and two colour differences, each on a scale where black to white is 1.
+//! Converts pixels to luma and two colour differences, on a scale where black is 0 and white is 1.
 
 use std::f64::consts::PI;
 
@@ -6,7 +6,7 @@ use crate::choice::choices;
 use crate::picture::{Colour, PixelFormat};
 
 choices! {
-    /// How NTSC limits the bandwidth of its colour.
+    /// How NTSC limits the bandwidth of its chroma.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub enum ChromaMode {
         /// U and V, both 1.3 MHz wide
@@ -14,13 +14,13 @@ choices! {
         WidebandYuv = "wideband-yuv",
         /// I and Q, both 1.3 MHz wide
         WidebandYiq = "wideband-yiq",
-        /// I 1.3 MHz and Q 0.6 MHz wide, as in 1953
+        /// I 1.3 MHz and Q 0.6 MHz wide, as in the 1953 standard
         NarrowbandQ = "narrowband-q",
     }
 }
 
-/// The pair of colour differences that is filtered and modulated. The first rides on the
-/// subcarrier's sine and the second on its cosine.
+/// The pair of colour differences that is filtered and modulated. The first is multiplied by the
+/// subcarrier's sine and the second by its cosine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axes {
     Uv,
@@ -30,7 +30,7 @@ pub enum Axes {
 /// SMPTE 170M clause 10: Q and I lead U and V by 33°.
 const QI_ROTATION_RAD: f64 = (33.0 * PI) / 180.0;
 
-/// SMPTE 170M clause 6 and annex A. Each row weighs R, G and B.
+/// SMPTE 170M clause 6 and annex A. Each row holds the weights of R, G and B.
 const Y: [f64; 3] = Colour::BT601;
 const U: [f64; 3] = [-0.147141, -0.288869, 0.436010];
 const V: [f64; 3] = [0.614975, -0.514965, -0.100010];
@@ -50,7 +50,7 @@ impl ChromaMode {
 }
 
 impl Axes {
-    /// How far these axes lead U and V.
+    /// The angle by which these axes lead U and V.
     pub fn rotation_rad(self) -> f64 {
         match self {
             Self::Uv => 0.0,
@@ -59,7 +59,7 @@ impl Axes {
     }
 }
 
-/// The conversion for one pair of axes.
+/// Converts pixels to luma and the two colour differences of one pair of axes.
 #[derive(Clone, Copy)]
 pub struct Matrix {
     weights: [[f64; 3]; 3],
@@ -91,8 +91,12 @@ impl Matrix {
     fn convert_rgb(&self, r: u16, g: u16, b: u16) -> [f64; 3] {
         let unit = |code| const { Divisor::new(65535.0) }.divide(f64::from(code));
         let (r, g, b) = (unit(r), unit(g), unit(b));
-        let weigh = |[wr, wg, wb]: [f64; 3]| (r * wr + g * wg) + b * wb;
-        [weigh(self.weights[0]), weigh(self.weights[1]), weigh(self.weights[2])]
+        let weighted_sum = |[wr, wg, wb]: [f64; 3]| (r * wr + g * wg) + b * wb;
+        [
+            weighted_sum(self.weights[0]),
+            weighted_sum(self.weights[1]),
+            weighted_sum(self.weights[2]),
+        ]
     }
 
     #[inline(always)]
@@ -105,10 +109,13 @@ impl Matrix {
     }
 }
 
-/// Divides one 16-bit whole number by another, correctly rounded, without the slow instruction.
+/// Divides one 16-bit integer by another with two multiplications, which is faster than the
+/// division instruction and gives the same correctly rounded result.
 ///
-/// The reciprocal is split so that the product with its high part is exact. The sum is then within
-/// 2⁻³⁰ of a last place of the true quotient, which is never within 2⁻¹⁷ of a rounding tie.
+/// The reciprocal is split into a high and a low part, so that the product with the high part is
+/// exact. Before it is rounded, the sum of the two products is within 2⁻³⁰ ulp (units in the last
+/// place) of the true quotient. The true quotient is never within 2⁻¹⁷ ulp of a rounding tie, so
+/// both round the same way.
 struct Divisor {
     high: f64,
     low: f64,

@@ -16,7 +16,8 @@ pub struct Encoder<'a> {
     signal: &'a Signal,
     separate_chroma: bool,
     cpu: Cpu,
-    /// One for each frame of the colour sequence, made on first use so that short jobs stay short.
+    /// One plan for each frame of the colour sequence. Each is built on first use, so that a short
+    /// job does not pay for plans that it never needs.
     plans: Vec<OnceLock<FramePlan<'a>>>,
 }
 
@@ -26,12 +27,12 @@ impl<'a> Encoder<'a> {
         Self { signal, separate_chroma, cpu, plans: (0..frames).map(|_| OnceLock::new()).collect() }
     }
 
-    /// A frame for [`Self::encode`] to fill.
+    /// Allocates a frame for [`Self::encode`] to fill.
     pub fn new_frame(&self) -> Frame {
         Frame::new(self.signal.system, self.separate_chroma)
     }
 
-    /// Encodes `picture`, which has the raster's size, as frame `index` of the file.
+    /// Encodes `picture` as frame `index` of the file. The picture must have the raster's size.
     pub fn encode(&self, picture: &Picture<&[u16]>, index: u64, frame: &mut Frame) {
         let signal = self.signal;
         assert_eq!(picture.size, signal.raster.size);

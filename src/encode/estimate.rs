@@ -1,58 +1,76 @@
-//! The first pass over a row: a cheap estimate of each sample, and where it cannot be trusted.
+//! The first pass over a row. It estimates each sample cheaply, and reports which blocks of samples
+//! might differ from the plain definition.
 //!
-//! The plain definition filters U and V, and then mixes them with the carrier. All of that is linear,
-//! so it can be done the other way round. A pixel's codes are mixed at once into `P`, the colour on
-//! its own sample's carrier, and `Q`, the colour on the carrier a quarter of a cycle later. The
-//! carrier `k` samples away is ±`P`'s for even `k` and ±`Q`'s for odd, so one filter does for both.
+//! # The method
 //!
-//! That changes the rounding, by under 10⁻⁹ of a code, and uses the repeating carrier, whose error is
-//! bounded too. Limiting and fading only shrink an error. So an estimate that is further than the
-//! bound from a whole number truncates to the very sample that the definition gives. The rest, about
-//! one in 4,000 of a real picture but every one of flat black, are left to `kernel`.
+//! The plain definition filters U and V, and then modulates them onto the carrier. Both steps are
+//! linear, so they can be done in the opposite order. Each pixel's codes are turned directly into
+//! two values: `P`, its colour modulated by the carrier at its own sample, and `Q`, its colour
+//! modulated by the carrier a quarter of a cycle later. There are four samples in a cycle, so the
+//! carrier `k` samples away is ± the one used for `P` if `k` is even, and ± the one used for `Q` if
+//! `k` is odd. One filter, with its even taps on `P` and its odd taps on `Q`, therefore replaces
+//! the two filters on U and V.
+//!
+//! # Why the bytes are the same
+//!
+//! The estimate differs from the definition in two ways. Reordering the arithmetic changes the
+//! rounding, by less than 10⁻⁹ of a code. It also uses the repeating carrier pattern, whose error
+//! is bounded by [`CARRIER_ERROR`]. The later steps, limiting and fading, can only make an error
+//! smaller. So if an estimate is further from every integer than the total error bound, it
+//! truncates to exactly the sample that the definition gives.
+//!
+//! The other samples are uncertain, and `kernel` computes them again exactly. They are about one in
+//! 4,000 of a real picture, but every sample of flat black.
 
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;
 
 use super::Signal;
 use super::colour::Matrix;
+use super::pixel_row::{MARGIN, PixelRow, RowBuffer};
 use super::plan::{CARRIER_ERROR, RowPlan};
-use super::row::{Quantiser, hold_between};
-use super::strip::{Lane, MARGIN, Strip};
+use super::row::{Quantiser, fast_clamp};
 use crate::dsp::{Fir, prefetch};
 use crate::picture::{Colour, PixelFormat};
 use crate::standard::Levels;
 
-/// The longest reach that it handles. A shorter filter is padded with zeros.
+/// The most taps on each side of the centre that the estimator handles. A shorter filter is padded
+/// with zeros.
 const REACH: usize = 6;
 const LANES: usize = 8;
-/// Added to a sample, this puts its whole part and its fraction in the two halves of an `f64`.
+/// Adding this to a sample puts its integer part in the upper 32 bits of an `f64`, and its fraction
+/// in the lower 32.
 const FIXED_POINT: f64 = (1 << 20) as f64;
 
-/// Rows that will be wanted next. A frame is larger than a core's cache, and waiting for its rows took
-/// nearly as long as the arithmetic, so they are asked for a line at a time while the filter runs.
-pub type Upcoming<'a> = [&'a [u16]; 5];
+/// The input and output rows that will be needed next. A frame is larger than a core's cache, and
+/// waiting for its rows to load took nearly as long as the arithmetic. So they are prefetched, one
+/// cache line at a time, while the filter runs.
+pub type PrefetchRows<'a> = [&'a [u16]; 5];
 
 pub struct Estimator {
     /// For luma and each colour difference: the weights of a pixel's three codes, then a constant.
     weights: [[f64; 4]; 3],
-    /// From the centre outwards, each with the sign of its quarter turns.
+    /// The filter's taps from the centre outwards. Each includes the sign that the carrier has at
+    /// that distance.
     taps: [f64; REACH + 1],
     quantiser: Quantiser,
     has_luma: bool,
-    /// The most, in codes, by which an estimate can be out.
-    bound: f64,
+    /// The largest possible error of an estimate, in codes.
+    error_bound: f64,
 }
 
 #[derive(Default)]
 pub struct Workspace {
-    luma: Lane<f64>,
-    p: Lane<f64>,
-    q: Lane<f64>,
-    chroma: Lane<f64>,
+    luma: RowBuffer<f64>,
+    p: RowBuffer<f64>,
+    q: RowBuffer<f64>,
+    chroma: RowBuffer<f64>,
 }
 
 impl Estimator {
-    /// For composite video, or for the chroma alone. Gives nothing for filters that it cannot do.
+    /// Makes an estimator for composite video, or for chroma alone if `separate_chroma` is set.
+    /// Returns `None` if the two chroma filters differ or are too long, or if composite video needs
+    /// a luma filter.
     pub fn new(signal: &Signal, format: PixelFormat, separate_chroma: bool) -> Option<Self> {
         let [filter, other] = &signal.chroma_filters;
         if filter != other
@@ -68,7 +86,7 @@ impl Estimator {
         let gain: f64 = (0..=REACH)
             .map(|distance| filter.tap(distance).abs() * if distance == 0 { 1.0 } else { 2.0 })
             .sum();
-        let most_colour =
+        let max_chroma =
             corners.map(|[_, first, second]| first.abs() + second.abs()).fold(0.0, f64::max);
         let quantiser = Quantiser::pair(signal)[usize::from(separate_chroma)];
         Some(Self {
@@ -78,28 +96,30 @@ impl Estimator {
             }),
             quantiser,
             has_luma: !separate_chroma,
-            bound: quantiser.scale * gain * most_colour * CARRIER_ERROR + 1e-6,
+            error_bound: quantiser.scale * gain * max_chroma * CARRIER_ERROR + 1e-6,
         })
     }
 
-    /// Fills `codes`, and gives a bit for each [`Fir::BLOCK`] of the span that is in doubt.
+    /// Fills `codes` with estimates. Returns a mask with one bit for each [`Fir::BLOCK`] of the
+    /// span, which is set if any sample in that block is uncertain.
     #[inline(always)]
     pub fn run<S: Simd>(
         &self,
         simd: S,
         plan: &RowPlan,
-        strip: &Strip,
+        pixel_row: &PixelRow,
         work: &mut Workspace,
-        codes: &mut Lane<u16>,
-        upcoming: &Upcoming,
+        codes: &mut RowBuffer<u16>,
+        prefetch_rows: &PrefetchRows,
     ) -> u64 {
         let (length, end) = (plan.span.len(), MARGIN + plan.padded_length());
-        self.mix(simd, plan, strip, work, end);
+        self.mix(simd, plan, pixel_row, work, end);
 
-        self.filter(simd, work, end, upcoming);
+        self.filter(simd, work, end, prefetch_rows);
 
         let (luma, chroma) = (&mut work.luma.0[MARGIN..end], &mut work.chroma.0[MARGIN..end]);
-        // Between the edges, the window's limit on chroma is more than any pixel has.
+        // Only the edges need the window. Between them, its chroma limit is higher than any pixel
+        // can reach.
         for (start, windows) in [(0, &plan.rise), (length - RowPlan::EDGE, &plan.fall)] {
             for ((luma, chroma), window) in
                 luma[start..].iter_mut().zip(&mut chroma[start..]).zip(windows)
@@ -107,17 +127,19 @@ impl Estimator {
                 (*luma, *chroma) = (window.luma(*luma), window.chroma(*chroma));
             }
         }
-        // Off the scale, so that what lies past the span raises no doubt.
+        // Push the padding after the span out of range, so that it is clamped and never counts as
+        // uncertain.
         chroma[length..].fill(f64::MAX);
         self.quantise(luma, chroma, &mut codes.0[MARGIN..end])
     }
 
+    /// Converts each pixel to its luma, `P` and `Q`.
     #[inline(always)]
     fn mix<S: Simd>(
         &self,
         simd: S,
         plan: &RowPlan,
-        strip: &Strip,
+        pixel_row: &PixelRow,
         work: &mut Workspace,
         end: usize,
     ) {
@@ -134,32 +156,40 @@ impl Estimator {
         }
         let limit = plan.open.luma_limit;
         let groups = MARGIN / LANES - 1..end / LANES + 1;
-        let [a, b, c] = strip
+        let [a, b, c] = pixel_row
             .planes
             .each_ref()
-            .map(|Lane(plane)| &plane.as_chunks::<LANES>().0[groups.clone()]);
+            .map(|RowBuffer(plane)| &plane.as_chunks::<LANES>().0[groups.clone()]);
         let [luma, p, q] = [&mut work.luma, &mut work.p, &mut work.q]
-            .map(|Lane(lane)| &mut lane.as_chunks_mut::<LANES>().0[groups.clone()]);
+            .map(|RowBuffer(buffer)| &mut buffer.as_chunks_mut::<LANES>().0[groups.clone()]);
         for (((a, b), c), ((luma, p), q)) in
             a.iter().zip(b).zip(c).zip(luma.iter_mut().zip(p).zip(q))
         {
             let pixels = [widen(simd, a), widen(simd, b), widen(simd, c)];
-            weigh(pixels, weights[0]).max(-limit).min(limit).store_slice(luma);
-            weigh(pixels, weights[1]).store_slice(p);
-            weigh(pixels, weights[2]).store_slice(q);
+            weighted_sum(pixels, weights[0]).max(-limit).min(limit).store_slice(luma);
+            weighted_sum(pixels, weights[1]).store_slice(p);
+            weighted_sum(pixels, weights[2]).store_slice(q);
         }
     }
 
-    /// Neighbours are slid out of whole vectors, since a load that straddles cache lines costs double.
+    /// Filters `P` and `Q` into modulated chroma. Neighbouring samples are shifted out of aligned
+    /// vectors, because a load that crosses a cache line costs twice as much.
     #[inline(always)]
-    fn filter<S: Simd>(&self, simd: S, work: &mut Workspace, end: usize, upcoming: &Upcoming) {
-        let [p, q] = [&work.p, &work.q]
-            .map(|Lane(lane)| lane[MARGIN - LANES..].as_chunks::<LANES>().0.array_windows());
+    fn filter<S: Simd>(
+        &self,
+        simd: S,
+        work: &mut Workspace,
+        end: usize,
+        prefetch_rows: &PrefetchRows,
+    ) {
+        let [p, q] = [&work.p, &work.q].map(|RowBuffer(buffer)| {
+            buffer[MARGIN - LANES..].as_chunks::<LANES>().0.array_windows()
+        });
         let outputs = work.chroma.0[MARGIN..end].as_chunks_mut::<LANES>().0.iter_mut();
         let h = self.taps;
         for (group, (output, (p, q))) in outputs.zip(p.zip(q)).enumerate() {
             if (group * LANES).is_multiple_of(Fir::BLOCK) {
-                upcoming.iter().for_each(|samples| prefetch(samples, group * LANES));
+                prefetch_rows.iter().for_each(|samples| prefetch(samples, group * LANES));
             }
             let ([p_before, p, p_after], [q_before, q, q_after]) =
                 (vectors(simd, p), vectors(simd, q));
@@ -174,38 +204,39 @@ impl Estimator {
         }
     }
 
-    /// The estimate is raised by the bound, so a fraction under twice the bound is in doubt.
+    /// Truncates the estimates to codes, and returns the mask of uncertain blocks.
+    ///
+    /// The error bound is first added to each estimate. A sample that was within the bound of an
+    /// integer, on either side, then has a fraction below twice the bound.
     #[inline(always)]
     fn quantise(&self, luma: &[f64], chroma: &[f64], codes: &mut [u16]) -> u64 {
         const BLOCK: usize = Fir::BLOCK;
         let Quantiser { scale, zero } = self.quantiser;
         let (luma_scale, bias) =
-            (if self.has_luma { scale } else { 0.0 }, zero + self.bound + FIXED_POINT);
+            (if self.has_luma { scale } else { 0.0 }, zero + self.error_bound + FIXED_POINT);
         let [lowest, highest] =
             [Levels::LOWEST, Levels::HIGHEST].map(|code| f64::from(code) + 0.5 + FIXED_POINT);
-        let least_fraction = (2.0 * self.bound * f64::from(u32::MAX)) as u32 + 2;
-        let mut doubts = 0;
+        let min_fraction = (2.0 * self.error_bound * f64::from(u32::MAX)) as u32 + 2;
+        let mut uncertain_blocks = 0;
         let inputs = luma.as_chunks::<BLOCK>().0.iter().zip(chroma.as_chunks::<BLOCK>().0);
         for (block, (codes, (luma, chroma))) in
             codes.as_chunks_mut::<BLOCK>().0.iter_mut().zip(inputs).enumerate()
         {
             let mut fraction = u32::MAX;
             for x in 0..BLOCK {
-                let bits = hold_between(
-                    (luma[x] * luma_scale + chroma[x] * scale) + bias,
-                    lowest,
-                    highest,
-                )
-                .to_bits();
+                let bits =
+                    fast_clamp((luma[x] * luma_scale + chroma[x] * scale) + bias, lowest, highest)
+                        .to_bits();
                 (codes[x], fraction) = ((bits >> 32) as u16, fraction.min(bits as u32));
             }
-            doubts |= u64::from(fraction < least_fraction) << block;
+            uncertain_blocks |= u64::from(fraction < min_fraction) << block;
         }
-        doubts
+        uncertain_blocks
     }
 }
 
-/// The conversion is linear, and black is zero, so a step in each code finds its weight.
+/// Finds the weights of `matrix` on raw codes. The conversion is linear and black converts to zero,
+/// so raising one code at a time from black reveals that code's weight.
 fn linear_weights(matrix: &Matrix, format: PixelFormat) -> [[f64; 4]; 3] {
     const STEP: u16 = 1 << 14;
     let black = Colour::BLACK.pixel(format);
@@ -235,8 +266,9 @@ fn widen<S: Simd>(simd: S, codes: &[u16; LANES]) -> f64x8<S> {
     f64x8::from_slice(simd, &wide)
 }
 
-/// Whether the multiplications fuse depends on the processor, which the bound allows for.
+/// The weighted sum of a pixel's codes. Some processors fuse these multiply-adds and others do not;
+/// the error bound covers both.
 #[inline(always)]
-fn weigh<S: Simd>([a, b, c]: [f64x8<S>; 3], weights: [f64x8<S>; 4]) -> f64x8<S> {
+fn weighted_sum<S: Simd>([a, b, c]: [f64x8<S>; 3], weights: [f64x8<S>; 4]) -> f64x8<S> {
     a.mul_add(weights[0], b.mul_add(weights[1], c.mul_add(weights[2], weights[3])))
 }

@@ -1,6 +1,7 @@
-//! The filters. Lists of taps run from the edge to the centre.
+//! The encoder's luma and chroma filters. Lists of taps run from the edge to the centre.
 //!
-//! The `REFERENCE_` taps are those of `ld-chroma-encoder`, by Adam Sampson and Phillip Blucas.
+//! The `REFERENCE_` taps are those of the original `ld-chroma-encoder`, by Adam Sampson and Phillip
+//! Blucas.
 
 use super::ChromaMode;
 use crate::dsp::Fir;
@@ -8,9 +9,14 @@ use crate::standard::System;
 
 /// The standard filters for the two colour differences.
 ///
-/// PAL: under 3 dB down at 1.3 MHz and over 20 at 4 (ITU-R BT.1700 part B, table 1, item 10c).
-/// NTSC and PAL-M: under 2 dB at 1.3 MHz and over 20 at 3.6, which no Gaussian can do (SMPTE 170M
-/// clause 7.2). Narrow Q: under 2 dB at 0.4 MHz, under 6 at 0.5 and over 6 at 0.6 (its note).
+/// For PAL, the response is less than 3 dB down at 1.3 MHz and more than 20 dB down at 4 MHz (ITU-R
+/// BT.1700 part B, table 1, item 10c).
+///
+/// For NTSC and PAL-M, it is less than 2 dB down at 1.3 MHz and more than 20 dB down at 3.6 MHz
+/// (SMPTE 170M clause 7.2). No Gaussian filter can meet both limits.
+///
+/// Narrowband Q is less than 2 dB down at 0.4 MHz, less than 6 dB down at 0.5 MHz and more than
+/// 6 dB down at 0.6 MHz (the note to that clause).
 pub fn chroma(system: System, mode: ChromaMode) -> [Fir; 2] {
     let low_pass =
         |cutoff_hz: f64, reach| Fir::low_pass(cutoff_hz / system.sample_rate_hz(), reach);
@@ -21,7 +27,8 @@ pub fn chroma(system: System, mode: ChromaMode) -> [Fir; 2] {
     [if mode == ChromaMode::NarrowbandQ { low_pass(0.57e6, 30) } else { wide.clone() }, wide]
 }
 
-/// Luma as it is broadcast: flat to 5 MHz for 625 lines and to 4.2 MHz for 525 (ITU-R BT.470).
+/// The filter that limits luma to its broadcast bandwidth. It is flat to 5 MHz for 625 lines and to
+/// 4.2 MHz for 525 lines (ITU-R BT.470).
 pub fn luma(system: System) -> Fir {
     Fir::low_pass(system.scan().luma_cutoff_hz / system.sample_rate_hz(), 15)
 }

@@ -1,15 +1,25 @@
-//! The vector path: one row of picture at a time, in buffers that stay in cache.
+//! The vectorised encoder. It handles one picture row at a time, in buffers that stay in cache.
 //!
-//! `estimate` settles most of a row. The rest is worked out here, where colour conversion and
-//! filtering repeat the plain definition's operations in its order. The loops are written so that
-//! the compiler widens them to whichever instruction set is dispatched.
+//! `estimate` produces most of a row. The blocks that it reports as uncertain are computed here,
+//! where colour conversion and filtering do the same operations as the plain definition, in the
+//! same order. The loops are written so that the compiler can vectorise them for whichever
+//! instruction set is dispatched.
 //!
-//! The one shortcut here is the carrier. At four samples a cycle it would repeat every four samples,
-//! but for the rounding of its huge angle; the true values fill 38 MB. So the kernel uses the
-//! repeating pattern, and bounds the error that this causes in the chroma. Every later step
-//! (limit, add, scale, truncate) is monotonic, so if both ends of that interval give the same
-//! sample, the true chroma gives it too. Where they differ, the plain definition decides. This bound
-//! scales with the chroma, so flat greys, which land exactly on whole numbers, are never in doubt.
+//! # The carrier shortcut
+//!
+//! The only approximation here is the carrier. With four samples in a cycle, it should repeat every
+//! four samples. In the definition it does not quite, because its angle is huge and is rounded. A
+//! table of the true values would fill 38 MB, so the kernel uses a repeating pattern instead.
+//!
+//! # Why the bytes are the same
+//!
+//! The pattern's error is bounded, which gives an interval that must contain the true chroma. Every
+//! later step (limit, add, scale, truncate) is monotonic. So if both ends of the interval give the
+//! same sample, the true chroma gives that sample too. If they differ, the sample is computed by
+//! the plain definition.
+//!
+//! The interval's width is proportional to the chroma. Flat greys land exactly on integers, but
+//! they have no chroma, so they never need that fallback.
 
 use std::ops::Range;
 
@@ -18,9 +28,9 @@ use fearless_simd::Simd;
 use super::Signal;
 use super::colour::Matrix;
 use super::estimate::{Estimator, Workspace};
+use super::pixel_row::{MARGIN, PixelRow, RowBuffer};
 use super::plan::{CARRIER_ERROR, CarrierPattern, RowPlan};
 use super::row::{Quantiser, Window};
-use super::strip::{Lane, MARGIN, Strip};
 use crate::dsp::Fir;
 use crate::picture::{Picture, PixelFormat};
 
@@ -31,13 +41,14 @@ pub struct Kernel<'a> {
     signal: &'a Signal,
     matrix: Matrix,
     estimator: Option<Estimator>,
-    strip: Strip,
+    pixel_row: PixelRow,
     workspace: Workspace,
-    components: [Lane<f64>; 3],
-    filtered: [Lane<f64>; 3],
-    /// The samples, and what they would be at the other end of the chroma's interval.
-    codes: Lane<u16>,
-    upper: Lane<u16>,
+    components: [RowBuffer<f64>; 3],
+    filtered: [RowBuffer<f64>; 3],
+    /// The output samples, computed from the lower end of the chroma's error interval.
+    codes: RowBuffer<u16>,
+    /// The same samples, computed from the upper end of the interval.
+    upper: RowBuffer<u16>,
 }
 
 impl<'a> Kernel<'a> {
@@ -46,16 +57,16 @@ impl<'a> Kernel<'a> {
             signal,
             matrix: Matrix::new(signal.axes),
             estimator: Estimator::new(signal, format, separate_chroma),
-            strip: Strip::new(format),
+            pixel_row: PixelRow::new(format),
             workspace: Workspace::default(),
             components: Default::default(),
             filtered: Default::default(),
-            codes: Lane::default(),
-            upper: Lane::default(),
+            codes: RowBuffer::default(),
+            upper: RowBuffer::default(),
         }
     }
 
-    /// Writes the span of a row that shows picture row `row`.
+    /// Encodes picture row `row` into the span of one stored row.
     #[inline(always)]
     pub fn encode_row<S: Simd>(
         &mut self,
@@ -65,34 +76,35 @@ impl<'a> Kernel<'a> {
         row: usize,
         (video, chroma): (&mut [u16], Option<&mut [u16]>),
     ) {
-        self.strip.load(self.signal, plan, picture, row);
+        self.pixel_row.load(self.signal, plan, picture, row);
         let (span, has_separate_chroma) = (plan.span.clone(), chroma.is_some());
         let [a, b, c] = picture.row_in_thirds((row + 1).min(picture.size.height - 1));
         let output = &video[span.clone()];
-        let upcoming =
+        let prefetch_rows =
             [a, b, c, output, chroma.as_deref().map_or(output, |chroma| &chroma[span.clone()])];
         let every_block = (1 << (plan.padded_length() / Fir::BLOCK)) - 1;
-        let mut doubts = match &self.estimator {
+        let mut uncertain_blocks = match &self.estimator {
             Some(estimator) => estimator.run(
                 simd,
                 plan,
-                &self.strip,
+                &self.pixel_row,
                 &mut self.workspace,
                 &mut self.codes,
-                &upcoming,
+                &prefetch_rows,
             ),
             None => every_block,
         };
-        // The falling edge may lie across two blocks, and is worked out whole.
+        // The falling edge may straddle two blocks. It is computed as a unit, so if either block is
+        // uncertain, both are recomputed.
         let fall = every_block & (u64::MAX << ((span.len() - GROUP) / Fir::BLOCK));
-        if doubts & fall != 0 {
-            doubts |= fall;
+        if uncertain_blocks & fall != 0 {
+            uncertain_blocks |= fall;
         }
-        while doubts != 0 {
-            let first = doubts.trailing_zeros();
-            let end = first + (doubts >> first).trailing_ones();
-            doubts &= u64::MAX << end;
-            self.work_out(
+        while uncertain_blocks != 0 {
+            let first = uncertain_blocks.trailing_zeros();
+            let end = first + (uncertain_blocks >> first).trailing_ones();
+            uncertain_blocks &= u64::MAX << end;
+            self.encode_exactly(
                 simd,
                 plan,
                 first as usize * Fir::BLOCK..end as usize * Fir::BLOCK,
@@ -101,27 +113,28 @@ impl<'a> Kernel<'a> {
         }
         if let Some(chroma) = chroma {
             chroma[span.clone()].copy_from_slice(&self.codes.0[MARGIN..][..span.len()]);
-            self.luma_alone(simd, plan);
+            self.encode_luma_only(simd, plan);
         }
         video[span.clone()].copy_from_slice(&self.codes.0[MARGIN..][..span.len()]);
     }
 
-    /// Luma by itself is often a whole number, and cheap, so it is never estimated.
+    /// Encodes luma for a file with separate chroma. It is never estimated, because luma alone is
+    /// cheap to compute and often lands on an integer, where an estimate would be uncertain.
     #[inline(always)]
-    fn luma_alone<S: Simd>(&mut self, simd: S, plan: &RowPlan) {
+    fn encode_luma_only<S: Simd>(&mut self, simd: S, plan: &RowPlan) {
         let (range, filter) = (0..plan.padded_length(), self.signal.luma_filter.as_ref());
         let [luma, ..] = &mut self.components;
         convert(
-            &self.strip,
+            &self.pixel_row,
             &self.matrix,
-            widened(&range, filter.map_or(0, Fir::reach)),
+            with_filter_margin(&range, filter.map_or(0, Fir::reach)),
             #[inline(always)]
             |x, [y, ..]| luma.0[x] = y,
         );
         let luma = filtered(simd, filter, &range, luma, &mut self.filtered[0]);
         let (quantiser, outputs) =
             (Quantiser::pair(self.signal)[0], [&mut self.codes, &mut self.upper]);
-        sweep(
+        modulate_range(
             plan,
             &range,
             [luma; 3],
@@ -131,8 +144,9 @@ impl<'a> Kernel<'a> {
         );
     }
 
+    /// Computes the samples in `range` so that they equal the plain definition's.
     #[inline(always)]
-    fn work_out<S: Simd>(
+    fn encode_exactly<S: Simd>(
         &mut self,
         simd: S,
         plan: &RowPlan,
@@ -140,19 +154,19 @@ impl<'a> Kernel<'a> {
         has_separate_chroma: bool,
     ) {
         let Signal { luma_filter, chroma_filters, .. } = self.signal;
-        let around = widened(
+        let around = with_filter_margin(
             &range,
             chroma_filters.iter().chain(luma_filter).map(Fir::reach).max().unwrap_or(0),
         );
         let [luma, first, second] = &mut self.components;
         convert(
-            &self.strip,
+            &self.pixel_row,
             &self.matrix,
             around.clone(),
             #[inline(always)]
             |x, levels| [luma.0[x], first.0[x], second.0[x]] = levels,
         );
-        // No colour filters to no colour.
+        // Skip the chroma filters when the chroma is all zero.
         let has_colour = first.0[around.clone()]
             .iter()
             .zip(&second.0[around])
@@ -175,7 +189,7 @@ impl<'a> Kernel<'a> {
             [&mut self.codes, &mut self.upper],
         );
         if has_separate_chroma {
-            sweep(
+            modulate_range(
                 plan,
                 &range,
                 inputs,
@@ -184,7 +198,7 @@ impl<'a> Kernel<'a> {
                 |window, _, colour| quantiser.apply(window.chroma(colour)),
             );
         } else {
-            sweep(
+            modulate_range(
                 plan,
                 &range,
                 inputs,
@@ -199,7 +213,7 @@ impl<'a> Kernel<'a> {
             for x in range {
                 if codes[x] != upper[x] {
                     let [luma, colour] =
-                        plan.row.sample(plan.span.start + x, inputs.map(|lane| lane[x]));
+                        plan.row.sample(plan.span.start + x, inputs.map(|buffer| buffer[x]));
                     codes[x] =
                         quantiser.apply(if has_separate_chroma { colour } else { luma + colour });
                 }
@@ -208,41 +222,43 @@ impl<'a> Kernel<'a> {
     }
 }
 
-/// The places in a lane that a filter needs for `range`, in whole vectors.
-fn widened(range: &Range<usize>, reach: usize) -> Range<usize> {
+/// The buffer indices that a filter reads in order to produce `range`, rounded out to whole
+/// vectors.
+fn with_filter_margin(range: &Range<usize>, reach: usize) -> Range<usize> {
     let reach = reach.next_multiple_of(8);
     MARGIN + range.start - reach..MARGIN + range.end + reach
 }
 
 #[inline(always)]
 fn convert(
-    strip: &Strip,
+    pixel_row: &PixelRow,
     matrix: &Matrix,
-    places: Range<usize>,
-    mut keep: impl FnMut(usize, [f64; 3]),
+    indices: Range<usize>,
+    mut store: impl FnMut(usize, [f64; 3]),
 ) {
-    let ([Lane(a), Lane(b), Lane(c)], matrix) = (&strip.planes, *matrix);
-    // The compiler then knows that no index is out of bounds.
-    let places = places.start..places.end.min(a.len());
-    if strip.format == PixelFormat::Rgb {
-        for x in places {
-            keep(x, matrix.convert(PixelFormat::Rgb, [a[x], b[x], c[x]]));
+    let ([RowBuffer(a), RowBuffer(b), RowBuffer(c)], matrix) = (&pixel_row.planes, *matrix);
+    // Limiting the range lets the compiler remove the bounds checks.
+    let indices = indices.start..indices.end.min(a.len());
+    if pixel_row.format == PixelFormat::Rgb {
+        for x in indices {
+            store(x, matrix.convert(PixelFormat::Rgb, [a[x], b[x], c[x]]));
         }
     } else {
-        for x in places {
-            keep(x, matrix.convert(PixelFormat::Yuv, [a[x], b[x], c[x]]));
+        for x in indices {
+            store(x, matrix.convert(PixelFormat::Yuv, [a[x], b[x], c[x]]));
         }
     }
 }
 
-/// A lane from the start of the span, in which `range` has been through the filter if there is one.
+/// Applies `filter`, if there is one, to `range` of `input`. The returned slice starts at the
+/// span's first sample.
 #[inline(always)]
 fn filtered<'a, S: Simd>(
     simd: S,
     filter: Option<&Fir>,
     range: &Range<usize>,
-    input: &'a Lane<f64>,
-    output: &'a mut Lane<f64>,
+    input: &'a RowBuffer<f64>,
+    output: &'a mut RowBuffer<f64>,
 ) -> &'a [f64] {
     let Some(filter) = filter else { return &input.0[MARGIN..] };
     filter.run(
@@ -253,20 +269,21 @@ fn filtered<'a, S: Simd>(
     &output.0[MARGIN..]
 }
 
-/// Calls `output` with the window, the luma and each end of the chroma's interval, along `range`.
+/// Modulates the chroma along `range`. For each sample, `output` is called with the window, the
+/// luma and the chroma, once for each end of the chroma's error interval.
 #[inline(always)]
-fn sweep(
+fn modulate_range(
     plan: &RowPlan,
     range: &Range<usize>,
     inputs: [&[f64]; 3],
-    outputs: [&mut Lane<u16>; 2],
+    outputs: [&mut RowBuffer<u16>; 2],
     output: impl Fn(Window, f64, f64) -> u16 + Copy,
 ) {
     let (pattern, mut outputs) =
-        (plan.carrier_pattern(), outputs.map(|lane| &mut lane.0[MARGIN..]));
+        (plan.carrier_pattern(), outputs.map(|buffer| &mut buffer.0[MARGIN..]));
     let open = Window::limiting(plan.open.luma_limit, plan.open.chroma_limit);
     for start in range.clone().step_by(GROUP) {
-        group(
+        modulate_group(
             start,
             inputs,
             &pattern,
@@ -278,7 +295,7 @@ fn sweep(
     }
     for (start, windows) in [(0, &plan.rise), (plan.span.len() - GROUP, &plan.fall)] {
         if range.contains(&start) {
-            group(
+            modulate_group(
                 start,
                 inputs,
                 &pattern,
@@ -292,7 +309,7 @@ fn sweep(
 }
 
 #[inline(always)]
-fn group(
+fn modulate_group(
     start: usize,
     [luma, first, second]: [&[f64]; 3],
     [sin, cos]: &CarrierPattern,
@@ -306,9 +323,9 @@ fn group(
     let mut ends = [[0; GROUP]; 2];
     for i in 0..GROUP {
         let colour = first[i] * sin[i] + second[i] * cos[i];
-        let doubt = (first[i].abs() + second[i].abs()) * CARRIER_ERROR;
-        ends[0][i] = output(window(i), luma[i], colour - doubt);
-        ends[1][i] = output(window(i), luma[i], colour + doubt);
+        let max_error = (first[i].abs() + second[i].abs()) * CARRIER_ERROR;
+        ends[0][i] = output(window(i), luma[i], colour - max_error);
+        ends[1][i] = output(window(i), luma[i], colour + max_error);
     }
     lower[at.clone()].copy_from_slice(&ends[0]);
     upper[at].copy_from_slice(&ends[1]);

@@ -1,16 +1,19 @@
-//! Picture to fields: colour, filter, modulate.
+//! Encodes pictures as fields: colour conversion, filtering and modulation.
 //!
-//! A [`Signal`] is a set of values. `plain`, with `row` and `colour`, defines each sample of it one
-//! at a time; [`Encoder`] gets the same bytes with vectors, through `estimate` and `kernel`.
+//! A [`Signal`] holds all the parameters of one kind of signal. The "plain definition" (`plain`,
+//! with `row` and `colour`) computes its samples one at a time, with no shortcuts. [`Encoder`]
+//! produces the same bytes with vector instructions, through `estimate` and `kernel`.
 //!
-//! Every sine and cosine that decides a byte comes from the `libm` crate. Some samples of a burst lie
-//! so near a whole number that the last bit decides them, and the systems' own libraries differ there.
+//! Every sine and cosine that affects the output comes from the `libm` crate. Some burst samples
+//! are so close to an integer that the last bit decides how they truncate, and the operating
+//! systems' own maths libraries differ in that bit.
 
 mod colour;
 mod encoder;
 mod estimate;
 mod filters;
 mod kernel;
+mod pixel_row;
 #[cfg(test)]
 mod plain;
 mod plan;
@@ -18,7 +21,6 @@ mod reference;
 mod row;
 mod signal;
 mod standard;
-mod strip;
 #[cfg(test)]
 mod tests;
 

@@ -1,4 +1,5 @@
-//! The plain definition of a frame, to which the tests hold the vector path.
+//! The plain definition of a frame. The tests check that the vectorised encoder gives the same
+//! bytes.
 
 use super::Signal;
 use super::colour::Matrix;
@@ -7,14 +8,14 @@ use crate::picture::Picture;
 use crate::standard::Line;
 use crate::tbc::Frame;
 
-/// Every sample from its definition, with no table, vector or shortcut.
+/// Computes every sample from its definition, with no tables, vectors or shortcuts.
 pub fn encode_plainly(
     signal: &Signal,
     picture: &Picture,
     index: u64,
     separate_chroma: bool,
 ) -> Frame {
-    // Beyond any filter's reach.
+    // The padding on each side of a row is longer than any filter's reach.
     const PAD: usize = 64;
     let width = signal.system.field_width();
     let matrix = Matrix::new(signal.axes);

@@ -1,7 +1,7 @@
-//! What can be worked out once for each frame of the colour sequence.
+//! Values that are computed once for each frame of the colour sequence.
 //!
-//! The tables are kept small enough to stay in cache: a blank frame, of which only the margins are
-//! read, and a few numbers a row.
+//! The tables are small enough to stay in cache. They are a blank frame, of which only the margins
+//! outside the picture are read, and a few numbers for each row.
 
 use std::ops::Range;
 
@@ -11,32 +11,35 @@ use crate::dsp::Fir;
 use crate::standard::Line;
 use crate::tbc::Frame;
 
-/// How far the repeating pattern can be from the true carrier.
+/// An upper bound on the difference between the repeating carrier pattern and the true carrier.
 ///
-/// The cycle count is below 2²⁰ and the angle below 2²³, so rounding the count, the angle and the
-/// axis rotation moves an angle by at most 2π·2⁻³⁴ + 2⁻³¹ + 2⁻³¹, or 1.3e-9. The pattern starts from
-/// one such angle and stands in for another. What is left covers the rounding of the products.
+/// The cycle count is below 2²⁰ and the angle is below 2²³. Three roundings affect an angle: those
+/// of the count, of the angle itself and of adding the axis rotation. Together they move it by at
+/// most 2π·2⁻³⁴ + 2⁻³¹ + 2⁻³¹, which is 1.3e-9. That error counts twice, because the pattern is
+/// built from one rounded angle and is used in place of another. The rest of the bound covers the
+/// rounding of the products.
 pub const CARRIER_ERROR: f64 = 3e-9;
 
-/// The sines and cosines of an edge's worth of samples and three more, so that it can start at any phase.
+/// The carrier's sines and cosines for [`RowPlan::EDGE`] samples, with three extra so that a slice
+/// can start at any of the four phases.
 pub type CarrierPattern = [[f64; RowPlan::EDGE + 3]; 2];
 
 pub struct FramePlan<'a> {
-    /// Sync, burst and blanking. Each row's [`RowPlan::span`] is left unset.
+    /// A frame with only sync, burst and blanking. Each row's [`RowPlan::span`] is left unwritten.
     pub blank: Frame,
     pub rows: Vec<RowPlan<'a>>,
 }
 
 pub struct RowPlan<'a> {
     pub row: Row<'a>,
-    /// The samples that the picture can affect, which hold no sync or burst.
+    /// The samples that the picture can affect. They contain no sync or burst.
     pub span: Range<usize>,
-    /// The blanking edges at the start and end of the span.
+    /// The window at each sample of the blanking edges, at the start and the end of the span.
     pub rise: Vec<Window>,
     pub fall: Vec<Window>,
-    /// The window everywhere between them, which only limits.
+    /// The window between the two edges, which limits the signal but does not fade it.
     pub open: Window,
-    /// The carrier at the span's first sample.
+    /// The carrier's sine and cosine at the span's first sample.
     pub carrier: (f64, f64),
 }
 
@@ -59,11 +62,12 @@ impl<'a> FramePlan<'a> {
 }
 
 impl<'a> RowPlan<'a> {
-    /// Samples kept for each edge: more than any edge lasts, and a whole number of vectors.
+    /// The number of samples stored for each edge. It is longer than any edge, and a whole number
+    /// of vectors.
     pub const EDGE: usize = 16;
 
     fn new(row: Row<'a>, width: usize) -> Self {
-        let is_partly_open = |&x: &usize| row.openings(x) != [0.0; 2];
+        let is_partly_open = |&x: &usize| row.gate_values(x) != [0.0; 2];
         let span = match ((0..width).find(is_partly_open), (0..width).rfind(is_partly_open)) {
             (Some(first), Some(last)) => first..last + 1,
             _ => 0..0,
@@ -80,12 +84,12 @@ impl<'a> RowPlan<'a> {
         }
     }
 
-    /// The span's length in whole blocks.
+    /// The span's length, rounded up to a multiple of [`Fir::BLOCK`].
     pub fn padded_length(&self) -> usize {
         self.span.len().next_multiple_of(Fir::BLOCK)
     }
 
-    /// From the span's first sample.
+    /// The repeating carrier pattern, starting at the span's first sample.
     #[inline(always)]
     pub fn carrier_pattern(&self) -> CarrierPattern {
         let mut pattern: CarrierPattern = [[0.0; _]; 2];

@@ -1,7 +1,8 @@
-//! The values that give the original `ld-chroma-encoder`'s bytes, departures from the standards
-//! and all. That signal is the work of Adam Sampson and Phillip Blucas, for the ld-decode project.
+//! The parameters that reproduce the original `ld-chroma-encoder`'s output exactly, including its
+//! departures from the standards. That signal is the work of Adam Sampson and Phillip Blucas, for
+//! the ld-decode project.
 //!
-//! Each expression is bracketed as it must be to round the same way.
+//! Do not regroup these expressions: each is bracketed so that it rounds as the original's does.
 
 use super::colour::{Axes, ChromaMode};
 use super::filters::{REFERENCE_NARROW_Q, REFERENCE_NTSC, REFERENCE_PAL};
@@ -10,7 +11,7 @@ use crate::dsp::Fir;
 use crate::picture::Size;
 use crate::standard::{Layout, Levels, System};
 
-/// The signals that the original can make.
+/// The signals that the original encoder can make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reference {
     Pal { sc_locked: bool },

@@ -1,7 +1,7 @@
-//! The plain definition of the signal: any one sample of any one row.
+//! The plain definition of the signal, which computes any single sample of any row.
 //!
 //! The order of operations is part of the definition. The last step truncates, and flat black,
-//! white and grey land on whole numbers, so a fused or reordered sum would change bytes.
+//! white and grey land on integers, so fusing or reordering a sum would change the output.
 
 use std::f64::consts::{PI, TAU};
 
@@ -20,35 +20,36 @@ pub struct Row<'a> {
     pub v_switch: f64,
     sync: [Option<Gate>; 3],
     burst: Option<Gate>,
-    /// For luma, then chroma.
+    /// The gates that let the picture through: first for luma, then for chroma.
     picture: Option<[Gate; 2]>,
 }
 
-/// How far blanking lets the picture through at one sample.
+/// How blanking limits or fades the picture at one sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Window {
     pub luma_limit: f64,
     pub chroma_limit: f64,
     pub gain: f64,
-    /// The share of the blanking level that stands in for the picture.
-    pub lift: f64,
+    /// Added to luma: the part of the blanking level that replaces the picture as it fades out.
+    pub luma_offset: f64,
 }
 
 impl Window {
-    /// A window that only limits. Multiplying by 1 and adding −0 change nothing, so they compile away.
+    /// A window that limits but does not fade. Multiplying by 1 and adding −0 change no value, so
+    /// the compiler removes both.
     #[inline(always)]
     pub fn limiting(luma_limit: f64, chroma_limit: f64) -> Self {
-        Self { luma_limit, chroma_limit, gain: 1.0, lift: -0.0 }
+        Self { luma_limit, chroma_limit, gain: 1.0, luma_offset: -0.0 }
     }
 
     #[inline(always)]
     pub fn luma(self, y: f64) -> f64 {
-        hold_between(y, -self.luma_limit, self.luma_limit) * self.gain + self.lift
+        fast_clamp(y, -self.luma_limit, self.luma_limit) * self.gain + self.luma_offset
     }
 
     #[inline(always)]
     pub fn chroma(self, chroma: f64) -> f64 {
-        hold_between(chroma, -self.chroma_limit, self.chroma_limit) * self.gain
+        fast_clamp(chroma, -self.chroma_limit, self.chroma_limit) * self.gain
     }
 }
 
@@ -73,14 +74,14 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Luma with sync, and chroma with burst, at sample `x`, given the picture's luma and its two
-    /// filtered colour differences there.
+    /// Returns luma with sync, and chroma with burst, at sample `x`. The second argument is the
+    /// picture's luma and its two filtered colour differences at that sample.
     pub fn sample(&self, x: usize, [y, first, second]: [f64; 3]) -> [f64; 2] {
         let (sin, cos) = self.carrier(x);
         self.with_picture(x, y, first * sin + second * cos)
     }
 
-    /// The same, for a black picture.
+    /// Returns luma with sync, and chroma with burst, at sample `x` of a black picture.
     pub fn blank_sample(&self, x: usize) -> [f64; 2] {
         self.with_picture(x, 0.0, 0.0)
     }
@@ -105,7 +106,7 @@ impl<'a> Row<'a> {
         ((libm::sin(self.angle_rad(x) + phase_rad) * burst.peak_to_peak) / 2.0) * envelope
     }
 
-    /// What the first and second colour differences are multiplied by.
+    /// The carrier values that multiply the first and second colour differences at sample `x`.
     pub fn carrier(&self, x: usize) -> (f64, f64) {
         self.carrier_on(self.signal.axes, x)
     }
@@ -115,24 +116,25 @@ impl<'a> Row<'a> {
         (libm::sin(angle_rad), libm::cos(angle_rad) * self.v_switch)
     }
 
-    /// The same a quarter of a cycle, or one sample, after `carrier`, were there no rounding.
+    /// The carrier one sample (a quarter of a cycle) after the given one, ignoring the rounding of
+    /// its angle.
     pub fn quarter_turn(&self, (sin, cos): (f64, f64)) -> (f64, f64) {
         (cos * self.v_switch, -sin * self.v_switch)
     }
 
-    /// How far open the luma and chroma gates are.
-    pub fn openings(&self, x: usize) -> [f64; 2] {
+    /// The values of the luma and chroma gates at sample `x`, from 0 (closed) to 1 (open).
+    pub fn gate_values(&self, x: usize) -> [f64; 2] {
         self.picture.map_or([0.0; 2], |gates| gates.map(|gate| gate.at(self.time_s(x))))
     }
 
     pub fn window(&self, x: usize) -> Window {
-        let [luma, chroma] = self.openings(x);
+        let [luma, chroma] = self.gate_values(x);
         let blanking = &self.signal.blanking;
         match blanking.edges {
             Edges::Clip => Window::limiting(luma, chroma),
             Edges::Fade => Window {
                 gain: luma,
-                lift: blanking.level * (1.0 - luma),
+                luma_offset: blanking.level * (1.0 - luma),
                 ..Window::limiting(f64::INFINITY, f64::INFINITY)
             },
         }
@@ -142,7 +144,8 @@ impl<'a> Row<'a> {
         x as f64 / self.signal.system.sample_rate_hz() - self.zero_h_s
     }
 
-    /// Not reduced, so it reaches millions of radians, and its rounding is part of the signal.
+    /// The carrier's angle at sample `x`. It is not reduced modulo 2π, so it reaches millions of
+    /// radians, and its rounding error is part of the signal.
     fn angle_rad(&self, x: usize) -> f64 {
         TAU * (self.signal.system.subcarrier_hz() * self.time_s(x) + self.cycles_at_zero_h)
     }
@@ -203,7 +206,7 @@ pub struct Quantiser {
 }
 
 impl Quantiser {
-    /// For composite video or luma, and for separate chroma.
+    /// Returns two quantisers: one for composite video or luma, and one for separate chroma.
     pub fn pair(signal: &Signal) -> [Self; 2] {
         [signal.levels.black, signal.chroma_zero].map(|zero| Self {
             scale: signal.levels.black_to_white(),
@@ -215,21 +218,23 @@ impl Quantiser {
     #[allow(unsafe_code)]
     pub fn apply(self, level: f64) -> u16 {
         let value = level * self.scale + self.zero;
-        let held = hold_between(value, Levels::LOWEST.into(), Levels::HIGHEST.into());
-        // SAFETY: `held` is between two 16-bit values whatever `value` is, NaN included. The
-        // checked conversion would stop the kernel's loops from being vectorised.
-        unsafe { held.to_int_unchecked::<i32>() as u16 }
+        let clamped = fast_clamp(value, Levels::LOWEST.into(), Levels::HIGHEST.into());
+        // SAFETY: `clamped` is between two 16-bit values whatever `value` is, even NaN. The checked
+        // conversion would stop the kernel's loops from being vectorised.
+        unsafe { clamped.to_int_unchecked::<i32>() as u16 }
     }
 }
 
-/// Unlike `clamp`, this is two vector instructions, and gives `low` for NaN.
+/// Clamps `value`. Unlike `f64::clamp`, this compiles to two vector instructions, and returns `low`
+/// for NaN.
 #[inline(always)]
-pub fn hold_between(value: f64, low: f64, high: f64) -> f64 {
+pub fn fast_clamp(value: f64, low: f64, high: f64) -> f64 {
     let value = if value > low { value } else { low };
     if value < high { value } else { high }
 }
 
-/// Stores [`Row::sample`]'s pair at `x`: summed, or apart if there is a chroma row.
+/// Stores the luma and chroma from [`Row::sample`] at `x`. They are stored separately if there is a
+/// chroma row, and summed otherwise.
 pub fn store(
     quantisers: [Quantiser; 2],
     [luma, colour]: [f64; 2],

@@ -1,6 +1,7 @@
-//! Every value that decides what the encoder writes.
+//! The parameters that decide what the encoder writes.
 //!
-//! Levels are on the picture's scale, where black is 0 and white is 1. Times run from 0H.
+//! Levels are on the picture's scale, where black is 0 and white is 1. Times are measured from 0H,
+//! the middle of the falling edge of line sync.
 
 use std::ops::Range;
 
@@ -18,7 +19,7 @@ pub struct Signal {
     pub system: System,
     pub layout: Layout,
     pub levels: Levels,
-    /// Frames of the colour sequence that come before the file's first.
+    /// How many frames into the colour sequence the file starts.
     pub frame_offset: usize,
     /// The subcarrier's phase at 0H of line 1 of the sequence.
     pub carrier_phase_cycles: f64,
@@ -27,17 +28,19 @@ pub struct Signal {
     pub raster: Raster,
     pub blanking: Blanking,
     pub axes: Axes,
-    /// For the two colour differences, in the order of [`Axes`].
+    /// The filters for the two colour differences, in the order given by [`Axes`].
     pub chroma_filters: [Fir; 2],
     pub luma_filter: Option<Fir>,
-    /// The level of the spare row that ends a second field, unless it holds the line that follows.
+    /// The level that fills the padding row at the end of a second field. `None` if that row holds
+    /// the next line of the signal instead.
     pub padding_level: Option<f64>,
-    /// The sample value of no colour in a separate chroma file.
+    /// The sample value that stands for zero chroma in a separate chroma file.
     pub chroma_zero: u16,
-    /// Added to a sample before it is truncated: a half to round it.
+    /// Added to a sample before it is truncated. A value of 0.5 rounds to the nearest code.
     pub rounding: f64,
-    /// Whether the metadata numbers the fields of the colour sequence, and gives the blanking level.
+    /// Whether the metadata gives each field's position in the colour sequence.
     pub records_phase: bool,
+    /// Whether the metadata gives the blanking level.
     pub records_blanking: bool,
     pub is_widescreen: bool,
 }
@@ -49,20 +52,20 @@ pub struct SyncShape {
     pub equalising_s: f64,
     pub broad_s: f64,
     pub half_edge_s: f64,
-    /// Whether a row ends with as much of the next line's sync edge as falls within it.
+    /// Whether the start of the next line's sync edge is drawn where it falls within this row.
     pub leads_into_next_line: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Burst {
     pub peak_to_peak: f64,
-    /// From the U axis, on lines where V is not inverted.
+    /// The angle from the U axis, on lines where V is not inverted.
     pub phase_deg: f64,
     pub start_s: f64,
     pub cycles: f64,
     pub half_edge_s: f64,
-    /// Interlaced lines without burst, besides those that open with a field-sync pulse: where V
-    /// is upright, and where it is inverted.
+    /// The interlaced lines that have no burst, besides those that start with a field-sync pulse.
+    /// The first list applies when V is not inverted on the line, and the second when it is.
     pub blanked_lines: [&'static [usize]; 2],
 }
 
@@ -72,18 +75,20 @@ pub struct Raster {
     pub size: Size,
     /// The interlaced line that shows the top row.
     pub top_line: usize,
-    /// The sample that shows the left column, in each field.
+    /// The sample that shows the leftmost column, for each field.
     pub left: [usize; 2],
-    /// Whether the outer columns carry on under the blanking, or black does.
+    /// Whether the outermost columns are repeated beyond the picture's sides. If not, the picture
+    /// is extended with black.
     pub repeats_edges: bool,
 }
 
-/// When the picture is let through.
+/// The timing and shape of the transitions between blanking and picture.
 #[derive(Clone, Debug)]
 pub struct Blanking {
     pub level: f64,
     pub edges: Edges,
-    /// The top line starts half-way along, and the bottom one ends there.
+    /// The top and bottom lines are half lines: one starts half-way along, and the other ends
+    /// there.
     pub top_line_start_s: f64,
     pub bottom_line_end_s: f64,
     pub luma_half_edge_s: f64,
@@ -92,9 +97,9 @@ pub struct Blanking {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edges {
-    /// The picture is clipped to a gate that stands just outside the layout's active samples.
+    /// The picture is clipped to a gate whose edges are just outside the layout's active samples.
     Clip,
-    /// The picture is faded in and out at the system's own times.
+    /// The picture fades in and out at the times that the system's standard gives.
     Fade,
 }
 
@@ -113,7 +118,7 @@ impl Raster {
 }
 
 impl Signal {
-    /// The same signal, starting `field_offset` fields into the colour sequence.
+    /// Returns this signal changed to start `field_offset` fields into the colour sequence.
     pub fn with_field_offset(self, field_offset: i64) -> Result<Self> {
         let system = self.system;
         let offsets = (0..system.sequence_fields() as i64).step_by(2);
@@ -128,13 +133,13 @@ impl Signal {
         Ok(Self { frame_offset, ..self })
     }
 
-    /// The place of the file's frame `index` in the colour sequence.
+    /// The position of the file's frame `index` in the colour sequence, counted from 0.
     pub fn sequence_frame(&self, index: u64) -> usize {
         let frames = self.system.sequence_fields() as u64 / 2;
         ((index + self.frame_offset as u64) % frames) as usize
     }
 
-    /// The place of the file's field `index` in the colour sequence, from 1.
+    /// The position of the file's field `index` in the colour sequence, counted from 1.
     pub fn phase_id(&self, index: u64) -> u8 {
         2 * self.sequence_frame(index / 2) as u8 + (index % 2) as u8 + 1
     }
@@ -144,7 +149,8 @@ impl Signal {
         Row::new(self, self.sequence_frame(index), line).v_switch
     }
 
-    /// What U and V are multiplied by at each sample of a line of frame `index`, from `start` on.
+    /// The carrier values that multiply U and V at each sample of `line` in frame `index`, from
+    /// sample `start` onwards.
     pub fn uv_carrier(
         &self,
         index: u64,

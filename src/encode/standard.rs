@@ -1,4 +1,4 @@
-//! The values that give a signal true to SMPTE 170M and ITU-R BT.1700.
+//! The parameters of a signal that follows SMPTE 170M and ITU-R BT.1700.
 
 use super::colour::ChromaMode;
 use super::filters;
@@ -19,7 +19,8 @@ pub struct StandardOptions {
     pub luma_filter: bool,
 }
 
-/// The same in every system (SMPTE 170M table 2; ITU-R BT.1700 part B, tables 2 and 3).
+/// These timings are the same in every system (SMPTE 170M table 2; ITU-R BT.1700 part B, tables 2
+/// and 3).
 const SYNC_WIDTH_S: f64 = 4.7e-6;
 const FRONT_PORCH_S: f64 = 1.5e-6;
 const BURST_RISE_S: f64 = 300e-9;
@@ -94,8 +95,9 @@ impl StandardOptions {
     }
 }
 
-/// The picture is fixed to the samples, as `ld-chroma-decoder` expects. A picture that is wider
-/// than the active samples is centred on them, as that tool's frame is. It moves two samples in the second field if 0H drifts.
+/// Places the picture on fixed sample positions, as `ld-chroma-decoder` expects. A picture that is
+/// wider than the active samples is centred on them, as that tool's output is. In a layout where 0H
+/// drifts from line to line, the picture is two samples later in the second field.
 fn raster(system: System, layout: &Layout) -> Raster {
     let size = Canvas::new(system, false).size;
     let left = if size.width > layout.active.len() {

@@ -1,13 +1,13 @@
-//! Holds the vector path to the plain definition.
+//! Checks that the vectorised encoder gives the same bytes as the plain definition.
 
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::estimate::Estimator;
+use super::pixel_row::PixelRow;
 use super::plain::encode_plainly;
 use super::plan::{CARRIER_ERROR, FramePlan};
-use super::strip::Strip;
 use super::{ChromaMode, Encoder, Reference, Signal, StandardOptions};
 use crate::dsp::{Cpu, Fir};
 use crate::picture::{Picture, PixelFormat, StressPicture};
@@ -41,7 +41,7 @@ fn encode_on_threads(encoder: &Encoder, pictures: &[Picture], threads: usize) ->
     let mut frames = Vec::new();
     let keep = |frame: &mut Frame| {
         frames.push(frame.clone());
-        // The next frame must not depend on what its buffer held.
+        // Overwrite the buffer, to show that the next frame does not depend on its old contents.
         frame.planes_mut().for_each(|plane| plane.fill(0xDEAD));
         Ok(())
     };
@@ -103,28 +103,30 @@ fn the_repeating_carrier_stays_within_its_bound_on_every_sample() {
     }
 }
 
-/// The comparison with the plain definition would also pass if the estimate were never trusted.
+/// Checks that the estimate is really used. The comparison with the plain definition would also
+/// pass if every sample were reported as uncertain.
 #[test]
-fn the_estimate_settles_nearly_all_of_noise_and_none_of_black() {
+fn the_estimate_is_certain_for_nearly_all_of_noise_and_none_of_black() {
     let signal = Reference::Pal { sc_locked: false }.signal();
     let (size, format) = (signal.raster.size, PixelFormat::Rgb);
     let estimator = Estimator::new(&signal, format, false).unwrap();
     let rows = FramePlan::new(&signal, 0, false).rows;
-    let share_in_doubt = |picture: Picture| {
-        let (mut strip, mut work, mut codes) =
-            (Strip::new(format), Default::default(), Default::default());
-        let (mut doubts, mut blocks) = (0, 0);
+    let uncertain_fraction = |picture: Picture| {
+        let (mut pixel_row, mut work, mut codes) =
+            (PixelRow::new(format), Default::default(), Default::default());
+        let (mut uncertain_blocks, mut blocks) = (0, 0);
         for (plan, row) in
             rows.iter().filter_map(|plan| Some((plan, signal.raster.row_on(plan.row.line)?)))
         {
-            strip.load(&signal, plan, &picture.view(), row);
+            pixel_row.load(&signal, plan, &picture.view(), row);
             let simd = fearless_simd::Fallback::new();
-            doubts +=
-                estimator.run(simd, plan, &strip, &mut work, &mut codes, &[&[]; 5]).count_ones();
+            uncertain_blocks += estimator
+                .run(simd, plan, &pixel_row, &mut work, &mut codes, &[&[]; 5])
+                .count_ones();
             blocks += plan.padded_length() / Fir::BLOCK;
         }
-        f64::from(doubts) / blocks as f64
+        f64::from(uncertain_blocks) / blocks as f64
     };
-    assert!(share_in_doubt(StressPicture::Noise.picture(size, format, 1)) < 0.02);
-    assert_eq!(share_in_doubt(Picture::new(size, format)), 1.0);
+    assert!(uncertain_fraction(StressPicture::Noise.picture(size, format, 1)) < 0.02);
+    assert_eq!(uncertain_fraction(Picture::new(size, format)), 1.0);
 }

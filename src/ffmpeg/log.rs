@@ -1,4 +1,4 @@
-//! Reads ffmpeg's log for its errors, and for what the `showinfo` filter says of each frame.
+//! Parses ffmpeg's log for errors, and for the `showinfo` filter's description of each frame.
 
 use std::io::{BufRead, BufReader, Read};
 
@@ -16,7 +16,7 @@ pub struct FrameInfo {
     pub height: usize,
     pub pixel_aspect: Option<f64>,
     pub pixel_format: String,
-    /// Nothing if the frame is not marked as interlaced.
+    /// `None` if the frame is not marked as interlaced.
     pub is_top_first: Option<bool>,
     pub colour: ColourTags,
 }
@@ -34,29 +34,30 @@ pub struct ColourTags {
 #[derive(Debug, Default)]
 pub struct Log {
     pub last_error: Option<String>,
-    /// ffmpeg catches SIGTERM and the like, and exits with a status instead.
+    /// The signal that ended ffmpeg, according to its log. It catches SIGTERM and similar signals
+    /// and exits normally, so its exit status does not show them.
     pub caught_signal: Option<i32>,
     time_base: Option<Rate>,
     rate: Option<Rate>,
-    /// A frame's description takes several lines.
+    /// The frame being parsed, whose description takes several lines.
     partial_frame: Option<FrameInfo>,
 }
 
 impl Log {
-    /// Reads to its end a log that was written with `-loglevel level`.
+    /// Reads a log to its end. The log must have been written with `-loglevel level`.
     pub fn read(source: impl Read, mut on_frame: impl FnMut(FrameInfo)) -> Self {
         const LONGEST_LINE: u64 = 1 << 16;
         let (mut log, mut source, mut line) = (Self::default(), BufReader::new(source), Vec::new());
         while (&mut source).take(LONGEST_LINE).read_until(b'\n', &mut line).is_ok_and(|n| n > 0) {
             let text = String::from_utf8_lossy(&line);
-            log.note_trouble(&text);
+            log.record_errors(&text);
             log.describe_frame(&text).map(&mut on_frame);
             line.clear();
         }
         log
     }
 
-    fn note_trouble(&mut self, line: &str) {
+    fn record_errors(&mut self, line: &str) {
         if let Some(signal) = value(line, "Exiting normally, received signal") {
             self.caught_signal = signal.trim_end_matches('.').parse().ok();
         }
@@ -64,7 +65,8 @@ impl Log {
         let Some((_, message)) = levels.iter().find_map(|level| line.split_once(level)) else {
             return;
         };
-        // Our outputs store no timestamps, so their muxers' remarks on them are not damage.
+        // Our output formats store no timestamps, so a muxer's complaints about them do not mean
+        // that the input is damaged.
         if message.trim().is_empty() || message.contains("monotonically increasing dts to muxer") {
             return;
         }
@@ -72,8 +74,9 @@ impl Log {
         self.last_error = Some(without_name.map_or(message, |(_, reason)| reason).trim().into());
     }
 
-    /// ffmpeg's other threads can write into the middle of a line, so each value is found by its
-    /// own key, and the last on a line may have other text stuck to it.
+    /// Parses one line, and returns a frame once its description is complete. ffmpeg's other
+    /// threads can write into the middle of a line, so each value is found by its own key, and the
+    /// last value on a line may have unrelated text appended.
     fn describe_frame(&mut self, line: &str) -> Option<FrameInfo> {
         let ratio = |key| value(line, key).and_then(parse_ratio);
         if line.contains("config in time_base:") {
@@ -112,10 +115,11 @@ fn value<'a>(line: &'a str, key: &str) -> Option<&'a str> {
     line.split_once(key)?.1.split_whitespace().next().map(|word| word.trim_end_matches(','))
 }
 
-/// ffmpeg writes an unknown ratio with a zero.
+/// Parses a ratio. Returns `None` if it contains a zero, which is how ffmpeg writes an unknown
+/// ratio.
 pub(super) fn parse_ratio(text: &str) -> Option<Rate> {
-    let (over, under) = text.split_once('/')?;
-    Some(Rate::new(over.parse().ok()?, under.parse().ok()?))
+    let (numerator, denominator) = text.split_once('/')?;
+    Some(Rate::new(numerator.parse().ok()?, denominator.parse().ok()?))
         .filter(|ratio| ratio.count > 0 && ratio.seconds > 0)
 }
 

@@ -1,4 +1,4 @@
-//! Runs an installed ffmpeg on a file, whose name it never takes for anything but a name.
+//! Runs an installed ffmpeg on a file. The file's name is never interpreted as an option or a URL.
 
 mod log;
 mod probe;
@@ -35,8 +35,8 @@ impl Probe {
     ) -> Result<(FfmpegProcess, Input)> {
         let decoder = self.alpha_decoder(stream);
         let input = decoder.map_or(Vec::new(), |name| vec!["-c:v", name]);
-        // Every frame gets the same tags once its own are logged, so that no version of ffmpeg
-        // converts levels or colours while it rearranges the samples.
+        // After `showinfo` has logged a frame's own tags, replace them with fixed ones. This stops
+        // any version of ffmpeg from converting levels or colours while it rearranges the samples.
         let filters = format!(
             "showinfo=checksum=0,setparams=range=pc:colorspace=unknown,\
              scale=in_range=pc:out_range=pc:flags=bicubic+accurate_rnd+full_chroma_int,\
@@ -54,8 +54,8 @@ impl Probe {
         let mut command = Command::new("ffmpeg");
         command.args("-hide_banner -nostats -nostdin -loglevel repeat+level+info".split(' '));
         command.args(input).args(self.input_arguments()).args(output.split(' ')).arg("pipe:1");
-        // In transport and program streams, ffmpeg counts time from the earliest stream in use.
-        // Copying all of them to nowhere makes that the same stream in every run.
+        // In MPEG transport and program streams, ffmpeg counts time from the earliest stream in
+        // use. Copying all the streams to a null output makes that the same stream in every run.
         let clock_streams = self.clock_streams();
         for stream in &clock_streams {
             command.arg("-map").arg(format!("0:{}", stream.index));
@@ -67,8 +67,8 @@ impl Probe {
         let child =
             command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
         let mut child = child.map_err(|cause| cannot_start("ffmpeg", path, cause))?;
-        let pipe = into_file(child.stdout.take().expect("it was asked for"));
-        let stderr = child.stderr.take().expect("it was asked for");
+        let pipe = into_file(child.stdout.take().expect("the stream is piped"));
+        let stderr = child.stderr.take().expect("the stream is piped");
         let (sender, frames) = mpsc::channel();
         let mut decoding =
             FfmpegProcess { child, log: None, frames, path: path.into(), stop: stop.clone() };
@@ -78,7 +78,8 @@ impl Probe {
         Ok((decoding, Input::new(pipe, path.display().to_string(), stop)))
     }
 
-    /// ffmpeg's own VP8 and VP9 decoders leave out the transparency that WebM stores beside the picture.
+    /// The libvpx decoder to use for a stream with transparency, if it is installed. ffmpeg's own
+    /// VP8 and VP9 decoders ignore the alpha that WebM stores beside the picture.
     pub fn alpha_decoder(&self, stream: &Stream) -> Option<&'static str> {
         let name = match (stream.codec_name.as_str(), stream.tag("alpha_mode")?) {
             ("vp8", "1") => "libvpx",
@@ -91,18 +92,20 @@ impl Probe {
     }
 }
 
-/// A running ffmpeg, which ends when this is dropped.
+/// A running ffmpeg, which is killed when this is dropped.
 pub struct FfmpegProcess {
     child: Child,
     log: Option<JoinHandle<Log>>,
-    /// The pipe holds ffmpeg back, so only a few of these are ever waiting.
+    /// Frame descriptions from the log. ffmpeg blocks when its output pipe is full, so only a few
+    /// are ever queued.
     frames: Receiver<FrameInfo>,
     path: PathBuf,
     stop: Stop,
 }
 
 impl FfmpegProcess {
-    /// Call it once a frame has started to arrive, because ffmpeg has described it by then.
+    /// Returns the next frame's description. Call this once the frame's data has started to arrive,
+    /// because ffmpeg has logged it by then.
     pub fn next_frame_info(&mut self) -> Result<FrameInfo> {
         self.frames.recv_timeout(Duration::from_secs(30)).map_err(|_| {
             Error::unsupported(format!(
@@ -112,7 +115,8 @@ impl FfmpegProcess {
         })
     }
 
-    /// Call it once the output has ended. Gives what ffmpeg complained of but survived, if anything.
+    /// Waits for ffmpeg to exit, and returns the last error that it recovered from, if any. Call
+    /// this once its output has ended.
     pub fn finish(&mut self) -> Result<Option<String>> {
         if self.stop.is_requested() {
             return Ok(None);
@@ -130,7 +134,7 @@ impl FfmpegProcess {
 
 impl Drop for FfmpegProcess {
     fn drop(&mut self) {
-        // Both fail only if it has already ended.
+        // Both calls fail only if the process has already ended.
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
@@ -153,7 +157,8 @@ fn cannot_start(program: &str, path: &Path, cause: io::Error) -> Error {
     ))
 }
 
-/// A signal is no fault of the file's, so it is not reported as one.
+/// Makes the error for a failed run. If a signal killed the program, the error does not blame the
+/// file.
 fn failure(program: &str, path: &Path, status: ExitStatus, log: &Log) -> Error {
     #[cfg(unix)]
     let signal = std::os::unix::process::ExitStatusExt::signal(&status).or(log.caught_signal);
@@ -167,7 +172,7 @@ fn failure(program: &str, path: &Path, status: ExitStatus, log: &Log) -> Error {
         ));
     };
     let name = signal_hook::low_level::signal_name(signal).unwrap_or("unnamed");
-    let cure = match name {
+    let advice = match name {
         "SIGKILL" => "the system may have run out of memory, so free some and run again",
         "SIGSEGV" | "SIGBUS" | "SIGABRT" | "SIGILL" | "SIGFPE" => {
             "it crashed, so try another build"
@@ -176,6 +181,6 @@ fn failure(program: &str, path: &Path, status: ExitStatus, log: &Log) -> Error {
     };
     Error::new(
         crate::ErrorKind::Io,
-        format!("{program} was killed by signal {signal} ({name}) while reading {path}; {cure}"),
+        format!("{program} was killed by signal {signal} ({name}) while reading {path}; {advice}"),
     )
 }

@@ -1,4 +1,4 @@
-//! What ffprobe says of a file.
+//! Describes a file by running ffprobe.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
@@ -160,7 +160,7 @@ impl Stream {
         self.disposition.get(disposition) == Some(&1)
     }
 
-    /// A broadcast can list a stream of which it carries nothing.
+    /// Whether the stream has any content. A broadcast can list a stream that it never sends.
     fn has_data(&self) -> bool {
         self.width > 0 || self.channels > 0
     }
@@ -173,7 +173,8 @@ impl Stream {
 }
 
 impl Source {
-    /// The prefix stops `-x`, `concat:` and `http:` from meaning anything.
+    /// The `file:` prefix stops a name that starts with `-`, `concat:` or `http:` from being taken
+    /// as an option or a protocol.
     fn new(path: &Path, options: String) -> Result<Self> {
         let absolute = std::path::absolute(path);
         let mut url = OsString::from("file:");
@@ -181,16 +182,16 @@ impl Source {
         Ok(Self { path: path.into(), url, options })
     }
 
-    /// The whitelist keeps a playlist off the network.
+    /// The input arguments. The protocol whitelist stops a playlist from accessing the network.
     fn arguments(&self, is_one_image: bool) -> Vec<OsString> {
         let literal = if is_one_image { "-pattern_type none" } else { "" };
         let words = format!("{literal} {} -protocol_whitelist file -i", self.options);
         words.split_whitespace().map(OsString::from).chain([self.url.clone()]).collect()
     }
 
-    fn ask<T: DeserializeOwned>(&self, question: &str) -> Result<T> {
+    fn query<T: DeserializeOwned>(&self, options: &str) -> Result<T> {
         let mut command = Command::new("ffprobe");
-        command.args(["-v", "level+error", "-of", "json=compact=1"]).args(question.split(' '));
+        command.args(["-v", "level+error", "-of", "json=compact=1"]).args(options.split(' '));
         let output = command.args(self.arguments(true)).stdin(Stdio::null()).output();
         let output = output.map_err(|cause| cannot_start("ffprobe", &self.path, cause))?;
         let answer = serde_json::from_str(&String::from_utf8_lossy(&output.stdout));
@@ -202,14 +203,15 @@ impl Source {
     fn probe(self) -> Result<Probe> {
         let sections =
             "-show_format -show_streams -show_programs -show_library_versions -show_pixel_formats";
-        Ok(Probe { source: self.clone(), ..self.ask(sections)? })
+        Ok(Probe { source: self.clone(), ..self.query(sections)? })
     }
 }
 
 impl Probe {
     pub fn of(path: &Path) -> Result<Self> {
         let probe = Source::new(path, String::new())?.probe()?;
-        // These have no index, and ffprobe gives up on a stream that starts over five seconds in.
+        // These formats have no index, and by default ffprobe misses a stream that starts more than
+        // five seconds in.
         let lacks = |kind| !probe.stream(kind).is_some_and(Stream::has_data);
         if probe.is_one_of(&["mpeg", "mpegts", "flv"]) && (lacks("video") || lacks("audio")) {
             return Source::new(path, "-analyzeduration 60M -probesize 64M".into())?.probe();
@@ -217,7 +219,8 @@ impl Probe {
         Ok(probe)
     }
 
-    /// Numbered pictures, from number `first`. In `pattern`, `%%` stands for a percent sign.
+    /// Probes numbered pictures, starting from number `first`. In `pattern`, `%%` stands for a
+    /// percent sign.
     pub fn of_sequence(name: &Path, pattern: &Path, first: u64) -> Result<Self> {
         let options = format!("-f image2 -pattern_type sequence -start_number {first}");
         Source { path: name.into(), ..Source::new(pattern, options)? }.probe()
@@ -243,7 +246,7 @@ impl Probe {
     }
 
     /// The main stream of `kind`, which is `video` or `audio`: the default one, or else the first.
-    /// Cover art is not video, and a single picture is chosen only if nothing moves.
+    /// Cover art is never chosen, and a single picture is chosen only if there is no moving video.
     pub fn stream(&self, kind: &str) -> Option<&Stream> {
         let streams = self.streams.iter().filter(|stream| {
             stream.codec_type == kind
@@ -253,7 +256,8 @@ impl Probe {
         streams.min_by_key(|it| (!it.has_data(), it.nb_frames == "1", !it.is_default()))
     }
 
-    /// The audio that goes with the picture. A broadcast's other programmes have their own.
+    /// The audio tracks that belong with the main video stream. Tracks of a broadcast's other
+    /// programmes are left out.
     pub fn audio_tracks(&self) -> Vec<&Stream> {
         let holds = |program: &Program, stream: &Stream| {
             program.streams.iter().any(|member| member.index == stream.index)
@@ -265,7 +269,7 @@ impl Probe {
     }
 
     /// The streams that must all be in use for ffmpeg's time zero to be the same whichever one it
-    /// decodes. In the formats that are left out, it always is.
+    /// decodes. MOV, Matroska and AVI need none, because their time zero is always the same.
     pub(super) fn clock_streams(&self) -> Vec<&Stream> {
         let tracks = self.audio_tracks();
         match self.stream("video").filter(|video| video.has_data()) {
@@ -291,30 +295,32 @@ impl Probe {
         Some(Some(end - (start - file_start)).filter(|left| *left > 0.0).unwrap_or(end))
     }
 
-    /// Whether the file records that duration, as opposed to ffprobe estimating it.
+    /// Whether the file itself records the stream's duration, as opposed to ffprobe estimating it.
     pub fn states_duration(&self, stream: &Stream) -> bool {
         self.is_one_of(&["mov"])
             || (self.is_one_of(&["matroska"])
                 && (stream.tagged_end_s().is_some() || self.streams.len() == 1))
     }
 
-    /// The delay of each picture of a GIF or an animated PNG, which only reading them all can give.
+    /// The delay of each picture of a GIF or an animated PNG. Finding them means reading the whole
+    /// file.
     pub fn animation_delays_s(&self) -> Result<Option<Vec<f64>>> {
         if !self.is_one_of(&["gif", "apng"]) {
             return Ok(None);
         }
-        let Entries { packets, .. } = self.source.ask("-show_entries packet=duration_time")?;
+        let Entries { packets, .. } = self.source.query("-show_entries packet=duration_time")?;
         Ok(packets.iter().map(|packet| packet.duration_time.parse().ok()).collect())
     }
 
     /// Whether each of the first few frames of `stream` is flagged to repeat a field.
     pub fn first_repeat_flags(&self, stream: &Stream) -> Result<Vec<bool>> {
-        let question = "-read_intervals %+#16 -show_entries frame=repeat_pict -select_streams";
-        let Entries { frames, .. } = self.source.ask(&format!("{question} {}", stream.index))?;
+        let options = "-read_intervals %+#16 -show_entries frame=repeat_pict -select_streams";
+        let Entries { frames, .. } = self.source.query(&format!("{options} {}", stream.index))?;
         Ok(frames.iter().map(|frame| frame.repeat_pict == 1).collect())
     }
 
-    /// Whether a stream's field order can come from the container, and not only from its first frames.
+    /// Whether a stream's field order can come from the container, rather than only from its
+    /// first frames.
     pub fn can_state_field_order(&self) -> bool {
         !self.is_one_of(&["mpeg", "mpegts", "h264", "hevc", "vc1", "flv"])
     }

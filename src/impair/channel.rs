@@ -1,4 +1,4 @@
-//! What a poor amplifier, cable or aerial does.
+//! The distortions of a poor amplifier, cable or aerial.
 
 use std::f64::consts::TAU;
 
@@ -17,7 +17,8 @@ pub struct Ghost {
     pub level_percent: f64,
 }
 
-/// The differential errors are the change from blanking to white.
+/// The settings for channel faults. Differential gain and phase are given as the change from
+/// blanking to white.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Channel {
     pub chroma_gain: Option<f64>,
@@ -41,12 +42,13 @@ impl Channel {
         .any(Option::is_some)
     }
 
-    /// Whether [`Self::apply_apart`] has anything to do.
+    /// Whether [`Self::apply_to_separate_chroma`] has anything to do.
     pub fn needs_separate_chroma(&self) -> bool {
         self.alters_chroma() || self.luma_bandwidth_mhz.is_some()
     }
 
-    /// `frame` has separate chroma, and is frame `colour_frame` as far as its subcarrier goes.
+    /// Applies the faults that affect only luma or only chroma. `frame` must have separate chroma,
+    /// and `colour_frame` is the index of the frame whose subcarrier phase it has.
     pub fn apply_to_separate_chroma(
         &self,
         signal: &Signal,
@@ -57,7 +59,8 @@ impl Channel {
         if self.alters_chroma() {
             for line in Line::all(signal.system) {
                 if let (luma, Some(chroma)) = frame.row_mut(line) {
-                    // The burst is spared, or a decoder locked to it would undo the error.
+                    // Leave the burst unchanged, because a decoder that locks to it would otherwise
+                    // cancel the error.
                     let start = (signal.layout.zero_h_of(line)
                         + 8.4e-6 * signal.system.sample_rate_hz())
                         as usize;
@@ -76,8 +79,8 @@ impl Channel {
         }
     }
 
-    /// The phase error turns with PAL's V switch, so that it is a hue error in every system.
-    /// Differential phase does not, as in a real amplifier.
+    /// The phase error changes sign with PAL's V switch, so that it is a hue error in every system.
+    /// Differential phase keeps its sign, as it does in a real amplifier.
     fn distort_chroma(&self, signal: &Signal, v_switch: f64, luma: &[u16], chroma: &mut [u16]) {
         let zero = f64::from(signal.chroma_zero);
         let clean: Vec<_> = chroma.iter().map(|&code| f64::from(code) - zero).collect();
@@ -100,16 +103,16 @@ impl Channel {
         }
     }
 
-    /// The faults that treat luma and chroma alike.
+    /// Applies the faults that do not need separate chroma: ghosting and hum.
     pub fn apply(&self, signal: &Signal, key: RandomKey, frame: &mut Frame) {
         let system = signal.system;
         if let Some(Ghost { delay_us, level_percent }) = self.ghost {
             let delay = ((delay_us * 1e-6 * system.sample_rate_hz()).round() as usize).max(1);
-            for (field, rest) in
+            for (field, zero_level) in
                 key.planes(system, frame).zip([signal.levels.blanking, signal.chroma_zero])
             {
                 for x in (delay..field.len()).rev() {
-                    let echo = (f32::from(field[x - delay]) - f32::from(rest))
+                    let echo = (f32::from(field[x - delay]) - f32::from(zero_level))
                         * (level_percent / 100.0) as f32;
                     field[x] = nearest_code(f32::from(field[x]) + echo);
                 }
@@ -130,7 +133,8 @@ impl Channel {
     }
 }
 
-/// Filters a whole plane as one run of samples, whose ends repeat.
+/// Filters a whole plane as one continuous signal, repeating the first and last samples beyond its
+/// ends.
 fn filter(fir: &Fir, cpu: Cpu, plane: &mut [u16]) {
     let length = plane.len().next_multiple_of(Fir::BLOCK);
     let padded = (0..length + 2 * fir.reach())

@@ -18,13 +18,13 @@ choices! {
         Black = "black",
         White = "white",
         Noise = "noise",
-        /// Any of those
+        /// Black, white or noise, chosen at random
         #[default]
         Mixed = "mixed",
     }
 }
 
-/// One that the user has placed, on some fields of the clean run.
+/// A dropout that the user has placed on some fields. Fields are numbered as in the clean run.
 #[derive(Clone, Debug)]
 pub struct PlacedDropout {
     pub fields: Range<u64>,
@@ -32,7 +32,7 @@ pub struct PlacedDropout {
     pub kind: Option<DropoutKind>,
 }
 
-/// The first three are mean numbers in a field.
+/// The dropout settings. `per_capture`, `per_disc` and `scratches` are mean counts for each field.
 #[derive(Clone, Debug, Default)]
 pub struct Dropouts {
     pub per_capture: f64,
@@ -40,11 +40,11 @@ pub struct Dropouts {
     pub scratches: f64,
     pub placed: Vec<PlacedDropout>,
     pub kind: DropoutKind,
-    /// The share that the metadata leaves out.
+    /// The fraction of dropouts that the metadata leaves out.
     pub unflagged: f64,
 }
 
-/// A dropout that happened, as the truth file gives it.
+/// One generated dropout, as the truth file records it.
 #[derive(Clone, Debug, Serialize)]
 pub struct Damage {
     cause: &'static str,
@@ -55,7 +55,7 @@ pub struct Damage {
     flagged: bool,
 }
 
-/// How long a scratch stays where it is.
+/// The number of fields for which a scratch stays in one place.
 const SCRATCH_FIELDS: u64 = 100;
 
 impl Dropouts {
@@ -100,7 +100,8 @@ impl Dropouts {
     }
 }
 
-/// Counts exponential waits, which is exact for any mean.
+/// Draws from a Poisson distribution by counting exponential waiting times, which is exact for any
+/// mean.
 fn poisson(mean: f64, random: &mut Random) -> usize {
     let waits = std::iter::repeat_with(|| -(1.0 - random.unit()).ln());
     let times = waits.scan(0.0, |time, wait| {
@@ -110,7 +111,8 @@ fn poisson(mean: f64, random: &mut Random) -> usize {
     times.take_while(|time| *time < mean).count()
 }
 
-/// Anywhere in the picture. Lengths are log-normal: half are under 1.5 µs, and one in a hundred over 12.
+/// Chooses a position anywhere in the picture. Lengths are log-normal: half are under 1.5 µs, and
+/// one in a hundred is over 12 µs.
 fn random_place(signal: &Signal, random: &mut Random) -> Dropout {
     let lines = signal.system.scan().inner_picture_lines.clone();
     let active = &signal.layout.active;
@@ -122,13 +124,14 @@ fn random_place(signal: &Signal, random: &mut Random) -> Dropout {
 }
 
 impl Damage {
-    /// Its `drop_outs` row, unless it is unflagged.
+    /// Its row for the metadata's `drop_outs` table, or `None` if it is unflagged.
     pub fn row(&self) -> Option<Dropout> {
         self.flagged
             .then_some(Dropout { field_line: self.field_line, samples: self.startx..self.endx })
     }
 
-    /// Black and white overshoot by 10 IRE, as real ones do, so that they show on any picture.
+    /// Draws the dropout. Black and white dropouts overshoot by 10 IRE, as real ones do, so that
+    /// they are visible on any picture.
     pub fn apply(&self, signal: &Signal, key: RandomKey, frame: &mut Frame) {
         let row_start = (self.field_line - 1) * signal.system.field_width();
         let mut random = key.per_capture(&((row_start + self.startx) as u64).to_be_bytes());

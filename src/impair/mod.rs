@@ -1,4 +1,7 @@
-//! Faults. Each follows from a seed and a place alone, and can say exactly what it did.
+//! Simulated faults. Each depends only on the seed and its position in the run, and can report
+//! exactly what it did.
+//!
+//! The "clean run" is the sequence of fields that the project would give with no faults.
 
 mod channel;
 mod dropout;
@@ -16,7 +19,8 @@ use crate::dsp::Random;
 use crate::standard::System;
 use crate::tbc::Frame;
 
-/// What everything random in one playing of one field follows from. The streams are a promise.
+/// The key for all the random numbers that affect one playing of one field. The streams must not
+/// change between releases.
 #[derive(Clone, Copy, Debug)]
 pub struct RandomKey {
     pub seed: u64,
@@ -24,12 +28,12 @@ pub struct RandomKey {
     pub capture: u64,
     /// The field's index in the clean run.
     pub field: u64,
-    /// 1 when a disc plays the field for a second time.
+    /// 0 the first time that the field is played, and 1 when the disc repeats it.
     pub showing: u64,
 }
 
 impl RandomKey {
-    /// For what is different every time the field is played.
+    /// The stream for an effect that differs every time the field is played.
     pub fn per_capture(self, effect: &[u8; 8]) -> Random {
         Random::keyed(&[
             self.seed,
@@ -40,7 +44,7 @@ impl RandomKey {
         ])
     }
 
-    /// For what is on the disc itself.
+    /// The stream for a defect on the disc itself, which is the same in every capture.
     fn per_disc(self, effect: &[u8; 8], place: u64) -> Random {
         Random::keyed(&[self.seed, u64::from_be_bytes(*effect), place])
     }

@@ -22,11 +22,11 @@ choices! {
     }
 }
 
-/// Each ratio is black to white over the RMS noise.
+/// The noise settings. Each SNR is the black-to-white range divided by the RMS noise, in dB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Noise {
     pub snr_db: Option<f64>,
-    /// For a separate chroma file.
+    /// The SNR of a separate chroma file.
     pub chroma_snr_db: Option<f64>,
     pub shape: NoiseShape,
 }
@@ -45,7 +45,8 @@ impl Noise {
     #[inline(always)]
     fn add(&self, rms: f32, mut random: Random, field: &mut [u16]) {
         const BLOCK: usize = 1024;
-        // The difference of successive samples rises 6 dB an octave, and has twice the power.
+        // FM noise is the difference of successive white samples. That rises by 6 dB an octave and
+        // has twice the power, so it is scaled by 1/√2.
         let (now, before) = match self.shape {
             NoiseShape::White => (rms, 0.0),
             NoiseShape::Fm => {
@@ -72,14 +73,14 @@ pub fn gaussian(random: &mut Random) -> f64 {
     QUANTILES[usize::from(random.next_u64() as u16)].into()
 }
 
-/// 65,536 equally likely values of the normal distribution, which reach past 4σ. They are found by
-/// stepping outwards one share of probability at a time.
+/// 65,536 equally likely values of the normal distribution, extending past 4σ. They are found by
+/// stepping outwards from 0, by 1/65,536 of probability at a time.
 static QUANTILES: LazyLock<Box<[f32; 1 << 16]>> = LazyLock::new(|| {
     let step = |x: f64| std::f64::consts::TAU.sqrt() * (x * x / 2.0).exp() / 65536.0;
     let upper =
         std::iter::successors(Some(step(0.0) / 2.0), |&x| Some(x + step(x + step(x) / 2.0)));
     let values: Vec<_> = upper.take(1 << 15).flat_map(|x| [x as f32, -x as f32]).collect();
-    values.try_into().expect("there are as many as that")
+    values.try_into().expect("there are 65,536 values")
 });
 
 #[cfg(test)]

@@ -16,34 +16,35 @@ pub enum SequenceFault {
     Repeat,
     /// One field is lost, and the decoder drops the other to keep the fields in pairs.
     DroppedFields,
-    /// Its first field is lost, and the decoder writes the one before again in its place.
+    /// Its first field is lost, and the decoder writes the previous first field again in its place.
     DuplicatedField,
     /// Its fields are written in the wrong order.
     SwappedFields,
     /// It is written as zeros, as ld-discmap fills a gap.
     Padding,
-    /// From here on, the colour sequence is a frame further on.
+    /// From this frame on, the colour sequence is one frame ahead.
     PhaseJump,
 }
 
-/// `decode_faults` bits, and the `sync_conf` that goes with the two that have one.
+/// The bits of `decode_faults`. Two of them are paired with the `sync_conf` value that the decoders
+/// write with them.
 const WRONG_PARITY: (u32, u8) = (1, 10);
 const PHASE_MISMATCH: u32 = 2;
 const FIELD_SKIPPED: (u32, u8) = (4, 0);
 
-/// The Domesday Duplicator's, in which `file_loc` counts.
+/// The Domesday Duplicator's sample rate. `file_loc` counts samples at this rate.
 const CAPTURE_RATE: Rate = Rate::new(40_000_000, 1);
 
-/// What one frame of the clean run becomes.
+/// The fields to write for one frame of the clean run.
 #[derive(Clone, Debug)]
 pub struct FrameJob {
     pub frame: u64,
     /// The frame whose subcarrier phase it has.
     pub colour_frame: u64,
     pub sequence_fault: Option<SequenceFault>,
-    /// How many fields the whole run has written before it.
+    /// How many fields the whole run writes before this frame.
     pub fields_before: u64,
-    /// None, two or four.
+    /// The fields to write: zero, two or four of them.
     pub played: Vec<WrittenField>,
 }
 
@@ -52,21 +53,22 @@ pub struct FrameJob {
 pub struct WrittenField {
     /// Its index in the clean run.
     pub source: u64,
+    /// 0 the first time that the field is played, and 1 when it is repeated.
     pub showing: u64,
-    /// The clean run's fields whose sound it accounts for.
+    /// The fields of the clean run whose audio samples are counted in this field's metadata.
     pub sound: std::ops::Range<u64>,
     pub is_padding: bool,
     is_first_field: bool,
     phase_id: u8,
-    /// In fields, from the start of the capture.
+    /// Its position from the start of the capture, in fields.
     position: u64,
     faults: u32,
     sync_confidence: u8,
 }
 
 impl WrittenField {
-    /// Marks its metadata as the decoders would. vhs-decode's duplicate flag goes on the field that
-    /// follows the gap, not on the copy.
+    /// Fills in the field's metadata as the decoders would. vhs-decode sets its duplicate flag on
+    /// the field that follows the gap, not on the copy.
     pub fn report(&self, signal: &Signal, field: &mut FieldMetadata) {
         field.is_first_field = self.is_first_field;
         field.is_padding = self.is_padding;
@@ -80,7 +82,8 @@ impl WrittenField {
     }
 }
 
-/// Follows a run from its start. It holds a few counters, so any frame can be reached quickly.
+/// Steps through a run from its start. It keeps only a few counters, so any frame can be reached
+/// quickly.
 #[derive(Clone, Default)]
 pub struct Sequencer {
     frame: u64,
@@ -93,7 +96,8 @@ pub struct Sequencer {
 }
 
 impl Sequencer {
-    /// The next frame. A field can be duplicated only after a frame with no upset.
+    /// Returns the job for the next frame. A field can be duplicated only after a frame with no
+    /// sequence fault.
     pub fn next(&mut self, signal: &Signal, sequence_fault: Option<SequenceFault>) -> FrameJob {
         self.phase_jumps += u64::from(sequence_fault == Some(SequenceFault::PhaseJump));
         let mut job = FrameJob {
@@ -122,7 +126,8 @@ impl Sequencer {
             let field = self.play(signal, &job, parity);
             job.played.push(field);
         }
-        // The sound is the clean run's, so a field takes up any that lost fields left, and a repeat has none.
+        // The audio is always that of the clean run. So a field also takes the audio of any lost
+        // fields before it, and a repeated field gets none.
         for (field, slot) in job.played.iter_mut().zip(0..) {
             field.sound = self.fields_with_audio..2 * self.frame + (slot + 1).min(2);
             self.fields_with_audio = field.sound.end;

@@ -1,4 +1,4 @@
-//! Lines that are early or late.
+//! Timing errors, which make lines early or late.
 
 use serde::Serialize;
 
@@ -10,14 +10,15 @@ use crate::tbc::Frame;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Timing {
-    /// RMS, and unrelated from one line to the next.
+    /// The RMS timing error. Each line's error is independent of the others.
     pub jitter_ns: Option<f64>,
     /// How late the lines after a tape's head switch are.
     pub head_switch_us: Option<f64>,
 }
 
 impl Timing {
-    /// How late each row of a field is, to a tenth of a nanosecond, unless they are all on time.
+    /// The delay of each row of a field, to a tenth of a nanosecond, or `None` if no timing fault
+    /// is set.
     pub fn delays_ns(&self, system: System, key: RandomKey) -> Option<Vec<f64>> {
         let switched_from = system.head_switch_row();
         let mut random = key.per_capture(b"jitter\0\0");
@@ -33,7 +34,8 @@ impl Timing {
         (*self != Self::default()).then(|| (0..system.field_height()).map(delay_ns).collect())
     }
 
-    /// Moves whole rows, sync and burst included, taking what they lack from their neighbours.
+    /// Shifts whole rows, including sync and burst. The gap that a shift leaves is filled from the
+    /// neighbouring row.
     pub fn apply(&self, system: System, key: RandomKey, frame: &mut Frame) {
         const LOBES: usize = 6;
         let Some(delays_ns) = self.delays_ns(system, key) else { return };

@@ -1,4 +1,4 @@
-//! A colour, and its forms in each pixel format.
+//! A colour, and its conversions to and from each pixel format.
 
 use std::ops::{Add, Mul};
 
@@ -13,10 +13,10 @@ pub struct Colour {
 }
 
 impl Colour {
-    /// The shares of R′, G′ and B′ in luma (ITU-R BT.601 clause 2.5.1; SMPTE 170M clause 6.1).
+    /// The weights of R′, G′ and B′ in luma (ITU-R BT.601 clause 2.5.1; SMPTE 170M clause 6.1).
     pub const BT601: [f64; 3] = [0.299, 0.587, 0.114];
 
-    /// U of pure blue and V of pure red, with the reductions of SMPTE 170M annex A.3.
+    /// U of pure blue and V of pure red, with the reduction factors of SMPTE 170M annex A.3.
     pub const U_PEAK: f64 = (1.0 - Self::BT601[2]) * 0.492_111_041_122_483_56;
     pub const V_PEAK: f64 = (1.0 - Self::BT601[0]) * 0.877_283_219_938_178_7;
 
@@ -67,9 +67,9 @@ impl Colour {
         }
     }
 
-    /// How many codes this is from black, in each plane of a YUV picture.
+    /// This colour's offset from black, in codes, for each plane of a YUV picture.
     #[inline]
-    pub fn yuv_steps(self) -> [f64; 3] {
+    pub fn yuv_offsets(self) -> [f64; 3] {
         let c_peak = PixelFormat::C_PEAK;
         [
             self.y * PixelFormat::Y_RANGE,
@@ -84,14 +84,14 @@ impl Colour {
         let codes = match format {
             PixelFormat::Rgb => self.rgb().map(|level| level * 65535.0),
             PixelFormat::Yuv => {
-                let [y, cb, cr] = self.yuv_steps();
+                let [y, cb, cr] = self.yuv_offsets();
                 [y + PixelFormat::Y_BLACK, cb + PixelFormat::C_ZERO, cr + PixelFormat::C_ZERO]
             }
         };
         codes.map(|code| (code + 0.5) as u16)
     }
 
-    /// This colour with `share` of it replaced by `other`.
+    /// Interpolates between this colour (`share` 0) and `other` (`share` 1).
     pub fn mix(self, other: Self, share: f64) -> Self {
         self * (1.0 - share) + other * share
     }

@@ -15,7 +15,7 @@ pub struct Size {
 }
 
 impl Size {
-    /// The frames that the original encoder takes and `ld-chroma-decoder` gives.
+    /// The frame sizes that the original encoder reads and `ld-chroma-decoder` writes.
     pub const PAL: Self = Self::of_system(System::Pal);
     pub const NTSC: Self = Self::of_system(System::Ntsc);
 
@@ -80,7 +80,7 @@ impl Picture<&[u16]> {
         &self.samples.as_chunks().0[row * self.size.width..][..self.size.width]
     }
 
-    /// The samples of one row, in any format, as three runs of the picture's width.
+    /// The samples of one row, in any format, as three slices that each have the picture's width.
     pub fn row_in_thirds(&self, row: usize) -> [&[u16]; 3] {
         let width = self.size.width;
         match self.format {
@@ -141,7 +141,7 @@ impl Picture {
         Colour::from_pixel(self.format, self.pixel(x, y))
     }
 
-    /// The same picture in another format, clipped where that has no room.
+    /// Converts the picture to another format, clipping any values that the format cannot hold.
     pub fn converted(&self, format: PixelFormat) -> Self {
         Self::from_fn(self.size, format, |x, y| self.colour(x, y).pixel(format))
     }
@@ -151,7 +151,7 @@ impl Picture {
         let Size { width, height } = self.size;
         let rows =
             [0, 1, 2].map(|plane| (plane * height + row) * width).map(|start| start..start + width);
-        self.samples.get_disjoint_mut(rows).expect("the planes are apart")
+        self.samples.get_disjoint_mut(rows).expect("the planes do not overlap")
     }
 
     /// Sets a row from the Y, U and V of a [`Colour`] for each pixel. The loops vectorise.
@@ -162,7 +162,7 @@ impl Picture {
         match self.format {
             PixelFormat::Yuv => {
                 let zeros = Colour::BLACK.pixel(PixelFormat::Yuv).map(f32::from);
-                let gains = Colour { y: 1.0, u: 1.0, v: 1.0 }.yuv_steps();
+                let gains = Colour { y: 1.0, u: 1.0, v: 1.0 }.yuv_offsets();
                 for (plane, codes) in self.yuv_row_mut(row).into_iter().enumerate() {
                     let (zero, gain) = (zeros[plane], gains[plane] as f32);
                     for (code, level) in codes.iter_mut().zip([y, u, v][plane]) {
@@ -185,7 +185,7 @@ impl Picture {
         }
     }
 
-    /// The frame as it stands in a raw file.
+    /// The frame's bytes as stored in a raw file.
     pub fn to_le_bytes(&self) -> Vec<u8> {
         self.samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()
     }

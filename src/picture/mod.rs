@@ -1,4 +1,4 @@
-//! Frames in and out.
+//! Reads, draws, scales and writes pictures.
 
 mod colour;
 mod container;

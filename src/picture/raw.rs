@@ -6,8 +6,8 @@ use super::Size;
 use crate::Result;
 use crate::files::Input;
 
-/// Room to read a frame into. A large `Vec` starts 16 bytes into a page, and AMD's Zen 3 copies from
-/// the start of a page to there at a quarter of its speed. This starts on a cache line.
+/// A buffer for one frame, aligned to a cache line. A large `Vec` starts 16 bytes into a page, and
+/// AMD's Zen 3 copies from a page-aligned source to that offset at a quarter of its usual speed.
 pub type FrameBuffer = AVec<u16>;
 
 pub fn frame_buffer(words: usize) -> FrameBuffer {
@@ -60,13 +60,15 @@ impl RawReader {
         self.bytes_read
     }
 
-    /// How much followed the last whole frame, once the input has ended of its own accord.
+    /// The number of bytes after the last whole frame, once the input has ended. It stays 0 if the
+    /// run was stopped.
     pub fn spare_bytes(&self) -> usize {
         self.spare_bytes
     }
 }
 
-/// The common mistakes that would make `bytes` a whole number of frames, likeliest first.
+/// Guesses what a file of `bytes` bytes really holds. Returns the common frame sizes and formats
+/// that would make it a whole number of frames, most likely first.
 pub fn likely_frame_shapes(bytes: u64, wanted: Size) -> Vec<String> {
     let sizes = [
         (wanted, ""),
@@ -94,7 +96,8 @@ pub fn likely_frame_shapes(bytes: u64, wanted: Size) -> Vec<String> {
     let mut shapes = Vec::new();
     for (size, note) in sizes {
         let frame_bytes = |bits: usize| (size.pixels() * bits / 8) as u64;
-        // The deepest format that fits also explains every shallower one that does.
+        // Report only the deepest format that fits, because it also explains any shallower one that
+        // does.
         if let Some((_, depth)) =
             depths.iter().find(|(bits, _)| bytes.is_multiple_of(frame_bytes(*bits)))
         {

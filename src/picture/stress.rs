@@ -1,21 +1,22 @@
-//! Seeded pictures that show up any slip in an encoder's arithmetic.
+//! Seeded test pictures that expose small errors in an encoder's arithmetic.
 //!
-//! The original's recorded digests depend on these exact pixels.
+//! The digests recorded from the original encoder depend on these exact pixels.
 
 use super::{Picture, PixelFormat, Size};
 use crate::dsp::Random;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StressPicture {
-    /// Every sample different.
+    /// Every sample is random.
     Noise,
-    /// Flat tiles of the codes at which the last bit decides a truncation.
+    /// Flat tiles of the codes for which the last bit of the arithmetic decides how a sample
+    /// truncates.
     Levels,
     /// Flat 8-bit greys, as real video has.
     Greys,
-    /// Narrow full-scale stripes, which overload the filters and the limits.
+    /// Narrow full-scale stripes, which make the filters overshoot and the signal clip.
     Edges,
-    /// Flat tiles a code or two from black, white and grey.
+    /// Flat tiles that are within a code or two of black, white or grey.
     NearGreys,
 }
 

@@ -1,8 +1,8 @@
 //! Keeps workers on separate cores.
 //!
-//! Workers wake one another, so Linux can stack two on one core and leave another idle for seconds,
-//! above all in a virtual machine. That halves the speed. A worker that finds itself sharing steps
-//! across to a free core; it is never pinned there.
+//! Because workers wake one another, Linux can put two of them on one core and leave another core
+//! idle for seconds, especially in a virtual machine. That halves the speed. A worker that finds it
+//! is sharing a core moves to a free one, but is not pinned there.
 
 use std::sync::atomic::AtomicUsize;
 
@@ -15,10 +15,11 @@ impl CoreAffinity {
     }
 
     #[cfg(not(target_os = "linux"))]
-    pub fn settle(&self, _worker: usize) {}
+    pub fn avoid_shared_core(&self, _worker: usize) {}
 
+    /// Moves the calling thread to a free core if another worker was last seen on its current one.
     #[cfg(target_os = "linux")]
-    pub fn settle(&self, worker: usize) {
+    pub fn avoid_shared_core(&self, worker: usize) {
         use std::sync::atomic::Ordering::Relaxed;
 
         use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
@@ -35,7 +36,7 @@ impl CoreAffinity {
             self.0[worker].store(free, Relaxed);
             let mut only = CpuSet::new();
             only.set(free);
-            // A refusal costs only speed.
+            // A failure only costs speed, so it is ignored.
             let _ = sched_setaffinity(None, &only).and_then(|()| sched_setaffinity(None, &allowed));
         }
     }

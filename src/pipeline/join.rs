@@ -1,20 +1,21 @@
-//! Two jobs side by side.
+//! Runs two jobs in parallel.
 
 use std::thread;
 
 use super::affinity::CoreAffinity;
 
-/// With one thread, or if the system refuses another, they run in turn.
+/// Runs `first` and `second` in parallel. They run one after the other if `threads` is 1, or if the
+/// system cannot start another thread.
 pub fn join(threads: usize, mut first: impl FnMut() + Send, second: impl FnOnce()) {
-    let spread = CoreAffinity::new(2);
-    spread.settle(0);
+    let affinity = CoreAffinity::new(2);
+    affinity.avoid_shared_core(0);
     let is_done = thread::scope(|scope| {
         let job = || {
-            spread.settle(1);
+            affinity.avoid_shared_core(1);
             first();
         };
         let is_started = threads > 1 && thread::Builder::new().spawn_scoped(scope, job).is_ok();
-        // The new thread may be queued on this core, and has to run before it can leave.
+        // The new thread may be queued on this core, and it must run before it can move to another.
         thread::yield_now();
         second();
         is_started

@@ -1,4 +1,4 @@
-//! Runs a frame job on all cores, in order, in bounded memory.
+//! Runs a job for each frame on all cores, keeping the frames in order and the memory use bounded.
 
 mod affinity;
 mod join;

@@ -1,7 +1,8 @@
 //! The worker pool.
 //!
-//! Each worker carries one frame all the way: fetch, process, deliver. Its buffers then stay in
-//! one core's cache, and memory is fixed at one frame a thread. Only the processing overlaps.
+//! Each worker takes one frame through all three steps: fetch, process and deliver. That keeps the
+//! frame's buffers in one core's cache, and limits memory to one frame for each thread. Only the
+//! process step runs on several frames at once.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex};
@@ -10,7 +11,8 @@ use std::thread;
 use super::affinity::CoreAffinity;
 use crate::Result;
 
-/// Each thread holds a frame, and the disk is the limit long before this many.
+/// The thread count is capped because each thread holds a frame. The disk limits the speed long
+/// before this many.
 pub const MAX_THREADS: usize = 256;
 
 pub fn all_cores() -> usize {
@@ -19,8 +21,8 @@ pub fn all_cores() -> usize {
 
 /// Runs frames 0, 1, 2… until `fetch` returns false or a step fails.
 ///
-/// `fetch` and `deliver` see the frames in order. Frames fetched before a failure to fetch are
-/// still delivered; nothing is delivered after a failure to deliver.
+/// `fetch` and `deliver` see the frames in order. If `fetch` fails, the frames before the failure
+/// are still delivered. If `deliver` fails, no more are delivered.
 pub fn run<Work>(
     threads: usize,
     new_work: impl Fn() -> Work + Sync,
@@ -34,7 +36,7 @@ pub fn run<Work>(
     let abandoned = AtomicBool::new(false);
     let is_abandoned = || abandoned.load(Ordering::Relaxed);
 
-    let carry_one_frame = |work: &mut Work| {
+    let run_one_frame = |work: &mut Work| {
         let index = {
             let mut source = source.lock().ok()?;
             if is_abandoned() {
@@ -53,24 +55,25 @@ pub fn run<Work>(
         Some(())
     };
     let threads = threads.clamp(1, MAX_THREADS);
-    let spread = CoreAffinity::new(threads);
+    let affinity = CoreAffinity::new(threads);
     let worker = &|number| {
-        // Without this, a bug in one frame would leave the others waiting for their turn for ever.
+        // Without this guard, a panic in one worker would leave the others waiting for their turn
+        // for ever.
         let _release_the_others = OnPanic(|| {
             abandoned.store(true, Ordering::Relaxed);
             drop(sink.lock());
             turn_passed.notify_all();
         });
         let mut work = new_work();
-        spread.settle(number);
-        while carry_one_frame(&mut work).is_some() {
-            spread.settle(number);
+        affinity.avoid_shared_core(number);
+        while run_one_frame(&mut work).is_some() {
+            affinity.avoid_shared_core(number);
         }
     };
 
     thread::scope(|scope| {
         for number in 1..threads {
-            // Fewer threads give the same result, so a refusal is no failure.
+            // Fewer threads give the same result, so failing to start one is not an error.
             if thread::Builder::new().spawn_scoped(scope, move || worker(number)).is_err() {
                 break;
             }
@@ -92,7 +95,8 @@ impl<Step> Stage<Step> {
         Self { step, next: 0, ended: None }
     }
 
-    /// Runs the step on the next frame and gives its index, unless the stage has ended.
+    /// Runs the step on the next frame and returns that frame's index, or `None` if the stage has
+    /// ended.
     fn advance(&mut self, call: impl FnOnce(&mut Step, u64) -> Result<bool>) -> Option<u64> {
         if self.ended.is_some() {
             return None;
@@ -128,7 +132,8 @@ mod tests {
     use super::*;
     use crate::Error;
 
-    /// Runs 40 frames that take uneven times, failing where asked.
+    /// Runs 40 frames that take different times, with failures at the given frames. Returns the
+    /// frames that were delivered, and the error.
     fn delivered(threads: usize, bad_fetch: u64, bad_delivery: u64) -> (Vec<u64>, Option<String>) {
         let mut seen = Vec::new();
         let fail_if = |bad, step| if bad { Err(Error::invalid(step)) } else { Ok(()) };

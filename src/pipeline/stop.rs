@@ -1,14 +1,14 @@
-//! A request to end a run at the next whole frame.
+//! A request to stop a run at the next frame boundary.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Clones share one request.
+/// A stop flag that all its clones share.
 #[derive(Clone, Debug, Default)]
 pub struct Stop(Arc<AtomicBool>);
 
 impl Stop {
-    /// Setting this makes the request.
+    /// The shared flag. Setting it to true requests the stop.
     pub fn flag(&self) -> Arc<AtomicBool> {
         self.0.clone()
     }

@@ -1,4 +1,4 @@
-//! A disc's two analogue sound carriers (IEC 60856 and IEC 60857, clause 8).
+//! A LaserDisc's two analogue audio carriers (IEC 60856 and IEC 60857, clause 8).
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -14,14 +14,14 @@ use crate::standard::System;
 
 const EMPHASIS_S: f64 = 75e-6;
 const FULL_SCALE_HZ: f64 = 100e3;
-const MOST_DEVIATION_HZ: f64 = 150e3;
-/// Against the video's carrier.
+const MAX_DEVIATION_HZ: f64 = 150e3;
+/// The level of each audio carrier relative to the video carrier.
 const LEVEL_DB: f32 = -26.0;
 
 pub struct AudioCarriers {
     channels: [Channel; 2],
     rate_hz: f64,
-    /// The position in the tracks of the start of the lead-in.
+    /// The position in the audio tracks, in samples, at which the lead-in starts.
     origin: f64,
     peak: f32,
 }
@@ -39,8 +39,8 @@ impl AudioCarriers {
         let response = |hz: f64| {
             Complex::new(1.0, TAU * hz * EMPHASIS_S) * roll_off(hz, &(20e3..rate_hz / 2.0))
         };
-        let channel = |cycles_a_line: f64| Channel {
-            carrier_hz: cycles_a_line / system.line_period_s(),
+        let channel = |cycles_per_line: f64| Channel {
+            carrier_hz: cycles_per_line / system.line_period_s(),
             emphasis: Filter::new(rate_hz, [1.5e-3; 2], response),
             track: SampleBuffer::new(),
             phase: Phase::default(),
@@ -71,12 +71,13 @@ impl AudioCarriers {
         self.channels[0].track.reaches(self.position(time_s))
     }
 
-    pub fn forget_before(&mut self, time_s: f64) {
+    pub fn discard_before(&mut self, time_s: f64) {
         let position = self.position(time_s);
-        self.channels.iter_mut().for_each(|channel| channel.track.forget_before(position));
+        self.channels.iter_mut().for_each(|channel| channel.track.discard_before(position));
     }
 
-    /// A run lasts about a microsecond, so one frequency serves for all of it.
+    /// Fills `run` with the sum of both carriers. A run lasts only about a microsecond, so each
+    /// carrier's frequency is held constant across it.
     #[inline(always)]
     pub fn fill<S: Simd>(&mut self, simd: S, times_s: Range<f64>, run: &mut [f32; RUN]) {
         run.fill(0.0);
@@ -85,7 +86,7 @@ impl AudioCarriers {
             let mut level = [0.0];
             channel.track.read(simd, middle, middle, &mut level);
             let deviation_hz =
-                (f64::from(level[0]) * FULL_SCALE_HZ).clamp(-MOST_DEVIATION_HZ, MOST_DEVIATION_HZ);
+                (f64::from(level[0]) * FULL_SCALE_HZ).clamp(-MAX_DEVIATION_HZ, MAX_DEVIATION_HZ);
             let step = Phase::of_cycles(
                 (channel.carrier_hz + deviation_hz) * (times_s.end - times_s.start) / RUN as f64,
             );

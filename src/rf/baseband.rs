@@ -1,4 +1,4 @@
-//! All that is done to the video before it meets a carrier, at the rate at which it was encoded.
+//! The processing that comes before modulation. It runs at the encoder's sample rate.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -11,7 +11,7 @@ use crate::encode::Signal;
 use crate::standard::{Line, Pulse, System};
 use crate::tbc::Frame;
 
-/// Levels are in IRE.
+/// Filters frames into the signals that will be modulated. Levels are in IRE.
 pub struct Baseband<'a> {
     signal: &'a Signal,
     has_pilot: bool,
@@ -42,7 +42,7 @@ impl<'a> Baseband<'a> {
             signal,
             has_pilot: matches!(process, Process::Disc(_, disc) if disc.has_pilot),
             filter: Filter::new(system.sample_rate_hz(), [2e-6, 2e-6 + tail_s], response)
-                .keeping_levels(),
+                .with_unity_dc_gain(),
             colour: if let Process::Tape(_, tape) = process {
                 Some(ColourUnder::new(system, tape))
             } else {
@@ -62,7 +62,8 @@ impl<'a> Baseband<'a> {
         for line in lines.map(|index| Line::from_frame_line(*system, index + 1)) {
             let zero_h = layout.zero_h_of(line);
 
-            // What 0H has drifted by the end of a frame is made up from the padding row.
+            // 0H drifts later through the frame, so the last line takes its extra samples from the
+            // padding row.
             let mut samples = line.samples();
             if line.frame_line() == system.lines() {
                 samples.end += (layout.drift_per_line * system.lines() as f64).round() as usize;
@@ -88,7 +89,8 @@ impl<'a> Baseband<'a> {
     }
 }
 
-/// Where a time, counted from the first 0H of the lead-in, falls among the samples that are made.
+/// Converts a time, measured from the first 0H of the lead-in, to a position among the baseband
+/// samples.
 #[inline(always)]
 pub fn position(Signal { system, layout, .. }: &Signal, time_s: f64) -> f64 {
     let first = Line::from_frame_line(*system, system.lines() + 1 - Recording::LEAD_IN_LINES);
@@ -99,7 +101,8 @@ pub fn position(Signal { system, layout, .. }: &Signal, time_s: f64) -> f64 {
         - left_out * (time_s / system.line_period_s()).floor()
 }
 
-/// The phase that goes with the disc's table of group delays, which is held beyond each end.
+/// The phase lead at `hz`, found by integrating the disc's table of group delays. The table's end
+/// values apply beyond its ends.
 fn lead_rad(disc: &Disc, hz: f64) -> f64 {
     let [.., (top_hz, top_s)] = disc.advance;
     let within = disc.advance.array_windows().map(|&[(from_hz, from_s), (to_hz, to_s)]| {
@@ -109,7 +112,8 @@ fn lead_rad(disc: &Disc, hz: f64) -> f64 {
     TAU * (within.sum::<f64>() + (hz - top_hz).max(0.0) * top_s)
 }
 
-/// IEC 60856 clause 9.1.2 and figure 6: 240 cycles a line, on the tip of each pulse that opens a line.
+/// Adds PAL's pilot burst to the tip of the sync pulse that starts the line. Its frequency is 240
+/// cycles a line (IEC 60856 clause 9.1.2 and figure 6).
 fn add_pilot(line: Line, zero_h: f64, row: &mut [f32]) {
     const HZ: f64 = 3.75e6;
     const START_S: f64 = 0.5e-6;
@@ -122,7 +126,7 @@ fn add_pilot(line: Line, zero_h: f64, row: &mut [f32]) {
     }
 }
 
-/// Moves the chroma down under the luma's carrier (SMPTE 32M clause 3.9.2).
+/// Shifts the chroma down to a frequency below the luma's FM carrier (SMPTE 32M clause 3.9.2).
 struct ColourUnder<'a> {
     tape: &'a Tape,
     band_pass: Filter,
@@ -130,7 +134,7 @@ struct ColourUnder<'a> {
     /// The oscillator's phase at the next 0H, in cycles.
     cycles: f64,
     is_second_track: bool,
-    /// The oscillator, for the samples that are still inside the band-pass.
+    /// The oscillator's values for the samples that the band-pass filter has not yet output.
     oscillator: Vec<f32>,
     mixed: Vec<f32>,
 }
@@ -138,7 +142,7 @@ struct ColourUnder<'a> {
 impl<'a> ColourUnder<'a> {
     fn new(system: System, tape: &'a Tape) -> Self {
         let rate_hz = system.sample_rate_hz();
-        // 3 dB down at 0.5 MHz on each side.
+        // The response is 3 dB down at 0.5 MHz on each side of the subcarrier.
         let limit = |offset_hz: f64| roll_off(offset_hz.abs(), &(0.25e6..0.94e6));
         let (gain, corner_hz) = tape.sideband_emphasis.unwrap_or((1.0, 1.0));
         let band = |hz: f64| {

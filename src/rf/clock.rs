@@ -1,10 +1,10 @@
-//! Which moment of the signal each sample of the capture shows.
+//! Maps each sample of the capture to a time in the signal.
 
 use std::f64::consts::TAU;
 
 use serde::Serialize;
 
-/// A speed error that swings as a cosine, starting at its fastest.
+/// A speed error that varies as a cosine, starting at the highest speed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct SpeedVariation {
     pub peak_percent: f64,
@@ -18,7 +18,7 @@ pub struct CaptureClock {
 }
 
 impl CaptureClock {
-    /// The time in the signal, from the start of the lead-in.
+    /// The time in the signal that `sample` shows, measured from the start of the lead-in.
     pub fn time_s(&self, sample: f64) -> f64 {
         let t_s = sample / self.rate_hz;
         let lead_s = |variation: &SpeedVariation| {
@@ -27,7 +27,8 @@ impl CaptureClock {
         t_s + self.speed_variations.iter().map(lead_s).sum::<f64>()
     }
 
-    /// The inverse. The speed is always near 1, so each round is at least ten times closer.
+    /// The inverse of [`Self::time_s`], found by iteration. The speed is always close to 1, so each
+    /// step reduces the error at least tenfold.
     pub fn sample_at(&self, time_s: f64) -> f64 {
         (0..12).fold(0.0, |sample, _| sample + (time_s - self.time_s(sample)) * self.rate_hz)
     }

@@ -1,4 +1,4 @@
-//! The forms in which a capture is stored.
+//! The file formats of an RF capture.
 
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
@@ -10,7 +10,7 @@ use crate::choice::choices;
 use crate::dsp::nearest_code;
 
 choices! {
-    /// Each is named by its files' ending.
+    /// The file formats, each named after its extension.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum RfFormat {
         /// Signed 16-bit, little-endian
@@ -26,7 +26,7 @@ choices! {
 }
 
 impl RfFormat {
-    /// For FLAC this is usual rather than certain.
+    /// For FLAC, this is a typical figure rather than an exact one.
     pub(super) fn bytes_per_sample(self) -> f64 {
         match self {
             Self::S16 => 2.0,
@@ -36,27 +36,29 @@ impl RfFormat {
     }
 }
 
-/// Every format is packed in FLAC's blocks, so that all hold the same samples.
+/// Every format is written in blocks of FLAC's size, so that all formats hold the same number of
+/// samples.
 const BLOCK: usize = 4096;
 const ZERO: u16 = 0x8000;
 const CANNOT_FAIL: &str = "the stream is valid, and goes to memory";
 
 pub struct Packer {
     format: RfFormat,
-    /// A FLAC header cannot hold megahertz, so by convention it gives the rate in kHz.
+    /// A FLAC header cannot hold a rate in the megahertz range, so by convention it gives the rate
+    /// in kHz.
     rate_khz: u32,
-    /// Offset by [`ZERO`].
+    /// The samples that are not yet packed, offset by [`ZERO`].
     pending: Vec<u16>,
     packed: u64,
-    flac: FlacStreamWriter<Shared>,
-    flac_frame: Shared,
+    flac: FlacStreamWriter<SharedBuffer>,
+    flac_frame: SharedBuffer,
     ogg: PacketWriter<'static, Vec<u8>>,
 }
 
 impl Packer {
     pub fn new(format: RfFormat, rate_hz: f64) -> Self {
-        let flac_frame = Shared::default();
-        // A frame header has 16 bits for the rate, or for a tenth of it.
+        let flac_frame = SharedBuffer::default();
+        // A FLAC frame header has 16 bits for either the rate or a tenth of the rate.
         let step_khz = if rate_hz < 65e6 { 1 } else { 10 };
         Self {
             format,
@@ -69,7 +71,7 @@ impl Packer {
         }
     }
 
-    /// Appends whole blocks to `bytes`. One is always held back, for [`Self::finish`].
+    /// Appends whole blocks to `bytes`. One block is always held back for [`Self::finish`].
     #[inline(always)]
     pub fn add(&mut self, samples: &[f32], bytes: &mut Vec<u8>) {
         self.pending.extend(samples.iter().map(|sample| nearest_code(sample + f32::from(ZERO))));
@@ -78,8 +80,8 @@ impl Packer {
         }
     }
 
-    /// Ends the file at a whole block, which shortens the run-out by a line or two. Gives the header
-    /// again, now that its length is known.
+    /// Ends the file at a whole block, which shortens the run-out by a line or two. Returns a new
+    /// header that includes the final length.
     pub fn finish(&mut self, bytes: &mut Vec<u8>) -> Vec<u8> {
         self.pack_block(PacketWriteEndInfo::EndStream, bytes);
         self.header(&mut PacketWriter::new(Vec::new()))
@@ -126,11 +128,17 @@ impl Packer {
     fn header(&self, ogg: &mut PacketWriter<'static, Vec<u8>>) -> Vec<u8> {
         const LENGTH_BITS: u32 = 36;
         let length = if self.packed >> LENGTH_BITS == 0 { self.packed } else { 0 };
-        let form = u64::from(self.rate_khz) << 44 | (16 - 1) << LENGTH_BITS | length;
+        let format_bits = u64::from(self.rate_khz) << 44 | (16 - 1) << LENGTH_BITS | length;
         let (block, frame_sizes, md5) = ((BLOCK as u16).to_be_bytes(), [0; 6], [0; 16]);
-        let stream_info =
-            [&b"fLaC\0\0\0\x22"[..], &block, &block, &frame_sizes, &form.to_be_bytes(), &md5]
-                .concat();
+        let stream_info = [
+            &b"fLaC\0\0\0\x22"[..],
+            &block,
+            &block,
+            &frame_sizes,
+            &format_bits.to_be_bytes(),
+            &md5,
+        ]
+        .concat();
         let comments = b"\x84\0\0\x10\x08\0\0\0tbcforge\0\0\0\0".to_vec();
         match self.format {
             RfFormat::Flac => [stream_info, comments].concat(),
@@ -153,11 +161,12 @@ fn page(
     std::mem::take(ogg.inner_mut())
 }
 
-/// The FLAC encoder keeps its writer to itself, so its frames are fetched from here.
+/// A buffer shared with the FLAC encoder. The encoder gives no access to its writer, so its output
+/// is collected through this.
 #[derive(Clone, Default)]
-struct Shared(Arc<Mutex<Vec<u8>>>);
+struct SharedBuffer(Arc<Mutex<Vec<u8>>>);
 
-impl Write for Shared {
+impl Write for SharedBuffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.lock().expect(CANNOT_FAIL).write(bytes)
     }

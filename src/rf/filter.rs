@@ -1,4 +1,4 @@
-//! Filters that are made from a frequency response, and run on a stream.
+//! Streaming FIR filters that are designed from a frequency response.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -10,9 +10,10 @@ pub fn roll_off(hz: f64, edge: &Range<f64>) -> f64 {
     0.5 + 0.5 * (PI * ((hz - edge.start) / (edge.end - edge.start)).clamp(0.0, 1.0)).cos()
 }
 
-/// Output `n` lines up with input `n`, so it comes only once the inputs ahead of it have.
+/// A filter with no delay: output `n` lines up with input `n`. An output is therefore produced only
+/// once the later inputs that it needs have arrived.
 pub struct Filter {
-    /// For the oldest input first.
+    /// The first tap applies to the oldest input.
     taps: Vec<f32>,
     behind: usize,
     pending: Vec<f32>,
@@ -38,16 +39,17 @@ impl Filter {
         Self { taps, behind: behind as usize, pending: Vec::new() }
     }
 
-    /// Makes the gain for a steady level exactly 1, whatever the window has cut off.
-    pub fn keeping_levels(mut self) -> Self {
+    /// Makes the gain at DC exactly 1, correcting for the part of the response that the window
+    /// removed.
+    pub fn with_unity_dc_gain(mut self) -> Self {
         self.taps[self.behind] += 1.0 - self.taps.iter().sum::<f32>();
         self
     }
 
-    /// Appends to `output` as much as can now be worked out.
+    /// Appends to `output` all the samples that can be computed so far.
     #[inline(always)]
     pub fn run(&mut self, input: &[f32], output: &mut Vec<f32>) {
-        // Enough independent sums to hide the latency of an addition.
+        // Many independent sums hide the latency of each addition.
         const BLOCK: usize = 64;
         if self.pending.is_empty() {
             self.pending.extend(input.iter().take(1).cycle().take(self.behind));
@@ -69,7 +71,8 @@ impl Filter {
     }
 }
 
-/// A phase that wraps by itself, so that it is as exact after an hour as at the start.
+/// A fixed-point phase that wraps once a cycle, so that it is as precise after an hour as at the
+/// start.
 #[derive(Clone, Copy, Default)]
 pub struct Phase(pub u32);
 
@@ -80,14 +83,15 @@ impl Phase {
         Self((cycles.rem_euclid(1.0) * Self::PER_CYCLE) as u64 as u32)
     }
 
-    /// Moves on by `step`, and gives the new phase.
+    /// Advances by `step`, and returns the new phase.
     #[inline(always)]
     pub fn advance(&mut self, step: Self) -> Self {
         self.0 = self.0.wrapping_add(step.0);
         *self
     }
 
-    /// A Taylor series, good to 4e-6. Unlike the library's, it vectorises and is the same everywhere.
+    /// The cosine, from a Taylor series that is accurate to 4e-6. Unlike the standard library's, it
+    /// vectorises and gives the same result on every platform.
     #[inline(always)]
     pub fn cos(self) -> f32 {
         let x = std::f32::consts::FRAC_PI_2

@@ -1,4 +1,4 @@
-//! Each medium as data.
+//! The recording parameters of each disc and tape format.
 
 use std::ops::Range;
 
@@ -31,48 +31,53 @@ pub enum Process {
 pub struct Fm {
     pub sync_hz: f64,
     pub white_hz: f64,
-    /// The video is flat up to the start of this, and gone by its end.
+    /// The video's low-pass transition band. The response is flat below it and zero above it.
     pub band_edge_hz: Range<f64>,
     /// t₁ and t₂ of the pre-emphasis, (1 + s·t₁) / (1 + s·t₂).
     pub emphasis_s: [f64; 2],
-    /// The limits after pre-emphasis, where the sync tip is 0 and white is 1.
+    /// The clipping levels after pre-emphasis, on a scale where the sync tip is 0 and white is 1.
     pub clip: [f64; 2],
 }
 
 #[derive(Clone, Debug)]
 pub struct Disc {
-    /// How much early each frequency is recorded, in Hz and seconds.
+    /// The group-delay pre-correction. Each pair is a frequency in Hz, and how many seconds early
+    /// that frequency is recorded.
     pub advance: [(f64, f64); 6],
     pub has_pilot: bool,
-    /// The left and right sound carriers, in cycles a line.
+    /// The frequencies of the left and right audio carriers, in cycles a line.
     pub audio_carriers: [f64; 2],
     pub optics: Optics,
 }
 
-/// The roll-off of a pick-up at the inside of a disc, as ld-decode expects it.
+/// The frequency response of the optical pick-up at the inner edge of a disc, as ld-decode expects
+/// it.
 #[derive(Clone, Debug)]
 pub struct Optics {
-    /// ld-decode makes up for it with a resonance at this frequency and pole radius, at 40 MS/s,
-    /// raised to this power.
+    /// The resonant filter with which ld-decode compensates for the roll-off: its frequency, its
+    /// pole radius at 40 MS/s, and the power to which its response is raised.
     pub resonance: (f64, f64, f64),
-    /// It also falls in a straight line, to nothing at this frequency. That leaves FM as it was,
-    /// but ld-decode judges how much to make up by how much weaker white is than black.
+    /// The response also falls linearly, reaching zero at this frequency. That slope leaves the
+    /// frequency modulation unchanged. It is needed because ld-decode sets its compensation by how
+    /// much weaker the carrier is at white than at black.
     pub cut_off_hz: f64,
-    /// The slope favours the lower sideband, which ld-decode's band-pass delays, and NTSC's hues would
-    /// turn by 13°. So frequencies come early, by this times the square of their MHz from the carrier.
+    /// A group-delay correction. The slope favours the lower sideband, which ld-decode's band-pass
+    /// filter delays, and that would rotate NTSC's hues by 13°. To cancel it, each frequency is
+    /// advanced by this time multiplied by the square of its distance from the carrier in MHz.
     pub advance_s: f64,
 }
 
 #[derive(Clone, Debug)]
 pub struct Tape {
-    /// What vhs-decode calls it.
+    /// The format's name in vhs-decode.
     pub name: &'static str,
     /// The colour-under carrier, in cycles a line.
     pub colour_carrier: f64,
-    /// How far its phase steps at each line, on each of the two tracks.
+    /// The carrier's phase step at each line, for each of the two tracks.
     pub steps_deg: [f64; 2],
     pub burst_gain: f64,
-    /// How much the chroma's sidebands are raised, and from how far off the subcarrier.
+    /// The gain of the chroma's sidebands, and the offset from the subcarrier, in Hz, at which the
+    /// boost starts.
     pub sideband_emphasis: Option<(f64, f64)>,
 }
 
@@ -151,7 +156,8 @@ const S_VHS_FM: Fm =
 const VIDEO8_FM: Fm = decoder_fm(4.2e6, 5.4e6, [1.4e-6, 0.24e-6]);
 const U_MATIC_FM: Fm = decoder_fm(3.8e6, 5.4e6, [0.6e-6, 0.17e-6]);
 
-/// For a format whose figures are the ones that vhs-decode expects, with no standard to cite.
+/// The FM parameters of a format for which there is no standard to cite. The figures are those that
+/// vhs-decode expects.
 const fn decoder_fm(sync_hz: f64, white_hz: f64, emphasis_s: [f64; 2]) -> Fm {
     Fm { sync_hz, white_hz, emphasis_s, clip: S_VHS_FM.clip, ..VHS_FM }
 }
@@ -210,7 +216,7 @@ const FORMATS: &[(Medium, System, Process)] = {
 };
 
 impl Medium {
-    /// Nothing if the table has no row for this medium and `system`.
+    /// Returns `None` if this medium cannot carry `system`.
     pub fn process(self, system: System) -> Option<Process> {
         FORMATS.iter().find(|row| (row.0, row.1) == (self, system)).map(|row| row.2.clone())
     }
@@ -224,8 +230,9 @@ impl Process {
         }
     }
 
-    /// Twice the highest frequency that the decoders need, to a whole MHz.
-    pub fn least_rate_hz(&self) -> f64 {
+    /// The minimum sample rate: twice the highest frequency that the decoders need, rounded up to a
+    /// whole MHz.
+    pub fn min_rate_hz(&self) -> f64 {
         let highest_hz = self.fm().map_or(6e6, |fm| fm.white_hz + fm.band_edge_hz.start);
         (2.0 * highest_hz / 1e6).ceil() * 1e6
     }

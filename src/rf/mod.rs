@@ -1,8 +1,11 @@
-//! Fields to an RF capture.
+//! Turns fields into an RF capture.
 //!
-//! `baseband` conditions each frame at its own sample rate. `modulator` reads that at the capture's
-//! rate, through the `clock`, and makes the RF. `playback` degrades it, and `container` packs it.
-//! FM phase sums all that came before, so frames go through one [`Recorder`], in order.
+//! `baseband` filters each frame at the encoder's sample rate. `modulator` resamples the result to
+//! the capture's rate, using the times from `clock`, and modulates it. `playback` adds the medium's
+//! response and noise, and `container` packs the samples into the file's format.
+//!
+//! The FM carrier's phase depends on every earlier sample, so all frames must go through one
+//! [`Recorder`], in order.
 
 mod audio;
 mod baseband;

@@ -1,4 +1,4 @@
-//! From baseband to the capture's samples, a block at a time. Full scale is 32768.
+//! Turns baseband signals into the capture's samples, one block at a time. Full scale is 32768.
 
 use std::ops::Range;
 
@@ -13,24 +13,27 @@ use super::sample_buffer::{RUN, SampleBuffer};
 use crate::dsp::Gate;
 use crate::encode::Signal;
 
-/// Leaves room for the sidebands that a pick-up favours, and for noise.
+/// The carrier's amplitude, which leaves headroom for noise and for the sidebands that a pick-up
+/// boosts.
 pub const CARRIER_PEAK: f32 = 12_000.0;
-/// 75 % cyan, which is 44 IRE, is a fifth of the luma's carrier.
+/// Scales the chroma so that 75 % cyan, whose chroma is 44 IRE, has a fifth of the luma carrier's
+/// amplitude.
 const COLOUR_PEAK_PER_IRE: f32 = 0.2 * CARRIER_PEAK / 44.0;
 /// Baseband is centred on 30 IRE.
 const BASEBAND_ZERO_IRE: f32 = 30.0;
 const BASEBAND_PER_IRE: f32 = 160.0;
 
-/// The clock is followed exactly at the start of each run, and evenly within it.
+/// The number of runs in a block. The clock is evaluated at the start of each run of [`RUN`]
+/// samples, and interpolated linearly within it.
 const RUNS: usize = 64;
 const BLOCK: usize = RUN * RUNS;
 
 pub struct Block {
-    /// In the signal's time.
+    /// The time in the signal at which the block starts.
     pub start_s: f64,
     /// The FM, or the baseband video.
     pub main: [[f32; RUN]; RUNS],
-    /// The sound carriers, or the chroma.
+    /// The audio carriers of a disc, or the chroma of a tape.
     pub added: [[f32; RUN]; RUNS],
 }
 
@@ -43,8 +46,8 @@ pub struct Modulator<'a> {
     signal: &'a Signal,
     video: SampleBuffer,
     chroma: SampleBuffer,
-    pub sound: Option<AudioCarriers>,
-    /// When the carrier is lost, in the signal's time.
+    pub audio: Option<AudioCarriers>,
+    /// The periods during which the carrier is lost, in the signal's time.
     pub losses_s: Vec<Range<f64>>,
     sync_ire: f64,
     phase: Phase,
@@ -59,7 +62,7 @@ impl<'a> Modulator<'a> {
             signal,
             video: SampleBuffer::new(),
             chroma: SampleBuffer::new(),
-            sound: match &recording.process {
+            audio: match &recording.process {
                 Process::Disc(_, disc) => {
                     Some(AudioCarriers::new(signal.system, disc, audio_rate_hz, CARRIER_PEAK))
                 }
@@ -94,11 +97,11 @@ impl<'a> Modulator<'a> {
         let Self { video, chroma, .. } = self;
         let is_ready = video.reaches(positions[RUNS])
             && (!self.recording.is_tape() || chroma.reaches(positions[RUNS]))
-            && self.sound.as_ref().is_none_or(|sound| sound.reaches(times_s[RUNS]));
+            && self.audio.as_ref().is_none_or(|audio| audio.reaches(times_s[RUNS]));
         if !is_ready {
-            video.forget_before(positions[0]);
-            chroma.forget_before(positions[0]);
-            self.sound.iter_mut().for_each(|sound| sound.forget_before(times_s[0]));
+            video.discard_before(positions[0]);
+            chroma.discard_before(positions[0]);
+            self.audio.iter_mut().for_each(|audio| audio.discard_before(times_s[0]));
             return false;
         }
         self.next += BLOCK as u64;
@@ -115,8 +118,8 @@ impl<'a> Modulator<'a> {
             return true;
         };
         for (run, added) in added.iter_mut().enumerate() {
-            if let Some(sound) = &mut self.sound {
-                sound.fill(simd, times_s[run]..times_s[run + 1], added);
+            if let Some(audio) = &mut self.audio {
+                audio.fill(simd, times_s[run]..times_s[run + 1], added);
             } else {
                 chroma.read(simd, positions[run], positions[run + 1], added);
                 added.iter_mut().for_each(|ire| *ire *= COLOUR_PEAK_PER_IRE);
@@ -125,22 +128,24 @@ impl<'a> Modulator<'a> {
         for (run, &[from_s, to_s]) in main.iter_mut().zip(times_s.array_windows()) {
             self.modulate(fm, (to_s - from_s) / RUN as f64, run);
         }
-        self.lose(&times_s, [main, added]);
+        self.apply_losses(&times_s, [main, added]);
         true
     }
 
-    /// Turns IRE into FM. A medium that runs fast has a longer `step_s`, and so a higher carrier.
+    /// Replaces levels in IRE with the FM carrier. `step_s` is the signal time between samples. It
+    /// is longer when the medium runs fast, which raises the carrier's frequency.
     #[inline(always)]
     fn modulate(&mut self, fm: &Fm, step_s: f64, run: &mut [f32; RUN]) {
-        // A step is under a whole cycle, so it fits the phase's top 23 bits; adding 2²³ rounds it there.
+        // A phase step is less than one cycle, so it fits in the phase's top 23 bits. Adding 2²³
+        // rounds it to an integer in the float's low 23 bits, which are then shifted up.
         const WHOLE: f32 = 8_388_608.0;
         let [low, high] = fm.clip.map(|limit| limit as f32);
         let (sync_ire, per_ire) = (self.sync_ire as f32, (1.0 / (100.0 - self.sync_ire)) as f32);
-        let [at_sync, swing] =
+        let [at_sync, deviation] =
             [fm.sync_hz, fm.white_hz - fm.sync_hz].map(|hz| (hz * step_s) as f32 * WHOLE);
         let mut phases = [Phase::default(); RUN];
         for (phase, ire) in phases.iter_mut().zip(&*run) {
-            let step = at_sync + swing * ((ire - sync_ire) * per_ire).max(low).min(high);
+            let step = at_sync + deviation * ((ire - sync_ire) * per_ire).max(low).min(high);
             *phase = Phase((step.max(0.0) + WHOLE).to_bits() << 9);
         }
         phases.iter_mut().for_each(|phase| *phase = self.phase.advance(*phase));
@@ -149,7 +154,11 @@ impl<'a> Modulator<'a> {
         }
     }
 
-    fn lose(&mut self, times_s: &[f64; RUNS + 1], mut signals: [&mut [[f32; RUN]; RUNS]; 2]) {
+    fn apply_losses(
+        &mut self,
+        times_s: &[f64; RUNS + 1],
+        mut signals: [&mut [[f32; RUN]; RUNS]; 2],
+    ) {
         const HALF_EDGE_S: f64 = 50e-9;
         self.losses_s.retain(|loss| loss.end + HALF_EDGE_S > times_s[0]);
         for loss in self.losses_s.iter().filter(|loss| loss.start - HALF_EDGE_S < times_s[RUNS]) {

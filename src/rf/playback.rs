@@ -11,11 +11,12 @@ use crate::dsp::Random;
 use crate::impair::gaussian;
 
 pub struct Playback {
-    /// Each change of the carrier-to-noise ratio, with its time. The first is the current one.
+    /// Each change of the carrier-to-noise ratio, with its time. The first entry is the current
+    /// ratio.
     cnr_db: VecDeque<(f64, Option<f64>)>,
-    /// What the medium does to the FM.
+    /// The medium's frequency response, which applies only to the FM signal.
     response: Option<Filter>,
-    /// What is added to the FM, for the samples that are still inside `response`.
+    /// The audio carriers or chroma for the samples that `response` has not yet output.
     added: Vec<f32>,
     noise: Random,
     output: Vec<f32>,
@@ -28,7 +29,7 @@ impl Playback {
             Process::Disc(fm, disc) if recording.has_roll_off => {
                 Some(pick_up(rate_hz, fm, &disc.optics))
             }
-            // Makes room for the chroma (SMPTE 32M figure 10).
+            // A high-pass filter leaves room for the colour-under chroma (SMPTE 32M figure 10).
             Process::Tape(..) => Some(Filter::new(rate_hz, [0.8e-6; 2], |hz| {
                 (1.0 - roll_off(hz, &(0.7e6..1.9e6))).into()
             })),
@@ -65,7 +66,8 @@ impl Playback {
     }
 }
 
-/// Its gain is 1 half-way from sync to white.
+/// The response of a disc's optical pick-up. Its gain is 1 half-way between the sync and white
+/// frequencies.
 fn pick_up(rate_hz: f64, fm: &Fm, optics: &Optics) -> Filter {
     let (resonance_hz, radius, power) = optics.resonance;
     let middle_hz = (fm.sync_hz + fm.white_hz) / 2.0;

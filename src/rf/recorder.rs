@@ -1,4 +1,4 @@
-//! Takes frames in order, and gives the bytes of the capture.
+//! Takes frames in order, and produces the bytes of the capture.
 
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ use crate::tbc::Frame;
 #[derive(Clone, Debug, Default)]
 pub struct FrameFaults {
     pub cnr_db: Option<f64>,
-    /// In the time of [`Recording::time_s`].
+    /// The periods during which the carrier is lost, on the time scale of [`Recording::time_s`].
     pub losses_s: Vec<Range<f64>>,
 }
 
@@ -31,7 +31,7 @@ pub struct Recorder<'a> {
     audio_rate_hz: u32,
     baseband: Baseband<'a>,
     modulator: Modulator<'a>,
-    /// One frame's blocks are played back while the next's are modulated.
+    /// Two sets of blocks, so that one frame can be played back while the next is modulated.
     blocks: [Vec<Block>; 2],
     playback: Playback,
     packer: Packer,
@@ -73,18 +73,20 @@ impl<'a> Recorder<'a> {
         recorder
     }
 
-    /// The bytes lag the frames by two.
-    pub fn add(&mut self, frame: &Frame, sound: &[StereoSample], faults: FrameFaults) -> &[u8] {
+    /// Adds a frame, and returns the bytes that are now ready. The output is two frames behind the
+    /// input.
+    pub fn add(&mut self, frame: &Frame, audio: &[StereoSample], faults: FrameFaults) -> &[u8] {
         let start_s = self.recording.time_s(self.signal, 2 * self.frames, 1, 0.0);
         self.playback.set_cnr(start_s, faults.cnr_db);
         self.modulator.losses_s.extend(faults.losses_s);
         self.frames += 1;
         self.bytes.clear();
-        self.step(frame, self.signal.system.lines(), sound);
+        self.step(frame, self.signal.system.lines(), audio);
         &self.bytes
     }
 
-    /// The last bytes, with the run-out, and those that should replace the first.
+    /// Returns the remaining bytes, including the run-out, and the final header to write over the
+    /// start of the file.
     pub fn finish(mut self) -> [Vec<u8>; 2] {
         let run_out = self.black_frame(self.first_frame + self.frames);
         let silence = vec![[0.0; 2]; self.audio_rate_hz as usize / 10];
@@ -105,14 +107,15 @@ impl<'a> Recorder<'a> {
         frame
     }
 
-    /// Moves each frame on by a stage. Modulating is about half the work, so it has a thread to itself.
-    fn step(&mut self, frame: &Frame, lines: usize, sound: &[StereoSample]) {
+    /// Advances each frame in the pipeline by one stage. Modulation is about half the work, so it
+    /// has its own thread.
+    fn step(&mut self, frame: &Frame, lines: usize, audio: &[StereoSample]) {
         let Self { baseband, modulator, playback, packer, bytes, cpu, .. } = self;
         let [played, modulated] = &mut self.blocks;
         std::mem::swap(played, modulated);
         modulated.clear();
         modulator.take_from(baseband);
-        modulator.sound.iter_mut().for_each(|carriers| carriers.append(sound));
+        modulator.audio.iter_mut().for_each(|carriers| carriers.append(audio));
         pipeline::join(
             self.threads,
             || dispatch!(cpu.level(), simd => modulator.run(simd, modulated)),

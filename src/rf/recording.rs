@@ -1,4 +1,5 @@
-//! Everything that decides a capture but its pictures and sound, and what follows from that.
+//! The settings of an RF capture, apart from its pictures and audio, and the values derived from
+//! them.
 
 use std::path::Path;
 
@@ -12,7 +13,8 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 pub struct Recording {
     pub format: RfFormat,
-    /// Whether a disc is read through a pick-up, or perfectly.
+    /// Whether a disc is read with the optical pick-up's roll-off, rather than with a flat
+    /// response.
     pub has_roll_off: bool,
     pub(super) process: Process,
     pub(super) clock: CaptureClock,
@@ -20,9 +22,10 @@ pub struct Recording {
 }
 
 impl Recording {
-    /// The rate of a Domesday Duplicator, at which all the decoders work.
+    /// The Domesday Duplicator's sample rate, which all the decoders support.
     pub const USUAL_RATE_HZ: f64 = 40e6;
-    /// Without this lead-in, and a field of run-out, the decoders lose fields at each end.
+    /// The number of black lines before the first frame. Without them, and a black field of run-out
+    /// at the end, the decoders lose fields at each end.
     pub(super) const LEAD_IN_LINES: usize = 40;
 
     pub fn new(medium: Medium, system: System, format: RfFormat) -> Result<Self> {
@@ -37,11 +40,11 @@ impl Recording {
     }
 
     pub fn set_rate(&mut self, rate_hz: f64) -> Result<()> {
-        let least_hz = self.process.least_rate_hz();
-        if rate_hz < least_hz {
+        let min_hz = self.process.min_rate_hz();
+        if rate_hz < min_hz {
             return Err(Error::invalid(format!(
                 "this signal would alias at that sample rate; use {} MHz or more",
-                least_hz / 1e6
+                min_hz / 1e6
             )));
         } else if self.format == RfFormat::Lds && rate_hz != Self::USUAL_RATE_HZ {
             return Err(Error::invalid(
@@ -85,7 +88,7 @@ impl Recording {
         lines as f64 * self.system.line_period_s() + from_zero_h / self.system.sample_rate_hz()
     }
 
-    /// The sample of the capture, whole or not, that shows a time.
+    /// The fractional sample position in the capture that corresponds to a time in the signal.
     pub fn sample_at(&self, time_s: f64) -> f64 {
         self.clock.sample_at(time_s)
     }
@@ -96,7 +99,8 @@ impl Recording {
             Process::Disc(..) => {
                 ("ld-decode", if self.has_roll_off { String::new() } else { "--MTF 0".into() })
             }
-            // Otherwise it leaves room around black and white, and white decodes as 85 %.
+            // Without `-L 0`, vhs-decode leaves a margin around black and white, and white decodes
+            // as 85 %.
             Process::Tape(_, tape) => ("vhs-decode", format!("--tape_format {} -L 0", tape.name)),
             Process::Baseband => ("cvbs-decode", String::new()),
         };
@@ -111,12 +115,12 @@ impl Recording {
         (program, words)
     }
 
-    /// The same as a line for a POSIX shell.
+    /// The command from [`Self::decoder`], as a line for a POSIX shell.
     pub fn decode_command(&self, signal: &Signal, capture: &Path) -> String {
         let (program, options) = self.decoder(signal);
         // A name that starts with a dash would be taken for an option.
-        let is_dashed = capture.as_os_str().as_encoded_bytes().starts_with(b"-");
-        let capture = Path::new(if is_dashed { "." } else { "" }).join(capture);
+        let starts_with_dash = capture.as_os_str().as_encoded_bytes().starts_with(b"-");
+        let capture = Path::new(if starts_with_dash { "." } else { "" }).join(capture);
         let names = [
             capture.display().to_string(),
             format!("{}-decoded", capture.with_extension("").display()),

@@ -1,4 +1,4 @@
-//! The latest part of a stream of samples, which can be read between them.
+//! Holds the most recent samples of a stream, and interpolates between them.
 
 use std::sync::LazyLock;
 
@@ -13,7 +13,8 @@ pub const RUN: usize = 32;
 const LOBES: usize = 8;
 const PHASE_BITS: u32 = 10;
 
-/// The weights for each fraction of a sample. The nearest is within −60 dB of the true one.
+/// The interpolation weights for each fractional position. Using the nearest set keeps the error
+/// below −60 dB.
 static PHASES: LazyLock<Vec<[f32; 2 * LOBES]>> = LazyLock::new(|| {
     let taps = |phase: u32| {
         let position = (LOBES - 1) as f64 + (f64::from(phase) + 0.5) / f64::from(1 << PHASE_BITS);
@@ -28,7 +29,7 @@ static PHASES: LazyLock<Vec<[f32; 2 * LOBES]>> = LazyLock::new(|| {
 /// Positions are in samples from the start of the stream.
 pub struct SampleBuffer {
     pub samples: Vec<f32>,
-    /// The first position that `samples` is enough for.
+    /// The earliest position that can be interpolated from `samples`.
     start: f64,
 }
 
@@ -37,6 +38,7 @@ impl SampleBuffer {
         Self { samples: vec![0.0; LOBES], start: -1.0 }
     }
 
+    /// Whether enough samples have arrived to interpolate at `position`.
     pub fn reaches(&self, position: f64) -> bool {
         position - self.start + ((2 * LOBES + 1) as f64) < self.samples.len() as f64
     }
@@ -54,7 +56,7 @@ impl SampleBuffer {
         let (mut position, step) =
             (fixed(from - self.start), fixed((to - from) / output.len() as f64));
         let phases = &PHASES[..1 << PHASE_BITS];
-        // Adding across a vector is slow, so that is left for a pass of its own.
+        // Summing the lanes of a vector is slow, so it is done afterwards in a separate pass.
         let mut quarters = [[0.0; 4]; N];
         for quarters in &mut quarters {
             let weights = &phases[(position as u32 >> (32 - PHASE_BITS)) as usize];
@@ -72,7 +74,7 @@ impl SampleBuffer {
         }
     }
 
-    pub fn forget_before(&mut self, position: f64) {
+    pub fn discard_before(&mut self, position: f64) {
         let count = ((position - self.start) as usize).saturating_sub(1).min(self.samples.len());
         self.samples.drain(..count);
         self.start += count as f64;

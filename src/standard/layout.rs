@@ -1,4 +1,4 @@
-//! Where a line's parts fall within a stored row.
+//! Where the sync, burst and picture fall within a stored row.
 
 use std::ops::Range;
 
@@ -15,13 +15,13 @@ choices! {
         /// True 4fsc rows, starting in the front porch
         ScLocked = "sc-locked",
         ; unnamed:
-        /// 4fsc, with the frame starting just after 0H.
+        /// The CVBS format's layout: 4fsc, with the frame starting just after 0H.
         Cvbs,
     }
 }
 
 impl Sampling {
-    /// The layout of a TBC whose 0H is at this sample.
+    /// The layout that best matches a TBC whose 0H is at sample `zero_h`.
     pub fn nearest(zero_h: f64) -> Self {
         if zero_h > 5.0 { Self::ScLocked } else { Self::LdDecode }
     }
@@ -42,7 +42,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// ld-decode's PAL: every row starts at 0H.
+    /// ld-decode's PAL layout, in which every row starts at 0H.
     pub const PAL_LINE_LOCKED: Self = Self {
         zero_h: 0.0,
         drift_per_line: 0.0,
@@ -52,7 +52,7 @@ impl Layout {
     };
 
     /// EBU Tech 3280: a frame is four samples longer than 625 rows, and the rows start with the
-    /// digital blanking period. The original encoder's active range is a little late.
+    /// digital blanking period. The active range is the original encoder's, which is slightly late.
     pub const REFERENCE_PAL_SC_LOCKED: Self = Self {
         zero_h: 9.5,
         drift_per_line: 4.0 / 625.0,
@@ -61,8 +61,8 @@ impl Layout {
         is_subcarrier_locked: true,
     };
 
-    /// SMPTE 244M: rows start with the digital blanking period, at sample 768, and 0H follows
-    /// sample 784 by the 33° that puts samples on the I and Q axes.
+    /// SMPTE 244M: rows start with the digital blanking period, at sample 768. 0H comes 33° of
+    /// subcarrier after sample 784, which puts the samples on the I and Q axes.
     pub const REFERENCE_NTSC: Self = Self {
         zero_h: (784.0 + 33.0 / 90.0) - 768.0,
         drift_per_line: 0.0,
@@ -108,9 +108,10 @@ impl Layouts {
         }
     };
 
-    /// `ld-chroma-decoder` takes NTSC's phase from a sample's place in its row. With the subcarrier
-    /// where SMPTE 170M wants it, that puts 0H at 1 + 33/90 samples, give or take whole cycles, which
-    /// is where real captures have it. The CVBS format follows SMPTE 244M's numbering instead.
+    /// `ld-chroma-decoder` derives NTSC's subcarrier phase from a sample's position in its row. For
+    /// the subcarrier to also have the phase that SMPTE 170M specifies, 0H must be at 1 + 33/90
+    /// samples, plus or minus whole cycles. Real captures have it there too. The CVBS format
+    /// follows SMPTE 244M's sample numbering instead.
     pub const LINES_525: Self = {
         const IQ: f64 = 33.0 / 90.0;
         const LOCKED: Layout = Layout::REFERENCE_NTSC;

@@ -20,7 +20,7 @@ impl Levels {
     /// ITU-R BT.1700 part A, note 1: Japan uses no setup.
     pub const NTSC_J: Self = Self { black: Self::NTSC.blanking, ..Self::NTSC };
 
-    /// Both standards reserve the 10-bit codes 0 to 3 and 1020 to 1023.
+    /// EBU Tech 3280 and SMPTE 244M both reserve the 10-bit codes 0 to 3 and 1020 to 1023.
     pub const LOWEST: u16 = 4 << 6;
     pub const HIGHEST: u16 = (1020 << 6) - 1;
 
@@ -32,7 +32,7 @@ impl Levels {
         f64::from(self.white) - f64::from(self.black)
     }
 
-    /// 100 IRE.
+    /// The number of codes in 100 IRE.
     pub fn blanking_to_white(self) -> f64 {
         f64::from(self.white) - f64::from(self.blanking)
     }

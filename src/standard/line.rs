@@ -1,4 +1,4 @@
-//! The one place that converts between the ways of numbering a line.
+//! Conversions between the different ways of numbering a line. All of them are done here.
 
 use super::System;
 
@@ -16,7 +16,7 @@ impl Line {
         Self { system, interlaced }
     }
 
-    /// Line `field_line` of a field, counted from 1 as the metadata and the data services count.
+    /// Line `field_line` of a field, counted from 1 as in the metadata and the data services.
     pub fn from_field_line(system: System, field: usize, field_line: usize) -> Self {
         Self::from_row(system, field, field_line - 1)
     }
@@ -30,7 +30,8 @@ impl Line {
         self.row() + 1
     }
 
-    /// The standards' number for it, counted from 1 through both fields.
+    /// The line number that the standards use, counted from 1 through the first field and then the
+    /// second.
     pub fn frame_line(self) -> usize {
         self.lines_before() + 1
     }
@@ -55,12 +56,13 @@ impl Line {
         self.interlaced / 2
     }
 
-    /// The position once the two fields are woven together, from 0.
+    /// The row's position when the two fields are interleaved, counted from 0.
     pub fn interlaced(self) -> usize {
         self.interlaced
     }
 
-    /// Lines sent since the frame began, which is also the row within a stored frame.
+    /// The number of lines sent before this one in the frame. It is also the row's index in a
+    /// stored frame.
     pub fn lines_before(self) -> usize {
         self.field() * self.system.field_height() + self.row()
     }
@@ -72,7 +74,7 @@ impl Line {
         start..start + width
     }
 
-    /// Whether this is the spare row that makes a second field as tall as a first.
+    /// Whether this is the padding row that gives a second field the same height as a first field.
     pub fn is_padding(self) -> bool {
         self.interlaced == self.system.lines()
     }

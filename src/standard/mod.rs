@@ -1,6 +1,6 @@
 //! The television systems as data: timing, levels, line numbering and sampling layouts.
 //!
-//! Code elsewhere asks a system for the property that it needs, and never compares it with a name.
+//! Other modules ask a system for the property that they need, and never test which system it is.
 
 mod layout;
 mod levels;

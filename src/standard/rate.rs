@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-/// So many things in so many seconds. Neither number is 0.
+/// A rate of `count` events every `seconds` seconds. Neither number is 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Rate {
     pub count: u32,

@@ -4,14 +4,17 @@ use std::ops::{Range, RangeInclusive};
 
 use super::Rate;
 
-/// Names a scan, for code that has a different table or rule for each.
+/// Identifies a scanning standard, for code that has a different table or rule for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineStandard {
     Lines525,
     Lines625,
 }
 
-/// Interlaced lines count from 0 through the two fields woven together. Field lines count from 1.
+/// The parameters of one scanning standard.
+///
+/// "Interlaced lines" are counted from 0, with the two fields interleaved. "Field lines" are
+/// counted from 1 within each field.
 #[derive(Debug)]
 pub struct Scan {
     pub standard: LineStandard,
@@ -19,32 +22,34 @@ pub struct Scan {
     pub lines: usize,
     pub line_period_s: f64,
     pub frame_rate: Rate,
-    /// When line blanking ends and when it starts again, from 0H.
+    /// The times after 0H at which line blanking ends and starts again.
     pub active_line_s: [f64; 2],
-    /// Pulses in each of the field sync's three runs.
+    /// The number of pulses in each of the field sync's three groups.
     pub field_sync_pulses: usize,
     /// How many of the field sync's pulses come before the first stored row.
     pub pulses_before_first_row: usize,
     /// Whether black can be above blanking.
     pub may_have_setup: bool,
-    /// The cut-off of a filter that limits the luma as it is broadcast.
+    /// The cut-off of the filter that limits luma to its broadcast bandwidth.
     pub luma_cutoff_hz: f64,
     /// Half the period of the highest video frequency, which ITU-T J.63 calls T.
     pub t_s: f64,
-    /// The mains frequency of the countries that used it.
+    /// The mains frequency in the countries that used this standard.
     pub mains_hz: f64,
     /// How many rows before the end of a stored field a tape changes heads (SMPTE 32M).
     pub rows_after_head_switch: usize,
-    /// The field lines that are picture from end to end in both fields, with a little to spare.
+    /// The field lines that carry picture across their whole width in both fields, less a small
+    /// margin.
     pub inner_picture_lines: Range<usize>,
     /// The width and height of the encoder's pictures.
     pub picture_size: [usize; 2],
-    /// The interlaced line that shows their top row, and when its picture starts.
+    /// The interlaced line that shows the picture's top row.
     pub top_line: usize,
+    /// The time after 0H at which the picture starts on that line.
     pub top_line_start_s: f64,
     /// The interlaced lines that `ld-chroma-decoder` shows by default.
     pub decoded_lines: Range<usize>,
-    /// The width and height of one of its pixels, in a 4:3 picture and in a 16:9 one.
+    /// The pixel aspect ratio (width, height) of the decoded picture, for 4:3 and for 16:9.
     pub pixel_aspects: [[u32; 2]; 2],
     /// The field line of closed captions.
     pub caption_line: usize,
@@ -57,9 +62,9 @@ pub struct Scan {
 pub struct VitcFormat {
     /// The field lines that may carry it.
     pub lines: RangeInclusive<usize>,
-    /// The lines that are believed first, if several differ (clause 9.6).
+    /// The lines that a reader trusts first when several disagree (clause 9.6).
     pub preferred_lines: [usize; 2],
-    /// The lines that are written unless others are asked for.
+    /// The lines that are written unless the user chooses others.
     pub default_lines: &'static [usize],
     pub start_s: f64,
     pub level_ire: f64,
@@ -71,7 +76,7 @@ pub struct VitcFormat {
 #[derive(Debug)]
 pub struct TestSignalFormat {
     pub multiburst_mhz: [f64; 6],
-    /// Where the `sweep` pattern ends.
+    /// The highest frequency of the `sweep` pattern.
     pub sweep_end_hz: f64,
     /// The width of the modulated pulse, in units of T.
     pub modulated_pulse_t: f64,
@@ -141,7 +146,7 @@ impl Scan {
         vitc: VitcFormat {
             lines: 10..=20,
             preferred_lines: [14, 16],
-            // ld-tools would take timecode on line 16 for a damaged disc code.
+            // ld-tools would mistake timecode on line 16 for a damaged LaserDisc code.
             default_lines: &[14],
             start_s: 10.8e-6,
             level_ire: 80.0,

@@ -11,7 +11,7 @@ pub enum Pulse {
 }
 
 impl Line {
-    /// The pulse that opens this line, and the one half-way along it, if any.
+    /// The pulse at the start of this line, and the one half-way along it, if any.
     pub fn pulses(self) -> (Pulse, Option<Pulse>) {
         let half_line = 2 * self.lines_before();
         let at = |half_line| field_sync_pulse(self.system(), half_line);
@@ -19,14 +19,15 @@ impl Line {
     }
 }
 
-/// Field sync is three equal runs of pulses half a line apart: equalising, broad, equalising
-/// (ITU-R BT.1700 part B, table 3; SMPTE 170M clause 13.3). Line 1 opens the broad run in 625-line
-/// systems. A 525-line TBC is numbered as NTSC is, from the first equalising run.
+/// Field sync is three equal groups of pulses, spaced half a line apart: equalising, broad and
+/// equalising (ITU-R BT.1700 part B, table 3; SMPTE 170M clause 13.3). In 625-line systems, line 1
+/// starts the broad group. A 525-line TBC uses NTSC's numbering, where line 1 starts the first
+/// equalising group.
 fn field_sync_pulse(system: System, half_line: usize) -> Option<Pulse> {
     let (run, pulses_before_line_1) =
         (system.scan().field_sync_pulses, system.scan().pulses_before_first_row);
-    let half_lines_a_field = system.lines();
-    match (half_line + pulses_before_line_1) % half_lines_a_field / run {
+    let half_lines_per_field = system.lines();
+    match (half_line + pulses_before_line_1) % half_lines_per_field / run {
         0 | 2 => Some(Pulse::Equalising),
         1 => Some(Pulse::Broad),
         _ => None,

@@ -1,4 +1,5 @@
-//! A system is a scan and a colour encoding. To add one, add its row here.
+//! The television systems. Each combines a scanning standard and a colour encoding. To add one, add
+//! its [`SystemData`] here.
 
 use std::fmt;
 
@@ -23,7 +24,7 @@ pub enum System {
 pub enum ColourEncoding {
     /// U and V in quadrature.
     Ntsc,
-    /// The same, with V inverted on every other line.
+    /// U and V in quadrature, with V inverted on every other line.
     Pal,
 }
 
@@ -34,39 +35,40 @@ pub struct SystemData {
     pub colour_encoding: ColourEncoding,
     pub subcarrier_hz: f64,
     pub cycles_per_line: f64,
-    /// Fields before the subcarrier's phase repeats.
+    /// The number of fields after which the subcarrier's phase repeats.
     pub sequence_fields: usize,
     /// Stored rows that come before the standard's own line 1.
     pub rows_before_line_1: usize,
     pub levels: Levels,
     pub millivolts_per_ire: f64,
     pub shapes: Shapes,
-    /// The cut-off of the chroma filter, or nothing for PAL's Gaussian filter.
+    /// The cut-off of the chroma filter, or `None` to use PAL's Gaussian filter.
     pub chroma_cutoff_hz: Option<f64>,
     pub layouts: Layouts,
     pub tolerances: Tolerances,
-    /// Nothing if no LaserDiscs were made for it.
+    /// `None` if no LaserDiscs were made for this system.
     pub laserdisc: Option<LaserDiscFormat>,
     /// Whether it can carry a Video ID (IEC 61880).
     pub has_video_id: bool,
 }
 
-/// The sync pulses, the burst and the blanking.
+/// The levels and timing of the sync pulses, the burst and the blanking.
 pub struct Shapes {
     pub sync_ire: f64,
     pub sync_rise_s: f64,
     pub equalising_s: f64,
     pub burst_ire: f64,
-    /// From the U axis, on lines where V is not inverted.
+    /// The angle from the U axis, on lines where V is not inverted.
     pub burst_phase_deg: f64,
     pub burst_start_s: f64,
     pub burst_cycles: f64,
-    /// Interlaced lines with no burst, besides the field sync: where V is upright, and where it is inverted.
+    /// The interlaced lines that have no burst, besides those of field sync. The first list applies
+    /// when V is not inverted on the line, and the second when it is.
     pub burst_blanked_lines: [&'static [usize]; 2],
     pub blanking_rise_s: f64,
 }
 
-/// How one system's discs differ from the other's (IEC 60856 and IEC 60857).
+/// How PAL and NTSC LaserDiscs differ (IEC 60856 and IEC 60857).
 #[derive(Clone, Copy)]
 pub struct LaserDiscFormat {
     pub last_picture: u64,
@@ -76,8 +78,8 @@ pub struct LaserDiscFormat {
     pub has_pilot: bool,
 }
 
-/// ITU-R BT.1700 part B, tables 1 to 3. Its figure 8 takes the burst from line 623, and from lines
-/// 6, 310, 319 and 622 where V is inverted.
+/// ITU-R BT.1700 part B, tables 1 to 3. Its figure 8 omits the burst on line 623, and also on lines
+/// 6, 310, 319 and 622 when V is inverted on them.
 const PAL: SystemData = SystemData {
     name: "PAL",
     scan: &Scan::LINES_625,
@@ -135,9 +137,9 @@ const NTSC: SystemData = SystemData {
     has_video_id: true,
 };
 
-/// ITU-R BT.1700 part B, tables 1 and 2. Its figure 9 takes the burst from its lines 7 and 260, and
-/// from 8, 259, 270 and 522 where V is inverted. It counts lines from the first broad pulse, but a
-/// TBC stores PAL-M as it does NTSC, from the first equalising pulse.
+/// ITU-R BT.1700 part B, tables 1 and 2. Its figure 9 omits the burst on lines 7 and 260, and also
+/// on lines 8, 259, 270 and 522 when V is inverted on them. Those numbers count from the first
+/// broad pulse, but a TBC stores PAL-M like NTSC, starting from the first equalising pulse.
 const PAL_M: SystemData = SystemData {
     name: "PAL-M",
     colour_encoding: ColourEncoding::Pal,
@@ -196,7 +198,7 @@ impl System {
     }
 }
 
-/// These serve the programs and the verifier, and are not a promise.
+/// These methods are for this project's programs and verifier, and may change in any release.
 #[doc(hidden)]
 impl System {
     pub const ALL: [Self; 3] = [Self::Pal, Self::Ntsc, Self::PalM];
@@ -209,7 +211,7 @@ impl System {
         }
     }
 
-    /// Letter case does not matter, and neither does any `-` or `_`.
+    /// Finds a system by name, ignoring letter case and any `-` or `_`.
     pub fn from_name(name: &str) -> Option<Self> {
         let plain = |name: &str| name.replace(['-', '_'], "").to_ascii_uppercase();
         Self::ALL.into_iter().find(|system| plain(system.data().name) == plain(name))
@@ -248,7 +250,8 @@ impl System {
         matches!(self.colour_encoding(), ColourEncoding::Pal)
     }
 
-    /// Whether a line is a whole number of samples, so that every layout is locked to the subcarrier.
+    /// Whether a line is a whole number of samples, so that every layout is locked to the
+    /// subcarrier.
     pub fn has_whole_lines(self) -> bool {
         (4.0 * self.cycles_per_line()).fract() == 0.0
     }

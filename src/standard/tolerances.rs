@@ -1,9 +1,9 @@
 //! The limits that the standards set for a signal.
 //!
-//! They are typed in apart from the values that the encoder uses, so that checking one against the
-//! other can find a mistake in either.
+//! These are entered separately from the values that the encoder uses, so that checking one against
+//! the other can reveal a mistake in either.
 
-/// The least and the most allowed.
+/// The minimum and maximum allowed values.
 pub type Limits = [f64; 2];
 
 pub struct Tolerances {
@@ -47,8 +47,8 @@ impl Tolerances {
         test_line_differential_gain_percent: 0.25,
     };
 
-    /// ITU-R BT.1700 part B, tables 2 and 3, at 7 mV to the IRE. Where it gives a value with no
-    /// tolerance, SMPTE 170M's is used.
+    /// ITU-R BT.1700 part B, tables 2 and 3, with 1 IRE equal to 7 mV. Where it gives a value with
+    /// no tolerance, SMPTE 170M's tolerance is used.
     pub const PAL: Self = Self {
         sync_tip_ire: about(-300.0 / 7.0, 1.0),
         burst_ire: [270.0 / 7.0, 330.0 / 7.0],
@@ -66,7 +66,7 @@ impl Tolerances {
         test_line_differential_gain_percent: 0.5,
     };
 
-    /// The same tables as for PAL.
+    /// From the same tables of ITU-R BT.1700 as [`Self::PAL`].
     pub const PAL_M: Self = Self {
         sync_tip_ire: about(-286.0 / 7.0, 1.0),
         burst_ire: [316.0 / 7.0, 317.0 / 7.0],

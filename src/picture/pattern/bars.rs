@@ -14,7 +14,8 @@ pub fn full_height(canvas: &Canvas, picture: &mut Picture, level: f64) {
     );
 }
 
-/// The pattern known as SMPTE bars. Its −I and +Q are as large as the burst, and its PLUGE is ±4 IRE, with setup.
+/// The pattern known as SMPTE bars. On a signal with setup, its −I and +Q patches have the burst's
+/// amplitude, and its PLUGE bars are at ±4 IRE.
 pub fn smpte(canvas: &Canvas, picture: &mut Picture) {
     const IRE: f64 = 1.0 / 92.5;
     let [grey, yellow, cyan, green, magenta, red, blue, black] = bar_colours(0.75);

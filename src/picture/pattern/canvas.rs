@@ -8,7 +8,8 @@ use crate::standard::System;
 
 /// A system's raster, with the standard's active line centred in it.
 ///
-/// Across, a pattern is a function of time, sampled where the TBC is, so nothing is ever scaled.
+/// Each row of a pattern is a function of time, evaluated at the TBC's sample positions, so
+/// patterns are never scaled.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Canvas {
     pub system: System,
@@ -35,18 +36,18 @@ impl Canvas {
         (row + self.system.scan().top_line) % 2
     }
 
-    /// The length of the active line.
+    /// The duration of the active line.
     pub fn width_s(&self) -> f64 {
         let [start_s, end_s] = self.system.active_line_s();
         end_s - start_s
     }
 
-    /// The same in samples.
+    /// The length of the active line in samples.
     pub fn active_width(&self) -> f64 {
         self.width_s() * self.system.sample_rate_hz()
     }
 
-    /// The column, whole or not, at a share of the way along the active line.
+    /// The fractional column at `share` of the way along the active line, from 0 to 1.
     pub fn column_at(&self, share: f64) -> f64 {
         (self.size.width - 1) as f64 / 2.0 + (share - 0.5) * self.active_width()
     }
@@ -56,7 +57,7 @@ impl Canvas {
         (x as f64 - self.column_at(0.0)) / self.system.sample_rate_hz()
     }
 
-    /// The rows between two shares of the height.
+    /// The rows between two fractions of the height.
     pub fn rows(&self, shares: Range<f64>) -> Range<usize> {
         let row = |share: f64| (share * self.size.height as f64).round() as usize;
         row(shares.start)..row(shares.end)
@@ -67,15 +68,16 @@ impl Canvas {
         self.system.scan().t_s
     }
 
-    /// A band across part of the active line. Its edges rise in 2T, so they stay in band.
+    /// A pulse that covers part of the active line. Its edges rise in 2T, so that they stay within
+    /// the video bandwidth.
     pub fn gate(&self, shares: Range<f64>) -> Gate {
-        // A band that reaches the edge of the picture runs on under the blanking.
+        // Where the pulse reaches the side of the picture, extend it into the blanking.
         let start = if shares.start <= 0.0 { -1.0 } else { shares.start };
         let end = if shares.end >= 1.0 { 2.0 } else { shares.end };
         Gate::with_rise(start * self.width_s(), end * self.width_s(), 2.0 * self.t_s())
     }
 
-    /// Side-by-side colours, each with its width in any unit, as a function of time.
+    /// Returns a function of time that draws colours side by side. Each has a relative width.
     pub fn bands(&self, bands: &[(f64, Colour)]) -> impl Fn(f64) -> Colour + use<> {
         let total: f64 = bands.iter().map(|(width, _)| width).sum();
         let mut end = 0.0;
@@ -89,7 +91,7 @@ impl Canvas {
         }
     }
 
-    /// Gives every one of `rows` the same line, a function of time.
+    /// Draws `line`, which gives the colour at each time, on every one of `rows`.
     pub fn paint(
         &self,
         picture: &mut Picture,

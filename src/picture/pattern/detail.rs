@@ -6,7 +6,8 @@ use super::Canvas;
 use crate::dsp::Gate;
 use crate::picture::{Colour, Picture};
 
-/// ITU-T J.63's frequencies, at 60 % of black to white about mid grey.
+/// Bursts at ITU-T J.63's frequencies. They are centred on mid grey and span 60 % of the range from
+/// black to white.
 pub fn multiburst(canvas: &Canvas) -> impl Fn(f64) -> Colour {
     const AMPLITUDE: f64 = 0.3;
     let megahertz = canvas.system.scan().test_signals.multiburst_mhz;
@@ -41,13 +42,13 @@ pub fn pulse_and_bar(canvas: &Canvas) -> impl Fn(f64) -> Colour {
 pub fn crosshatch(canvas: &Canvas, picture: &mut Picture) {
     const SQUARES_DOWN: usize = 12;
     let pitch_s = canvas.width_s() / canvas.aspect / SQUARES_DOWN as f64;
-    let uprights = |t_s: f64| {
+    let vertical_lines = |t_s: f64| {
         let from_centre_s = t_s - canvas.width_s() / 2.0;
         let nearest_s = ((from_centre_s / pitch_s).floor() + 0.5) * pitch_s;
         Colour::grey(Gate::sine_squared(nearest_s, 2.0 * canvas.t_s()).at(from_centre_s))
     };
-    canvas.paint(picture, canvas.rows(0.0..1.0), uprights);
-    // One row in each field, so that the lines do not flicker.
+    canvas.paint(picture, canvas.rows(0.0..1.0), vertical_lines);
+    // Each horizontal line has one row in each field, so that it does not flicker.
     let middle = |square: usize| (2 * square + 1) * canvas.size.height / (2 * SQUARES_DOWN);
     canvas.paint(
         picture,

@@ -25,10 +25,11 @@ pub fn pluge(canvas: &Canvas, picture: &mut Picture) {
     }
 }
 
-/// It rests at each end, so that both ends can be measured clear of the blanking edges.
+/// A ramp from black to `to`. It is flat at each end, so that both levels can be measured away from
+/// the blanking edges.
 pub fn ramp(canvas: &Canvas, to: Colour) -> impl Fn(f64) -> Colour {
-    const REST: f64 = 0.05;
-    move |t_s| to * ((t_s / canvas.width_s() - REST) / (1.0 - 2.0 * REST)).clamp(0.0, 1.0)
+    const FLAT_END: f64 = 0.05;
+    move |t_s| to * ((t_s / canvas.width_s() - FLAT_END) / (1.0 - 2.0 * FLAT_END)).clamp(0.0, 1.0)
 }
 
 pub fn ramps(canvas: &Canvas, picture: &mut Picture) {

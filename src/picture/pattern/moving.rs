@@ -5,8 +5,8 @@ use std::f64::consts::{PI, TAU};
 use super::{Canvas, bar_colours};
 use crate::picture::{Colour, Picture, PixelFormat};
 
-/// Rings that flow outwards by an eighth of a cycle a field. Their frequency rises evenly from the
-/// centre, to the highest video frequency at each side.
+/// Rings that move outwards by an eighth of a cycle in each field. Their frequency rises linearly
+/// from the centre, and reaches the highest video frequency at each side.
 pub fn zoneplate(canvas: &Canvas, picture: &mut Picture, index: u64) {
     let half_width_s = canvas.width_s() / 2.0;
     let angle = |radius_s: f64| PI * radius_s * radius_s / (2.0 * canvas.t_s() * half_width_s);

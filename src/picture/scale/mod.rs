@@ -13,7 +13,8 @@ use super::video::{FrameFormat, Planes};
 use super::{Canvas, Colour, Picture, PixelFormat, Size};
 use crate::dsp::{Cpu, Taps, nearest_code};
 
-/// What one output field is made from: a frame and, if that is interlaced, which of its rows.
+/// The source of one output field: a frame and, if that is interlaced, the parity of the rows to
+/// use.
 #[derive(Clone, Copy)]
 pub struct FieldSource<'a> {
     pub frame: &'a [u16],
@@ -24,21 +25,21 @@ pub struct Scaler {
     canvas: Canvas,
     cpu: Cpu,
     is_8_bit: bool,
-    /// Set if the source's frames are already pictures for this raster.
+    /// The frames' pixel format, if they can go to the encoder without scaling or conversion.
     native_format: Option<PixelFormat>,
     components: Vec<Component>,
-    /// For each output plane, the weights of the three components, then an offset from black. With a
-    /// tone map, the outputs are the source's R′, G′ and B′ instead.
+    /// For each output plane, the weights of the three components, then an offset from black. With
+    /// a tone map, the outputs are the source's R′, G′ and B′ instead.
     matrix: [[f32; 4]; 3],
     tone_map: Option<ToneMap>,
     rows: std::ops::Range<usize>,
-    /// How much of each column the source covers.
-    cover: Vec<f32>,
+    /// The fraction of each column that the source covers, from 0 to 1.
+    coverage: Vec<f32>,
 }
 
 struct Component {
     size: Size,
-    /// Where its first sample is in a frame, and how far apart its samples are.
+    /// The index of its first sample in a frame, and the stride between its samples.
     start: usize,
     step: usize,
     across: Vec<Taps>,
@@ -48,16 +49,16 @@ struct Component {
 
 impl Scaler {
     pub fn new(format: &FrameFormat, canvas: &Canvas, fit: Fit, cpu: Cpu) -> Self {
-        let place = Placement::new(format, canvas, fit);
+        let placement = Placement::new(format, canvas, fit);
         let mut start = 0;
         let component = |size: Size| {
             let is_rgb = format.planes == Planes::Rgb;
             let component =
-                Component::new(format, canvas, &place, size, start, if is_rgb { 3 } else { 1 });
+                Component::new(format, canvas, &placement, size, start, if is_rgb { 3 } else { 1 });
             start += if is_rgb { 1 } else { size.pixels() };
             component
         };
-        let is_unmoved = format.size == canvas.size && place.top == 0.0;
+        let is_unmoved = format.size == canvas.size && placement.top == 0.0;
         let row = |edge: f64| edge.round() as usize;
         Self {
             canvas: *canvas,
@@ -67,12 +68,13 @@ impl Scaler {
             components: format.component_sizes().into_iter().map(component).collect(),
             matrix: matrix(format),
             tone_map: ToneMap::new(format),
-            rows: row(place.top)..row(place.top + place.height),
-            cover: cover(canvas, &place),
+            rows: row(placement.top)..row(placement.top + placement.height),
+            coverage: coverage(canvas, &placement),
         }
     }
 
-    /// The source frame itself, if it already is the picture that these fields would make.
+    /// Returns the source frame itself, without copying, if scaling these fields would leave it
+    /// unchanged.
     pub fn as_picture<'a>(
         &self,
         [first, second]: [FieldSource<'a>; 2],
@@ -128,16 +130,16 @@ impl Scaler {
                         *level = wa * a + wb * b + wc * c + offset;
                     }
                 }
-                tone_map.apply(&mut rgb, &self.cover, planes);
+                tone_map.apply(&mut rgb, &self.coverage, planes);
                 continue;
             }
             for ((plane, [wa, wb, wc, offset]), black) in
                 planes.into_iter().zip(self.matrix).zip(black)
             {
-                let inputs = scaled[0].iter().zip(&scaled[1]).zip(&scaled[2]).zip(&self.cover);
-                for (code, (((a, b), c), cover)) in plane.iter_mut().zip(inputs) {
+                let inputs = scaled[0].iter().zip(&scaled[1]).zip(&scaled[2]).zip(&self.coverage);
+                for (code, (((a, b), c), coverage)) in plane.iter_mut().zip(inputs) {
                     *code = nearest_code(
-                        (wa * a + wb * b + wc * c + offset) * cover + f32::from(black),
+                        (wa * a + wb * b + wc * c + offset) * coverage + f32::from(black),
                     );
                 }
             }
@@ -149,7 +151,7 @@ impl Component {
     fn new(
         format: &FrameFormat,
         canvas: &Canvas,
-        place: &Placement,
+        placement: &Placement,
         size: Size,
         start: usize,
         step: usize,
@@ -160,19 +162,19 @@ impl Component {
             }
             _ => (1.0, 1.0, false),
         };
-        let column_spacing = format.size.width as f64 / place.width / pixels_across;
+        let column_spacing = format.size.width as f64 / placement.width / pixels_across;
         let first_centre = if is_cosited { 0.5 / pixels_across } else { 0.5 };
         let across = |x: usize| {
             Taps::at(
-                (x as f64 + 0.5 - place.left) * column_spacing - first_centre,
+                (x as f64 + 0.5 - placement.left) * column_spacing - first_centre,
                 column_spacing,
                 size.width,
             )
             .padded()
         };
-        let row_spacing = format.size.height as f64 / place.height / pixels_down;
+        let row_spacing = format.size.height as f64 / placement.height / pixels_down;
         let down = |y: usize| {
-            let position = (y as f64 + 0.5 - place.top) * row_spacing - 0.5;
+            let position = (y as f64 + 0.5 - placement.top) * row_spacing - 0.5;
             let in_field = |parity: usize| {
                 Taps::at(
                     (position - parity as f64) / 2.0,
@@ -191,7 +193,7 @@ impl Component {
         }
     }
 
-    /// The vertical pass, which only ever reads the rows of one field if `parity` is given.
+    /// The vertical pass. If `parity` is given, it reads only the rows of that field.
     #[inline(always)]
     fn sum_rows<T: Copy + Into<f32>>(
         &self,
@@ -206,7 +208,7 @@ impl Component {
         for (index, &weight) in (taps.first..).zip(&taps.weights) {
             let source_row = parity.map_or(index, |parity| 2 * index + parity);
             let samples = &frame[self.start + source_row * self.size.width * self.step..];
-            // A known step is what lets the common case vectorise.
+            // The common case has its own loop, because only a constant step lets it vectorise.
             if self.step == 1 {
                 sums.iter_mut()
                     .zip(samples)
@@ -220,9 +222,10 @@ impl Component {
     }
 }
 
-/// The source's colour conversion is affine, so four points give it all.
+/// Finds the matrix of the source's colour conversion. The conversion is affine, so its values at
+/// four points determine it.
 fn matrix(format: &FrameFormat) -> [[f32; 4]; 3] {
-    let outputs = if format.needs_tone_map() { Colour::rgb } else { Colour::yuv_steps };
+    let outputs = if format.needs_tone_map() { Colour::rgb } else { Colour::yuv_offsets };
     let zero = outputs(format.colour([0.0; 3]));
     let units = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
         .map(|codes| outputs(format.colour(codes)));
@@ -232,9 +235,10 @@ fn matrix(format: &FrameFormat) -> [[f32; 4]; 3] {
     })
 }
 
-/// Black bars at the sides get band-limited edges. A side that reaches the blanking needs none.
-fn cover(canvas: &Canvas, place: &Placement) -> Vec<f32> {
-    let bar = (canvas.active_width() - place.width) / 2.0;
+/// The source's coverage of each column. Black bars at the sides get band-limited edges, but a side
+/// that reaches the blanking needs no edge.
+fn coverage(canvas: &Canvas, placement: &Placement) -> Vec<f32> {
+    let bar = (canvas.active_width() - placement.width) / 2.0;
     let share = if bar < 0.5 { 0.0 } else { bar / canvas.active_width() };
     let gate = canvas.gate(share..1.0 - share);
     (0..canvas.size.width).map(|x| gate.at(canvas.time_s(x)) as f32).collect()

@@ -1,4 +1,4 @@
-//! Where on the raster a source goes.
+//! Decides where a source is placed on the raster.
 
 use crate::choice::choices;
 use crate::picture::Canvas;
@@ -38,7 +38,8 @@ impl Placement {
             const BT601_RATE_HZ: f64 = 13.5e6;
             (source_width * canvas.system.sample_rate_hz() / BT601_RATE_HZ, source_height)
         } else {
-            // No real pixel is more than a few times as wide as it is tall.
+            // Limit absurd aspect ratios. No real pixel is more than a few times as wide as it is
+            // tall.
             let wider = (aspect / canvas.aspect).clamp(1e-3, 1e3);
             let (across, down) = match fit {
                 Fit::Contain => (wider.min(1.0), wider.recip().min(1.0)),
@@ -50,7 +51,8 @@ impl Placement {
 
         let mut top = (raster_height - height) / 2.0;
         if (height - source_height).abs() < 1e-6 {
-            // Unscaled lines stay sharp if they land on whole rows, of the field that shows them.
+            // When the height is not scaled, keep the lines sharp by placing them on whole rows.
+            // Each source field must also land on the rows of the output field that shows it.
             top = top.floor();
             let row_of_first = |first: usize| (top as i64 + first as i64).rem_euclid(2) as usize;
             if format
@@ -65,7 +67,8 @@ impl Placement {
     }
 }
 
-/// ITU-R BT.601 video of the same system and shape, which is already television and keeps its lines.
+/// Whether this is ITU-R BT.601 video of the same system and shape. Its lines are already
+/// television lines, so it is not scaled vertically.
 fn is_bt601(format: &FrameFormat, canvas: &Canvas, aspect: f64) -> bool {
     let spare_rows = canvas.size.height.checked_sub(format.size.height);
     matches!(format.size.width, 704 | 720)

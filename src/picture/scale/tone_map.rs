@@ -1,30 +1,33 @@
-//! Brings HDR and wide-gamut pictures within what an ordinary television shows.
+//! Converts HDR and wide-gamut pictures to the range that an ordinary television can show.
 
 use crate::dsp::nearest_code;
 use crate::picture::video::{FrameFormat, Primaries, Transfer};
 use crate::picture::{Colour, PixelFormat};
 
-/// The brightness in cd/m² of white paper or captions in HDR.
+/// HDR's reference white in cd/m², which is the level of white paper or captions.
 const HDR_WHITE: f64 = 203.0;
-/// Light up to this share of that white is left alone. Brighter light is squeezed into the rest.
+/// Light up to this fraction of the reference white is unchanged. Brighter light is compressed into
+/// the remaining range.
 const KNEE: f32 = 0.5;
 const DISPLAY_GAMMA: f64 = 2.4;
-/// The shares of linear red, green and blue in luminance, for BT.709 and for BT.2020 primaries.
+/// The weights of linear red, green and blue in luminance, for BT.709 and for BT.2020 primaries.
 const BT709_LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];
 const BT2020_LUMINANCE: [f32; 3] = [0.2627, 0.6780, 0.0593];
 
 pub struct ToneMap {
     transfer: Transfer,
-    /// From a signal to linear light.
+    /// Maps a signal value to linear light.
     to_light: Curve,
-    /// For HLG: from the square root of the scene's luminance to the display's gain.
+    /// For HLG, maps the square root of the scene's luminance to the display's gain.
     hlg_gain: Curve,
-    /// From the square root of linear light, which spreads out the dark end, to a signal.
+    /// Maps the square root of linear light to a signal value. The square root gives the table more
+    /// entries near black.
     to_signal: Curve,
     to_bt709: [[f32; 3]; 3],
 }
 
-/// A function on 0 to 1, as a table. libm gives the same table on every system.
+/// A lookup table for a function on 0 to 1. The functions use `libm`, so that the table is the same
+/// on every platform.
 struct Curve(Vec<f32>);
 
 impl Curve {
@@ -37,14 +40,14 @@ impl Curve {
 
     #[inline(always)]
     fn at(&self, x: f32) -> f32 {
-        let place = x.clamp(0.0, 1.0) * Self::STEPS as f32;
-        let step = place as usize;
-        self.0[step] + (self.0[step + 1] - self.0[step]) * (place - step as f32)
+        let position = x.clamp(0.0, 1.0) * Self::STEPS as f32;
+        let step = position as usize;
+        self.0[step] + (self.0[step + 1] - self.0[step]) * (position - step as f32)
     }
 }
 
 impl ToneMap {
-    /// Nothing if the source needs none.
+    /// Returns `None` if the source needs no tone mapping.
     pub fn new(format: &FrameFormat) -> Option<Self> {
         format.needs_tone_map().then(|| Self {
             transfer: format.transfer,
@@ -74,19 +77,19 @@ impl ToneMap {
 
     /// Turns a row of the source's R′, G′ and B′, from 0 to 1, into a row of a YUV picture.
     #[inline(always)]
-    pub fn apply(&self, rgb: &mut [Vec<f32>; 3], cover: &[f32], planes: [&mut [u16]; 3]) {
+    pub fn apply(&self, rgb: &mut [Vec<f32>; 3], coverage: &[f32], planes: [&mut [u16]; 3]) {
         let [red, green, blue] = rgb;
         for ((r, g), b) in red.iter_mut().zip(green.iter_mut()).zip(blue.iter_mut()) {
             [*r, *g, *b] = self.pixel([*r, *g, *b]);
         }
         let units = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
-            .map(|rgb| Colour::from_rgb(rgb).yuv_steps());
+            .map(|rgb| Colour::from_rgb(rgb).yuv_offsets());
         let black = Colour::BLACK.pixel(PixelFormat::Yuv).map(f32::from);
         for (index, plane) in planes.into_iter().enumerate() {
             let weights = units.map(|unit| unit[index] as f32);
-            let pixels = red.iter().zip(&*green).zip(&*blue).zip(cover);
-            for (code, (((&r, &g), &b), cover)) in plane.iter_mut().zip(pixels) {
-                *code = nearest_code(dot(weights, [r, g, b]) * cover + black[index]);
+            let pixels = red.iter().zip(&*green).zip(&*blue).zip(coverage);
+            for (code, (((&r, &g), &b), coverage)) in plane.iter_mut().zip(pixels) {
+                *code = nearest_code(dot(weights, [r, g, b]) * coverage + black[index]);
             }
         }
     }
@@ -106,7 +109,7 @@ impl ToneMap {
             let kept = grey / (grey - lowest);
             light = light.map(|light| (grey + (light - grey) * kept).max(0.0));
         }
-        // One gain for all three keeps the hue.
+        // Applying the same gain to all three components preserves the hue.
         let highest = light[0].max(light[1]).max(light[2]);
         let gain = match self.transfer {
             Transfer::Sdr => highest.max(1.0).recip(),

@@ -1,10 +1,10 @@
-//! Lays transparent pictures over black. It is done before scaling, so that a hidden colour cannot
-//! bleed into its neighbours.
+//! Composites transparent pictures over black. This is done before scaling, so that the colour of a
+//! transparent pixel cannot bleed into its neighbours.
 
 use super::{FrameFormat, Planes, Range};
 use crate::picture::FrameBuffer;
 
-/// Leaves `frame` as it would be in the same format with no alpha.
+/// Composites `frame` over black in place, leaving it in the same format but without alpha.
 pub fn flatten(format: &FrameFormat, frame: &mut FrameBuffer) {
     if format.depth == 8 {
         over_black(format, bytemuck::cast_slice_mut::<_, u8>(frame), |code| code as u8);
@@ -50,7 +50,8 @@ fn over_black<T: Copy + Into<f32>>(
             codes.for_each(|(code, &alpha)| *code = blend(*code, zero, alpha.into()));
             continue;
         }
-        // A chroma sample takes the mean alpha of the corners of the pixels that it covers.
+        // For a subsampled chroma sample, use the mean alpha of the four corner pixels that it
+        // covers.
         let ends =
             |at: usize, span: usize, limit: usize| [at * span, ((at + 1) * span).min(limit) - 1];
         for (y, row) in plane.chunks_mut(size.width).enumerate() {

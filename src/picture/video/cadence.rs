@@ -1,36 +1,38 @@
-//! Which moment of the source each output field shows.
+//! Decides which moment of the source each output field shows.
 
 use super::timing::FRAME_TICKS;
 use super::{FieldOrder, FrameCursor, Video};
 use crate::Result;
 use crate::standard::{Rate, System};
 
-/// Each field shows the source picture that is current at its middle. For film on 525 lines that
-/// is 2:3 pulldown.
+/// Maps output fields to source time. Each field shows the source picture that is current at the
+/// middle of the field. For film on a 525-line system, this gives 2:3 pulldown.
 #[derive(Clone, Copy, Debug)]
 pub struct Cadence {
     /// The rate at which the source's nominal frames are played.
     source: Rate,
     output: Rate,
-    /// The output frames that pass before the source's first picture is due.
+    /// The number of output frames before the source's first picture is due.
     delay: u64,
-    /// How much longer the source lasts than it does by its own timestamps.
+    /// The source's duration in the output, divided by its duration according to its own
+    /// timestamps.
     pub stretch: f64,
 }
 
 impl Cadence {
     pub fn new(video: &Video, system: System) -> Self {
         let mut cadence = Self::at_rate(video.format.rate, system);
-        if let Some(own_rate) = video.own_rate {
-            cadence.stretch = own_rate.hz() / cadence.source.hz();
+        if let Some(native_rate) = video.native_rate {
+            cadence.stretch = native_rate.hz() / cadence.source.hz();
         }
-        // A delay of whole frames keeps the source's frames from straddling the output's.
+        // Round the delay to whole frames, so that source frames stay aligned with output frames.
         let delay = (video.delay_s * cadence.stretch * cadence.output.hz()).round();
         Self { delay: u64::from(delay as u32), ..cadence }
     }
 
-    /// Sources at 24, 30 and 60 frames a second run 0.1 % slow on 525 lines, as they always have, so
-    /// that the pattern never breaks. Rates such as 2997/100 are taken to mean the exact ones.
+    /// On 525-line systems, sources at 24, 30 and 60 frames a second run 0.1 % slow, as is the
+    /// convention, so that the cadence never breaks. Approximate rates such as 2997/100 are treated
+    /// as the exact ones.
     fn at_rate(stated: Option<Rate>, system: System) -> Self {
         let output = system.frame_rate();
         let stated = stated.unwrap_or(output);
@@ -41,44 +43,47 @@ impl Cadence {
         Self { source: near.unwrap_or(stated), output, delay: 0, stretch: 1.0 }
     }
 
-    /// The source's tick at the middle of an output field. Until the first picture is due, it is shown.
+    /// The source time, in ticks, at the middle of an output field. It is 0 until the first picture
+    /// is due, so that picture is held.
     pub fn tick_of(self, field: u64) -> u64 {
         let Some(field) = field.checked_sub(2 * self.delay) else { return 0 };
         self.source.ticks_in((2 * field + 1).saturating_mul(FRAME_TICKS), 4, self.output)
     }
 
-    /// How many output frames start within so many ticks of the source.
+    /// The number of output frames that start within the first `ticks` of the source.
     pub fn output_frames(self, ticks: u64) -> u64 {
         let about =
             self.delay + self.output.ticks_in(ticks, FRAME_TICKS, self.source).min(u64::MAX / 8);
         about + u64::from(self.tick_of(2 * about) < ticks)
     }
 
-    /// Which rows of the frame that `video` has just read `field` shows, if the frame is
-    /// interlaced, and the field order that the frame should be placed on the raster for.
+    /// Decides how output field `field` uses the frame that `video` has just read. Returns the
+    /// parity of the rows to show (`None` for a progressive frame), and the field order to assume
+    /// when placing the frame on the raster.
     pub fn rows_of(self, video: &Video, field: u64) -> (Option<usize>, FieldOrder) {
         let order = video.format.field_order;
         let Some(first) = order.first_parity() else { return (None, order) };
         let tick = self.tick_of(field);
         let source_field = video.span.field_at(tick);
-        // After a repeated field, frames start on the output's second field and have the other
-        // order. Placing them for their own order would move the picture by a line.
+        // After a repeated field, source frames start on the output's second field and have the
+        // opposite field order. Placing them by their own order would shift the picture by a line.
         let is_in_step = self.source == self.output || video.has_pulldown_flags;
         let is_displaced = is_in_step && tick > 0 && source_field as u64 != field % 2;
         (Some((first + source_field) % 2), if is_displaced { order.reversed() } else { order })
     }
 }
 
-/// Which film frame each field shows under 2:3 pulldown, the only cadence that a disc's codes follow.
+/// Says which film frame each field shows under 2:3 pulldown. That is the only cadence that
+/// LaserDisc picture numbers follow.
 #[derive(Clone, Debug)]
 pub enum Film {
     Regular(Cadence),
-    /// The first field of each picture. From the last of them, pictures have two fields each.
+    /// The first field of each picture. After the last entry, every picture has two fields.
     Flagged(Vec<u64>),
 }
 
 impl Film {
-    /// Nothing unless `video` is film that `cadence` pulls down.
+    /// Returns `None` unless `video` is film to which `cadence` applies 2:3 pulldown.
     pub fn of(video: &Video, cadence: Cadence) -> Option<Self> {
         let is_film = cadence.source == Rate::new(24_000, 1001);
         match video.has_pulldown_flags {
@@ -91,16 +96,17 @@ impl Film {
         }
     }
 
-    /// Reads through flagged film for up to so many fields. Every picture gets two or three.
+    /// Reads film that has repeat-field flags, for up to `fields` fields, and records where each
+    /// picture starts. Every picture gets two or three fields.
     pub fn scan(video: Video, cadence: Cadence, fields: u64) -> Result<Self> {
-        let (mut reel, mut starts, mut shown) = (FrameCursor::new(video), vec![0], 0);
+        let (mut cursor, mut starts, mut shown) = (FrameCursor::new(video), vec![0], 0);
         for field in 0..fields.saturating_add(3) {
-            let is_there = reel.advance_to(cadence.tick_of(field), &|_| {})?;
-            let (start, length) = (reel.video().span.start, field - starts[starts.len() - 1]);
-            if length == 3 || (length == 2 && (start != shown || !is_there)) {
+            let has_frame = cursor.advance_to(cadence.tick_of(field), &|_| {})?;
+            let (start, length) = (cursor.video().span.start, field - starts[starts.len() - 1]);
+            if length == 3 || (length == 2 && (start != shown || !has_frame)) {
                 starts.push(field);
                 shown = start;
-                if !is_there {
+                if !has_frame {
                     break;
                 }
             }

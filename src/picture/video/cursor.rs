@@ -1,4 +1,4 @@
-//! Winds through a source, lending its frames to the workers.
+//! Steps through a source, sharing its frames with the worker threads.
 
 use std::sync::Arc;
 
@@ -21,10 +21,12 @@ impl FrameCursor {
         Self { video, buffers: Vec::new(), has_ended: false }
     }
 
-    /// Winds on to the frame that is shown at `tick`, and says whether there is one. It cannot wind back.
+    /// Reads forward to the frame that is shown at `tick`, and returns whether there is one. It
+    /// cannot go back.
     pub fn advance_to(&mut self, tick: u64, warn: &dyn Fn(&str)) -> Result<bool> {
         while self.video.span.end <= tick && !self.has_ended {
-            // The latest frame is kept whole, in case it turns out to be the last.
+            // Never reuse the latest frame's buffer, because it is still needed if the source ends
+            // here.
             let older = self.buffers.len().saturating_sub(1);
             let free =
                 self.buffers[..older].iter().position(|buffer| Arc::strong_count(buffer) == 1);

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::layout::PixelLayout;
-use super::tags::Describer;
+use super::tags::FormatResolver;
 use super::timing::{Span, Timeline, nominal_rate, uneven_fields};
 use super::{FrameFormat, Frames, Length, Planes, Video, cut_short, no_frames, read_samples};
 use crate::ffmpeg::{FfmpegProcess, FrameInfo, Probe};
@@ -17,8 +17,8 @@ pub struct Decoded {
     /// The first few frames, which were read early to learn the stream's rate.
     early: VecDeque<(FrameInfo, FrameBuffer)>,
     timeline: Timeline,
-    /// How long the stream lasts if the file says, and by how many seconds that must pass the
-    /// last frame's start to be taken for its length.
+    /// The stream's duration in seconds, if the file gives one, and a threshold. The last frame is
+    /// shown until that duration only if this makes it longer than the threshold.
     stated_end: Option<(f64, f64)>,
     colour_warning: Option<String>,
 }
@@ -27,11 +27,11 @@ pub struct Decoded {
 struct Pipe {
     ffmpeg: FfmpegProcess,
     reader: RawReader,
-    describer: Describer,
-    /// The frame that is waiting in the pipe. Its start is the end of the frame before it.
+    format_resolver: FormatResolver,
+    /// The frame that is waiting in the pipe. Its timestamp tells when the previous frame ends.
     next: Option<FrameInfo>,
-    /// How ffmpeg ended, kept until the frames before that have been handed on.
-    ending: Result<Option<String>>,
+    /// The result of ffmpeg's exit, kept until all the earlier frames have been returned.
+    exit_result: Result<Option<String>>,
 }
 
 impl Pipe {
@@ -39,33 +39,35 @@ impl Pipe {
         if self.reader.has_more()? {
             self.next = Some(self.ffmpeg.next_frame_info()?);
         } else {
-            self.ending = self.ffmpeg.finish();
+            self.exit_result = self.ffmpeg.finish();
         }
         Ok(())
     }
 
     fn read(&mut self, frame: &mut FrameBuffer) -> Result<Option<FrameInfo>> {
         let Some(info) = self.next.take() else { return Ok(None) };
-        let format = self.describer.storage(&info).map_err(|error| error.at(self.reader.name()))?;
+        let format =
+            self.format_resolver.storage(&info).map_err(|error| error.at(self.reader.name()))?;
         if read_samples(&mut self.reader, &format, frame)? {
             return self.await_frame().map(|()| Some(info));
         }
         if !self.reader.input().is_stopped() {
-            self.ending = self.ffmpeg.finish().and(Err(cut_short(&self.reader, &format)));
+            self.exit_result = self.ffmpeg.finish().and(Err(cut_short(&self.reader, &format)));
         }
         Ok(None)
     }
 
-    fn take_ending(&mut self) -> Result<Option<String>> {
-        std::mem::replace(&mut self.ending, Ok(None))
+    fn take_exit_result(&mut self) -> Result<Option<String>> {
+        std::mem::replace(&mut self.exit_result, Ok(None))
     }
 
-    /// Four frames make one cycle of 2:3 pulldown. Huge ones are not worth their memory.
+    /// Reads the first four frames, which make one cycle of 2:3 pulldown. It reads fewer if they
+    /// are huge, to save memory.
     fn read_early_frames(&mut self) -> Result<VecDeque<(FrameInfo, FrameBuffer)>> {
-        const MOST_WORDS: usize = 32 << 20;
+        const MAX_WORDS: usize = 32 << 20;
         let (mut early, mut words) = (VecDeque::new(), 0);
         self.await_frame()?;
-        while early.len() < 4 && words < MOST_WORDS {
+        while early.len() < 4 && words < MAX_WORDS {
             let mut frame = frame_buffer(0);
             let Some(info) = self.read(&mut frame)? else { break };
             words += frame.len();
@@ -76,10 +78,13 @@ impl Pipe {
 }
 
 impl Decoded {
-    /// `may_be_still` is false for what looks like one picture to ffprobe but is known to be more.
+    /// Pass false for `may_be_still` if the source is known to have several pictures, even though
+    /// ffprobe may report a still.
     pub fn open(probe: &Probe, name: &str, may_be_still: bool, stop: &Stop) -> Result<Video> {
         let stream = probe.stream("video").ok_or_else(|| {
-            Error::invalid(format!("{name} has no video; for sound alone, give it as audio"))
+            Error::invalid(format!(
+                "{name} has no video; to use only its audio, give it as the audio setting"
+            ))
         })?;
         if stream.width > 0 {
             FrameFormat::new(Size::new(stream.width, stream.height), Planes::Grey, 8)
@@ -92,19 +97,19 @@ impl Decoded {
         let layout =
             PixelLayout::for_source(&source, &stream.chroma_location, &probe.pixel_formats);
         let (ffmpeg, input) = probe.decode_frames(stream, &layout.name, stop)?;
-        let describer = Describer::new(probe, stream, layout);
+        let format_resolver = FormatResolver::new(probe, stream, layout);
         let reader = RawReader::new(input);
-        let mut pipe = Pipe { ffmpeg, reader, describer, next: None, ending: Ok(None) };
+        let mut pipe = Pipe { ffmpeg, reader, format_resolver, next: None, exit_result: Ok(None) };
         let early = pipe.read_early_frames()?;
         let Some((first, _)) = early.front() else {
-            return Err(pipe.take_ending()?.map_or_else(|| no_frames(name), damaged));
+            return Err(pipe.take_exit_result()?.map_or_else(|| no_frames(name), damaged));
         };
 
         let delays_s = probe.animation_delays_s()?;
         let is_still = may_be_still
             && (probe.is_still() || delays_s.as_ref().is_some_and(|delays| delays.len() == 1));
-        if is_still && let Some(complaint) = pipe.take_ending()? {
-            return Err(damaged(complaint));
+        if is_still && let Some(warning) = pipe.take_exit_result()? {
+            return Err(damaged(warning));
         }
         let infos = early.iter().map(|(info, _)| info).chain(&pipe.next);
         let times_s: Vec<_> = infos.map_while(|info| info.time_s).collect();
@@ -115,10 +120,11 @@ impl Decoded {
         repeats.truncate(fields.len());
         let has_pulldown_flags = repeats.contains(&true);
         let rate = if has_pulldown_flags {
-            pipe.describer.ignore_container_order();
+            pipe.format_resolver.ignore_container_order();
             Rate::new(24_000, 1001)
         } else {
-            // The timestamps decide what is shown when, so any usual rate will do in place of a wild one.
+            // The timestamps decide what is shown when, so an implausible rate can be replaced by
+            // any ordinary one.
             nominal_rate(first.rate, stream.average_rate(), &lengths_s)
                 .filter(|rate| FrameFormat::RATES_HZ.contains(&rate.hz()))
                 .unwrap_or(Rate::new(25, 1))
@@ -128,25 +134,29 @@ impl Decoded {
         let flagged_fields = repeats.iter().map(|repeats| 2 + u8::from(*repeats));
         let alternates = repeats.windows(2).all(|pair| pair[0] != pair[1]);
         if has_pulldown_flags && alternates && !flagged_fields.eq(fields) {
-            timeline.keep_to_pulldown(repeats[0]);
+            timeline.follow_pulldown(repeats[0]);
         }
-        let (duration_s, least_last_s) = match delays_s {
+        let (duration_s, min_last_frame_s) = match delays_s {
             Some(delays_s) => (Some(delays_s.iter().sum()), Some(0.0)),
-            // A container's duration is often part of a frame out, which is not worth following.
+            // A container's duration is often wrong by part of a frame, so small differences are
+            // ignored.
             None => {
                 (probe.duration_s(stream), probe.states_duration(stream).then(|| 1.5 / rate.hz()))
             }
         };
         let has_audio = !probe.audio_tracks().is_empty();
-        let format = FrameFormat { rate: Some(rate), ..pipe.describer.format(first)? };
+        let format = FrameFormat { rate: Some(rate), ..pipe.format_resolver.format(first)? };
         let length = match duration_s {
             _ if is_still => Length::Still,
-            Some(seconds) if least_last_s == Some(0.0) => Length::Ticks(timeline.ticks(seconds)),
+            Some(seconds) if min_last_frame_s == Some(0.0) => {
+                Length::Ticks(timeline.ticks(seconds))
+            }
             Some(seconds) => Length::frames((seconds * rate.hz()).round().max(1.0) as u64),
             None => Length::Unknown,
         };
-        let colour_warning = pipe.describer.colour_warning().map(|why| format!("{name}: {why}"));
-        let stated_end = duration_s.zip(least_last_s);
+        let colour_warning =
+            pipe.format_resolver.colour_warning().map(|why| format!("{name}: {why}"));
+        let stated_end = duration_s.zip(min_last_frame_s);
         let decoded = Self { pipe, early, timeline, stated_end, colour_warning };
         Ok(Video {
             has_audio,
@@ -170,27 +180,27 @@ impl Decoded {
             None => self.pipe.read(frame)?,
         };
         let Some(info) = info else {
-            self.pipe.take_ending()?.inspect(|complaint| warn(complaint));
+            self.pipe.take_exit_result()?.inspect(|warning| warn(warning));
             return Ok(None);
         };
         let following = self.early.front().map(|(info, _)| info).or(self.pipe.next.as_ref());
-        let span = match (following, &mut self.pipe.ending) {
+        let span = match (following, &mut self.pipe.exit_result) {
             (Some(following), _) => self.timeline.advance(following.time_s),
             (None, Ok(None)) => {
                 let start_s = self.timeline.elapsed_s();
-                let end = self.stated_end.filter(|(end_s, least_s)| end_s - start_s > *least_s);
+                let end = self.stated_end.filter(|(end_s, min_s)| end_s - start_s > *min_s);
                 self.timeline.finish(end.map(|(end_s, _)| end_s))
             }
-            // A file that was cut short still claims its whole length.
-            (None, ending) => {
-                ending.iter_mut().filter_map(Option::take).for_each(|complaint| warn(&complaint));
+            // A truncated file still states its full duration, so that duration is ignored.
+            (None, exit_result) => {
+                exit_result.iter_mut().filter_map(Option::take).for_each(|warning| warn(&warning));
                 self.timeline.finish(None)
             }
         };
-        Ok(Some((self.pipe.describer.format(&info)?, span)))
+        Ok(Some((self.pipe.format_resolver.format(&info)?, span)))
     }
 }
 
-fn damaged(complaint: String) -> Error {
-    Error::malformed(format!("{complaint}; copy or save it again"))
+fn damaged(warning: String) -> Error {
+    Error::malformed(format!("{warning}; copy or save it again"))
 }

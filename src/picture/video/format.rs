@@ -1,4 +1,4 @@
-//! What the frames of a source are like.
+//! Describes the format of a source's frames.
 
 use crate::choice::choices;
 use crate::picture::{Colour, PixelFormat, Size};
@@ -9,12 +9,13 @@ use crate::{Error, Result};
 pub struct FrameFormat {
     pub size: Size,
     pub planes: Planes,
-    /// Bits in a sample. More than 8 take a word.
+    /// Bits in a sample. Samples of more than 8 bits are stored in 16-bit words.
     pub depth: u32,
-    /// Alpha follows each pixel of RGB and grey, and is a fourth plane otherwise.
+    /// For interleaved RGB and grey, alpha follows each pixel. Otherwise it is a fourth plane.
     pub has_alpha: bool,
     pub range: Range,
-    /// If the source does not say, its size decides.
+    /// `None` if the source does not state a matrix, in which case it is chosen by the picture's
+    /// size.
     pub matrix: Option<ColourMatrix>,
     pub transfer: Transfer,
     pub primaries: Primaries,
@@ -31,7 +32,7 @@ pub enum Planes {
     /// A plane each of G′, B′ and R′.
     Gbr,
     Grey,
-    /// Y′, Cb and Cr, with this many pixels `across` and `down` to each chroma sample.
+    /// Planes of Y′, Cb and Cr. Each chroma sample covers `across` by `down` pixels.
     Yuv {
         across: usize,
         down: usize,
@@ -63,7 +64,7 @@ choices! {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Transfer {
-    /// Any of the ordinary curves, which are passed on as they are.
+    /// Any standard-dynamic-range curve. These are not converted.
     Sdr,
     Pq,
     Hlg,
@@ -71,7 +72,8 @@ pub enum Transfer {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Primaries {
-    /// Those of BT.709 or of either SD system, which are close enough to be passed on as they are.
+    /// The primaries of BT.709 or of either SD system, which are close enough to need no
+    /// conversion.
     Television,
     Bt2020,
     DisplayP3,
@@ -97,7 +99,8 @@ choices! {
 }
 
 impl ColourMatrix {
-    /// Standard definition reaches 1024 × 576 with square pixels, and 1135 × 626 with all its blanking.
+    /// The matrix to assume for a picture of this size. Standard definition can be as large as 1024
+    /// × 576 with square pixels, or 1135 × 626 with all its blanking.
     pub fn usual_for(size: Size) -> Self {
         if size.width > 1152 || size.height > 626 { Self::Bt709 } else { Self::Bt601 }
     }
@@ -132,7 +135,7 @@ impl FieldOrder {
         }
     }
 
-    /// Which rows, even or odd, come first.
+    /// The parity of the first field's rows: 0 for even, 1 for odd, or `None` if progressive.
     pub fn first_parity(self) -> Option<usize> {
         match self {
             Self::Progressive => None,
@@ -143,9 +146,9 @@ impl FieldOrder {
 }
 
 impl FrameFormat {
-    /// From a slide every sixteen minutes to a high-speed camera.
+    /// The plausible frame rates, from one slide every sixteen minutes to a high-speed camera.
     pub const RATES_HZ: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
-    /// Twice 8K each way, and about a 130-megapixel photograph.
+    /// The size limits: twice the width of 8K on each side, and about 130 megapixels in all.
     const MAX_SIDE: usize = 16_384;
     const MAX_PIXELS: usize = 1 << 27;
 
@@ -186,7 +189,7 @@ impl FrameFormat {
         }
     }
 
-    /// The size of each component but alpha.
+    /// The size of each component except alpha.
     pub fn component_sizes(&self) -> Vec<Size> {
         match self.planes {
             Planes::Rgb | Planes::Gbr => vec![self.size; 3],
@@ -213,7 +216,7 @@ impl FrameFormat {
         (self.transfer, self.primaries) != (Transfer::Sdr, Primaries::Television)
     }
 
-    /// The format under which the encoder can take these frames as they are.
+    /// The encoder's pixel format that matches these frames, or `None` if they need converting.
     pub fn pixel_format(&self) -> Option<PixelFormat> {
         match (self.planes, self.depth, self.range, self.colour_matrix()) {
             _ if self.needs_tone_map() => None,

@@ -1,10 +1,10 @@
-//! Chooses the layout in which ffmpeg hands over each of its pixel formats.
+//! Chooses the raw layout to request from ffmpeg for each source pixel format.
 
 use super::Planes;
 use crate::ffmpeg::PixelDescriptor;
 
-/// A layout that the scaler reads. It keeps the source's samples as they are, so that ffmpeg
-/// cannot mix the fields' chroma or clip levels below black.
+/// A layout that the scaler can read. It leaves the source's samples unchanged, so that ffmpeg
+/// cannot mix the two fields' chroma or clip levels below black.
 pub struct PixelLayout {
     /// ffmpeg's name for it.
     pub name: String,
@@ -14,7 +14,8 @@ pub struct PixelLayout {
 }
 
 impl PixelLayout {
-    /// `known` is every format of the ffmpeg in use, and `source` is the name of one.
+    /// `known` lists every pixel format of the installed ffmpeg, and `source` is the name of one of
+    /// them.
     pub fn for_source(source: &str, chroma_location: &str, known: &[PixelDescriptor]) -> Self {
         let find = |name: &str| known.iter().find(|descriptor| descriptor.name == name);
         let Some(descriptor) = find(source) else { return Self::widest() };
@@ -33,7 +34,7 @@ impl PixelLayout {
             found.map_or_else(Self::widest, |(name, depth)| Self { name, planes, depth, has_alpha })
         };
         let is_rgb = descriptor.is("rgb") || source.starts_with("xyz");
-        // These are the conversions that ffmpeg makes directly, with no detour through YUV.
+        // ffmpeg makes each of these conversions directly, without going through YUV.
         match (is_rgb, has_alpha) {
             _ if descriptor.is("palette") => interleaved(["rgba"; 2], Planes::Rgb, true),
             (true, true) if descriptor.is("planar") => planar("gbrap", Planes::Gbr),

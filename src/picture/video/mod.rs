@@ -30,7 +30,7 @@ use crate::pipeline::Stop;
 use crate::standard::Rate;
 use crate::{Error, ErrorKind, Result};
 
-/// What the user says of a source, which outranks what it says of itself.
+/// The user's settings for a source, which take priority over the source's own metadata.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Overrides {
     pub raw: Option<(RawFormat, Size)>,
@@ -48,11 +48,11 @@ pub struct Video {
     pub span: Span,
     pub length: Length,
     pub has_audio: bool,
-    /// How long after the start of its audio the first picture comes.
+    /// The time from the start of the audio to the first picture.
     pub delay_s: f64,
-    /// The nominal rate by the source's own timestamps, whatever the user says.
-    pub own_rate: Option<Rate>,
-    /// Whether it starts as film whose frames are flagged to last two or three fields.
+    /// The nominal rate according to the source's own timestamps, ignoring any override.
+    pub native_rate: Option<Rate>,
+    /// Whether the source starts as film whose frames are flagged to last two or three fields.
     pub has_pulldown_flags: bool,
     pub sequence: Option<Sequence>,
     overrides: Overrides,
@@ -68,7 +68,7 @@ pub enum Length {
 }
 
 enum Frames {
-    /// A picture that is already decoded, and the numbered files that follow it.
+    /// The first picture, already decoded, and the numbers of the files that follow it.
     Stills(Option<Vec<u16>>, std::ops::Range<u64>, Stop),
     Raw(RawReader),
     Y4m(RawReader, y4m::Header),
@@ -86,7 +86,8 @@ impl Overrides {
         format.matrix = self.matrix.or(format.matrix);
         format.range = self.range.unwrap_or(format.range);
         format.field_order = self.field_order.unwrap_or(format.field_order);
-        // A field needs a row of every plane.
+        // Treat the frame as progressive unless each field would have at least one row of every
+        // plane.
         if format.component_sizes().iter().any(|size| size.height < 2) {
             format.field_order = FieldOrder::Progressive;
         }
@@ -106,7 +107,7 @@ impl Video {
             None => Self::file(path, overrides.raw, stop)?,
         };
         let format = &mut video.format;
-        video.own_rate = format.rate;
+        video.native_rate = format.rate;
         format.rate = overrides.rate.or(format.rate);
         if let Some(rate) = format.rate.filter(|rate| !FrameFormat::RATES_HZ.contains(&rate.hz())) {
             return Err(Error::over_limit(format!(
@@ -125,7 +126,7 @@ impl Video {
             length,
             has_audio: false,
             delay_s: 0.0,
-            own_rate: None,
+            native_rate: None,
             has_pulldown_flags: false,
             sequence: None,
             overrides: Overrides::default(),
@@ -176,7 +177,8 @@ impl Video {
         }
     }
 
-    /// The pictures have no rate of their own, so each lasts for one frame of the output.
+    /// Opens a numbered sequence. The pictures have no rate of their own, so each lasts for one
+    /// output frame.
     fn numbered(path: &Path, sequence: Sequence, stop: &Stop) -> Result<Self> {
         let std::ops::Range { start, end } = sequence.numbers;
         let length = Length::frames(end - start);
@@ -207,7 +209,7 @@ impl Video {
         Ok(Self::new(format, length, Frames::Raw(RawReader::new(input))))
     }
 
-    /// `file` is its path if it can be opened a second time.
+    /// Opens a Y4M stream. `file` is its path, or `None` if it cannot be opened a second time.
     fn y4m(input: Input, file: Option<&Path>) -> Result<Self> {
         let mut reader = RawReader::new(input);
         let header = y4m::read_header(&mut reader)?.ok_or_else(|| no_frames(reader.name()))?;
@@ -233,8 +235,8 @@ impl Video {
         Ok(Self { has_pulldown_flags, ..video })
     }
 
-    /// Reads the next frame, with 8-bit samples packed two to a word and anything transparent laid
-    /// over black, or returns false at the end.
+    /// Reads the next frame, or returns false at the end. 8-bit samples are packed two to a word,
+    /// and transparent pixels are composited over black.
     pub fn read(&mut self, frame: &mut FrameBuffer, warn: &dyn Fn(&str)) -> Result<bool> {
         let Some((mut format, span)) = self.read_as_stored(frame, warn)? else { return Ok(false) };
         self.overrides.apply(&mut format);
@@ -251,7 +253,7 @@ impl Video {
         frame: &mut FrameBuffer,
         warn: &dyn Fn(&str),
     ) -> Result<Option<(FrameFormat, Span)>> {
-        let (reader, format, fields, is_promised) = match &mut self.frames {
+        let (reader, format, fields, has_frame_header) = match &mut self.frames {
             Frames::Decoded(decoded) => return decoded.read(frame, warn),
             Frames::Stills(first, numbers, stop) => {
                 let mut next_path = || Some(self.sequence.as_ref()?.path(numbers.next()?));
@@ -280,7 +282,7 @@ impl Video {
         if read_samples(reader, &format, frame)? {
             return Ok(Some((format, self.span.followed_by(fields))));
         }
-        if (is_promised || reader.spare_bytes() > 0) && !reader.input().is_stopped() {
+        if (has_frame_header || reader.spare_bytes() > 0) && !reader.input().is_stopped() {
             return Err(cut_short(reader, &format));
         }
         Ok(None)
@@ -301,10 +303,11 @@ fn read_samples(
     }
 }
 
-/// Only the name tells it from a photograph, which can hold further JPEGs too.
+/// Motion JPEG is recognised by its extension alone, because a photograph can also contain several
+/// JPEG images.
 fn is_motion_jpeg(path: &Path) -> bool {
-    path.extension().is_some_and(|ending| {
-        ending.eq_ignore_ascii_case("mjpeg") || ending.eq_ignore_ascii_case("mjpg")
+    path.extension().is_some_and(|extension| {
+        extension.eq_ignore_ascii_case("mjpeg") || extension.eq_ignore_ascii_case("mjpg")
     })
 }
 

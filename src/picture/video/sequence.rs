@@ -14,13 +14,14 @@ pub struct Sequence {
 #[derive(Clone, Debug, PartialEq)]
 struct Pattern {
     before: String,
-    /// The least number of digits.
+    /// The minimum number of digits.
     width: usize,
     after: String,
 }
 
 impl Pattern {
-    /// A name with one `%d` or `%0Nd`. As in ffmpeg, `%%` is a percent sign and `%Nd` pads with zeros.
+    /// Parses a name that has exactly one `%d` or `%0Nd`. As in ffmpeg, `%%` is a percent sign and
+    /// `%Nd` pads with zeros.
     fn parse(name: &str) -> Option<Self> {
         let name = name.replace("%%", "\0");
         let mut numbers = name.match_indices('%').filter_map(|(at, _)| {
@@ -43,7 +44,8 @@ impl Pattern {
 }
 
 impl Sequence {
-    /// The sequence that `path` names, unless it is no pattern or a file has that very name.
+    /// Finds the sequence that `path` names. Returns `None` if `path` is not a pattern, or if a
+    /// file has exactly that name.
     pub fn find(path: &Path) -> Result<Option<Self>> {
         let pattern = path.file_name().and_then(|name| Pattern::parse(name.to_str()?));
         let Some(pattern) = pattern.filter(|_| path.symlink_metadata().is_err()) else {
@@ -59,7 +61,7 @@ impl Sequence {
         numbers.sort_unstable();
         let (Some(&first), Some(&last)) = (numbers.first(), numbers.last()) else {
             return Err(Error::invalid(format!(
-                "no file matches {}, as {} would; check the path and the number of digits",
+                "no file matches {} (for example, {}); check the path and the number of digits",
                 path.display(),
                 pattern.name(1)
             )));
@@ -84,7 +86,8 @@ impl Sequence {
         self.numbers.clone().map(|number| self.path(number))
     }
 
-    /// The absolute pattern, in which only the number's percent sign means anything to ffmpeg.
+    /// The pattern as an absolute path for ffmpeg, with every percent sign escaped except the
+    /// number's.
     pub fn ffmpeg_pattern(&self) -> Result<PathBuf> {
         let Pattern { before, width, after } = &self.pattern;
         let folder = std::path::absolute(Path::new(".").join(&self.folder))

@@ -1,4 +1,4 @@
-//! PNG and JPEG.
+//! Reads still PNG and JPEG pictures.
 
 use std::io::{Cursor, Read};
 
@@ -16,8 +16,8 @@ pub fn is_png_or_jpeg(head: &[u8]) -> bool {
     head.starts_with(PNG_START) || head.starts_with(JPEG_START)
 }
 
-/// Decodes to 16-bit RGB, the right way up, with anything transparent laid over black. The error
-/// is `Unsupported` for a valid file that needs ffmpeg.
+/// Decodes a picture to 16-bit RGB, applies its orientation and composites any transparency over
+/// black. The error is `Unsupported` for a valid file that needs ffmpeg.
 pub fn read(input: &mut Input) -> Result<(FrameFormat, Vec<u16>)> {
     const MAX_FILE_BYTES: u64 = 1 << 30;
     let name = input.name().to_owned();
@@ -37,7 +37,7 @@ pub fn read(input: &mut Input) -> Result<(FrameFormat, Vec<u16>)> {
     let format = |(width, height): (u32, u32)| {
         FrameFormat::new(Size::new(width as usize, height as usize), Planes::Rgb, 16)
     };
-    // The size is checked before any memory is given to the pixels.
+    // Check the size before allocating memory for the pixels.
     format(decoder.dimensions()).map_err(|error| error.at(&name))?;
     let orientation = decoder.orientation().map_err(damaged)?;
     let mut image = DynamicImage::from_decoder(decoder).map_err(damaged)?;
@@ -58,8 +58,8 @@ pub fn read(input: &mut Input) -> Result<(FrameFormat, Vec<u16>)> {
     Ok((format, pixels))
 }
 
-/// The decoders take the first picture of an animation for all of it, and fill the missing part of
-/// a JPEG with grey.
+/// Rejects files that the `image` crate would get wrong. It would read only the first picture of an
+/// animation, and would fill the missing part of a truncated JPEG with grey.
 fn check_structure(bytes: &[u8], name: &str) -> Result<()> {
     let needs_ffmpeg = |what| {
         Err(Error::unsupported(format!(
@@ -90,8 +90,8 @@ fn is_animated_png(bytes: &[u8]) -> bool {
     false
 }
 
-/// Whether a JPEG is 8-bit and lossy, or nothing if it stops before its end marker.
-/// Segments are skipped whole, because a thumbnail inside one has an end marker of its own.
+/// Whether a JPEG is 8-bit and lossy, or `None` if it stops before its end marker. Segments are
+/// skipped whole, because a thumbnail inside one has an end marker of its own.
 fn is_ordinary_jpeg(bytes: &[u8]) -> Option<bool> {
     let (mut rest, mut is_ordinary) = (bytes.strip_prefix(&JPEG_START[..2])?, true);
     loop {

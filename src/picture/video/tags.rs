@@ -1,4 +1,4 @@
-//! Works out each decoded frame's format from what the frame and its container say.
+//! Works out each decoded frame's format from the tags of the frame and of its container.
 
 use super::layout::PixelLayout;
 use super::{ColourMatrix, FieldOrder, FrameFormat, Planes, Primaries, Range, Transfer};
@@ -6,18 +6,18 @@ use crate::Result;
 use crate::ffmpeg::{ColourTags, FrameInfo, Probe, Stream};
 use crate::picture::Size;
 
-pub struct Describer {
+pub struct FormatResolver {
     layout: PixelLayout,
     stream_tags: ColourTags,
     quarter_turns: i64,
     is_still: bool,
-    /// The container's field order, for as long as it is to be believed.
+    /// The container's field order. It becomes `None` once it is known to be unreliable.
     container_order: Option<FieldOrder>,
     /// Whether the codec stores a field order with each frame.
     frames_state_order: bool,
 }
 
-impl Describer {
+impl FormatResolver {
     pub fn new(probe: &Probe, stream: &Stream, layout: PixelLayout) -> Self {
         // ffmpeg writes `tb` for video whose top field is shown first, and `bt` for the bottom.
         let order = match stream.field_order.as_str() {
@@ -43,14 +43,15 @@ impl Describer {
         self.container_order = None;
     }
 
-    /// The format as far as the frame's size in bytes depends on it.
+    /// The parts of the format that decide the frame's size in bytes.
     pub fn storage(&self, frame: &FrameInfo) -> Result<FrameFormat> {
         let PixelLayout { planes, depth, has_alpha, .. } = self.layout;
         let format = FrameFormat::new(Size::new(frame.width, frame.height), planes, depth)?;
         Ok(FrameFormat { has_alpha, ..format })
     }
 
-    /// Call it for each frame in turn.
+    /// The frame's full format. Call this for each frame in order, because earlier frames affect
+    /// the result.
     pub fn format(&mut self, frame: &FrameInfo) -> Result<FrameFormat> {
         let mut format = self.storage(frame)?;
         let tags = [&frame.colour, &self.stream_tags];
@@ -69,7 +70,7 @@ impl Describer {
         format.primaries = look_up(tags.map(|tags| &tags.color_primaries), &PRIMARIES)
             .unwrap_or(if is_hdr { Primaries::Bt2020 } else { Primaries::Television });
 
-        // The size as coded decides, since ffmpeg may have turned the picture upright.
+        // Choose the default matrix by the coded size, since ffmpeg may have rotated the picture.
         let Size { width, height } = format.size;
         let is_sideways = self.quarter_turns % 2 == 1;
         let usual = match format.primaries {
@@ -82,7 +83,7 @@ impl Describer {
             Some(look_up(tags.map(|tags| &tags.color_space), &MATRICES).unwrap_or(usual));
         format.pixel_aspect = frame.pixel_aspect;
         format.field_order = match self.field_order(frame) {
-            // The fields of a picture that was turned on its side are no longer rows.
+            // After a quarter turn, the fields are columns rather than rows.
             _ if is_sideways || self.is_still => FieldOrder::Progressive,
             order if self.quarter_turns == 2 && height.is_multiple_of(2) => order.reversed(),
             order => order,
@@ -91,7 +92,8 @@ impl Describer {
     }
 
     fn field_order(&mut self, frame: &FrameInfo) -> FieldOrder {
-        // Once a frame shows that the encoder marked them, an unmarked frame is progressive.
+        // Once any frame is marked as interlaced, trust the frames' own marks: an unmarked frame is
+        // then progressive.
         if frame.is_top_first.is_some() && self.frames_state_order {
             self.container_order = None;
         }
@@ -102,7 +104,7 @@ impl Describer {
         })
     }
 
-    /// Says so if the stream's colours are coded in a way that is not converted.
+    /// A warning if the stream uses a colour matrix that is not supported.
     pub fn colour_warning(&self) -> Option<String> {
         let name = &self.stream_tags.color_space;
         ["ictcp", "ipt", "smpte2085", "chroma-derived", "ycgco-r"]

@@ -2,8 +2,8 @@
 
 use crate::standard::Rate;
 
-/// Source time is counted in ticks, this many to a frame at the source's nominal rate. Whole
-/// numbers keep constant-rate video exact however long it runs.
+/// Source time is counted in ticks, and a frame at the source's nominal rate lasts this many. Using
+/// integers keeps constant-rate video exact however long it runs.
 pub const FRAME_TICKS: u64 = 1 << 17;
 const FIELD_TICKS: u64 = FRAME_TICKS / 2;
 
@@ -22,13 +22,14 @@ pub struct Span {
 }
 
 impl Span {
-    /// The span that follows this one and lasts for so many fields at the nominal rate.
+    /// The span that follows this one and lasts for `fields` fields at the nominal rate.
     pub fn followed_by(self, fields: u64) -> Self {
         Self { start: self.end, end: self.end + fields * FIELD_TICKS, fields }
     }
 
-    /// Which of the frame's fields, 0 for its first or 1, is shown at `tick`. A gap after the frame
-    /// holds its last field, and a frame that is held past the end of the video shows both.
+    /// Which of the frame's fields is shown at `tick`: 0 for the first or 1 for the second. During
+    /// a gap after the frame, its last field is held. If the frame is held past the end of the
+    /// video, its two fields alternate.
     pub fn field_at(self, tick: u64) -> usize {
         let (elapsed, length) = (tick.saturating_sub(self.start), self.end - self.start);
         let index = match length / self.fields.max(1) {
@@ -43,12 +44,13 @@ impl Span {
 /// Turns a stream's timestamps into spans.
 pub struct Timeline {
     rate: Rate,
-    /// The timestamp that is tick 0. It moves if the stream's clock is set back.
+    /// The timestamp of tick 0. It is adjusted if the stream's timestamps jump backwards.
     zero_s: f64,
     /// When the next frame starts.
     next_s: f64,
     previous: Span,
-    /// Whether the next frame repeats a field, while 2:3 pulldown overrules the timestamps.
+    /// Whether the next frame repeats a field, or `None` unless 2:3 pulldown is overriding the
+    /// timestamps.
     pulldown: Option<bool>,
 }
 
@@ -57,9 +59,9 @@ impl Timeline {
         Self { rate, zero_s: first_s, next_s: 0.0, previous: Span::default(), pulldown: None }
     }
 
-    /// Keeps to 2:3 pulldown for as long as the timestamps stay near it. Some streams' timestamps
-    /// follow their repeat flags only on average, as those of raw H.264 with B-frames do.
-    pub fn keep_to_pulldown(&mut self, first_repeats: bool) {
+    /// Follows 2:3 pulldown for as long as the timestamps stay close to it. In some streams, such
+    /// as raw H.264 with B-frames, the timestamps follow the repeat flags only on average.
+    pub fn follow_pulldown(&mut self, first_repeats: bool) {
         self.pulldown = Some(first_repeats);
     }
 
@@ -89,19 +91,21 @@ impl Timeline {
         self.previous
     }
 
-    /// The last frame's span, if the file says how long the whole stream lasts.
+    /// The last frame's span. `duration_s` is the duration of the whole stream, if the file gives
+    /// it.
     pub fn finish(&mut self, duration_s: Option<f64>) -> Span {
         let end_s = duration_s.filter(|end_s| *end_s > self.next_s);
         self.advance(end_s.map(|end_s| end_s + self.zero_s))
     }
 
-    /// When the next frame starts, from the start of the first.
+    /// The time from the start of the first frame to the start of the next.
     pub fn elapsed_s(&self) -> f64 {
         self.next_s
     }
 
-    /// Undoes the container's rounding. A time near a whole frame is that frame, and any other is
-    /// moved early, so that a picture due at the very middle of a field is always in time for it.
+    /// Converts a time to ticks, undoing the container's rounding. A time close to a frame boundary
+    /// snaps to it. Any other time is moved slightly earlier, so that a picture due exactly at the
+    /// middle of a field is always shown in that field.
     pub fn ticks(&self, time_s: f64) -> u64 {
         const LATEST_FRAME: f64 = (1_u64 << 40) as f64;
         let frames = (time_s * self.rate.hz()).min(LATEST_FRAME);
@@ -115,8 +119,9 @@ fn is_near(a_s: f64, b_s: f64) -> bool {
     (a_s - b_s).abs() <= ROUNDING_S
 }
 
-/// The fields in frames of these lengths, if they could be film that is flagged for 2:3 pulldown:
-/// each must be a whole number of NTSC fields, and not all the same.
+/// Converts frame durations to numbers of fields, if they could be film that is flagged for 2:3
+/// pulldown. Returns `None` unless each is a whole number of NTSC fields and they are not all the
+/// same.
 pub fn uneven_fields(lengths_s: &[f64]) -> Option<Vec<u8>> {
     let count = |length_s: &f64| {
         (1..=6).find(|fields| is_near(*length_s, f64::from(*fields) * NTSC_FIELD_S))
@@ -125,8 +130,8 @@ pub fn uneven_fields(lengths_s: &[f64]) -> Option<Vec<u8>> {
     fields.windows(2).any(|pair| pair[0] != pair[1]).then_some(fields)
 }
 
-/// The rate that describes a stream, given its first frames' lengths. ffmpeg's guess is sometimes
-/// the field rate, and for variable-rate video it can be as high as the time base.
+/// Chooses a stream's nominal rate, given the durations of its first frames. ffmpeg's guess is
+/// sometimes the field rate, and for variable-rate video it can be as high as the time base.
 pub fn nominal_rate(guess: Option<Rate>, average: Option<Rate>, lengths_s: &[f64]) -> Option<Rate> {
     let half = guess.and_then(|rate| Some(Rate::new(rate.count, rate.seconds.checked_mul(2)?)));
     let fits = |rate: &Rate| {
@@ -164,7 +169,7 @@ mod tests {
     #[test]
     fn pulldown_overrules_timestamps_until_they_leave_it() {
         let mut timeline = Timeline::new(Rate::new(30_000, 1001), 0.0);
-        timeline.keep_to_pulldown(true);
+        timeline.follow_pulldown(true);
         let ends = [4.0, 6.0, 8.0, 10.0, 20.0, 22.0]
             .map(|field| timeline.advance(Some(field * NTSC_FIELD_S)).end.div_ceil(FIELD_TICKS));
         assert_eq!(ends, [3, 5, 8, 10, 20, 22]);

@@ -16,7 +16,7 @@ const LONGEST_LINE: usize = 4096;
 
 pub struct Header {
     pub format: FrameFormat,
-    /// Whether each frame states its own scanning.
+    /// Whether each frame states its own interlacing (Y4M's mixed mode).
     pub is_mixed: bool,
 }
 
@@ -28,14 +28,14 @@ pub fn header(size: Size, rate: Rate, [across, down]: [u32; 2]) -> String {
     )
 }
 
-/// Reads the stream's header, or gives nothing for an empty stream.
+/// Reads the stream's header, or returns `None` for an empty stream.
 pub fn read_header(reader: &mut RawReader) -> Result<Option<Header>> {
     let line = read_line(reader)?;
     line.map(|line| parse_header(&line).map_err(|error| error.at(reader.name()))).transpose()
 }
 
-/// Reads the line before a frame, and gives the frame's field order and its length in fields, or
-/// nothing at the end of the stream.
+/// Reads the line before a frame. Returns the frame's field order and its length in fields, or
+/// `None` at the end of the stream.
 pub fn read_frame_mark(
     reader: &mut RawReader,
     header: &Header,
@@ -44,8 +44,8 @@ pub fn read_frame_mark(
     line.map(|line| parse_frame_mark(&line, header).ok_or_else(|| damaged(reader))).transpose()
 }
 
-/// In a mixed stream, a frame's tag `Ixyz` gives its presentation in `x`, and `y` is `p` if its
-/// fields are from one instant.
+/// In a mixed-mode stream, each frame has a tag `Ixyz`. `x` gives its field order and repeats, and
+/// `y` is `p` if both its fields show the same instant.
 fn parse_frame_mark(line: &str, header: &Header) -> Option<(FieldOrder, u64)> {
     let mut tags = line.strip_prefix(FRAME_MARK.trim_end())?.split_whitespace();
     let Some(tag) = tags.find_map(|tag| tag.strip_prefix('I')).filter(|_| header.is_mixed) else {
@@ -62,8 +62,8 @@ fn parse_frame_mark(line: &str, header: &Header) -> Option<(FieldOrder, u64)> {
     Some((if tag.get(1..2) == Some("p") { FieldOrder::Progressive } else { order }, fields))
 }
 
-/// Skips through a mixed file from byte `start`, and gives the fields in its whole frames and
-/// whether any frame repeats one.
+/// Scans the frame headers of a mixed-mode file from byte `start`. Returns the number of fields in
+/// its complete frames, and whether any frame repeats a field.
 pub fn count_fields(path: &Path, header: &Header, mut start: u64) -> io::Result<(u64, bool)> {
     let mut file = BufReader::with_capacity(64, File::open(path)?);
     let file_bytes = file.get_ref().metadata()?.len();
@@ -110,8 +110,8 @@ fn parse_header(line: &str) -> Result<Header> {
     };
     // 0:0 means unknown.
     let ratio = |name| {
-        let (over, under) = tag(name)?.split_once(':')?;
-        Some(Rate::new(over.parse().ok()?, under.parse().ok()?))
+        let (numerator, denominator) = tag(name)?.split_once(':')?;
+        Some(Rate::new(numerator.parse().ok()?, denominator.parse().ok()?))
             .filter(|ratio| ratio.count > 0 && ratio.seconds > 0)
     };
     let colours = tag("C").unwrap_or("420jpeg");
