@@ -57,22 +57,45 @@ pub fn read(scope: &Scope) -> Option<[i16; 2]> {
         let is_caption = |sliced: &Sliced<19>| {
             sliced.bits[..3] == [false, false, true] && has_run_in(scope, clock, sliced)
         };
-        let sliced = Sliced::plain(scope, clock, 5.0, threshold).find(is_caption)?;
-        Some([3, 11].map(|first| {
-            let byte = from_bits(sliced.bits[first..first + 8].iter().rev().copied());
-            // A late code loses its last parity bit to the end of the line.
-            let room_s = |bit: usize| {
-                let middle_s = clock.start_s + ((first + bit) as f64 + 0.5) * clock.cell_s;
-                scope.system.line_period_s() - middle_s
-            };
-            let is_valid = if room_s(7) > 0.7e-6 {
-                byte.count_ones() % 2 == 1 && sliced.is_safe_under_parity(first..first + 8)
-            } else {
-                room_s(6) > 1.1e-6 && sliced.is_flawless()
-            };
-            if is_valid { (byte & 0x7F) as i16 } else { -1 }
-        }))
+        // Another way of slicing may save a byte that a short dropout spoiled.
+        let mut partial = None;
+        for sliced in Sliced::plain(scope, clock, 5.0, threshold).filter(is_caption) {
+            let codes = [3, 11].map(|first| code_at(first, scope, clock, &sliced));
+            if !codes.contains(&-1) {
+                return Some(codes);
+            }
+            partial.get_or_insert(codes);
+        }
+        // A pulse in the gap may be the true start bit, cut short, and then neither byte is right.
+        let gap = gap_levels(scope, clock);
+        let high =
+            scope.mean(clock.start_s + 2.2 * clock.cell_s..clock.start_s + 2.8 * clock.cell_s);
+        let has_pulse = gap[5] > (gap[2] + high) / 2.0;
+        partial.map(|codes| if has_pulse { [-1; 2] } else { codes })
     })
+}
+
+/// The code whose bits start at cell `first`, or −1.
+fn code_at(first: usize, scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> i16 {
+    let byte = from_bits(sliced.bits[first..first + 8].iter().rev().copied());
+    // A late code loses its last parity bit to the end of the line.
+    let room_s = |bit: usize| {
+        let middle_s = clock.start_s + ((first + bit) as f64 + 0.5) * clock.cell_s;
+        scope.system.line_period_s() - middle_s
+    };
+    let is_valid = if room_s(7) > 0.7e-6 {
+        byte.count_ones() % 2 == 1 && sliced.is_safe_under_parity(first..first + 8)
+    } else {
+        room_s(6) > 1.1e-6 && sliced.is_flawless()
+    };
+    if is_valid { (byte & 0x7F) as i16 } else { -1 }
+}
+
+/// The levels within the two zeros before the start bit, lowest first.
+fn gap_levels(scope: &Scope, Clock { start_s, cell_s, .. }: Clock) -> [f64; 6] {
+    let mut levels = scope.cells(start_s + cell_s / 4.0, cell_s / 4.0, 0.0..1.0);
+    levels.sort_by(f64::total_cmp);
+    levels
 }
 
 /// Whether the line swings at the bit rate, at any phase, and about half-way up, before the bits start.
@@ -82,7 +105,8 @@ fn has_run_in(scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> bool {
     let quarters: [f64; 4 * CYCLES] =
         scope.cells(start_s - CYCLES as f64 * cell_s, cell_s / 4.0, 0.0..1.0);
     let cycles = quarters.as_chunks::<4>().0;
-    let low = scope.mean(start_s + cell_s / 2.0..start_s + 1.5 * cell_s);
+    let gap = gap_levels(scope, clock);
+    let low = (gap[2] + gap[3]) / 2.0;
     let is_near_half = |cycle: &[f64; 4], within: f64| {
         ((cycle.iter().sum::<f64>() / 4.0 - low) / swing - 0.5).abs() < within
     };
@@ -103,8 +127,7 @@ fn has_run_in(scope: &Scope, clock: Clock, sliced: &Sliced<19>) -> bool {
     let turn: Complex<f64> = phasors.iter().zip(&phasors[2..]).map(|(a, b)| a * b.conj()).sum();
     let is_steady = total.norm() > 0.85 * phasors.iter().map(|phasor| phasor.norm()).sum::<f64>();
     // A start bit that a dropout has weakened must not pass for the end of the gap.
-    let [early, late] = scope.cells(start_s, cell_s, 0.12..0.88);
-    let has_gap = is_near_half(&cycles[CYCLES - 1], 0.3) || late - early < 0.15 * swing;
+    let has_gap = is_near_half(&cycles[CYCLES - 1], 0.25) || gap[5] - gap[0] < 0.3 * swing;
     // Ringing bends the bits, but only a true run-in is whole and level.
     let is_whole = is_level && in_step == CYCLES;
     in_step >= CYCLES - 2

@@ -40,8 +40,8 @@ pub enum Demand {
     All,
     /// Each one that `ld-process-vbi` gets right.
     TheSame,
-    /// As many as it does in the group. This is for damage that destroys bits, where it is right or
-    /// wrong by chance and we give no reading.
+    /// As many in the group as it does, less its false readings. This is for damage that destroys
+    /// bits, where it is right or wrong by chance and we give no reading.
     AsMany,
 }
 
@@ -112,7 +112,9 @@ impl Scores {
             report.same(name, (!places.is_empty()).then(|| format!("{}: {listed}", places.len())));
         }
         let fewer = self.groups.iter().find_map(|(group, counts)| {
-            let index = counts.iter().position(|counts| counts.right[0] < counts.right[1])?;
+            let index = counts
+                .iter()
+                .position(|counts| counts.right[0] + counts.wrong[1] < counts.right[1])?;
             Some(format!("{}: {group}", CODES[index].0))
         });
         let sides = if self.reader == Reader::Outside { 2 } else { 1 };
