@@ -94,7 +94,7 @@ impl<const N: usize> Sliced<N> {
         threshold: impl Fn(&[f64; N]) -> Option<f64>,
     ) -> impl Iterator<Item = Self> {
         let attempt = move |aperture: Aperture| {
-            let levels = aperture.levels(scope, clock);
+            let levels = without_spike(aperture.levels(scope, clock));
             let threshold = threshold(&levels)?;
             let sharpening = if aperture == Aperture::Narrow { 0.3 } else { 0.0 };
             let above = |cell: usize| levels.get(cell).map_or(0.0, |level| level - threshold);
@@ -217,6 +217,18 @@ impl<const N: usize> Sliced<N> {
         let squares: f64 = early.iter().zip(late).map(|(early, late)| (early - late).powi(2)).sum();
         (squares / N as f64).sqrt() < 0.33 * self.swing()
     }
+}
+
+/// A dropout can put one cell far above the high level. That leaves its bit in no more doubt, so it
+/// must not count as noise on the others.
+fn without_spike<const N: usize>(levels: [f64; N]) -> [f64; N] {
+    let (mut lowest, mut second, mut highest) = (f64::MAX, f64::MIN, f64::MIN);
+    for level in levels {
+        (lowest, second, highest) =
+            (lowest.min(level), second.max(level.min(highest)), highest.max(level));
+    }
+    let is_spike = highest - second > 0.25 * (second - lowest);
+    levels.map(|level| if is_spike { level.min(second) } else { level })
 }
 
 /// Midway between the highest level and the lowest.
