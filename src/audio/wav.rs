@@ -15,6 +15,8 @@ pub struct WavSamples {
     /// Whether 24-bit samples are in the low three bytes of each 32-bit word. `None` until the
     /// samples show which alignment the file uses.
     is_low_aligned: Option<bool>,
+    /// Whether the header gave no data size, so that a chunk may follow in place of samples.
+    may_be_empty: bool,
     pub has_ended: bool,
 }
 
@@ -24,7 +26,8 @@ impl WavSamples {
         let gains = downmix::gains(header.spec.channels, header.channel_mask);
         let is_padded = (header.sample_bytes, header.spec.bits_per_sample) == (4, 24);
         let is_low_aligned = (!is_padded).then_some(false);
-        Self { input, header, gains, bytes_read: 0, is_low_aligned, has_ended: false }
+        let may_be_empty = header.data_bytes.is_none();
+        Self { input, header, gains, bytes_read: 0, is_low_aligned, may_be_empty, has_ended: false }
     }
 
     /// Reads a `.pcm` file as ld-decode writes it, with no header.
@@ -36,10 +39,9 @@ impl WavSamples {
             sample_format: SampleFormat::Int,
         };
         let (sample_bytes, is_extensible) = (spec.bits_per_sample / 8, false);
-        Self::new(
-            input,
-            WavHeader { spec, sample_bytes, channel_mask: 0, is_extensible, data_bytes: None },
-        )
+        let header =
+            WavHeader { spec, sample_bytes, channel_mask: 0, is_extensible, data_bytes: None };
+        Self { may_be_empty: false, ..Self::new(input, header) }
     }
 
     pub fn rate_hz(&self) -> u32 {
@@ -77,6 +79,7 @@ impl WavSamples {
         // A data size of 0 usually means unknown, but the data really is empty if another chunk
         // follows immediately.
         if self.bytes_read == 0
+            && self.may_be_empty
             && [b"LIST", b"id3 ", b"JUNK"].iter().any(|name| bytes.starts_with(*name))
         {
             bytes.clear();

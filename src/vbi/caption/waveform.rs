@@ -68,8 +68,8 @@ pub fn read(line_samples: &LineSamples) -> Option<[i16; 2]> {
         }
         // A pulse in the gap may be the true start bit, cut short, and then neither byte is right.
         let gap = gap_levels(line_samples, clock);
-        let high =
-            line_samples.mean(clock.start_s + 2.2 * clock.cell_s..clock.start_s + 2.8 * clock.cell_s);
+        let high = line_samples
+            .mean(clock.start_s + 2.2 * clock.cell_s..clock.start_s + 2.8 * clock.cell_s);
         let has_pulse = gap[5] > (gap[2] + high) / 2.0;
         partial.map(|codes| if has_pulse { [-1; 2] } else { codes })
     })

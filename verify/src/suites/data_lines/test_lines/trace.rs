@@ -26,7 +26,13 @@ impl Capture {
     pub fn open(path: &std::path::Path) -> Result<Self> {
         let reader = Reader::open(path)?;
         let capture = reader.capture();
-        let frame = [reader.field(0)?.samples, reader.field(1)?.samples].concat();
+        let mut frame = Vec::new();
+        for field in [reader.field(0)?, reader.field(1)?] {
+            // Separate chroma is centred on half of the full scale.
+            let chroma = field.chroma.into_iter().flatten().chain(std::iter::repeat(0x8000));
+            let sums = field.samples.into_iter().zip(chroma);
+            frame.extend(sums.map(|(luma, chroma)| luma.wrapping_add(chroma ^ 0x8000)));
+        }
         let levels = Levels {
             blanking: capture.blanking.context("no blanking level")?,
             black: capture.black,
