@@ -73,6 +73,8 @@ mod project;
 
 mod inspect;
 
+mod convert;
+
 mod cli;
 
 pub use error::{Error, ErrorKind, Result};

@@ -8,11 +8,13 @@ mod synth;
 mod track;
 mod wav;
 mod wav_header;
+mod wav_length;
 
 pub use clock::SampleClock;
 pub use file::AudioFile;
 pub use synth::{Synth, Wave};
 pub use track::{TrackChoice, ensure_track};
+pub use wav_length::WavLength;
 
 /// The left and right samples at one instant, also called a pair.
 pub type StereoSample = [f32; 2];

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Draft, follow_links, is_device, mark};
+use super::{Draft, follow_links, is_device, mark, read_exact_at};
 use super::{is_standard_stream, standard_output, widen_pipe};
 use crate::{Error, Result};
 
@@ -113,6 +113,32 @@ impl Output {
             return Ok(());
         }
         self.apply(|file| file.rewind().and_then(|()| file.write_all(bytes)))
+    }
+
+    /// Moves what has been kept `count` bytes later, to make room for a longer header.
+    pub fn move_later(&mut self, count: u64) -> Result<()> {
+        const BLOCK_BYTES: u64 = 1 << 20;
+        if !self.can_truncate {
+            return Ok(());
+        }
+        let (path, length) =
+            (self.draft.as_ref().map_or(&*self.path, Draft::path).to_owned(), self.kept_bytes);
+        self.apply(|file| {
+            let (source, mut buffer) = (File::open(path)?, vec![0; BLOCK_BYTES as usize]);
+            // The file grows first, so a full disk is found before anything is overwritten.
+            file.seek(SeekFrom::Start(length))?;
+            file.write_all(&buffer[..count as usize])?;
+            for start in (0..length.div_ceil(BLOCK_BYTES)).rev().map(|block| block * BLOCK_BYTES) {
+                let block = &mut buffer[..(length - start).min(BLOCK_BYTES) as usize];
+                read_exact_at(&source, block, start)?;
+                file.seek(SeekFrom::Start(start + count))?;
+                file.write_all(block)?;
+            }
+            Ok(())
+        })?;
+        self.written_bytes = length + count;
+        self.keep();
+        Ok(())
     }
 
     /// Lets a later run of `generate` know that it may replace this file.

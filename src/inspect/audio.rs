@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::problems::{Code, Problems};
-use crate::audio::SampleClock;
+use crate::audio::{SampleClock, WavLength};
 use crate::tbc::{Metadata, Reader};
 
 #[derive(Clone, Debug, Serialize)]
@@ -34,7 +34,12 @@ pub fn check_audio(
     let usual = (SampleClock::PCM_BITS, SampleClock::PCM_RATE_HZ.into());
     let described = capture.audio.filter(|audio| audio.bits >= 8 && audio.sample_rate_hz >= 1.0);
     let (bits, rate_hz) = described.map_or(usual, |audio| (audio.bits, audio.sample_rate_hz));
-    let pairs = found.len() / u64::from(bits / 4);
+    let pairs = if reader.files.is_cvbs() {
+        // The reader has already reported a WAV file that cannot be used.
+        WavLength::of(&path).ok()?.pairs
+    } else {
+        found.len() / u64::from(bits / 4)
+    };
     let seconds = pairs as f64 / rate_hz;
     if (seconds - picture_s).abs() > 0.5 / capture.system.frame_rate().hz() {
         let text = format!("{file} lasts {seconds:.3} s, but the picture {picture_s:.3} s");

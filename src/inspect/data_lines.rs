@@ -41,19 +41,40 @@ impl DataLineReader {
     /// Reads only `fields`. They keep their numbers in the whole file.
     pub fn within(reader: Reader, fields: Range<u64>) -> Result<Self> {
         let mut lines = Self { fields: fields.clone(), ..Self::new(reader) };
-        let (mut earlier, mut lost_frames) = (Vec::new(), 0);
-        for index in (fields.start.saturating_sub(MAX_EARLIER_FIELDS)..fields.start).rev() {
-            if lost_frames == CaptionScreen::MAX_LOST_FRAMES {
-                break;
-            }
+        let earlier = fields.start.saturating_sub(MAX_EARLIER_FIELDS)..fields.start;
+        // A pipe cannot be searched backwards.
+        let start = if lines.reader.files.is_pipe() {
+            earlier.start
+        } else {
+            lines.last_clear_screen(earlier)?
+        };
+        for index in start..fields.start {
             if lines.reader.field_metadata(index)?.is_first_field {
                 let codes = lines.read(index)?.caption();
-                lost_frames = if codes.is_some() { 0 } else { lost_frames + 1 };
-                earlier.push(codes);
+                lines.screen.advance(codes);
             }
         }
-        earlier.into_iter().rev().for_each(|codes| drop(lines.screen.advance(codes)));
         Ok(lines)
+    }
+
+    /// The start of the last gap in the captions that is long enough to clear the screen, or else
+    /// the start of `fields`.
+    fn last_clear_screen(&mut self, fields: Range<u64>) -> Result<u64> {
+        let mut lost_frames = 0;
+        for index in fields.clone().rev() {
+            if self.reader.field_metadata(index)?.is_first_field {
+                lost_frames =
+                    if self.read(index)?.caption().is_some() { 0 } else { lost_frames + 1 };
+            }
+            if lost_frames == CaptionScreen::MAX_LOST_FRAMES {
+                return Ok(index);
+            }
+        }
+        Ok(fields.start)
+    }
+
+    pub fn reader(&self) -> &Reader {
+        &self.reader
     }
 
     /// The next field's lines, before they are interpreted.

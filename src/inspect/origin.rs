@@ -31,6 +31,13 @@ impl Producer {
             && !any(|field| field.phase_id != 1);
         if reader.sidecar_path().is_none() {
             Self::Unknown
+        } else if reader.files.is_cvbs() {
+            match reader.cvbs_producer.as_deref() {
+                Some("ld-decode") => Self::LdDecode,
+                Some("vhs-decode") => Self::VhsDecode,
+                Some("cvbs-decode") => Self::CvbsDecode,
+                _ => Self::Unknown,
+            }
         } else if capture.decoder == Decoder::VhsDecode
             || undo_widening(capture).is_some()
             || (reader.files.has_separate_chroma() && (counts_efm || has_one_phase_id))
@@ -97,7 +104,8 @@ impl SourceKind {
             }
             _ if reader.files.has_separate_chroma() => (Self::Tape, "it has separate chroma"),
             _ if evidence.is_noiseless => generated,
-            _ if reader.sidecar_path().is_some() => {
+            // decode-orc writes CVBS from any medium without naming the decoder.
+            _ if reader.sidecar_path().is_some() && !reader.files.is_cvbs() => {
                 (Self::Studio, "the metadata is not an RF decoder's")
             }
             _ => (Self::Tape, "it has noise but no sign of a disc"),

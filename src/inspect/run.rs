@@ -48,8 +48,9 @@ pub fn inspect_as(
     let mut problems = Problems::default();
     let mut tally = examine_fields(reader, levels, chosen, &mut problems, on_field)?;
     // An RF capture gets this far if it has taken the name of a TBC whose metadata is still there.
-    if let Some(error) =
-        tally.zero_h.is_none().then(|| rf_by_samples(reader.files.video_path())).flatten()
+    if let Some(error) = (tally.zero_h.is_none() && !reader.files.is_pipe())
+        .then(|| rf_by_samples(reader.files.video_path()))
+        .flatten()
     {
         return Err(error);
     }
@@ -78,10 +79,13 @@ pub fn inspect_as(
     if source != SourceKind::Studio {
         dismiss_decoder_quirks(producer, source, chosen.len(), &mut tally, &mut problems);
     }
-    let spare_bytes = reader.files.bytes() % (2 * system.field_samples() as u64);
-    if spare_bytes > 0 {
-        problems
-            .in_file(Code::PartialField, format!("the file ends {spare_bytes} bytes into a field"));
+    let trailing_bytes = reader.files.trailing_bytes(system);
+    if trailing_bytes > 0 {
+        let unit = if reader.files.is_cvbs() { "frame" } else { "field" };
+        problems.in_file(
+            Code::PartialField,
+            format!("the file ends {trailing_bytes} bytes into a {unit}"),
+        );
     }
     claims::check_possible(reader, metadata, &mut problems);
     sequence::check_sequence(metadata, trusts_phase, &mut problems);
@@ -94,7 +98,13 @@ pub fn inspect_as(
         metadata: reader.sidecar_path().map(|path| path.display().to_string()),
         system: system.to_string(),
         layout: tally.zero_h.map(|zero_h| {
-            if Sampling::nearest(zero_h) == Sampling::LdDecode { "ld-decode" } else { "sc-locked" }
+            if reader.files.is_cvbs() {
+                "cvbs"
+            } else if Sampling::nearest(zero_h) == Sampling::LdDecode {
+                "ld-decode"
+            } else {
+                "sc-locked"
+            }
         }),
         separate_chroma: reader.files.has_separate_chroma(),
         widescreen: capture.is_widescreen,
@@ -210,5 +220,6 @@ fn examine_fields(
             Ok(())
         },
     )?;
+    tally.finish_caption();
     Ok(tally)
 }

@@ -109,15 +109,22 @@ impl Tally {
         }
     }
 
+    /// Adds roll-up or paint-on text that was still being written in the last field.
+    pub fn finish_caption(&mut self) {
+        let text = self.screen.finish();
+        self.add_caption(self.previous.map_or(0, |(index, ..)| index), text);
+    }
+
+    fn add_caption(&mut self, field: u64, text: Option<String>) {
+        let text = text.filter(|text| !text.is_empty() && self.captions.len() < Self::MAX_CAPTIONS);
+        self.captions.extend(text.map(|text| Caption { field, text }));
+    }
+
     fn add_data_lines(&mut self, index: u64, found: &Examination) {
         let is_first = found.parity == 0;
         let shown =
             found.data.caption().filter(|_| is_first).and_then(|codes| self.screen.feed(codes));
-        if let Some(text) =
-            shown.filter(|text| !text.is_empty() && self.captions.len() < Self::MAX_CAPTIONS)
-        {
-            self.captions.push(Caption { field: index, text });
-        }
+        self.add_caption(index, shown);
         let report = FieldReport::new(self.system, index, is_first, &found.data, None);
         for (name, value) in report.services() {
             match self.services.iter_mut().find(|service| service.name == name) {

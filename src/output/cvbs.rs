@@ -9,14 +9,21 @@ use crate::tbc::{CapturePaths, Frame, cvbs};
 /// The files are arranged as a TBC's are, so only the samples need converting.
 pub struct CvbsSink {
     files: TbcSink,
+    system: System,
+    encoding: cvbs::SampleEncoding,
     converted: Frame,
 }
 
 impl CvbsSink {
-    pub fn open(paths: &CapturePaths, system: System, files: &mut OutputGroup) -> Result<Self> {
+    pub fn open(
+        paths: &CapturePaths,
+        system: System,
+        encoding: cvbs::SampleEncoding,
+        files: &mut OutputGroup,
+    ) -> Result<Self> {
         let plane = || vec![0; cvbs::frame_samples(system)];
         let converted = Frame { video: plane(), chroma: paths.chroma.as_ref().map(|_| plane()) };
-        Ok(Self { files: TbcSink::open(paths, files)?, converted })
+        Ok(Self { files: TbcSink::open(paths, files)?, system, encoding, converted })
     }
 }
 
@@ -24,10 +31,7 @@ impl Sink for CvbsSink {
     fn write(&mut self, frame: &RenderedFrame, files: &mut OutputGroup) -> Result<()> {
         for frame in frame.video {
             for (converted, plane) in self.converted.planes_mut().zip(frame.planes()) {
-                converted
-                    .iter_mut()
-                    .zip(plane)
-                    .for_each(|(code, sample)| *code = cvbs::ten_bits(*sample));
+                self.encoding.encode(self.system, plane, converted);
             }
             self.files
                 .write(&RenderedFrame { video: &[&self.converted], ..Default::default() }, files)?;

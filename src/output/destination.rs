@@ -21,7 +21,7 @@ pub struct Destination {
 #[derive(Clone, Debug)]
 pub enum OutputFormat {
     Tbc,
-    Cvbs,
+    Cvbs(cvbs::SampleEncoding),
     Rf(Box<Recording>),
 }
 
@@ -58,7 +58,7 @@ impl Destination {
             self.paths.planes().flat_map(std::fs::metadata).map(|found| found.len()).sum();
         let plane_bytes = match &self.format {
             OutputFormat::Tbc => 4 * system.field_samples() as u64,
-            OutputFormat::Cvbs => 2 * cvbs::frame_samples(system) as u64,
+            OutputFormat::Cvbs(_) => 2 * cvbs::frame_samples(system) as u64,
             OutputFormat::Rf(recording) => recording.frame_bytes(),
         };
         let frame_bytes = plane_bytes * self.paths.planes().count() as u64 + METADATA_BYTES;

@@ -5,17 +5,25 @@ use crate::Result;
 use crate::files::OutputGroup;
 use crate::tbc::{CaptureOutput, CapturePaths};
 
-pub struct TbcSink(CaptureOutput);
+pub struct TbcSink {
+    output: CaptureOutput,
+    is_generated: bool,
+}
 
 impl TbcSink {
     pub fn open(paths: &CapturePaths, files: &mut OutputGroup) -> Result<Self> {
-        CaptureOutput::open(paths, files).map(Self)
+        CaptureOutput::open(paths, files).map(|output| Self { output, is_generated: true })
+    }
+
+    /// For samples that were not generated, which `generate` must not take for its own and replace.
+    pub fn unmarked(self) -> Self {
+        Self { is_generated: false, ..self }
     }
 }
 
 impl Sink for TbcSink {
     fn write(&mut self, frame: &RenderedFrame, files: &mut OutputGroup) -> Result<()> {
-        frame.video.iter().try_for_each(|frame| self.0.write_samples(files, frame.planes()))
+        frame.video.iter().try_for_each(|frame| self.output.write_samples(files, frame.planes()))
     }
 
     fn finish(
@@ -24,7 +32,11 @@ impl Sink for TbcSink {
         metadata: &RunMetadata,
         files: &mut OutputGroup,
     ) -> Result<()> {
-        self.0.planes().iter().for_each(|id| files.mark_as_generated(*id));
-        self.0.write_metadata(metadata.capture, 2 * frames, metadata.fields)
+        self.output
+            .planes()
+            .iter()
+            .filter(|_| self.is_generated)
+            .for_each(|id| files.mark_as_generated(*id));
+        self.output.write_metadata(metadata.capture, 2 * frames, metadata.fields)
     }
 }

@@ -31,7 +31,7 @@ use crate::pipeline::{Stop, all_cores};
 use crate::rf::Recording;
 use crate::settings::values::MAX_FRAMES;
 use crate::settings::{ProjectSettings, RunSettings, SectionSettings, Setting};
-use crate::tbc::{CaptureMetadata, FieldMetadata, PcmAudio};
+use crate::tbc::{CaptureMetadata, DatabaseDialect, FieldMetadata, PcmAudio};
 use crate::vbi::FieldLines;
 use crate::{Error, Result};
 
@@ -51,6 +51,7 @@ pub struct Plan {
     pub clock: Option<SampleClock>,
     pub cpu: Cpu,
     pub threads: usize,
+    dialect: DatabaseDialect,
     seed: u64,
     capture_number: u64,
 }
@@ -108,6 +109,7 @@ impl Plan {
             expected_frames,
             destination,
             clock,
+            dialect: run.database_dialect.get().unwrap_or_default(),
             cpu: Cpu::from_environment()?,
             threads: 1,
             seed,
@@ -177,13 +179,11 @@ impl Plan {
     }
 
     pub fn capture(&self) -> CaptureMetadata {
-        let pcm = |clock: SampleClock| PcmAudio {
-            bits: clock.bits,
-            is_signed: true,
-            is_little_endian: true,
-            sample_rate_hz: clock.rate_hz.into(),
-        };
-        CaptureMetadata { audio: self.clock.map(pcm), ..self.signal.capture() }
+        CaptureMetadata {
+            audio: self.clock.map(PcmAudio::of_clock),
+            dialect: self.dialect,
+            ..self.signal.capture()
+        }
     }
 
     /// The metadata that field `index` would have in a run with no faults.

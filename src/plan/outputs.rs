@@ -11,6 +11,7 @@ use crate::rf::{Recording, RfFormat};
 use crate::settings::RunSettings;
 use crate::settings::Setting;
 use crate::settings::values::YcNames;
+use crate::tbc::cvbs::{CvbsNames, WrittenFormat};
 use crate::tbc::{CapturePaths, Sidecar};
 use crate::{Error, Result};
 
@@ -38,7 +39,7 @@ pub fn output_path(run: &RunSettings, project: Option<&Path>) -> Result<PathBuf>
 }
 
 pub fn is_cvbs(output: &Path) -> bool {
-    has_extension(output, &["cvbs", "cvbsy"])
+    has_extension(output, &["cvbs", "cvbsy", "composite", "y"])
 }
 
 /// Builds a destination, adding the WAV file and the fault log if the user asked for them.
@@ -85,7 +86,7 @@ pub fn destination(
     clock: Option<SampleClock>,
     warn: &dyn Fn(&str),
 ) -> Result<Destination> {
-    let has_capture_extension = has_extension(output, &["tbc", "tbcy", "cvbs", "cvbsy"]);
+    let has_capture_extension = is_cvbs(output) || has_extension(output, &["tbc", "tbcy"]);
     let stem = if has_capture_extension { output.with_extension("") } else { output.into() };
     let sibling = |ending: &str| with_suffix(&stem, ending);
     let is_stream = is_device(output);
@@ -94,19 +95,34 @@ pub fn destination(
             yc.refuse("separate chroma needs two files; name an ordinary file as the output")
         );
     }
-    let yc = run.yc.get().or(has_extension(output, &["tbcy", "cvbsy"]).then_some(YcNames::Orc));
+    let yc =
+        run.yc.get().or(has_extension(output, &["tbcy", "cvbsy", "y"]).then_some(YcNames::Orc));
     let (video, chroma) = match yc {
         None => (output.into(), None),
-        Some(_) if is_cvbs(output) => (sibling(".cvbsy"), Some(sibling(".cvbsc"))),
+        Some(_) if is_cvbs(output) => {
+            let [luma, chroma] = CvbsNames::of(output).luma_and_chroma();
+            (luma, Some(chroma))
+        }
         Some(YcNames::VhsDecode) => (output.into(), Some(sibling("_chroma.tbc"))),
         Some(YcNames::Orc) => (sibling(".tbcy"), Some(sibling(".tbcc"))),
     };
 
-    let format = run.metadata_format.get();
+    if !is_cvbs(output) && (run.cvbs_encoding.is_some() || run.cvbs_metadata_version.is_some()) {
+        warn(
+            "cvbs-encoding and cvbs-metadata-version do nothing for a TBC; end the output's name in .cvbs to use them",
+        );
+    }
+    let (format, encoding) =
+        (run.metadata_format.get(), run.cvbs_encoding.get().unwrap_or_default());
     let sidecars = match &run.output_metadata {
         path if is_cvbs(output) => {
             let path = path.as_ref().map_or_else(|| sibling(".meta"), |path| path.path());
-            vec![Sidecar::Cvbs { path, separate_chroma: chroma.is_some() }]
+            let version = run.cvbs_metadata_version.get().unwrap_or_default();
+            let format = WrittenFormat { encoding, version, has_separate_chroma: chroma.is_some() };
+            vec![
+                Sidecar::Cvbs { path, format },
+                Sidecar::CvbsDropouts(CvbsNames::of(output).dropouts()),
+            ]
         }
         Some(path) => Sidecar::at(&path.path(), format).map_err(|error| path.locate(error))?,
         None if yc == Some(YcNames::Orc) => {
@@ -116,7 +132,7 @@ pub fn destination(
     };
 
     let (format, ending, container) = if is_cvbs(output) {
-        (OutputFormat::Cvbs, "_audio_0.wav", AudioContainer::Wav)
+        (OutputFormat::Cvbs(encoding), "_audio_0.wav", AudioContainer::Wav)
     } else {
         (OutputFormat::Tbc, ".pcm", AudioContainer::Pcm)
     };

@@ -20,7 +20,7 @@ pub fn ensure_no_foreign_capture(
         return Ok(());
     }
     let is_luma = |path: &&Path| {
-        crate::files::has_extension(path, &["tbc", "tbcy", "cvbs", "cvbsy"])
+        crate::files::has_extension(path, &["tbc", "tbcy", "cvbs", "cvbsy", "composite", "y"])
             && !path.to_string_lossy().ends_with("_chroma.tbc")
     };
     let other_layouts = to.leftovers.iter().map(PathBuf::as_path).filter(is_luma);

@@ -103,7 +103,9 @@ impl Plan {
             (OutputGroup::new(Outputs::protecting(&self.inputs)), &self.destination.paths);
         let mut sinks: Vec<Box<dyn Sink>> = vec![match &self.destination.format {
             OutputFormat::Tbc => Box::new(TbcSink::open(paths, &mut files)?),
-            OutputFormat::Cvbs => Box::new(CvbsSink::open(paths, self.signal.system, &mut files)?),
+            OutputFormat::Cvbs(encoding) => {
+                Box::new(CvbsSink::open(paths, self.signal.system, *encoding, &mut files)?)
+            }
             OutputFormat::Rf(recording) => {
                 Box::new(RfSink::open(&paths.video, self.recorder(recording), &mut files)?)
             }

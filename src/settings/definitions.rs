@@ -15,7 +15,8 @@ use crate::picture::{ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat, S
 use crate::pipeline::MAX_THREADS;
 use crate::rf::{Medium, RfFormat};
 use crate::standard::{Rate, Sampling, SystemName};
-use crate::tbc::MetadataFormat;
+use crate::tbc::cvbs::{MetadataVersion, SampleEncoding};
+use crate::tbc::{DatabaseDialect, MetadataFormat};
 use crate::vbi::{Area, CrcOrder, DiscFormat, Timecode};
 
 /// Defines a group of settings. Each is listed under its heading in `--help`. Its doc comment is
@@ -105,6 +106,14 @@ settings! {
             yc: Option<YcNames> [NotForRf],
             /// Which metadata files to write: db (SQLite), json or both [default: both]
             metadata_format: Option<MetadataFormat> [NotForRf, OtherOutput],
+            /// Whose spelling of PAL-M a database gets: ld-tools (PAL-M) or tbc-tools (PAL_M)
+            /// [default: ld-tools]
+            database_dialect: Option<DatabaseDialect> [NotForRf, OtherOutput],
+            /// How a CVBS file stores its 10-bit samples: u10, u16, tpg21 or s16 [default: u10]
+            cvbs_encoding: Option<SampleEncoding> [NotForRf],
+            /// The version of a CVBS file's metadata: 11, or 10 for decode-orc of July 2026
+            /// [default: 11]
+            cvbs_metadata_version: Option<MetadataVersion> [NotForRf],
             /// Write the metadata to this file, NAME.db or NAME.json [default: beside the output]
             output_metadata: Option<PathBuf> [NotForRf, OtherOutput],
             /// Also write the audio to this WAV file [default: none]

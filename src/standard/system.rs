@@ -261,6 +261,11 @@ impl System {
         self.data().laserdisc.is_some_and(|disc| disc.has_fm_code)
     }
 
+    /// Its name as the SQLite and CVBS schemas spell it.
+    pub(crate) fn name_with_underscore(self) -> String {
+        self.data().name.replace('-', "_")
+    }
+
     /// The row in which a tape changes heads.
     pub const fn head_switch_row(self) -> usize {
         self.field_height() - self.scan().rows_after_head_switch

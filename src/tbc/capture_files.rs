@@ -1,23 +1,42 @@
-//! The files of a capture: found by either naming convention, read, and never changed.
+//! The files of a capture: found by name, read as a TBC's fields, and never changed.
 
 use std::fs::{self, File};
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::cvbs::Geometry;
 use super::open_metadata::OpenMetadata;
+use super::pipe::PipedFields;
 use super::{MetadataFormat, Sidecar};
-use crate::files::is_standard_stream;
-use crate::files::{Outputs, read_exact_at};
+use crate::files::{Input, Outputs, is_standard_stream, read_exact_at, with_suffix};
+use crate::pipeline::Stop;
 use crate::standard::System;
 use crate::{Error, Result};
 
 pub struct CaptureFiles {
-    /// The video, then the chroma if it is separate.
-    planes: Vec<(PathBuf, File)>,
+    video: PathBuf,
+    storage: Storage,
     sidecars: Vec<Sidecar>,
-    /// `NAME.tbc`, which the other files are named after, even where it does not exist.
-    described: PathBuf,
-    /// The length of the shortest plane.
+    /// Where the audio is, or would be.
+    audio: PathBuf,
+    /// Any further files that belong to the capture.
+    others: Vec<PathBuf>,
+    /// Ends a wait for a pipe.
+    pub stop: Stop,
+}
+
+enum Storage {
+    /// The video, then the chroma if it is separate. With a geometry, they are CVBS files.
+    Files(Vec<Plane>, Option<Geometry>),
+    /// A pipe has no length, so it is taken to hold as many fields as its metadata describes.
+    Pipe(Mutex<PipedFields>, u64),
+}
+
+struct Plane {
+    path: PathBuf,
+    file: File,
     bytes: u64,
 }
 
@@ -25,63 +44,157 @@ impl CaptureFiles {
     /// The sample value of no colour in a separate chroma file.
     pub const CHROMA_ZERO: u16 = 0x8000;
 
-    /// `path` may be either file of a Y/C pair, or a sidecar.
-    pub fn find(path: &Path) -> Result<Self> {
-        if path.extension().is_some_and(|ending| ending.as_encoded_bytes().starts_with(b"cvbs")) {
-            return Err(Error::unsupported(format!(
-                "{} is a CVBS file, which cannot be read; give a TBC",
-                path.display()
-            )));
-        }
+    /// Finds a TBC. `path` may be either file of a Y/C pair, a sidecar or a pipe. `sidecar` is
+    /// used in place of any that lie beside it.
+    pub fn find(path: &Path, sidecar: Option<&Path>) -> Result<Self> {
         let path = main_file(path);
         let orc_luma = path.with_extension("tbcy");
         let (video, chroma, described) =
             if path == orc_luma || (!path.exists() && orc_luma.is_file()) {
                 (orc_luma, path.with_extension("tbcc"), path.with_extension("tbc"))
             } else {
-                let mut chroma = path.with_extension("").into_os_string();
-                chroma.push("_chroma.tbc");
-                (path.clone(), chroma.into(), path)
+                (path.clone(), with_suffix(&path.with_extension(""), "_chroma.tbc"), path)
             };
-        let paths = [Some(video), Some(chroma).filter(|path: &PathBuf| path.is_file())];
-        let planes = paths.into_iter().flatten().map(open).collect::<Result<Vec<_>>>()?;
-        let bytes = planes.iter().map(length).min().unwrap_or(0);
         let mut sidecars = Sidecar::beside(&described, MetadataFormat::Both);
         sidecars.retain(|sidecar| sidecar.path().is_file());
-        Ok(Self { planes, sidecars, described, bytes })
+        let sidecars = sidecar.map_or(sidecars, |path| vec![Sidecar::by_ending(path)]);
+        let stop = Stop::default();
+        let storage = if !is_pipe(&video) {
+            let paths = std::iter::once(video.clone()).chain(chroma.is_file().then_some(chroma));
+            Storage::Files(paths.map(Plane::open).collect::<Result<_>>()?, None)
+        } else if sidecars.is_empty() {
+            return Err(Error::unsupported(format!(
+                "{} is a stream, which cannot be identified without metadata; give --input-metadata, or save it as a file first",
+                video.display()
+            )));
+        } else {
+            Storage::Pipe(PipedFields::new(Input::open(&video, &stop)?).into(), 0)
+        };
+        Ok(Self {
+            video,
+            storage,
+            sidecars,
+            audio: described.with_extension("pcm"),
+            others: Vec::new(),
+            stop,
+        })
+    }
+
+    /// Opens a CVBS capture's samples, which cannot be read until their geometry has been set.
+    pub fn open_cvbs(
+        video: PathBuf,
+        chroma: Option<PathBuf>,
+        audio: PathBuf,
+        others: Vec<PathBuf>,
+    ) -> Result<Self> {
+        if is_pipe(&video) {
+            let name = video.display();
+            return Err(Error::unsupported(format!(
+                "{name} is a stream, and CVBS is read out of order; save it as a file first"
+            )));
+        }
+        let planes =
+            std::iter::once(video.clone()).chain(chroma).map(Plane::open).collect::<Result<_>>()?;
+        Ok(Self {
+            video,
+            storage: Storage::Files(planes, None),
+            sidecars: Vec::new(),
+            audio,
+            others,
+            stop: Stop::default(),
+        })
+    }
+
+    pub fn set_cvbs_geometry(&mut self, new: Geometry) {
+        if let Storage::Files(_, geometry) = &mut self.storage {
+            *geometry = Some(new);
+        }
+    }
+
+    pub fn set_pipe_length(&mut self, fields: u64) {
+        if let Storage::Pipe(_, length) = &mut self.storage {
+            *length = fields;
+        }
+    }
+
+    fn planes(&self) -> &[Plane] {
+        if let Storage::Files(planes, _) = &self.storage { planes } else { &[] }
+    }
+
+    fn pipe(&self) -> Option<MutexGuard<'_, PipedFields>> {
+        let Storage::Pipe(pipe, _) = &self.storage else { return None };
+        Some(pipe.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub fn is_pipe(&self) -> bool {
+        matches!(self.storage, Storage::Pipe(..))
+    }
+
+    pub fn is_cvbs(&self) -> bool {
+        matches!(self.storage, Storage::Files(_, Some(_)))
+    }
+
+    pub fn has_sidecar(&self) -> bool {
+        !self.sidecars.is_empty()
+    }
+
+    /// Lets `fields` be read again after later ones, even from a pipe.
+    pub fn keep_for_later(&self, fields: Range<u64>) {
+        self.pipe().into_iter().for_each(|mut pipe| pipe.keep(fields.clone()));
+    }
+
+    /// Whether this is a pipe that has been read as far as its metadata goes, and has not ended.
+    pub fn has_undescribed_samples(&self) -> bool {
+        let Storage::Pipe(_, length) = self.storage else { return false };
+        self.pipe().is_some_and(|mut pipe| pipe.has_more_than(length))
     }
 
     pub fn video_path(&self) -> &Path {
-        &self.planes[0].0
+        &self.video
     }
 
     /// The file that limits the capture's length: the video, or the chroma if that is shorter.
     pub fn shortest_path(&self) -> &Path {
-        &self.planes.iter().min_by_key(|plane| length(plane)).unwrap_or(&self.planes[0]).0
+        self.planes()
+            .iter()
+            .min_by_key(|plane| plane.bytes)
+            .map_or(&self.video, |plane| &plane.path)
     }
 
     pub fn has_separate_chroma(&self) -> bool {
-        self.planes.len() > 1
+        self.planes().len() > 1
     }
 
-    /// Where ld-decode would have put the audio.
+    /// Where the audio is, or would be.
     pub fn audio_path(&self) -> PathBuf {
-        self.described.with_extension("pcm")
+        self.audio.clone()
     }
 
-    /// The length of the video, or of the chroma if that is shorter.
+    /// The length of the video, or of the chroma if that is shorter. It is 0 for a pipe.
     pub fn bytes(&self) -> u64 {
-        self.bytes
+        self.planes().iter().map(|plane| plane.bytes).min().unwrap_or(0)
     }
 
     pub fn whole_fields(&self, system: System) -> u64 {
-        self.bytes / (2 * system.field_samples() as u64)
+        match &self.storage {
+            Storage::Files(_, None) => self.bytes() / (2 * system.field_samples() as u64),
+            Storage::Files(_, Some(geometry)) => 2 * (self.bytes() / geometry.frame_bytes()),
+            Storage::Pipe(_, length) => *length,
+        }
+    }
+
+    /// How many bytes follow the last whole field, or a CVBS file's last whole frame.
+    pub fn trailing_bytes(&self, system: System) -> u64 {
+        match &self.storage {
+            Storage::Files(_, Some(geometry)) => self.bytes() % geometry.frame_bytes(),
+            _ => self.bytes() % (2 * system.field_samples() as u64),
+        }
     }
 
     /// Stops using the chroma file, and gives its name.
-    pub fn close_chroma(&mut self) -> PathBuf {
-        self.bytes = length(&self.planes[0]);
-        self.planes.remove(1).0
+    pub fn close_chroma(&mut self) -> Option<PathBuf> {
+        let Storage::Files(planes, _) = &mut self.storage else { return None };
+        planes.drain(1..).next().map(|plane| plane.path)
     }
 
     /// The metadata and where it came from, if there is a sidecar. If one is damaged, the other is used.
@@ -107,11 +220,13 @@ impl CaptureFiles {
     }
 
     /// Every file of the capture. They are absolute, so that a change of working folder does not matter.
-    fn paths(&self) -> Vec<PathBuf> {
-        let planes = self.planes.iter().map(|(path, _)| path.clone());
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let planes = self.planes().iter().map(|plane| plane.path.clone());
+        let sidecars = self.sidecars.iter().flat_map(Sidecar::files);
         let paths =
-            planes.chain(self.sidecars.iter().flat_map(Sidecar::files)).chain([self.audio_path()]);
-        paths.map(|path| std::path::absolute(&path).unwrap_or(path)).collect()
+            planes.chain(sidecars).chain([self.audio_path()]).chain(self.others.iter().cloned());
+        let paths = paths.map(|path| std::path::absolute(&path).unwrap_or(path));
+        paths.chain(self.is_pipe().then(|| self.video.clone())).collect()
     }
 
     /// The outputs of a run that reads this capture, none of which may replace a part of it.
@@ -124,18 +239,28 @@ impl CaptureFiles {
         &self,
         system: System,
         index: u64,
-        planes: impl IntoIterator<Item = &'a mut [u16]>,
+        buffers: impl IntoIterator<Item = &'a mut [u16]>,
     ) -> Result<()> {
-        let start = index * 2 * system.field_samples() as u64;
-        for ((path, file), samples) in self.planes.iter().zip(planes) {
-            let read = read_exact_at(file, bytemuck::cast_slice_mut(samples), start);
-            read.map_err(|cause| Error::io("read", path.display(), cause))?;
-            samples.iter_mut().for_each(|word| *word = u16::from_le(*word));
+        let field_count = self.whole_fields(system);
+        let Storage::Files(planes, geometry) = &self.storage else {
+            let Some((mut pipe, samples)) = self.pipe().zip(buffers.into_iter().next()) else {
+                return Ok(());
+            };
+            return pipe.read(index, field_count, system.field_samples(), samples);
+        };
+        for (number, (plane, samples)) in planes.iter().zip(buffers).enumerate() {
+            let read = match geometry {
+                Some(geometry) => {
+                    geometry.read(&plane.file, field_count / 2, index, number == 1, samples)
+                }
+                None => plane.read_words(index * system.field_samples() as u64, samples),
+            };
+            read.map_err(|cause| Error::io("read", plane.path.display(), cause))?;
         }
         Ok(())
     }
 
-    /// The same, with any separate chroma added back in.
+    /// Fills `samples` from the start of field `index`, with any separate chroma added back in.
     pub fn read_composite(&self, system: System, index: u64, samples: &mut [u16]) -> Result<()> {
         let mut chroma = vec![0; if self.has_separate_chroma() { samples.len() } else { 0 }];
         self.read_field(system, index, [&mut *samples, &mut chroma])?;
@@ -144,8 +269,31 @@ impl CaptureFiles {
     }
 }
 
-fn length((_, file): &(PathBuf, File)) -> u64 {
-    file.metadata().map_or(0, |found| found.len())
+impl Plane {
+    fn open(path: PathBuf) -> Result<Self> {
+        let open = || {
+            let (found, file) = (fs::metadata(&path)?, File::open(&path)?);
+            if found.is_dir() {
+                Err(io::ErrorKind::IsADirectory.into())
+            } else {
+                Ok((file, found.len()))
+            }
+        };
+        let (file, bytes) = open().map_err(|cause| Error::io("open", path.display(), cause))?;
+        Ok(Self { path, file, bytes })
+    }
+
+    fn read_words(&self, first: u64, words: &mut [u16]) -> io::Result<()> {
+        read_exact_at(&self.file, bytemuck::cast_slice_mut(words), 2 * first)?;
+        words.iter_mut().for_each(|word| *word = u16::from_le(*word));
+        Ok(())
+    }
+}
+
+/// This does not open the file, since opening a named pipe would wait for a writer.
+fn is_pipe(path: &Path) -> bool {
+    is_standard_stream(path)
+        || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// The luma file that goes with a chroma file or a sidecar, if it is there.
@@ -162,18 +310,4 @@ fn main_file(path: &Path) -> PathBuf {
     let main =
         |(given, main)| Some(path.with_file_name(format!("{}{main}", name.strip_suffix(given)?)));
     endings.into_iter().filter_map(main).find(|main| main.is_file()).unwrap_or_else(|| path.into())
-}
-
-fn open(path: PathBuf) -> Result<(PathBuf, File)> {
-    let failure = |cause| Error::io("open", path.display(), cause);
-    // Asked first, because opening a named pipe would wait for a writer.
-    let kind = (!is_standard_stream(&path)).then(|| fs::metadata(&path)).transpose();
-    match kind.map_err(failure)? {
-        Some(found) if found.is_file() => Ok((path.clone(), File::open(&path).map_err(failure)?)),
-        Some(found) if found.is_dir() => Err(failure(io::ErrorKind::IsADirectory.into())),
-        _ => Err(Error::unsupported(format!(
-            "{} is a stream, and a TBC is read out of order; save it as a file first",
-            path.display()
-        ))),
-    }
 }

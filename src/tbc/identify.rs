@@ -22,7 +22,8 @@ pub fn has_burst_in_video(files: &CaptureFiles, capture: &CaptureMetadata) -> bo
 pub fn survey_any_field(files: &CaptureFiles, system: System) -> Result<Option<(u64, SyncSurvey)>> {
     let fields = files.whole_fields(system);
     let mut samples = vec![0; system.field_samples()];
-    let places = [0, 1].into_iter().chain((1..8).map(|eighths| fields * eighths / 8));
+    let later = (1..8).map(|eighths| fields * eighths / 8).filter(|_| !files.is_pipe());
+    let places = [0, 1].into_iter().chain(later);
     for index in places.filter(|index| *index < fields) {
         files.read_composite(system, index, &mut samples)?;
         if let Some(survey) = SyncSurvey::of_field(system, &samples) {

@@ -6,8 +6,9 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::origin::Origin;
-use super::{ImpossibleValues, Sidecar};
+use super::{DatabaseDialect, ImpossibleValues, Sidecar};
 use crate::Result;
+use crate::audio::SampleClock;
 use crate::files::{Outputs, Role};
 use crate::standard::{Layout, Levels, Sampling, System};
 
@@ -108,6 +109,8 @@ pub struct CaptureMetadata {
     /// The format of the audio in `NAME.pcm`, if there is any.
     pub audio: Option<PcmAudio>,
     #[serde(skip)]
+    pub(crate) dialect: DatabaseDialect,
+    #[serde(skip)]
     pub(crate) origin: Origin,
 }
 
@@ -139,6 +142,7 @@ impl CaptureMetadata {
             blanking: None,
             notes: None,
             audio: None,
+            dialect: DatabaseDialect::default(),
             origin: Origin::default(),
         }
     }
@@ -165,6 +169,17 @@ pub struct PcmAudio {
     pub is_little_endian: bool,
     /// Stereo pairs a second.
     pub sample_rate_hz: f64,
+}
+
+impl PcmAudio {
+    pub(crate) fn of_clock(clock: SampleClock) -> Self {
+        Self {
+            bits: clock.bits,
+            is_signed: true,
+            is_little_endian: true,
+            sample_rate_hz: clock.rate_hz.into(),
+        }
+    }
 }
 
 /// What a sidecar says of one field.

@@ -1,4 +1,5 @@
 //! Reads and writes TBC captures: fields of 16-bit composite video, with SQLite or JSON metadata.
+//! CVBS captures are read too, as if they were TBCs.
 //!
 //! A [`Reader`] gives [`Field`]s, and a [`Writer`] takes them. This copies a capture and darkens it:
 //!
@@ -31,12 +32,14 @@
 //! from there, with only the values that you changed replaced. So unknown JSON keys, columns and
 //! tables are kept, and follow their field if you drop or reorder fields. Three limits apply:
 //!
-//! - They stay in their own format: a JSON key does not become a column.
+//! - They stay in their own format: a JSON key does not become a column. (`tbcforge convert`
+//!   carries them across.)
 //! - The old sidecars stay open, and must not be edited in place by another program meanwhile.
 //! - JSON's `NaN` and `Infinity`, which no standard parser takes, are written as −1.
 
 mod capture_files;
 pub(crate) mod cvbs;
+mod dialect;
 mod field;
 mod frame;
 mod identify;
@@ -44,9 +47,11 @@ mod impossible;
 mod json;
 mod loose;
 mod metadata;
+mod open;
 mod open_metadata;
 mod origin;
 mod output;
+mod pipe;
 mod reader;
 mod repair;
 mod sidecar;
@@ -63,11 +68,13 @@ pub use sidecar::MetadataFormat;
 pub use writer::Writer;
 
 pub(crate) use capture_files::CaptureFiles;
+pub(crate) use dialect::DatabaseDialect;
 pub(crate) use frame::{Frame, add_chroma};
 pub(crate) use identify::survey_any_field;
 pub(crate) use impossible::ImpossibleValues;
+pub(crate) use open::ReadOptions;
 pub(crate) use output::{CaptureOutput, CapturePaths};
-pub(crate) use reader::ReadOptions;
+pub(crate) use repair::repair;
 pub(crate) use sidecar::Sidecar;
 
 #[cfg(test)]

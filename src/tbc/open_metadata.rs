@@ -4,6 +4,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use super::cvbs::{CvbsFields, is_cvbs_name};
 use super::json::{self, JsonOriginal};
 use super::loose::Cause;
 use super::origin::{Origin, Original};
@@ -15,8 +16,9 @@ pub struct OpenMetadata {
     capture: CaptureMetadata,
     stated_field_count: Option<u64>,
     field_count: u64,
-    /// While this is empty, fields are looked up in the database that `capture` came from.
+    /// While this is empty, fields come from `cvbs`, or else from the database that `capture` came from.
     all: OnceLock<Metadata>,
+    cvbs: Option<CvbsFields>,
 }
 
 impl OpenMetadata {
@@ -26,6 +28,17 @@ impl OpenMetadata {
             stated_field_count: metadata.stated_field_count,
             field_count: metadata.fields.len() as u64,
             all: metadata.into(),
+            cvbs: None,
+        }
+    }
+
+    pub fn of_cvbs(capture: CaptureMetadata, field_count: u64, fields: CvbsFields) -> Self {
+        Self {
+            capture,
+            stated_field_count: None,
+            field_count,
+            all: OnceLock::new(),
+            cvbs: Some(fields),
         }
     }
 
@@ -60,7 +73,7 @@ impl OpenMetadata {
                         json_beside.and_then(|path| File::open(path).ok()),
                     )
                 }
-                Sidecar::Cvbs { .. } => {
+                Sidecar::Cvbs { .. } | Sidecar::CvbsDropouts(_) => {
                     return Err(Error::unsupported("it is CVBS metadata").into());
                 }
             })
@@ -107,6 +120,8 @@ impl OpenMetadata {
     pub fn field(&self, index: u64) -> Result<FieldMetadata> {
         if let Some(all) = self.all.get() {
             return Ok(all.fields[index as usize].clone());
+        } else if let Some(cvbs) = &self.cvbs {
+            return Ok(cvbs.field(index));
         }
         let (original, database) = self.database();
         let missing =
@@ -120,6 +135,11 @@ impl OpenMetadata {
     pub fn all(&self) -> Result<&Metadata> {
         if let Some(all) = self.all.get() {
             return Ok(all);
+        } else if let Some(cvbs) = &self.cvbs {
+            let fields = (0..self.field_count).map(|index| cvbs.field(index));
+            return Ok(self
+                .all
+                .get_or_init(|| Metadata::new(self.capture.clone(), fields.collect())));
         }
         let (original, database) = self.database();
         let mut metadata =
@@ -149,12 +169,12 @@ fn set_origins(metadata: &mut Metadata, original: &Arc<Original>) {
 
 /// The error for a sidecar that cannot be used. Only one that is damaged is called so.
 pub fn unreadable(path: &Path, cause: Cause) -> Error {
-    let name = path.display();
+    let (name, format) = (path.display(), if is_cvbs_name(path) { "CVBS" } else { "TBC" });
     let kind = cause.downcast_ref::<Error>().map_or(ErrorKind::Malformed, Error::kind);
     let message = match kind {
         ErrorKind::Malformed => {
             format!(
-                "{name} is not usable TBC metadata: {cause}; restore it, or decode the capture again"
+                "{name} is not usable {format} metadata: {cause}; restore it, or decode the capture again"
             )
         }
         _ => format!("{name} is not supported: {cause}"),

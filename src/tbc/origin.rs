@@ -56,6 +56,18 @@ impl Origin {
         Self { original: Some(original.clone()), index }
     }
 
+    /// The origin of metadata that has no TBC sidecar, and only protects the files being read.
+    pub fn of_files(capture: &CaptureMetadata, files: Vec<PathBuf>) -> Self {
+        let original = Original {
+            database: None,
+            json: None,
+            capture: capture.clone(),
+            field_count: 0,
+            files,
+        };
+        Self::new(&original.into(), 0)
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.original.iter().flat_map(|original| &original.files)
     }

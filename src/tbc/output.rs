@@ -23,6 +23,22 @@ pub struct CapturePaths {
 }
 
 impl CapturePaths {
+    /// A TBC's names, which are decode-orc's if `video` ends in `.tbcy`, and otherwise vhs-decode's.
+    pub fn of_tbc(video: &Path, has_chroma: bool, format: MetadataFormat) -> Self {
+        let (described, chroma) = if has_extension(video, &["tbcy"]) {
+            (video.with_extension("tbc"), video.with_extension("tbcc"))
+        } else {
+            (video.into(), with_suffix(&video.with_extension(""), "_chroma.tbc"))
+        };
+        let sidecars = Sidecar::beside(&described, format);
+        Self {
+            video: video.into(),
+            chroma: has_chroma.then_some(chroma),
+            sidecars,
+            leftovers: Vec::new(),
+        }
+    }
+
     /// The video, then the chroma if it is separate.
     pub fn planes(&self) -> impl Iterator<Item = &Path> {
         std::iter::once(self.video.as_path()).chain(self.chroma.as_deref())
@@ -33,7 +49,18 @@ impl CapturePaths {
     pub fn find_leftovers(&mut self, also_written: &[&Path]) {
         let has_ending = |ending| has_extension(&self.video, ending);
         let endings: &[&str] = if has_ending(&["cvbs", "cvbsy"]) {
-            &[".cvbs", ".cvbsy", ".cvbsc", ".meta", ".dropouts.meta", "_audio_0.wav"]
+            &[".cvbs", ".cvbsy", ".cvbsc", ".composite", ".meta", ".dropouts.meta", "_audio_0.wav"]
+        } else if has_ending(&["composite", "y"]) {
+            &[
+                ".composite",
+                ".y",
+                ".cvbs",
+                ".cvbsy",
+                ".cvbsc",
+                ".meta",
+                ".dropouts.meta",
+                "_audio_0.wav",
+            ]
         } else if has_ending(&["tbcy"]) {
             &[".tbc", "_chroma.tbc", ".tbcc", ".tbc.db", ".tbc.json", ".pcm", ".efm"]
         } else if has_ending(&["tbc"]) {

@@ -3,11 +3,10 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::identify::{describe, has_burst_in_video};
+use super::cvbs::measure_field;
+use super::open::{OpenCapture, ReadOptions, open};
 use super::open_metadata::OpenMetadata;
-use super::repair::repair;
 use super::{CaptureFiles, CaptureMetadata, Field, FieldMetadata, Metadata};
-use crate::standard::{Levels, System};
 use crate::{Error, Result};
 
 /// An open capture. Its files are never changed, and several threads can read it at once.
@@ -29,6 +28,8 @@ use crate::{Error, Result};
 /// ```
 pub struct Reader {
     pub(crate) files: CaptureFiles,
+    /// The program that a CVBS capture's metadata names as its maker.
+    pub(crate) cvbs_producer: Option<String>,
     metadata: OpenMetadata,
     sidecar: Option<PathBuf>,
     audio: Option<PathBuf>,
@@ -37,79 +38,45 @@ pub struct Reader {
     warnings: Vec<String>,
 }
 
-/// How the programs open a capture.
-pub(crate) struct ReadOptions<'a> {
-    /// With a system given, a missing or unusable sidecar is no obstacle.
-    pub system: Option<(System, Levels)>,
-    /// Whether to read all the metadata at once, so that any damage in it is found at once.
-    pub reads_all_metadata: bool,
-    /// Told of a sidecar that is passed over.
-    pub warn: &'a dyn Fn(&str),
-}
-
 impl Reader {
-    /// Opens a TBC. `path` may also be the other file of a Y/C pair, or a sidecar.
+    /// Opens a TBC or a CVBS capture. `path` may also be the other file of a Y/C pair, or a sidecar.
     ///
     /// The metadata comes from `NAME.tbc.db`, or else from `NAME.tbc.json`. A database is read only
     /// as fields are asked for, but JSON has no index, so all of it is read now. With no sidecar,
     /// the system and the levels are worked out from the samples.
+    ///
+    /// A CVBS capture is given as the fields of a TBC, with 16-bit samples. Its phase IDs and burst
+    /// levels are measured, so they are only in the metadata that [`field`](Self::field) gives.
     ///
     /// # Errors
     ///
     /// The error's [kind](crate::Error::kind) tells a damaged capture from one that is valid but
     /// not supported.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_keeping_warnings(path.as_ref(), None)
+    }
+
+    /// Like [`open`](Self::open), with the metadata from a file of any name. `path` may then be a
+    /// pipe, or `-` for standard input, if it carries a TBC and its fields are read in order.
+    pub fn open_with_metadata(path: impl AsRef<Path>, metadata: impl AsRef<Path>) -> Result<Self> {
+        Self::open_keeping_warnings(path.as_ref(), Some(metadata.as_ref()))
+    }
+
+    fn open_keeping_warnings(path: &Path, metadata: Option<&Path>) -> Result<Self> {
         let passed_over = std::cell::RefCell::new(Vec::new());
         let warn = |text: &str| passed_over.borrow_mut().push(text.to_owned());
-        let options = ReadOptions { system: None, reads_all_metadata: false, warn: &warn };
-        let mut reader = Self::open_with(path.as_ref(), &options)?;
+        let options =
+            ReadOptions { system: None, metadata, reads_all_metadata: false, warn: &warn };
+        let mut reader = Self::open_with(path, &options)?;
         reader.warnings.splice(..0, passed_over.into_inner());
         Ok(reader)
     }
 
     pub(crate) fn open_with(path: &Path, options: &ReadOptions) -> Result<Self> {
-        let (files, warn) = (CaptureFiles::find(path)?, options.warn);
-        let described = files.open_metadata(options.reads_all_metadata, warn).and_then(|found| {
-            let Some((mut metadata, sidecar)) = found else { return Ok(None) };
-            let mut capture = metadata.capture().clone();
-            let warnings = repair(&mut capture, files.video_path())?;
-            metadata.set_capture(capture);
-            Ok(Some((metadata, sidecar, warnings)))
-        });
-        match (described, options.system) {
-            (Ok(Some((metadata, ..))), Some((given, _))) if metadata.capture().system != given => {
-                warn(&format!("the metadata is for {}; ignoring it", metadata.capture().system));
-            }
-            (Ok(Some((metadata, sidecar, warnings))), _) => {
-                return Self::new(files, metadata, Some(sidecar), warnings);
-            }
-            (Ok(None), _) => {}
-            (Err(error), Some(_)) => warn(&format!("{error}; reading without it")),
-            (Err(error), None) => {
-                let cure = "to read the samples without it, give --system";
-                return Err(error.reworded(|cause| format!("{cause}\n{cure}")));
-            }
-        }
-        let metadata = OpenMetadata::in_memory(describe(&files, options.system)?);
-        Self::new(files, metadata, None, Vec::new())
-    }
-
-    fn new(
-        mut files: CaptureFiles,
-        metadata: OpenMetadata,
-        sidecar: Option<PathBuf>,
-        mut warnings: Vec<String>,
-    ) -> Result<Self> {
-        let capture = metadata.capture();
-        if files.has_separate_chroma() && has_burst_in_video(&files, capture) {
-            let chroma = files.close_chroma();
-            warnings.push(format!(
-                "{} is composite video, so {} must be from an earlier run; ignoring it",
-                files.video_path().display(),
-                chroma.display()
-            ));
-        }
-        let (field_count, described) = (files.whole_fields(capture.system), metadata.field_count());
+        let OpenCapture { files, metadata, sidecar, cvbs_producer, mut warnings } =
+            open(path, options)?;
+        let (field_count, described) =
+            (files.whole_fields(metadata.capture().system), metadata.field_count());
         let shortest = files.shortest_path().display();
         if sidecar.is_some() && field_count != described {
             warnings.push(format!("{shortest} holds {field_count} whole fields, but its metadata describes {described}"));
@@ -123,13 +90,15 @@ impl Reader {
                 .push(format!("the metadata claims {stated} fields, but describes {described}"));
         }
         let audio = Some(files.audio_path()).filter(|path| path.is_file());
+        let frame_count = field_count / 2;
         let mut reader = Self {
             files,
+            cvbs_producer,
             metadata,
             sidecar,
             audio,
             field_count,
-            frame_count: field_count / 2,
+            frame_count,
             warnings,
         };
         // Only the last frame can lack its second field.
@@ -160,7 +129,11 @@ impl Reader {
             index,
             std::iter::once(&mut samples[..]).chain(chroma.as_deref_mut()),
         )?;
-        Ok(Field { metadata, samples, chroma })
+        let mut field = Field { metadata, samples, chroma };
+        if self.files.is_cvbs() {
+            measure_field(self.capture(), &mut field);
+        }
+        Ok(field)
     }
 
     /// Reads every field in order.
@@ -221,7 +194,8 @@ impl Reader {
         self.sidecar.as_deref()
     }
 
-    /// The capture's `.pcm` file, if it has one. [`CaptureMetadata::audio`] describes its samples.
+    /// The capture's `.pcm` file, or a CVBS capture's first WAV file, if it has one.
+    /// [`CaptureMetadata::audio`] describes its samples.
     pub fn audio_path(&self) -> Option<&Path> {
         self.audio.as_deref()
     }

@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::open_metadata::OpenMetadata;
+use super::origin::Original;
 use super::{CaptureMetadata, FieldMetadata, Metadata, cvbs, json, sqlite};
 use crate::choice::choices;
 use crate::files::{Draft, has_extension, is_device, with_suffix};
@@ -33,8 +34,10 @@ pub enum Sidecar {
     /// The CVBS format's `NAME.meta`.
     Cvbs {
         path: PathBuf,
-        separate_chroma: bool,
+        format: cvbs::WrittenFormat,
     },
+    /// The CVBS format's `NAME.dropouts.meta`, which is written only if there are any.
+    CvbsDropouts(PathBuf),
 }
 
 impl Sidecar {
@@ -81,7 +84,10 @@ impl Sidecar {
     }
 
     pub fn path(&self) -> &Path {
-        let (Self::Db(path) | Self::Json(path) | Self::Cvbs { path, .. }) = self;
+        let (Self::Db(path)
+        | Self::Json(path)
+        | Self::Cvbs { path, .. }
+        | Self::CvbsDropouts(path)) = self;
         path
     }
 
@@ -97,16 +103,18 @@ impl Sidecar {
 
     /// The sidecar, then the files that SQLite may have left with it. A journal from an older
     /// database would be replayed into a new one.
-    pub(super) fn files(&self) -> Vec<PathBuf> {
+    pub fn files(&self) -> Vec<PathBuf> {
         let suffixes: &[&str] = match self {
-            Self::Db(_) | Self::Cvbs { .. } => &["", "-journal", "-wal", "-shm"],
+            Self::Db(_) | Self::Cvbs { .. } | Self::CvbsDropouts(_) => {
+                &["", "-journal", "-wal", "-shm"]
+            }
             Self::Json(_) => &[""],
         };
         suffixes.iter().map(|suffix| with_suffix(self.path(), suffix)).collect()
     }
 
     /// Fails now, rather than after an hour of encoding, if this file cannot be written.
-    pub(super) fn ensure_writable(&self) -> Result<()> {
+    pub fn ensure_writable(&self) -> Result<()> {
         match fs::metadata(self.path()) {
             Ok(found) if found.is_dir() => Err(self.failure(io::ErrorKind::IsADirectory.into())),
             Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(self.failure(cause)),
@@ -125,8 +133,36 @@ impl Sidecar {
         let written = match self {
             Self::Db(_) => sqlite::write(draft.path(), capture, count, fields),
             Self::Json(_) => json::write(draft.file(), capture, count, fields),
-            Self::Cvbs { separate_chroma, .. } => {
-                cvbs::write_metadata(draft.path(), capture, count / 2, *separate_chroma)
+            Self::Cvbs { format, .. } => {
+                cvbs::write_meta(draft.path(), capture, count / 2, *format)
+            }
+            Self::CvbsDropouts(_) => {
+                match cvbs::dropouts::write(draft.path(), capture.system, count, fields) {
+                    Ok(false) => return Ok(()),
+                    written => written.map(drop),
+                }
+            }
+        };
+        written.and_then(|()| draft.commit()).map_err(|cause| self.failure(cause))
+    }
+
+    /// Writes metadata whose fields are as they were read. If that was from the other format, what
+    /// this format has no place for is carried along.
+    pub fn write_converted(&self, metadata: &Metadata) -> Result<()> {
+        let draft = self.draft()?;
+        let written = match (self, metadata.capture.origin.original.as_deref()) {
+            (Self::Db(_), Some(Original { database: None, json: Some(json), .. })) => {
+                sqlite::write_from_json(draft.path(), metadata, json)
+            }
+            (Self::Json(_), Some(original @ Original { database: Some(database), .. })) => {
+                json::write_from_database(draft.file(), metadata, original, database)
+            }
+            _ => {
+                return self.write(
+                    &metadata.capture,
+                    metadata.fields.len() as u64,
+                    &mut metadata.fields.iter().cloned(),
+                );
             }
         };
         written.and_then(|()| draft.commit()).map_err(|cause| self.failure(cause))

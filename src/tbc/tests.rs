@@ -27,6 +27,7 @@ fn every_table() -> Metadata {
             is_little_endian: true,
             sample_rate_hz: 44100.0,
         }),
+        dialect: Default::default(),
         origin: Default::default(),
     };
     let full = FieldMetadata {

@@ -3,10 +3,8 @@
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
-use super::{
-    CaptureMetadata, CaptureOutput, CapturePaths, Field, FieldMetadata, MetadataFormat, Sidecar,
-};
-use crate::files::{OutputGroup, Outputs, has_extension, is_device, with_suffix};
+use super::{CaptureMetadata, CaptureOutput, CapturePaths, Field, FieldMetadata, MetadataFormat};
+use crate::files::{OutputGroup, Outputs, is_device};
 use crate::{Error, Result};
 
 /// Writes a TBC one field at a time, and then its metadata.
@@ -60,7 +58,7 @@ impl Writer {
         format: MetadataFormat,
     ) -> Result<Self> {
         let (path, capture) = (path.as_ref().to_owned(), capture.clone());
-        if has_extension(&path, &["cvbs", "cvbsy"]) {
+        if super::cvbs::is_cvbs_name(&path) {
             let name = path.display();
             return Err(Error::unsupported(format!(
                 "{name} would hold a TBC; end its name in .tbc"
@@ -76,24 +74,12 @@ impl Writer {
     }
 
     fn open_files(&self, has_chroma: bool) -> Result<(OutputGroup, CaptureOutput)> {
-        let video = self.path.clone();
-        if has_chroma && is_device(&video) {
+        if has_chroma && is_device(&self.path) {
             return Err(Error::invalid("separate chroma needs two files; name an ordinary file"));
         }
-        let (described, chroma) = if has_extension(&video, &["tbcy"]) {
-            (video.with_extension("tbc"), video.with_extension("tbcc"))
-        } else {
-            (video.clone(), with_suffix(&video.with_extension(""), "_chroma.tbc"))
-        };
-        let sidecars = Sidecar::beside(&described, self.format);
-        let mut paths = CapturePaths {
-            video,
-            chroma: has_chroma.then_some(chroma),
-            sidecars,
-            leftovers: Vec::new(),
-        };
+        let mut paths = CapturePaths::of_tbc(&self.path, has_chroma, self.format);
         // The caller may already have put the audio in place.
-        let audio = ["pcm", "efm"].map(|ending| described.with_extension(ending));
+        let audio = ["pcm", "efm"].map(|ending| self.path.with_extension(ending));
         let kept = audio.iter().map(PathBuf::as_path).filter(|_| self.capture.audio.is_some());
         paths.find_leftovers(&kept.collect::<Vec<_>>());
         let mut files = OutputGroup::new(Outputs::protecting(self.capture.origin.files()));

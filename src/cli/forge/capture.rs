@@ -1,6 +1,6 @@
 //! The arguments that name a capture to read.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::cli::choice_parser;
@@ -10,8 +10,14 @@ use crate::tbc::{ReadOptions, Reader};
 
 #[derive(clap::Args)]
 pub struct CaptureArguments {
-    /// The TBC file to read; for separate luma and chroma, either file of the pair
+    /// The TBC or CVBS file to read, or - for a TBC on standard input; for separate luma and
+    /// chroma, either file of the pair
     file: PathBuf,
+
+    /// Read the metadata from this .db, .json or .meta file; a pipe needs this [default: the one
+    /// beside the capture]
+    #[arg(long, value_name = "FILE")]
+    input_metadata: Option<PathBuf>,
 
     /// Read the capture as this television system, ignoring metadata that is damaged or is for
     /// another system [default: from the metadata, or detected from the samples]
@@ -20,6 +26,14 @@ pub struct CaptureArguments {
 }
 
 impl CaptureArguments {
+    pub fn path(&self) -> &Path {
+        &self.file
+    }
+
+    pub fn has_options(&self) -> bool {
+        self.input_metadata.is_some() || self.system.is_some()
+    }
+
     /// Opens the capture and reads all of its metadata, for a command that reports the metadata's
     /// flaws itself.
     pub fn open_with_all_metadata(&self, reporter: &Reporter) -> Result<Reader> {
@@ -30,7 +44,12 @@ impl CaptureArguments {
         let system = self.system.map(SystemName::system_and_levels);
         Reader::open_with(
             &self.file,
-            &ReadOptions { system, reads_all_metadata, warn: &|text| reporter.warn(text) },
+            &ReadOptions {
+                system,
+                metadata: self.input_metadata.as_deref(),
+                reads_all_metadata,
+                warn: &|text| reporter.warn(text),
+            },
         )
     }
 
@@ -43,5 +62,13 @@ impl CaptureArguments {
         }
         reader.warnings().iter().for_each(|flaw| reporter.warn(flaw));
         Ok(reader)
+    }
+}
+
+/// Call this after reading, since only then is it known whether a pipe outlasts its metadata.
+pub fn warn_of_unread_samples(reader: &Reader, reporter: &Reporter) {
+    if reader.files.has_undescribed_samples() {
+        let fields = reader.field_count();
+        reporter.warn(format!("the stream is longer than the {fields} fields that its metadata describes; the rest was not read"));
     }
 }

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::value_parser;
 
-use super::capture::CaptureArguments;
+use super::capture::{CaptureArguments, warn_of_unread_samples};
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
 use crate::decode::{Decoding, Method};
 use crate::files::Role;
 use crate::files::is_standard_stream;
 use crate::picture::{PixelFormat, y4m};
-use crate::pipeline::{MAX_THREADS, Stop, all_cores};
+use crate::pipeline::{MAX_THREADS, all_cores};
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -90,7 +90,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let is_new_video = format != Format::Png && !path.exists();
     let mut output =
         if is_new_video { outputs.stream(path, Role::Export) } else { outputs.export(path) }?;
-    let (size, stop) = (decoding.framing().size, Stop::default());
+    let (size, stop) = (decoding.framing().size, reader.files.stop.clone());
     let interrupt = Interrupt::watch(&stop)?;
     let mut y4m_header = y4m::header(size, rate, decoding.framing().pixel_aspect());
     let pixel_format = if matches!(format, Format::Png | Format::Rgb) {
@@ -115,7 +115,12 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let written = progress.position();
     drop(progress);
     // If rolling back fails too, the decoding error is still the one to report.
-    decoded.inspect_err(|_| drop(output.roll_back()))?;
+    let decoded = decoded.inspect_err(|_| drop(output.roll_back()));
+    // An interruption also cuts a pipe short, which is then no fault of the input.
+    if !(reader.files.is_pipe() && stop.is_requested()) {
+        decoded?;
+        warn_of_unread_samples(&reader, reporter);
+    }
     output.finish()?;
     if let Some(status) = interrupt.exit_status() {
         reporter.warn(format!("interrupted; whole frames kept: {written}"));

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::capture::CaptureArguments;
+use super::capture::{CaptureArguments, warn_of_unread_samples};
 use super::finish_printing;
 use crate::cli::reporter::Reporter;
 use crate::files::is_standard_stream;
@@ -74,6 +74,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         let frame = super::frame_index(arguments.frame.unwrap_or(frames as u32 / 2 + 1), frames)?;
         let view = View { frame, lines: &arguments.lines };
         view.check(reader.capture().system)?;
+        let [first, second] = reader.fields_of_frame(frame)?;
+        reader.files.keep_for_later(first..second + 1);
         html = Some((reader.files.outputs().export(path)?, view));
     }
 
@@ -81,6 +83,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let progress = reporter.progress("fields", Some(chosen.len() as u64));
     let report = inspect_as(&reader, &chosen, arguments.limits, &|| progress.inc(1))?;
     drop(progress);
+    warn_of_unread_samples(&reader, reporter);
     if let Some((output, view)) = html {
         let page = page(&reader, &report, &view)?;
         output.save(page.as_bytes())?;

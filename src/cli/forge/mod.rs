@@ -1,6 +1,7 @@
 //! The `tbcforge` program.
 
 mod capture;
+mod convert;
 mod decode;
 mod generate;
 mod inspect;
@@ -27,7 +28,7 @@ Examples:
   tbcforge inspect bars.tbc
   tbcforge decode bars.tbc -o frame.png";
 
-/// Generate PAL and NTSC test signals for the ld-decode tools, and inspect or decode TBC files.
+/// Generate PAL and NTSC test signals for the ld-decode tools, and inspect, decode or convert TBC and CVBS captures.
 #[derive(Parser)]
 #[command(name = "tbcforge", version, args_override_self = true, after_help = EXAMPLES)]
 struct Arguments {
@@ -42,12 +43,14 @@ struct Arguments {
 enum Command {
     /// Make a test signal from flags or a project file
     Generate(Box<generate::Arguments>),
-    /// Measure a TBC, list its problems, and judge it good, fair or poor
+    /// Measure a capture, list its problems, and judge it good, fair or poor
     Inspect(inspect::Arguments),
-    /// Decode a TBC to a picture or a video
+    /// Decode a capture to a picture or a video
     Decode(decode::Arguments),
-    /// Read a TBC's data lines: disc codes, timecode, captions and test signals
+    /// Read a capture's data lines: disc codes, timecode, captions and test signals
     Vbi(vbi::Arguments),
+    /// Turn a CVBS capture into a TBC, or JSON metadata into SQLite and back
+    Convert(convert::Arguments),
     /// List the test patterns
     Patterns,
     /// Print the JSON Schema of a project file
@@ -69,6 +72,7 @@ pub fn main() -> ExitCode {
         Command::Inspect(arguments) => inspect::run(&arguments, &reporter),
         Command::Decode(arguments) => decode::run(&arguments, &reporter),
         Command::Vbi(arguments) => vbi::run(&arguments, &reporter),
+        Command::Convert(arguments) => convert::run(&arguments, &reporter),
         Command::Documentation(wanted) => wanted.run(programs()),
         Command::Patterns => finish_printing(io::stdout().write_all(pattern_list().as_bytes())),
         Command::Schema => finish_printing(writeln!(io::stdout(), "{:#}", settings::schema())),

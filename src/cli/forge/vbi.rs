@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
-use super::capture::CaptureArguments;
+use super::capture::{CaptureArguments, warn_of_unread_samples};
 use super::finish_printing;
 use crate::Result;
 use crate::cli::reporter::Reporter;
@@ -78,7 +78,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         (_, true) => writeln!(out, "{}", FieldReport::HEADING),
         _ => Ok(()),
     };
-    for report in DataLineReader::within(reader, fields.clone())? {
+    let mut lines = DataLineReader::within(reader, fields.clone())?;
+    for report in &mut lines {
         let report = report?;
         daphne.extend(Daphne::entry(report.white_flag, report.words));
         if is_json {
@@ -93,6 +94,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
             break;
         }
     }
+    warn_of_unread_samples(lines.reader(), reporter);
     if let Some(file) = daphne_file {
         file.save(&daphne)?;
     }

@@ -14,7 +14,8 @@ use crate::impair::{DropoutKind, NoiseShape};
 use crate::picture::{Colour, ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat};
 use crate::rf::{Medium, RfFormat};
 use crate::standard::{Sampling, SystemName};
-use crate::tbc::MetadataFormat;
+use crate::tbc::cvbs::{MetadataVersion, SampleEncoding};
+use crate::tbc::{DatabaseDialect, MetadataFormat};
 use crate::vbi::{Area, CrcOrder, DiscFormat};
 
 /// Words the advice for an unknown name: the nearest valid name, and then all of them.
@@ -37,7 +38,10 @@ macro_rules! as_values {
             }
 
             fn schema() -> Value {
-                json!({ "enum": Self::names() })
+                // YAML reads a name such as 11 as a number.
+                let names = Self::names();
+                let numbers = names.iter().filter_map(|name| name.parse::<u32>().ok()).map(Value::from);
+                json!({ "enum": Vec::from_iter(names.iter().cloned().map(Value::from).chain(numbers)) })
             }
         }
     )*};
@@ -45,6 +49,9 @@ macro_rules! as_values {
 
 as_values! {
     Area = "AREA",
+    DatabaseDialect = "TOOLS",
+    MetadataVersion = "VERSION",
+    SampleEncoding = "ENCODING",
     ChromaMode = "MODE",
     CrcOrder = "ORDER",
     DiscFormat = "FORMAT",

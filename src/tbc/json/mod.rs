@@ -2,10 +2,12 @@
 
 mod check;
 mod finite;
+mod from_database;
 mod original;
 mod read;
 mod write;
 
+pub use from_database::write_from_database;
 pub use original::JsonOriginal;
 pub use read::read;
 pub use write::write;

@@ -69,6 +69,7 @@ pub fn read(file: impl Read) -> Result<Metadata, Cause> {
                 sample_rate_hz: audio.sample_rate.audio_rate_hz(system)?,
             })
         }),
+        dialect: Default::default(),
         origin: Default::default(),
     };
     Ok(Metadata {

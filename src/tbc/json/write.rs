@@ -6,6 +6,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
 use super::original::Members;
+use crate::tbc::loose::Cause;
 use crate::tbc::{CaptureMetadata, Dropout, FieldMetadata, NtscCodes};
 
 /// Writes one field at a time, so memory does not grow with the length.
@@ -15,14 +16,27 @@ pub fn write(
     count: u64,
     fields: &mut dyn Iterator<Item = FieldMetadata>,
 ) -> io::Result<()> {
+    let top = top_members(capture, count).map_err(io::Error::other)?;
+    write_document(
+        out,
+        (0..count).zip(fields).map(|(index, field)| Ok(field_text(index, &field)?)),
+        top,
+    )
+}
+
+pub fn write_document(
+    out: impl Write,
+    fields: impl Iterator<Item = Result<String, Cause>>,
+    top: Members,
+) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     out.write_all(br#"{"fields":["#)?;
-    for (index, field) in (0..count).zip(fields) {
+    for (index, text) in fields.enumerate() {
         let comma = if index > 0 { "," } else { "" };
-        write!(out, "{comma}{}", field_text(index, &field).map_err(io::Error::other)?)?;
+        write!(out, "{comma}{}", text.map_err(io::Error::other)?)?;
     }
     out.write_all(b"]")?;
-    for (key, value) in top_members(capture, count).map_err(io::Error::other)? {
+    for (key, value) in top {
         write!(out, ",{}:{value}", Value::from(key))?;
     }
     out.write_all(b"}")?;
@@ -36,29 +50,42 @@ fn field_text(index: u64, field: &FieldMetadata) -> crate::Result<String> {
         && let Some(text) = json.field_text(origin.index)?
         && let Some(old) = original.field(origin.index)?
     {
-        if origin.index == index && old == *field {
-            return Ok(text);
-        }
-        let members = serde_json::from_str(&text).unwrap_or_default();
-        let (old, new) = (field_object(origin.index, &old), field_object(index, field));
-        return Ok(raw(&with_changes(members, &old, &new)).to_string());
+        return Ok(changed_field_text(text, (origin.index, &old), (index, field), Digits::Sixteen));
     }
-    Ok(field_object(index, field).to_string())
+    Ok(field_object(index, field, Digits::Sixteen).to_string())
+}
+
+/// The `text` of a field that was read as `old`, and has become `new`. Each is given with its index.
+pub fn changed_field_text(
+    text: String,
+    old: (u64, &FieldMetadata),
+    new: (u64, &FieldMetadata),
+    digits: Digits,
+) -> String {
+    if old == new {
+        return text;
+    }
+    let [old, new] = [old, new].map(|(index, field)| field_object(index, field, digits));
+    raw(&with_changes(serde_json::from_str(&text).unwrap_or_default(), &old, &new)).to_string()
 }
 
 /// Everything but the fields.
 fn top_members(capture: &CaptureMetadata, count: u64) -> crate::Result<Members> {
-    let new = top_object(capture, Some(count));
+    let new = top_object(capture, Some(count), Digits::Sixteen);
     if let Some(original) = &capture.origin.original
         && let Some(json) = original.usable_json()
     {
-        return Ok(with_changes(json.top()?.clone(), &top_object(&original.capture, None), &new));
+        return Ok(with_changes(
+            json.top()?.clone(),
+            &top_object(&original.capture, None, Digits::Sixteen),
+            &new,
+        ));
     }
     Ok(with_changes(Members::new(), &Value::Null, &new))
 }
 
 /// Makes the changes from `old` to `new` in `members`, and leaves everything else as its text was.
-fn with_changes(mut members: Members, old: &Value, new: &Value) -> Members {
+pub fn with_changes(mut members: Members, old: &Value, new: &Value) -> Members {
     let objects = [old, new].into_iter().filter_map(Value::as_object);
     let keys: std::collections::BTreeSet<_> = objects.flat_map(|object| object.keys()).collect();
     for key in keys.into_iter().filter(|key| old[key] != new[key]) {
@@ -76,23 +103,23 @@ fn with_changes(mut members: Members, old: &Value, new: &Value) -> Members {
     members
 }
 
-fn raw(value: &impl serde::Serialize) -> Box<RawValue> {
+pub fn raw(value: &impl serde::Serialize) -> Box<RawValue> {
     to_raw_value(value).expect("its keys are text")
 }
 
-fn top_object(capture: &CaptureMetadata, count: Option<u64>) -> Value {
+pub fn top_object(capture: &CaptureMetadata, count: Option<u64>, digits: Digits) -> Value {
     without_nulls(json!({
         "pcmAudioParameters": capture.audio.map(|audio| json!({
             "bits": audio.bits,
             "isLittleEndian": audio.is_little_endian,
             "isSigned": audio.is_signed,
-            "sampleRate": real(audio.sample_rate_hz),
+            "sampleRate": digits.real(audio.sample_rate_hz),
         })),
-        "videoParameters": video_parameters(capture, count),
+        "videoParameters": video_parameters(capture, count, digits),
     }))
 }
 
-fn video_parameters(capture: &CaptureMetadata, fields: Option<u64>) -> Value {
+fn video_parameters(capture: &CaptureMetadata, fields: Option<u64>, digits: Digits) -> Value {
     without_nulls(json!({
         "activeVideoEnd": capture.active.end,
         "activeVideoStart": capture.active.start,
@@ -108,14 +135,15 @@ fn video_parameters(capture: &CaptureMetadata, fields: Option<u64>) -> Value {
         "isSubcarrierLocked": capture.is_subcarrier_locked,
         "isWidescreen": capture.is_widescreen,
         "numberOfSequentialFields": fields,
-        "sampleRate": real(capture.sample_rate_hz),
+        "sampleRate": digits.real(capture.sample_rate_hz),
         "system": capture.system.to_string(),
         "tapeFormat": capture.notes,
         "white16bIre": capture.white,
     }))
 }
 
-fn field_object(index: u64, field: &FieldMetadata) -> Value {
+pub fn field_object(index: u64, field: &FieldMetadata, digits: Digits) -> Value {
+    let real = |value| digits.real(value);
     let column = |part: fn(&Dropout) -> usize| field.dropouts.iter().map(part).collect::<Value>();
     let ntsc = field.ntsc;
     without_nulls(json!({
@@ -162,11 +190,24 @@ fn without_nulls(mut object: Value) -> Value {
     object
 }
 
-/// Sixteen significant digits, and no `.0` on a whole number.
-fn real(value: f64) -> Value {
-    if value.fract() == 0.0 {
-        (value as i64).into()
-    } else {
-        format!("{value:.15e}").parse().unwrap_or(value).into()
+/// How many significant digits a real number is written with.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Digits {
+    /// As ld-tools write.
+    Sixteen,
+    /// As many as it takes to read back the same number.
+    All,
+}
+
+impl Digits {
+    /// A whole number gets no `.0`.
+    fn real(self, value: f64) -> Value {
+        if value == value as i64 as f64 {
+            (value as i64).into()
+        } else if self == Self::Sixteen {
+            format!("{value:.15e}").parse().unwrap_or(value).into()
+        } else {
+            value.into()
+        }
     }
 }

@@ -9,7 +9,8 @@ use super::rows::{CAPTION_COLUMNS, FIELD_TABLES, VBI_COLUMNS, VITC_COLUMNS};
 use crate::tbc::loose::{self, Cause};
 use crate::tbc::open_metadata::unreadable;
 use crate::tbc::{
-    CaptureMetadata, Decoder, FieldMetadata, ImpossibleValues, Metadata, PcmAudio, VitsMetrics,
+    CaptureMetadata, DatabaseDialect, Decoder, FieldMetadata, ImpossibleValues, Metadata, PcmAudio,
+    VitsMetrics,
 };
 
 impl Database {
@@ -129,7 +130,8 @@ impl Database {
 }
 
 fn capture(row: &Record) -> Result<CaptureMetadata, Cause> {
-    let system = loose::system(&row.text("system").ok_or("it gives no system")?)?;
+    let name = row.text("system").ok_or("it gives no system")?;
+    let system = loose::system(&name)?;
     let is_tape = row.text("decoder").is_some_and(|name| name == "vhs-decode");
     Ok(CaptureMetadata {
         system,
@@ -149,6 +151,11 @@ fn capture(row: &Record) -> Result<CaptureMetadata, Cause> {
         blanking: row.number("blanking_16b_ire").whole(),
         notes: row.text("capture_notes"),
         audio: None,
+        dialect: if name.contains('_') {
+            DatabaseDialect::TbcTools
+        } else {
+            DatabaseDialect::LdTools
+        },
         origin: Default::default(),
     })
 }

@@ -38,7 +38,7 @@ pub fn capture_rows(
         Decoder::VhsDecode => "vhs-decode",
     };
     vec![vec![
-        ("system", capture.system.to_string().into()),
+        ("system", capture.dialect.system_name(capture.system).into()),
         ("decoder", decoder.to_owned().into()),
         ("git_branch", capture.git_branch.clone().into()),
         ("git_commit", capture.git_commit.clone().into()),

@@ -1,13 +1,15 @@
 //! Writes a database. Metadata that was read from one keeps its schema and its unknown values.
 
+use std::cell::RefCell;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
 use rusqlite::types::Value;
-use rusqlite::{Connection, ErrorCode, params_from_iter};
+use rusqlite::{Connection, ErrorCode};
 
 use super::Database;
+use super::insert::Inserter;
 use super::record::{Record, Table, quoted};
 use super::rows::{CAPTURE_TABLES, Cells, FIELD_TABLES, capture_rows, field_rows};
 use crate::tbc::loose::Cause;
@@ -22,7 +24,9 @@ pub fn write(
     fields: &mut dyn Iterator<Item = FieldMetadata>,
 ) -> io::Result<()> {
     create(path, |connection| {
-        let mut target = Target { connection, capture_id: Value::Integer(1), sources: Vec::new() };
+        let inserter = Inserter::new(connection).into();
+        let mut target =
+            Target { connection, inserter, capture_id: Value::Integer(1), sources: Vec::new() };
         match source(&capture.origin) {
             Some((original, database)) => {
                 target.copy_capture(original, database, capture, count)?
@@ -42,7 +46,6 @@ pub fn create(path: &Path, fill: impl FnOnce(&Connection) -> Result<(), Cause>) 
     let path = std::path::absolute(path)?;
     let write = || -> Result<(), Cause> {
         let connection = Connection::open(path)?;
-        connection.set_prepared_statement_cache_capacity(64);
         // The file is renamed into place only when whole, so it needs no journal. Rows are copied
         // as they were, even if they break a constraint.
         connection.execute_batch(
@@ -68,8 +71,9 @@ fn source(origin: &Origin) -> Option<(&Arc<Original>, &Database)> {
 
 /// The tools' schema allows only `PAL_M`, but ld-tools read only `PAL-M`. So a system name that the
 /// schema lacks is added to it.
-fn standard_schema(capture: &CaptureMetadata) -> String {
-    let (schema, name) = (include_str!("schema.sql"), format!("'{}'", capture.system));
+pub fn standard_schema(capture: &CaptureMetadata) -> String {
+    let (schema, name) =
+        (include_str!("schema.sql"), format!("'{}'", capture.dialect.system_name(capture.system)));
     if schema.contains(&name) {
         schema.into()
     } else {
@@ -80,6 +84,7 @@ fn standard_schema(capture: &CaptureMetadata) -> String {
 /// The database that is being written.
 struct Target<'a> {
     connection: &'a Connection,
+    inserter: RefCell<Inserter<'a>>,
     capture_id: Value,
     /// The captures whose tables and columns it already has.
     sources: Vec<Arc<Original>>,
@@ -214,13 +219,7 @@ impl Target<'_> {
     }
 
     fn insert(&self, table: &str, row: Cells) -> Result<(), Cause> {
-        let columns: Vec<_> = row.iter().map(|(column, _)| quoted(column)).collect();
-        let slots = vec!["?"; row.len()].join(",");
-        let sql = format!("INSERT INTO {} ({}) VALUES ({slots})", quoted(table), columns.join(","));
-        self.connection
-            .prepare_cached(&sql)?
-            .execute(params_from_iter(row.iter().map(|(_, value)| value)))?;
-        Ok(())
+        self.inserter.borrow_mut().insert(table, &row)
     }
 }
 
@@ -244,7 +243,7 @@ fn with_changes<'a>(stored: &'a [Record], old: &[Cells], new: Vec<Cells<'a>>) ->
     new.into_iter().map(change).collect()
 }
 
-fn with_cells<'a>(
+pub fn with_cells<'a>(
     mut row: Cells<'a>,
     cells: impl IntoIterator<Item = (&'a str, Value)>,
 ) -> Cells<'a> {

@@ -1,0 +1,7 @@
+//! Converts a capture, or its metadata, into a form that other tools take.
+
+mod cvbs;
+mod metadata;
+
+pub use cvbs::CvbsConversion;
+pub use metadata::convert_metadata;
