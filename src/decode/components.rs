@@ -16,12 +16,12 @@ pub struct Components<'a> {
     pub chroma: &'a Uv,
 }
 
-/// The stage after a separator. Rows are passed one at a time, so that they stay in the cache.
+/// Receives a separator's output. Rows are passed one at a time, so that they stay in the cache.
 pub trait ComponentSink {
     fn put(&mut self, components: Components);
 }
 
-/// Replaces the luma with that of a Y/C capture's own luma file.
+/// For a Y/C capture, replaces the separator's luma with the luma file's, and passes the row on.
 pub struct SeparateLuma<'a> {
     pub demodulator: &'a Demodulator,
     pub frame: &'a Frame,

@@ -23,7 +23,7 @@ pub struct Decoding<'a> {
 struct Chain {
     window: Window,
     separator: Box<dyn Separator>,
-    /// For a field with no burst.
+    /// The fallback separator, for a field with no burst.
     mono: Mono,
     luma: Vec<f32>,
     picture: Picture,
@@ -44,7 +44,7 @@ impl<'a> Decoding<'a> {
         &self.demodulator.framing
     }
 
-    /// Hands each of `frames`, which count from 0, to `deliver`.
+    /// Decodes `frames`, which count from 0, and passes each picture to `deliver` in order.
     pub fn run(
         &self,
         frames: Range<u64>,
@@ -93,7 +93,7 @@ impl<'a> Decoding<'a> {
     }
 }
 
-/// The frames in `frames` that exist, as YUV pictures.
+/// Decodes `frames` to YUV pictures. Frames past the end of the capture are left out.
 pub fn decode_to_pictures(
     reader: &Reader,
     method: Option<Method>,

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::Framing;
-use super::filter::smooth;
+use super::filter::filter_horizontally;
 use crate::dsp::Cpu;
 use crate::measure::{BurstLock, LineLock};
 use crate::standard::System;
 use crate::tbc::{CaptureFiles, CaptureMetadata, Frame};
 
-/// Samples kept on each side of the picture, for the filters. It is a whole number of subcarrier cycles.
+/// Samples kept on each side of the picture, for the filters. It is a whole number of subcarrier
+/// cycles.
 pub const MARGIN: usize = 16;
 
 /// A row of U, then a row of V.
@@ -19,7 +20,7 @@ pub fn new_uv(length: usize) -> Uv {
     [(); 2].map(|()| vec![0.0; length])
 }
 
-/// What every thread that decodes one capture shares.
+/// The settings for demodulating one capture. All decoding threads share them.
 pub struct Demodulator {
     pub framing: Framing,
     pub cpu: Cpu,
@@ -61,7 +62,8 @@ impl Demodulator {
         self.framing.size.width + 2 * MARGIN
     }
 
-    /// Locks to the bursts of one field's composite video or separate chroma, unless it has none.
+    /// Recovers the subcarrier's phase from the bursts of one field's composite video or separate
+    /// chroma. Returns `None` if the field has no burst.
     pub fn lock<'a>(&self, frame: &'a Frame, field: usize) -> Option<LockedField<'a>> {
         let (plane, scale) = match &frame.chroma {
             Some(chroma) => {
@@ -84,7 +86,8 @@ impl Demodulator {
 }
 
 impl Scale {
-    /// Fills `levels` from [`MARGIN`] samples before `left`. Any part outside the row is left alone.
+    /// Fills `levels` from [`MARGIN`] samples before `left`. Any part outside the row is left
+    /// alone.
     #[inline(always)]
     fn load(self, row: &[u16], left: usize, levels: &mut [f32]) {
         let levels = &mut levels[MARGIN.saturating_sub(left)..];
@@ -102,7 +105,7 @@ pub struct DemodulatedRow {
     carriers: Uv,
     /// Everything near the subcarrier, whether it is chroma or fine luma.
     pub chroma: Uv,
-    /// The signal without `chroma`. Only the adaptive combs fill it in.
+    /// The signal with `chroma` subtracted. Only the adaptive combs fill it in.
     pub coarse_luma: Vec<f32>,
 }
 
@@ -117,8 +120,9 @@ impl DemodulatedRow {
         }
     }
 
-    /// `low_pass` must have nulls at the subcarrier and at twice it, where flat luma and the
-    /// chroma's image end up. `product` is working space.
+    /// Demodulates `row` of `field` to U and V. `low_pass` must have nulls at the subcarrier
+    /// frequency and at twice that, because demodulation moves flat luma and the chroma's image
+    /// there. `product` is a scratch buffer.
     #[inline(always)]
     pub fn demodulate<const N: usize>(
         &mut self,
@@ -127,7 +131,7 @@ impl DemodulatedRow {
         low_pass: [f32; N],
         product: &mut [f32],
     ) {
-        // A row below the last is mirrored from above it.
+        // A row past the bottom of the field is mirrored back into it.
         let last = field.locks.len() - 1;
         let row = if row > last { 2 * last - row } else { row };
         field.scale.load(
@@ -149,7 +153,7 @@ impl DemodulatedRow {
             {
                 *product = 2.0 * signal * carrier;
             }
-            smooth(low_pass, product, chroma);
+            filter_horizontally(low_pass, product, chroma);
         }
     }
 
@@ -158,7 +162,7 @@ impl DemodulatedRow {
         subtract_chroma(&self.signal, &self.carriers, &self.chroma, &mut self.coarse_luma);
     }
 
-    /// The luma that is left if this line's chroma is `chroma`.
+    /// Writes this row's signal, minus the remodulated `chroma`, to `luma`.
     #[inline(always)]
     pub fn luma_without(&self, chroma: &Uv, luma: &mut [f32]) {
         subtract_chroma(&self.signal, &self.carriers, chroma, luma);
@@ -174,11 +178,11 @@ fn subtract_chroma(signal: &[f32], [sin, cos]: &Uv, [u, v]: &Uv, luma: &mut [f32
     }
 }
 
-/// The most recently demodulated rows of a field, for a comb that works down it.
+/// A ring buffer of the most recently demodulated rows, for a comb that works down a field.
 pub struct RecentRows(Vec<DemodulatedRow>);
 
 impl RecentRows {
-    /// More rows than the tallest comb spans.
+    /// This must be more than the number of rows that any comb spans.
     const COUNT: usize = 8;
 
     pub fn new(length: usize) -> Self {

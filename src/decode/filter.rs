@@ -1,7 +1,7 @@
-//! Small symmetric filters. The compiler widens their loops to the instruction set in use.
+//! Small symmetric FIR filters. The compiler vectorises their loops for the instruction set in use.
 
-/// Scales taps to a gain of 1.
-pub const fn unity<const N: usize>(mut taps: [f32; N]) -> [f32; N] {
+/// Scales the taps so that the filter's gain at DC is 1.
+pub const fn normalised<const N: usize>(mut taps: [f32; N]) -> [f32; N] {
     let (mut sum, mut index) = (0.0, 0);
     while index < N {
         sum += taps[index];
@@ -14,9 +14,9 @@ pub const fn unity<const N: usize>(mut taps: [f32; N]) -> [f32; N] {
     taps
 }
 
-/// Filters along a row. The outputs that the taps cannot reach, at each end, are left as they were.
+/// Filters horizontally. The first and last `N / 2` outputs are left unchanged.
 #[inline(always)]
-pub fn smooth<const N: usize>(taps: [f32; N], input: &[f32], output: &mut [f32]) {
+pub fn filter_horizontally<const N: usize>(taps: [f32; N], input: &[f32], output: &mut [f32]) {
     for (output, around) in output[N / 2..].iter_mut().zip(input.array_windows::<N>()) {
         let mut sum = taps[N / 2] * around[N / 2];
         for tap in 0..N / 2 {
@@ -26,9 +26,9 @@ pub fn smooth<const N: usize>(taps: [f32; N], input: &[f32], output: &mut [f32])
     }
 }
 
-/// Filters down a field, given the rows around the one wanted.
+/// Filters vertically. `rows` are centred on the output row.
 #[inline(always)]
-pub fn smooth_down<const N: usize>(taps: [f32; N], rows: [&[f32]; N], output: &mut [f32]) {
+pub fn filter_vertically<const N: usize>(taps: [f32; N], rows: [&[f32]; N], output: &mut [f32]) {
     let rows: [&[f32]; N] = std::array::from_fn(|row| &rows[row][..output.len()]);
     for (x, output) in output.iter_mut().enumerate() {
         let mut sum = taps[N / 2] * rows[N / 2][x];

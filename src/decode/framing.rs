@@ -1,4 +1,4 @@
-//! Which samples become which pixels. The frames are those of `ld-chroma-decoder`'s defaults.
+//! Maps a field's samples to a picture's pixels. The framing is `ld-chroma-decoder`'s default.
 
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ pub struct Framing {
     pub size: Size,
     system: System,
     is_widescreen: bool,
-    /// The sample under the left column, in each field.
+    /// For each field, the sample that becomes the picture's left column.
     left: [usize; 2],
     /// The interlaced lines that are shown, and the black rows above them.
     lines: Range<usize>,
@@ -19,7 +19,7 @@ pub struct Framing {
 }
 
 impl Framing {
-    /// Video encoders like each side to be a multiple of this.
+    /// The width and height are padded to a multiple of this, which video encoders prefer.
     const MULTIPLE: usize = 8;
 
     pub fn of(capture: &CaptureMetadata) -> Self {
@@ -59,7 +59,7 @@ impl Framing {
         Line::from_row(self.system, field, row).interlaced() - self.lines.start + self.top_padding
     }
 
-    /// A pixel's width and height, as `ld-chroma-decoder` gives them.
+    /// The pixel aspect ratio, as the width and height that `ld-chroma-decoder` reports.
     pub fn pixel_aspect(&self) -> [u32; 2] {
         self.system.scan().pixel_aspects[usize::from(self.is_widescreen)]
     }

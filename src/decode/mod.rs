@@ -1,13 +1,14 @@
 //! Turns fields into pictures, through a chain of stages:
 //!
 //! 1. `window` reads each frame once, and holds those around the one being decoded.
-//! 2. A `separator` tells chroma from luma. It says how many frames it needs on each side.
+//! 2. A `separator` splits chroma from luma. It says how many frames it needs on each side.
 //! 3. The `demodulator` turns chroma into U and V, against each line's own burst. The comb
 //!    separators call it first and work on its result, which is cheaper than doing so afterwards.
-//! 4. The separator hands on `components`: rows of floating-point Y, U and V.
+//! 4. The separator outputs `components`: rows of floating-point Y, U and V.
 //! 5. `decoding` runs the chain on all cores, and stores the rows in a picture.
 //!
-//! Nothing here may use the encoder's carrier or phase, or an error in it would cancel itself.
+//! Nothing here may use the encoder's carrier or phase. If it did, an error in the encoder would
+//! cancel out in a round trip and go unnoticed.
 
 mod components;
 mod decoding;

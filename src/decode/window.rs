@@ -21,8 +21,9 @@ pub struct WindowFrame {
 
 /// Successive frames, one of which is being decoded.
 ///
-/// At each end of a capture the window keeps its length and stays inside, so the current frame is
-/// off its centre. A capture that is too short for the window gives only the current frame.
+/// Near either end of a capture the window keeps its length and stays within the capture, so the
+/// current frame is off centre. If the capture is shorter than the window, the window holds only
+/// the current frame.
 #[derive(Default)]
 pub struct Window {
     pub frames: Vec<Arc<WindowFrame>>,
@@ -38,7 +39,7 @@ impl Window {
 pub struct WindowReader<'a> {
     reader: &'a Reader,
     reach: Reach,
-    /// Every frame that has been allocated. One that no window holds any more is used again.
+    /// Every frame that has been allocated. A frame's buffer is reused once no window holds it.
     pool: Vec<Arc<WindowFrame>>,
 }
 
@@ -60,7 +61,8 @@ impl<'a> WindowReader<'a> {
         Ok(())
     }
 
-    /// Frames before `first_needed` will not be asked for again.
+    /// Returns frame `index`, reading it unless it is in the pool. Frames before `first_needed`
+    /// will not be requested again, so their buffers can be reused.
     fn frame(&mut self, index: u64, first_needed: u64) -> Result<Arc<WindowFrame>> {
         if let Some(frame) = self.pool.iter().find(|frame| frame.index == index) {
             return Ok(frame.clone());

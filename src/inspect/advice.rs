@@ -1,4 +1,5 @@
-//! The causes that a verdict can give, and what to do about each. Their names are a promise.
+//! The causes that a verdict can give, and the advice for each. The names appear in the JSON
+//! report, so they must not change.
 
 use serde::Serialize;
 
@@ -72,7 +73,7 @@ impl Cause {
                 "Run ld-discmap to put the frames in order. To fill any gaps, clean the disc and capture those parts again."
             }
             (Self::LostFields, _) => {
-                "Look at those fields, and check that the sound stays in step after them. Unless the recording has a cut there, check that the capture dropped no samples, and capture again."
+                "Look at those fields, and check that the audio stays in sync after them. Unless the recording has a cut there, check that the capture dropped no samples, and capture again."
             }
             (Self::Jitter, Tape) => {
                 "Adjust the tracking and check the tape path, or try another deck, and capture again."
@@ -84,7 +85,7 @@ impl Cause {
                 "Set black and white in ld-analyse before you export. If the error is large, check that the metadata is this file's and that the right format was decoded."
             }
             (Self::SetupInBlanking, _) => {
-                "The picture decodes rightly as it is. For a standard signal, make it with tbcforge generate."
+                "The picture decodes correctly as it is. For a standard signal, make it with tbcforge generate."
             }
             (Self::Clipping, _) => {
                 "What is clipped cannot be restored. Lower the level or the chroma gain at the source, and decode or capture again."
@@ -108,7 +109,7 @@ impl Cause {
                 "A decode or a copy was cut short. Check the free space, and copy or decode the capture again."
             }
             (Self::Audio, _) => {
-                "Check that the .pcm file is from the same decode, and that it stays in step with the picture."
+                "Check that the .pcm file is from the same decode, and that it stays in sync with the picture."
             }
             (Self::Metadata, _) => {
                 "Check that the metadata is this file's. Restore it from a copy, or decode the capture again."

@@ -1,4 +1,4 @@
-//! The length of the sound against the length of the picture.
+//! Checks that the audio is as long as the picture.
 
 use serde::Serialize;
 
@@ -9,7 +9,7 @@ use crate::tbc::{Metadata, Reader};
 #[derive(Clone, Debug, Serialize)]
 pub struct AudioReport {
     pub file: String,
-    /// Nothing if the metadata describes sound but the file is not there.
+    /// `None` if the metadata describes audio but the file is missing.
     pub seconds: Option<f64>,
 }
 
@@ -52,15 +52,15 @@ pub fn check_audio(
     Some(AudioReport { file, seconds: Some(seconds) })
 }
 
-/// With no file to add them up against, the counts can still be too large for a field.
+/// Checks that no field claims far more audio samples than it could hold. This needs no audio file.
 fn check_counts(metadata: &Metadata, problems: &mut Problems) {
-    const MOST_FIELDS: f64 = 10.0;
+    const MAX_FIELDS: f64 = 10.0;
     let Metadata { capture, fields, .. } = metadata;
     let rate_hz = capture.audio.map_or(0.0, |audio| audio.sample_rate_hz);
     let usual =
         rate_hz.max(SampleClock::PCM_RATE_HZ.into()) / 2.0 / capture.system.frame_rate().hz();
     for (index, field) in (0..).zip(fields) {
-        if f64::from(field.audio_samples) > MOST_FIELDS * usual {
+        if f64::from(field.audio_samples) > MAX_FIELDS * usual {
             let count = field.audio_samples;
             let text = format_args!("{count} sound samples are claimed where about {usual:.0} fit");
             problems.in_field(Code::WrongSoundCount, index, text);

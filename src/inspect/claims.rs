@@ -1,11 +1,11 @@
-//! What the metadata claims that cannot be so, or that the samples contradict.
+//! Finds metadata values that are impossible, or that the samples contradict.
 
 use super::examination::Examination;
 use super::problems::{Code, Problems};
 use crate::standard::Sampling;
 use crate::tbc::{CaptureMetadata, FieldMetadata, Metadata, Reader};
 
-/// Covers every field, since it reads no samples.
+/// Checks for impossible values. It reads no samples, so it can cover every field.
 pub fn check_possible(reader: &Reader, metadata: &Metadata, problems: &mut Problems) {
     let Metadata { capture, fields, .. } = metadata;
     let system = capture.system;
@@ -32,7 +32,7 @@ pub fn check_possible(reader: &Reader, metadata: &Metadata, problems: &mut Probl
         }
     }
     for (index, field) in fields.iter().enumerate() {
-        // The reader has listed those that no system can have.
+        // The reader has already reported phase IDs that are impossible in every system.
         if (system.sequence_fields() + 1..=8).contains(&field.phase_id.into()) {
             impossible.add(Some(index), "phase ID", field.phase_id);
         }
@@ -44,7 +44,8 @@ pub fn check_possible(reader: &Reader, metadata: &Metadata, problems: &mut Probl
     for (text, fields) in impossible.described() {
         problems.in_fields(Code::UnusableMetadata, text, fields.iter().copied());
     }
-    // A decoder that is stopped leaves the two a few fields apart, which loses little.
+    // An interrupted decoder leaves the metadata and the samples differing in length by a few
+    // fields. That loses little, so only a larger difference is severe.
     let described = fields.len() as u64;
     if reader.sidecar_path().is_some()
         && described.abs_diff(reader.field_count()) > 4.max(described / 10)
@@ -97,7 +98,7 @@ pub fn check_field(
             ),
         );
     }
-    // Decoders measure the burst in their own ways, so only a plain mismatch counts.
+    // Decoders measure the burst in different ways, so only a large mismatch counts.
     if claimed.median_burst_ire > 0.0
         && (claimed.median_burst_ire / burst.peak_ire - 1.0).abs() > 0.15
     {
@@ -119,7 +120,8 @@ pub fn check_field(
     }
 }
 
-/// A service that the metadata leaves out has merely not been read yet.
+/// Returns the first data service whose metadata disagrees with the samples. A service that is
+/// absent from the metadata is not a contradiction, because it may not have been read yet.
 fn contradicted_service(claimed: &FieldMetadata, read: &FieldMetadata) -> Option<&'static str> {
     fn differs<T: PartialEq>(claimed: Option<T>, read: Option<T>) -> bool {
         claimed.is_some() && claimed != read

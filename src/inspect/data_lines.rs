@@ -8,8 +8,9 @@ use crate::Result;
 use crate::tbc::{CaptureMetadata, Reader};
 use crate::vbi::{CaptionScreen, FieldLines};
 
-/// How many fields before a range are read for the captions that they load: half a minute's worth.
-const MOST_EARLIER_FIELDS: u64 = 1800;
+/// How many fields before a range are read, to find captions that were loaded earlier. This is half
+/// a minute of NTSC.
+const MAX_EARLIER_FIELDS: u64 = 1800;
 
 pub struct DataLineReader {
     reader: Reader,
@@ -20,7 +21,7 @@ pub struct DataLineReader {
     /// those after it wait here until the text is known to be complete.
     waiting: VecDeque<FieldReport>,
     writing_field: Option<u64>,
-    /// It comes after the fields that were waiting.
+    /// A read error, held back until the waiting fields have been returned.
     failure: Option<crate::Error>,
 }
 
@@ -37,12 +38,12 @@ impl DataLineReader {
         }
     }
 
-    /// Only these fields, which keep their numbers.
+    /// Reads only `fields`. They keep their numbers in the whole file.
     pub fn within(reader: Reader, fields: Range<u64>) -> Result<Self> {
         let mut lines = Self { fields: fields.clone(), ..Self::new(reader) };
         let (mut earlier, mut lost_frames) = (Vec::new(), 0);
-        for index in (fields.start.saturating_sub(MOST_EARLIER_FIELDS)..fields.start).rev() {
-            if lost_frames == CaptionScreen::MOST_LOST_FRAMES {
+        for index in (fields.start.saturating_sub(MAX_EARLIER_FIELDS)..fields.start).rev() {
+            if lost_frames == CaptionScreen::MAX_LOST_FRAMES {
                 break;
             }
             if lines.reader.field_metadata(index)?.is_first_field {

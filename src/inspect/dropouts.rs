@@ -1,17 +1,18 @@
-//! The dropouts that the metadata lists, against what is usual for the medium.
+//! Compares the dropouts that the metadata lists with what is usual for the medium.
 
 use super::origin::SourceKind;
 use super::problems::{Code, Problems};
-use super::report::tidy;
+use super::report::round_to;
 use crate::tbc::{FieldMetadata, Metadata};
 
-/// For a studio, a disc and a tape: the mean number in a field, and the percentage of the samples.
+/// The limits for a studio, a disc and a tape. Each pair is the mean number of dropouts in a field,
+/// and the percentage of samples lost.
 const USUAL: [[f64; 2]; 3] = [[0.0, 0.0], [2.0, 0.05], [5.0, 0.15]];
 const USABLE: [[f64; 2]; 3] = [[10.0, 0.5], [15.0, 0.5], [25.0, 1.0]];
-/// A field that has lost this percentage is worth a look, however clean the rest are.
+/// A field that has lost more than this percentage is reported, however clean the others are.
 const DAMAGED_PERCENT: f64 = 3.0;
 
-/// Gives the number of dropouts.
+/// Reports any dropout problems, and returns the number of dropouts.
 pub fn check_dropouts(metadata: &Metadata, medium: SourceKind, problems: &mut Problems) -> usize {
     let Metadata { capture, fields, .. } = metadata;
     let numbered = || (0..).zip(fields).filter(|(_, field)| !field.dropouts.is_empty());
@@ -40,8 +41,8 @@ pub fn check_dropouts(metadata: &Metadata, medium: SourceKind, problems: &mut Pr
     if exceeds(USUAL) {
         let text = format!(
             "{count} listed ({} a field, {} % of the samples)",
-            tidy(each, 2),
-            tidy(percent, 3)
+            round_to(each, 2),
+            round_to(percent, 3)
         );
         numbered().for_each(|(index, _)| problems.in_field(Code::Dropouts, index, &text));
     } else {

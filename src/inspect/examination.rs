@@ -15,7 +15,7 @@ pub struct Examination {
     /// 0 for a first field and 1 for a second.
     pub parity: usize,
     pub zero_h: f64,
-    pub readings: Vec<Measurement>,
+    pub measurements: Vec<Measurement>,
     pub snr_db: Option<f64>,
     pub burst: Option<Burst>,
     pub has_reserved_codes: bool,
@@ -24,8 +24,8 @@ pub struct Examination {
 }
 
 impl Examination {
-    /// The field's place in the colour sequence, from 1. A quarter of a cycle from the standard's
-    /// phase, two places fit equally well, and neither is given.
+    /// The field's position in the colour sequence, counted from 1. Returns `None` if the burst is
+    /// about a quarter of a cycle from the standard phase, where two positions fit equally well.
     pub fn phase_id(&self) -> Option<usize> {
         let place = self.burst.as_ref()?.sequence?;
         (place.error_deg.abs() < 60.0).then_some(2 * place.frame + self.parity + 1)
@@ -36,13 +36,13 @@ pub struct Burst {
     pub peak_ire: f64,
     /// In samples from the start of a row.
     pub middle: f64,
-    /// Nothing if its phase does not follow the sync, as on a tape.
-    pub sequence: Option<SequencePlace>,
+    /// `None` if the burst's phase is not locked to the sync, as on a tape.
+    pub sequence: Option<SequencePosition>,
 }
 
-/// The frame of the colour sequence that a field's bursts fit best, and by how much they miss.
+/// The frame of the colour sequence that best fits a field's bursts, and the remaining phase error.
 #[derive(Clone, Copy)]
-pub struct SequencePlace {
+pub struct SequencePosition {
     pub frame: usize,
     pub error_deg: f64,
 }
@@ -60,7 +60,7 @@ impl<'a> Examiner<'a> {
         Self { capture, levels, lock }
     }
 
-    /// Gives nothing for a field with no sync. Any separate `chroma` ends up added to `video`.
+    /// Returns `None` for a field with no sync. Any separate `chroma` is added to `video` in place.
     pub fn examine(&self, video: &mut [u16], chroma: Option<&[u16]>) -> Option<Examination> {
         let (system, levels) = (self.capture.system, self.levels);
         let luma = chroma.map(|_| video.to_vec());
@@ -77,25 +77,38 @@ impl<'a> Examiner<'a> {
         let burst = burst(&survey, levels);
         let luma_snr_db = snr_db(luma);
 
-        // Heights are taken from the signal's own blanking, which on a tape can be far from nominal.
+        // Heights are taken from the signal's own blanking, which on a tape can be far from
+        // nominal.
         let offset_ire = levels.ire(survey.blanking);
-        let mut readings = survey.readings(levels);
-        for reading in readings.iter_mut().filter(|reading| reading.name == "sync tip") {
-            reading.value = reading.value.map(|ire| ire - offset_ire);
+        let mut measurements = survey.readings(levels);
+        for measurement in
+            measurements.iter_mut().filter(|measurement| measurement.name == "sync tip")
+        {
+            measurement.value = measurement.value.map(|ire| ire - offset_ire);
         }
-        let free = |name, unit, decimals, value| {
+        let without_limits = |name, unit, decimals, value| {
             Measurement::new(name, unit, decimals, Some(value), Measurement::ANY)
         };
-        readings.splice(
+        measurements.splice(
             2..2,
             [
-                free("darkest picture", "IRE", 1, levels.ire(excursion.darkest) - offset_ire),
-                free("brightest picture", "IRE", 1, levels.ire(excursion.brightest) - offset_ire),
+                without_limits(
+                    "darkest picture",
+                    "IRE",
+                    1,
+                    levels.ire(excursion.darkest) - offset_ire,
+                ),
+                without_limits(
+                    "brightest picture",
+                    "IRE",
+                    1,
+                    levels.ire(excursion.brightest) - offset_ire,
+                ),
             ],
         );
         if let Some(place) = burst.as_ref().and_then(|burst| burst.sequence) {
             // SMPTE 170M table 3. ITU-R BT.1700 gives no tolerance.
-            readings.push(Measurement::new(
+            measurements.push(Measurement::new(
                 "burst phase to sync",
                 "°",
                 1,
@@ -103,40 +116,59 @@ impl<'a> Examiner<'a> {
                 [-10.0, 10.0],
             ));
         }
-        readings.push(Measurement::new(
+        measurements.push(Measurement::new(
             "signal to noise",
             "dB",
             1,
             luma_snr_db,
             [STANDARD_SNR_DB, f64::INFINITY],
         ));
-        // vhs-decode blanks its chroma there, and that is no sign of a quiet tape.
+        // vhs-decode blanks its chroma where noise is measured, so a very high figure says nothing
+        // about the tape.
         let chroma_snr_db = chroma.and_then(snr_db).filter(|snr_db| *snr_db < 100.0);
-        readings
-            .extend(chroma_snr_db.map(|snr_db| free("chroma signal to noise", "dB", 1, snr_db)));
+        measurements.extend(
+            chroma_snr_db.map(|snr_db| without_limits("chroma signal to noise", "dB", 1, snr_db)),
+        );
         let at_most = |name, unit, decimals, value, most| {
             Measurement::new(name, unit, decimals, value, [f64::NEG_INFINITY, most])
         };
         let hum_ire = 100.0 * survey.hum() / levels.blanking_to_white();
-        readings.push(at_most("line jitter", "ns", 0, survey.jitter_s().map(|s| s * 1e9), 10.0));
-        readings.push(at_most("hum", "IRE", 1, Some(hum_ire), 2.0));
-        readings.push(free("clipped picture", "%", 2, 100.0 * excursion.clipped_share));
-        readings.extend(
+        measurements.push(at_most(
+            "line jitter",
+            "ns",
+            0,
+            survey.jitter_s().map(|s| s * 1e9),
+            10.0,
+        ));
+        measurements.push(at_most("hum", "IRE", 1, Some(hum_ire), 2.0));
+        measurements.push(without_limits(
+            "clipped picture",
+            "%",
+            2,
+            100.0 * excursion.clipped_share,
+        ));
+        measurements.extend(
             self.staircase(composite, &data)
                 .into_iter()
-                .flat_map(|found| staircase_readings(system, found)),
+                .flat_map(|found| staircase_measurements(system, found)),
         );
         let locks = || self.lock.field(composite);
         if let Some(bars) = ColourBars::find(&survey, composite, levels.black_to_white(), locks) {
             let saturation = Some(bars.saturation_percent);
-            readings.push(Measurement::new("bar saturation", "%", 1, saturation, [92.0, 108.0]));
-            readings.push(Measurement::new("bar hue", "°", 1, bars.hue_error_deg, [-5.0, 5.0]));
+            measurements.push(Measurement::new(
+                "bar saturation",
+                "%",
+                1,
+                saturation,
+                [92.0, 108.0],
+            ));
+            measurements.push(Measurement::new("bar hue", "°", 1, bars.hue_error_deg, [-5.0, 5.0]));
         }
         let with_pilot = survey.lines.iter().filter(|(_, line)| line.has_pilot).count();
         Some(Examination {
             parity,
             zero_h: survey.zero_h,
-            readings,
+            measurements,
             snr_db: luma_snr_db,
             burst,
             has_reserved_codes: excursion.is_reserved,
@@ -172,7 +204,7 @@ fn burst(survey: &SyncSurvey, levels: Levels) -> Option<Burst> {
         peak_ire: survey.burst(|burst| 50.0 * burst.peak_to_peak / levels.blanking_to_white())?,
         middle: survey.zero_h
             + survey.burst(|burst| burst.start_s * system.sample_rate_hz() + 2.0 * burst.cycles)?,
-        sequence: best.map(|(frame, cos, sin)| SequencePlace {
+        sequence: best.map(|(frame, cos, sin)| SequencePosition {
             frame,
             error_deg: sin.atan2(cos).to_degrees(),
         }),
@@ -181,7 +213,7 @@ fn burst(survey: &SyncSurvey, levels: Levels) -> Option<Burst> {
 
 /// The limits are those that ITU-T J.63 sets for the test line itself: annex I for 625 lines, and
 /// annex II for 525.
-fn staircase_readings(system: System, found: Staircase) -> [Measurement; 5] {
+fn staircase_measurements(system: System, found: Staircase) -> [Measurement; 5] {
     let allowed = &system.data().tolerances;
     [
         ("white bar", "IRE", found.white_bar_ire, 100.0, 1.0),

@@ -1,4 +1,4 @@
-//! What one field's data lines mean. Its JSON keys are a promise.
+//! What one field's data lines mean. The JSON keys are a stable interface.
 
 use std::fmt;
 
@@ -107,7 +107,7 @@ impl FieldReport {
 
     fn phrases(&self) -> Vec<String> {
         let meaning = &self.meaning;
-        let when = |is_so: bool, phrase: &str| is_so.then(|| phrase.to_owned());
+        let when = |condition: bool, phrase: &str| condition.then(|| phrase.to_owned());
         let status = meaning.status.map(|status| {
             let flags = [
                 (status.cx, " CX"),

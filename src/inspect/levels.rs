@@ -1,4 +1,4 @@
-//! The scale that IRE is measured on, and what the signal shows of its own levels.
+//! Finds the nominal levels, which define the IRE scale, and the levels that the signal really has.
 
 use super::problems::{Code, Problems};
 use super::report::{Level, Measure};
@@ -6,8 +6,8 @@ use crate::Result;
 use crate::standard::{Levels, System};
 use crate::tbc::{CaptureMetadata, Reader, survey_any_field};
 
-/// The levels that the signal is meant to have. Where the metadata gives no blanking level, that
-/// is black, or lies under it by the standard setup.
+/// The levels that the signal is meant to have. If the metadata has no blanking level, blanking is
+/// taken to be either at black or below black by the standard setup.
 pub fn nominal_levels(reader: &Reader) -> Result<Levels> {
     let capture = reader.capture();
     let (system, black, white) = (capture.system, capture.black, capture.white);
@@ -39,8 +39,9 @@ pub fn nominal_levels(reader: &Reader) -> Result<Levels> {
     Ok(if has_setup { with_setup } else { without_setup })
 }
 
-/// vhs-decode states black too low and white too high by one share of their codes, a tenth by
-/// default, so that an export clips nothing. This gives the true levels if it has done so.
+/// vhs-decode lowers the stated black and raises the stated white by the same fraction of their
+/// values (a tenth by default), so that an export clips nothing. Returns the true levels, or `None`
+/// if the levels were not widened.
 pub fn undo_widening(capture: &CaptureMetadata) -> Option<Levels> {
     let usual = Levels::usual(capture.system);
     let share = f64::from(capture.white) / f64::from(usual.white) - 1.0;
@@ -54,8 +55,9 @@ fn value(measures: &[Measure], name: &str) -> Option<f64> {
     measures.iter().find(|measure| measure.name == name)?.value
 }
 
-/// The levels as the signal has them: blanking from the back porch, and white from a test line's
-/// bar if there is one. Black and any other white keep their nominal heights above blanking.
+/// The levels measured in the signal. Blanking comes from the back porch, and white from a test
+/// line's white bar, or 100 IRE above blanking if there is none. Black keeps its nominal proportion
+/// of white.
 pub fn signal_levels(system: System, levels: Levels, measures: &[Measure]) -> Option<[Level; 3]> {
     let blanking_ire = value(measures, "blanking")?;
     let white_ire = value(measures, "white bar").unwrap_or(100.0);

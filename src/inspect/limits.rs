@@ -1,4 +1,4 @@
-//! How far each measure may stray on each medium.
+//! The acceptable range of each measure on each medium.
 //!
 //! The standards set a studio's limits, and say almost nothing of a played disc or tape. The ranges
 //! here are therefore our own. They are wide enough for real captures that look right, and for a
@@ -12,7 +12,7 @@ type Bounds = [f64; 2];
 /// For a studio, a disc and a tape.
 type ByMedium = [Bounds; 3];
 
-const ENDLESS: f64 = f64::INFINITY;
+const UNLIMITED: f64 = f64::INFINITY;
 const ANY: ByMedium = [Measurement::ANY; 3];
 
 const fn within([studio, disc, tape]: [f64; 3]) -> ByMedium {
@@ -20,18 +20,19 @@ const fn within([studio, disc, tape]: [f64; 3]) -> ByMedium {
 }
 
 const fn at_most([studio, disc, tape]: [f64; 3]) -> ByMedium {
-    [[-ENDLESS, studio], [-ENDLESS, disc], [-ENDLESS, tape]]
+    [[-UNLIMITED, studio], [-UNLIMITED, disc], [-UNLIMITED, tape]]
 }
 
 const fn at_least([studio, disc, tape]: [f64; 3]) -> ByMedium {
-    [[studio, ENDLESS], [disc, ENDLESS], [tape, ENDLESS]]
+    [[studio, UNLIMITED], [disc, UNLIMITED], [tape, UNLIMITED]]
 }
 
-/// A field under this is called noisy. IEC 60856 and IEC 60857 clause 12.2.2 ask 30 dB of a disc.
-pub const LEAST_SNR_DB: [f64; 3] = [30.0, 26.0, 25.0];
+/// A field whose signal-to-noise ratio is under this is reported as noisy. IEC 60856 and IEC 60857
+/// clause 12.2.2 require 30 dB of a disc.
+pub const MIN_SNR_DB: [f64; 3] = [30.0, 26.0, 25.0];
 
-/// A measure, what it is a sign of, its good range and its usable range. Where the standard gives
-/// the measure two limits, the ranges count from half-way between them.
+/// Each row is a measure's name, the cause that it points to, its good range and its usable range.
+/// If the standard gives the measure two limits, the ranges are relative to their midpoint.
 #[rustfmt::skip]
 const RULES: [(&str, Cause, ByMedium, ByMedium); 21] = [
     // SMPTE 32M clause 3.9 lets a recorder's carrier be 0.1 MHz out, which is 14 IRE.
@@ -39,12 +40,12 @@ const RULES: [(&str, Cause, ByMedium, ByMedium); 21] = [
     ("sync tip", Cause::Levels, within([2.0, 8.0, 8.0]), within([10.0, 14.0, 15.0])),
     ("white bar", Cause::Levels, within([3.0, 8.0, 12.0]), within([18.0, 22.0, 28.0])),
     ("clipped picture", Cause::Clipping, at_most([2.0, 4.0, 4.0]), at_most([8.0, 10.0, 10.0])),
-    ("signal to noise", Cause::Noise, at_least([45.0, 32.0, 30.0]), at_least(LEAST_SNR_DB)),
+    ("signal to noise", Cause::Noise, at_least([45.0, 32.0, 30.0]), at_least(MIN_SNR_DB)),
     ("chroma signal to noise", Cause::Noise, at_least([40.0, 30.0, 28.0]), at_least([28.0, 24.0, 22.0])),
     ("line jitter", Cause::Jitter, at_most([10.0, 25.0, 50.0]), at_most([70.0, 90.0, 130.0])),
     ("hum", Cause::Hum, at_most([2.0, 4.0, 6.0]), at_most([12.0, 14.0, 18.0])),
     // A tape's edges depend on its format and on vhs-decode's de-emphasis, so they are not judged.
-    ("sync rise", Cause::Softness, at_most([0.1, 0.15, ENDLESS]), at_most([0.3, 0.4, ENDLESS])),
+    ("sync rise", Cause::Softness, at_most([0.1, 0.15, UNLIMITED]), at_most([0.3, 0.4, UNLIMITED])),
     ("sync width", Cause::SyncShape, within([0.3, 0.3, 0.4]), ANY),
     ("equalising width", Cause::SyncShape, within([0.3, 0.3, 0.4]), ANY),
     ("broad width", Cause::SyncShape, within([0.4, 0.4, 0.6]), ANY),
@@ -71,10 +72,11 @@ pub struct Ranges {
 }
 
 impl Ranges {
-    /// `reading` has the standard's limits.
-    pub fn of(reading: &Measurement, medium: SourceKind) -> Option<Self> {
-        let (_, cause, good, usable) = RULES.iter().find(|(name, ..)| *name == reading.name)?;
-        let middle = (reading.limits[0] + reading.limits[1]) / 2.0;
+    /// The ranges for a measurement that carries the standard's limits, or `None` if no rule covers
+    /// it.
+    pub fn of(measurement: &Measurement, medium: SourceKind) -> Option<Self> {
+        let (_, cause, good, usable) = RULES.iter().find(|(name, ..)| *name == measurement.name)?;
+        let middle = (measurement.limits[0] + measurement.limits[1]) / 2.0;
         let origin = if middle.is_finite() { middle } else { 0.0 };
         let [good, usable] =
             [good, usable].map(|bounds| bounds[medium as usize].map(|bound| origin + bound));

@@ -1,5 +1,5 @@
-//! What made a capture, and from which medium. Each decoder has habits that are not faults, and
-//! each medium has its own limits.
+//! Works out which program made a capture, and from which medium. Each decoder has quirks that are
+//! not faults, and each medium has its own limits.
 
 use serde::Serialize;
 
@@ -18,7 +18,8 @@ pub enum Producer {
 }
 
 impl Producer {
-    /// Only recent vhs-decode names itself, so the others are told by what they record.
+    /// Only recent versions of vhs-decode name themselves, so the others are recognised by which
+    /// values they record.
     pub fn of(reader: &Reader, metadata: &Metadata) -> Self {
         let (capture, fields) = (reader.capture(), &metadata.fields);
         let any = |test: fn(&FieldMetadata) -> bool| fields.iter().any(test);
@@ -54,7 +55,7 @@ impl Producer {
 }
 
 choices! {
-    /// Whose limits a capture is judged by.
+    /// The kind of source, which decides the limits that a capture is judged by.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
     #[serde(rename_all = "lowercase")]
     pub enum SourceKind {
@@ -67,9 +68,9 @@ choices! {
     }
 }
 
-/// What the samples show of their medium.
+/// The evidence in the samples of which medium they came from.
 #[derive(Clone, Copy)]
-pub struct Signs {
+pub struct SourceEvidence {
     pub is_noiseless: bool,
     pub has_disc_codes: bool,
     pub has_pilot: bool,
@@ -81,19 +82,21 @@ impl SourceKind {
     }
 
     /// The medium, and the reason for choosing it.
-    pub fn of(reader: &Reader, producer: Producer, signs: Signs) -> (Self, String) {
+    pub fn of(reader: &Reader, producer: Producer, evidence: SourceEvidence) -> (Self, String) {
         let generated = (Self::Studio, "it has no noise, so it was generated");
         let (medium, reason) = match producer {
             Producer::VhsDecode => (Self::Tape, "the metadata is vhs-decode's"),
             Producer::LdDecode => (Self::Disc, "the metadata is ld-decode's"),
-            Producer::Unknown if signs.is_noiseless && reader.sidecar_path().is_some() => generated,
-            _ if signs.has_disc_codes => (Self::Disc, "it has LaserDisc codes"),
-            _ if signs.has_pilot => (Self::Disc, "it has a LaserDisc's pilot tone"),
+            Producer::Unknown if evidence.is_noiseless && reader.sidecar_path().is_some() => {
+                generated
+            }
+            _ if evidence.has_disc_codes => (Self::Disc, "it has LaserDisc codes"),
+            _ if evidence.has_pilot => (Self::Disc, "it has a LaserDisc's pilot tone"),
             Producer::CvbsDecode => {
                 (Self::Tape, "the metadata is cvbs-decode's, and the source may be home equipment")
             }
             _ if reader.files.has_separate_chroma() => (Self::Tape, "it has separate chroma"),
-            _ if signs.is_noiseless => generated,
+            _ if evidence.is_noiseless => generated,
             _ if reader.sidecar_path().is_some() => {
                 (Self::Studio, "the metadata is not an RF decoder's")
             }

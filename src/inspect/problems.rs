@@ -1,4 +1,4 @@
-//! What can be wrong with a file. The codes are a promise.
+//! The problems that a file can have. The codes appear in the JSON report, so they must not change.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,7 +13,7 @@ pub enum Topic {
     ColourSequence,
     FieldOrder,
     Dropouts,
-    AudioReport,
+    Audio,
     Metadata,
 }
 
@@ -60,7 +60,7 @@ impl Code {
             | Self::LostFields
             | Self::PictureNumberBreak => Topic::FieldOrder,
             Self::Dropouts => Topic::Dropouts,
-            Self::SoundLength => Topic::AudioReport,
+            Self::SoundLength => Topic::Audio,
             _ => Topic::Metadata,
         }
     }
@@ -70,7 +70,8 @@ impl Code {
 pub struct Problem {
     pub code: Code,
     pub text: String,
-    /// How many fields have it, and the first of them. A problem of the whole file has none.
+    /// How many fields have the problem. `fields` lists the first 1,000 of them. A problem of the
+    /// whole file has no fields.
     pub field_count: usize,
     pub fields: Vec<u64>,
     /// Whether it makes the capture poor, however few fields have it.
@@ -80,7 +81,7 @@ pub struct Problem {
 
 #[derive(Default)]
 pub struct Problems {
-    whole: Vec<Problem>,
+    unmerged: Vec<Problem>,
     of_fields: BTreeMap<Code, (String, BTreeSet<u64>)>,
     severe: BTreeSet<Code>,
 }
@@ -106,17 +107,17 @@ impl Problems {
         self.in_fields(code, text, []);
     }
 
-    /// Adds a problem that stays apart from any other with its code.
+    /// Adds a problem that is not merged with others of the same code.
     pub fn in_fields(
         &mut self,
         code: Code,
         text: impl ToString,
         fields: impl IntoIterator<Item = u64>,
     ) {
-        self.whole.push(Problem::new(code, text.to_string(), fields.into_iter().collect()));
+        self.unmerged.push(Problem::new(code, text.to_string(), fields.into_iter().collect()));
     }
 
-    /// The first field with a code supplies its text.
+    /// Adds `field` to the one problem with this code. The first call supplies the problem's text.
     pub fn in_field(&mut self, code: Code, field: u64, text: impl ToString) {
         self.of_fields
             .entry(code)
@@ -129,12 +130,12 @@ impl Problems {
         self.severe.insert(code);
     }
 
-    /// How many fields [`Self::in_field`] has given this code.
+    /// How many fields were added under this code with [`Self::in_field`].
     pub fn count(&self, code: Code) -> usize {
         self.of_fields.get(&code).map_or(0, |(_, fields)| fields.len())
     }
 
-    /// Forgets what [`Self::in_field`] was told of this code.
+    /// Removes the fields that were added under this code with [`Self::in_field`].
     pub fn dismiss(&mut self, code: Code) {
         self.of_fields.remove(&code);
     }
@@ -144,7 +145,7 @@ impl Problems {
             .of_fields
             .into_iter()
             .map(|(code, (text, fields))| Problem::new(code, text, fields));
-        let mut all: Vec<_> = self.whole.into_iter().chain(of_fields).collect();
+        let mut all: Vec<_> = self.unmerged.into_iter().chain(of_fields).collect();
         all.iter_mut().for_each(|problem| problem.is_severe = self.severe.contains(&problem.code));
         all.sort_by_key(|problem| problem.code);
         all

@@ -1,4 +1,4 @@
-//! What `inspect` found. Its JSON keys are a promise.
+//! What `inspect` found. The JSON keys are a stable interface.
 
 use serde::Serialize;
 
@@ -13,14 +13,14 @@ use crate::standard::System;
 #[derive(Clone, Debug, Serialize)]
 pub struct Report {
     pub file: String,
-    /// Nothing if there is no sidecar.
+    /// `None` if there is no sidecar.
     pub metadata: Option<String>,
     pub system: String,
-    /// Nothing if no sync was found.
+    /// `None` if no sync was found.
     pub layout: Option<&'static str>,
     pub separate_chroma: bool,
     pub widescreen: bool,
-    /// The metadata's own remark, which for a tape is its format.
+    /// The metadata's notes. For a tape, they name its format.
     pub notes: Option<String>,
     pub fields: u64,
     pub fields_examined: u64,
@@ -30,13 +30,13 @@ pub struct Report {
     pub limits_reason: String,
     /// The nominal levels, which give the size of an IRE.
     pub levels: [Level; 3],
-    /// The levels that the signal has. Nothing if no sync was found.
+    /// The levels measured in the signal, or `None` if no sync was found.
     pub signal_levels: Option<[Level; 3]>,
     /// The black and white that vhs-decode stated, if it set them wider than the nominal ones.
     #[serde(skip)]
     pub widened_levels: Option<[u16; 2]>,
     pub measures: Vec<Measure>,
-    /// Nothing if there is no burst, or its phase does not follow the sync.
+    /// `None` if there is no burst, or its phase does not follow the sync.
     pub colour_sequence: Option<ColourSequence>,
     pub data_lines: Vec<ServiceSummary>,
     pub captions: Vec<Caption>,
@@ -63,8 +63,8 @@ impl Level {
         Self {
             name,
             code,
-            ire: tidy(ire, 2),
-            millivolts: tidy(ire * system.data().millivolts_per_ire, 1),
+            ire: round_to(ire, 2),
+            millivolts: round_to(ire * system.data().millivolts_per_ire, 1),
         }
     }
 }
@@ -92,44 +92,53 @@ pub struct Measure {
 }
 
 impl Measure {
-    /// The median of a reading's `values`, one from each field that had one.
-    pub fn new(system: System, medium: SourceKind, reading: &Measurement, values: &[f32]) -> Self {
+    /// Summarises a measurement by the median of `values`, which has one value for each field in
+    /// which it was measured.
+    pub fn new(
+        system: System,
+        medium: SourceKind,
+        measurement: &Measurement,
+        values: &[f32],
+    ) -> Self {
         let values = values.iter().map(|&value| f64::from(value));
         let extremes = [f64::min, f64::max].map(|pick| values.clone().reduce(pick));
-        let ranges = Ranges::of(reading, medium);
+        let ranges = Ranges::of(measurement, medium);
         let is_unusable =
             |value: &f64| ranges.is_some_and(|ranges| !is_within(ranges.usable, *value));
         let limits = match medium {
-            SourceKind::Studio => reading.limits,
+            SourceKind::Studio => measurement.limits,
             _ => ranges.map_or(Measurement::ANY, |ranges| ranges.good),
         };
-        let reading = Measurement { value: median(values.clone()), limits, ..reading.clone() };
-        let tidied = |value: Option<f64>| {
-            value.filter(|value| value.is_finite()).map(|value| tidy(value, reading.decimals + 2))
+        let measurement =
+            Measurement { value: median(values.clone()), limits, ..measurement.clone() };
+        let rounded = |value: Option<f64>| {
+            value
+                .filter(|value| value.is_finite())
+                .map(|value| round_to(value, measurement.decimals + 2))
         };
-        let [lowest, highest] = extremes.map(tidied);
-        let [min, max] = reading.limits.map(Some).map(tidied);
-        let ire = reading.value.filter(|_| reading.unit == "IRE");
+        let [lowest, highest] = extremes.map(rounded);
+        let [min, max] = measurement.limits.map(Some).map(rounded);
+        let ire = measurement.value.filter(|_| measurement.unit == "IRE");
         Self {
-            name: reading.name,
-            unit: reading.unit,
-            value: tidied(reading.value),
-            millivolts: ire.map(|ire| tidy(ire * system.data().millivolts_per_ire, 1)),
+            name: measurement.name,
+            unit: measurement.unit,
+            value: rounded(measurement.value),
+            millivolts: ire.map(|ire| round_to(ire * system.data().millivolts_per_ire, 1)),
             lowest,
             highest,
             min,
             max,
             // A real recording may be black and white, and so have no burst to measure.
-            passed: reading.is_within_limits()
-                || (reading.value.is_none() && medium != SourceKind::Studio),
-            decimals: reading.decimals,
+            passed: measurement.is_within_limits()
+                || (measurement.value.is_none() && medium != SourceKind::Studio),
+            decimals: measurement.decimals,
             ranges,
             unusable_fields: values.filter(is_unusable).count() as u64,
         }
     }
 }
 
-/// The first field with a locked burst, and its place in the sequence if that can be told.
+/// The first field whose burst is locked to the sync, and its phase ID if that is unambiguous.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct ColourSequence {
     pub field: u64,
@@ -151,8 +160,8 @@ pub struct Caption {
     pub text: String,
 }
 
-/// Rounded, and never −0.
-pub fn tidy(value: f64, decimals: usize) -> f64 {
+/// Rounds to `decimals` places, and turns −0 into 0.
+pub fn round_to(value: f64, decimals: usize) -> f64 {
     let scale = 10_f64.powi(decimals as i32);
     (value * scale).round() / scale + 0.0
 }

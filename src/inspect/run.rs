@@ -1,4 +1,4 @@
-//! Inspects a capture: chooses fields, examines them on all cores, and sums up.
+//! Inspects a capture: chooses fields, examines them on all cores, and builds the report.
 
 use super::examination::{Examination, Examiner};
 use super::levels::{check_setup, nominal_levels, signal_levels, undo_widening};
@@ -54,7 +54,7 @@ pub fn inspect_as(
         return Err(error);
     }
     let producer = Producer::of(reader, metadata);
-    let (source, source_reason) = SourceKind::of(reader, producer, tally.signs());
+    let (source, source_reason) = SourceKind::of(reader, producer, tally.evidence());
     let (medium, limits_reason) = match limits {
         Some(medium) => (medium, "--limits asked for them".into()),
         None => (source, source_reason),
@@ -76,7 +76,7 @@ pub fn inspect_as(
         problems.dismiss(Code::ReservedCodes);
     }
     if source != SourceKind::Studio {
-        dismiss_decoder_habits(producer, source, chosen.len(), &mut tally, &mut problems);
+        dismiss_decoder_quirks(producer, source, chosen.len(), &mut tally, &mut problems);
     }
     let spare_bytes = reader.files.bytes() % (2 * system.field_samples() as u64);
     if spare_bytes > 0 {
@@ -86,7 +86,7 @@ pub fn inspect_as(
     claims::check_possible(reader, metadata, &mut problems);
     sequence::check_sequence(metadata, trusts_phase, &mut problems);
     let dropouts = dropouts::check_dropouts(metadata, medium, &mut problems);
-    let sound = audio::check_audio(reader, metadata, seconds, &mut problems);
+    let audio = audio::check_audio(reader, metadata, seconds, &mut problems);
     let problems = problems.into_list();
     let Levels { blanking, black, white } = levels;
     let mut report = Report {
@@ -114,7 +114,7 @@ pub fn inspect_as(
         data_lines: tally.services,
         captions: tally.captions,
         dropouts,
-        sound,
+        sound: audio,
         problems,
         verdict: Verdict::Good,
         reasons: Vec::new(),
@@ -124,8 +124,9 @@ pub fn inspect_as(
     Ok(report)
 }
 
-/// ld-decode cannot tell the phase of some PAL discs, and PAL decoders do not use it. If its IDs
-/// jump where the subcarrier does not, they are no evidence of anything.
+/// Whether the metadata's phase IDs can be trusted. ld-decode cannot find the phase of some PAL
+/// discs, and PAL decoders do not use it. If its IDs jump where the subcarrier is continuous, they
+/// are only guesses.
 fn trusts_phase_ids(metadata: &Metadata, producer: Producer, tally: &Tally) -> bool {
     let is_refuted = |index| tally.continuous.binary_search(&index).is_ok();
     let is_guessed = producer == Producer::LdDecode
@@ -134,15 +135,16 @@ fn trusts_phase_ids(metadata: &Metadata, producer: Producer, tally: &Tally) -> b
     producer.knows_phase() && !is_guessed
 }
 
-/// Drops what was noted in the fields of a real capture, but is no fault there.
-fn dismiss_decoder_habits(
+/// Removes per-field problems that are normal in a real decoder's output.
+fn dismiss_decoder_quirks(
     producer: Producer,
     source: SourceKind,
     examined: usize,
     tally: &mut Tally,
     problems: &mut Problems,
 ) {
-    // On a noisy signal, two readers now and then disagree.
+    // On a noisy signal the decoder's measurements and ours sometimes disagree, so ignore a
+    // disagreement in under 5 % of the fields.
     for code in [Code::WrongBurstLevel, Code::WrongDataLines, Code::WrongPhaseId, Code::WrongLayout]
     {
         if 20 * problems.count(code) < examined {

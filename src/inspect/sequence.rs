@@ -1,4 +1,5 @@
-//! Fields that the metadata shows to be lost, repeated or out of order. It covers the whole file.
+//! Finds lost, repeated and out-of-order fields. It uses only the metadata, so it covers the whole
+//! file.
 
 use super::problems::{Code, Problems};
 use crate::tbc::{FieldMetadata, Metadata};
@@ -29,12 +30,12 @@ pub fn check_sequence(metadata: &Metadata, trusts_phase: bool, problems: &mut Pr
         });
         let is_marked = field.is_duplicate
             || field.decode_faults.is_some_and(|faults| faults & !ignored_faults != 0);
-        for (is_so, code, text) in [
+        for (condition, code, text) in [
             (is_repeat, Code::FieldOrderBreak, FIELD_ORDER_BREAK),
             (field.is_padding, Code::Padding, "padding stands in for lost picture"),
             (is_marked, Code::DecoderFault, "the decoder marked a fault"),
         ] {
-            if is_so {
+            if condition {
                 problems.in_field(code, index as u64, text);
             }
         }
@@ -63,34 +64,35 @@ fn check_positions(fields: &[FieldMetadata], problems: &mut Problems) {
     steps.clone().for_each(|(index, _)| problems.in_field(Code::LostFields, index as u64, &text));
     // A jump into the last frame is where the recording stopped, and leaves no gap in it.
     let lost_within = steps.filter(|(index, _)| index + 2 < fields.len()).fold(0, total);
-    if is_much(lost_within, fields) {
+    if is_large_loss(lost_within, fields) {
         problems.mark_severe(Code::LostFields);
     }
 }
 
-fn is_much(lost_fields: u64, fields: &[FieldMetadata]) -> bool {
+fn is_large_loss(lost_fields: u64, fields: &[FieldMetadata]) -> bool {
     lost_fields >= 10.max(fields.len() as u64 / 20)
 }
 
-/// A jump counts only between two pairs of numbers that run on, since one number can be misread.
+/// Reports jumps in a disc's picture numbers. One number can be misread, so a jump counts only if
+/// the two numbers before it, and the two after it, are in sequence.
 fn check_picture_numbers(metadata: &Metadata, problems: &mut Problems) {
     let numbers = (0_u64..).zip(&metadata.fields).filter_map(|(index, field)| {
         Some((index, DiscInfo::of(metadata.capture.system, field.vbi?).picture?))
     });
     // Film on an NTSC disc has a number every two or three fields.
-    let runs_on = |(from, before): (u64, u32), (to, now): (u64, u32)| {
+    let is_in_sequence = |(from, before): (u64, u32), (to, now): (u64, u32)| {
         let (fields, pictures) = (to - from, u64::from(now.saturating_sub(before)));
         (2 * pictures..=3 * pictures).contains(&fields)
     };
     let mut pictures_off = 0;
     for &[a, b, c, d] in numbers.collect::<Vec<_>>().array_windows() {
-        if runs_on(a, b) && !runs_on(b, c) && runs_on(c, d) {
+        if is_in_sequence(a, b) && !is_in_sequence(b, c) && is_in_sequence(c, d) {
             let text = format_args!("the picture number goes from {} to {}", b.1, c.1);
             problems.in_field(Code::PictureNumberBreak, c.0, text);
             pictures_off += u64::from(c.1.abs_diff(b.1 + 1));
         }
     }
-    if is_much(2 * pictures_off, &metadata.fields) {
+    if is_large_loss(2 * pictures_off, &metadata.fields) {
         problems.mark_severe(Code::PictureNumberBreak);
     }
 }

@@ -1,9 +1,9 @@
 //! Gathers the examinations of many fields, in order.
 
 use super::FieldReport;
-use super::examination::{Examination, SequencePlace};
-use super::limits::LEAST_SNR_DB;
-use super::origin::{Signs, SourceKind};
+use super::examination::{Examination, SequencePosition};
+use super::limits::MIN_SNR_DB;
+use super::origin::{SourceEvidence, SourceKind};
 use super::problems::{Code, Problems};
 use super::report::{Caption, ColourSequence, Measure, ServiceSummary};
 use super::sequence::FIELD_ORDER_BREAK;
@@ -14,16 +14,16 @@ use crate::vbi::CaptionScreen;
 pub struct Tally {
     system: System,
     /// Each measure, with its value in every field that had one.
-    readings: Vec<(Measurement, Vec<f32>)>,
-    /// The index, the parity and the place in the colour sequence of the last field with sync.
-    previous: Option<(u64, usize, Option<SequencePlace>)>,
+    measurements: Vec<(Measurement, Vec<f32>)>,
+    /// The index, the parity and the position in the colour sequence of the last field with sync.
+    previous: Option<(u64, usize, Option<SequencePosition>)>,
     screen: CaptionScreen,
     snrs_db: Vec<(u64, f64)>,
     /// How many fields had sync, disc codes and a pilot tone.
     with_sync: usize,
     with_disc_codes: usize,
     with_pilot: usize,
-    /// The fields, in order, whose subcarrier runs on from the field before.
+    /// The fields, in order, whose subcarrier phase is continuous with the previous field's.
     pub continuous: Vec<u64>,
     pub zero_h: Option<f64>,
     pub colour_sequence: Option<ColourSequence>,
@@ -32,12 +32,12 @@ pub struct Tally {
 }
 
 impl Tally {
-    const MOST_CAPTIONS: usize = 20;
+    const MAX_CAPTIONS: usize = 20;
 
     pub fn new(system: System) -> Self {
         Self {
             system,
-            readings: Vec::new(),
+            measurements: Vec::new(),
             previous: None,
             screen: CaptionScreen::default(),
             snrs_db: Vec::new(),
@@ -54,13 +54,14 @@ impl Tally {
 
     pub fn add(&mut self, index: u64, found: &Examination, problems: &mut Problems) {
         self.zero_h.get_or_insert(found.zero_h);
-        for reading in &found.readings {
-            let known = self.readings.iter().position(|(known, _)| known.name == reading.name);
-            let place = known.unwrap_or_else(|| {
-                self.readings.push((reading.clone(), Vec::new()));
-                self.readings.len() - 1
+        for measurement in &found.measurements {
+            let known =
+                self.measurements.iter().position(|(known, _)| known.name == measurement.name);
+            let position = known.unwrap_or_else(|| {
+                self.measurements.push((measurement.clone(), Vec::new()));
+                self.measurements.len() - 1
             });
-            self.readings[place].1.extend(reading.value.map(|value| value as f32));
+            self.measurements[position].1.extend(measurement.value.map(|value| value as f32));
         }
         self.snrs_db.extend(found.snr_db.map(|snr_db| (index, snr_db)));
         self.with_sync += 1;
@@ -78,24 +79,24 @@ impl Tally {
     }
 
     fn follow_sequence(&mut self, index: u64, found: &Examination, problems: &mut Problems) {
-        let place = found.burst.as_ref().and_then(|burst| burst.sequence);
-        if place.is_some() {
+        let position = found.burst.as_ref().and_then(|burst| burst.sequence);
+        if position.is_some() {
             self.colour_sequence
                 .get_or_insert(ColourSequence { field: index, phase_id: found.phase_id() });
         }
-        let previous = self.previous.replace((index, found.parity, place));
-        let Some((_, parity_before, place_before)) =
+        let previous = self.previous.replace((index, found.parity, position));
+        let Some((_, parity_before, position_before)) =
             previous.filter(|(before, ..)| before + 1 == index)
         else {
-            // A caption's first half was not seen.
+            // Fields were skipped, so the start of the current caption may have been missed.
             self.screen = CaptionScreen::default();
             return;
         };
         if parity_before == found.parity {
             problems.in_field(Code::FieldOrderBreak, index, FIELD_ORDER_BREAK);
-        } else if let Some((before, now)) = place_before.zip(place) {
-            // Two places half a sequence apart differ only by half a cycle, so a field that lies
-            // between them may be given either.
+        } else if let Some((before, now)) = position_before.zip(position) {
+            // Two positions half a sequence apart differ only by half a subcarrier cycle, so a
+            // field whose phase is between them may be assigned to either.
             let frames = self.system.sequence_fields() / 2;
             let frames_off = (now.frame + 2 * frames - before.frame - parity_before) % frames;
             let turn_deg =
@@ -113,7 +114,7 @@ impl Tally {
         let shown =
             found.data.caption().filter(|_| is_first).and_then(|codes| self.screen.feed(codes));
         if let Some(text) =
-            shown.filter(|text| !text.is_empty() && self.captions.len() < Self::MOST_CAPTIONS)
+            shown.filter(|text| !text.is_empty() && self.captions.len() < Self::MAX_CAPTIONS)
         {
             self.captions.push(Caption { field: index, text });
         }
@@ -131,11 +132,11 @@ impl Tally {
         }
     }
 
-    pub fn signs(&self) -> Signs {
+    pub fn evidence(&self) -> SourceEvidence {
         /// No analogue medium comes near this.
         const NOISELESS_DB: f64 = 65.0;
         let snr_db = median(self.snrs_db.iter().map(|(_, snr_db)| *snr_db));
-        Signs {
+        SourceEvidence {
             is_noiseless: snr_db.is_some_and(|snr_db| snr_db > NOISELESS_DB),
             has_disc_codes: 5 * self.with_disc_codes > self.with_sync,
             has_pilot: self.system.data().laserdisc.is_some_and(|disc| disc.has_pilot)
@@ -144,19 +145,21 @@ impl Tally {
     }
 
     pub fn check_noise(&self, medium: SourceKind, problems: &mut Problems) {
-        let least_db = LEAST_SNR_DB[medium as usize];
+        let least_db = MIN_SNR_DB[medium as usize];
         for (index, _) in self.snrs_db.iter().filter(|(_, snr_db)| *snr_db < least_db) {
             let text = format_args!("signal to noise is under {least_db} dB");
             problems.in_field(Code::NoisyFields, *index, text);
         }
     }
 
-    /// Colour bars are left out where a test line has measured the same more exactly, unless they fail.
+    /// Summarises every measure. The colour bar measures are left out if they pass and a test line
+    /// has measured the chroma, since a test line is more exact.
     pub fn measures(&self, medium: SourceKind) -> Vec<Measure> {
-        let has_test_line = self.readings.iter().any(|(reading, _)| reading.name == "chroma gain");
-        self.readings
+        let has_test_line =
+            self.measurements.iter().any(|(measurement, _)| measurement.name == "chroma gain");
+        self.measurements
             .iter()
-            .map(|(reading, values)| Measure::new(self.system, medium, reading, values))
+            .map(|(measurement, values)| Measure::new(self.system, medium, measurement, values))
             .filter(|measure| {
                 !(has_test_line && measure.passed && measure.name.starts_with("bar "))
             })

@@ -1,11 +1,12 @@
-//! A report in words: the rows that the screen and the page share, and the screen itself.
+//! Formats a report as text: the rows that the terminal and the HTML page share, and the terminal
+//! output itself.
 
 use std::fmt;
 
 use textwrap::{Options, WordSplitter};
 
 use super::problems::Topic;
-use super::report::{ColourSequence, Level, Measure, Report, ServiceSummary, tidy};
+use super::report::{ColourSequence, Level, Measure, Report, ServiceSummary, round_to};
 use super::verdict::Reason;
 use crate::text::{counted, printable};
 
@@ -20,10 +21,10 @@ impl Measure {
     pub const HEADINGS: [&str; 4] = ["measure", "found", "", "limit"];
 
     pub fn figure(&self, value: f64) -> String {
-        format!("{:.*}", self.decimals, tidy(value, self.decimals))
+        format!("{:.*}", self.decimals, round_to(value, self.decimals))
     }
 
-    /// A range in words. It is empty if it has no ends.
+    /// Describes a range in words. The text is empty if neither bound is finite.
     pub fn range(&self, bounds: [f64; 2]) -> String {
         match bounds.map(|bound| bound.is_finite().then(|| self.figure(bound))) {
             [Some(min), Some(max)] => format!("{min} to {max}"),
@@ -36,18 +37,20 @@ impl Measure {
     pub fn cells(&self) -> [String; 4] {
         let limit = self.range([self.min, self.max].map(|limit| limit.unwrap_or(f64::INFINITY)));
         let found = |value: f64| {
-            // A near miss must not be rounded into looking like a pass.
-            let is_limit = |decimals| [self.min, self.max].contains(&Some(tidy(value, decimals)));
+            // Add decimals if a failing value would otherwise round to its limit and look like a
+            // pass.
+            let is_limit =
+                |decimals| [self.min, self.max].contains(&Some(round_to(value, decimals)));
             let decimals = (self.decimals..self.decimals + 2)
                 .find(|&decimals| self.passed || !is_limit(decimals))
                 .unwrap_or(self.decimals + 2);
-            format!("{:.decimals$} {}", tidy(value, decimals), self.unit)
+            format!("{:.decimals$} {}", round_to(value, decimals), self.unit)
         };
         [
             self.name.into(),
             self.value.map_or("not found".into(), found),
             self.millivolts
-                .map(|millivolts| format!("{:.0} mV", tidy(millivolts, 0)))
+                .map(|millivolts| format!("{:.0} mV", round_to(millivolts, 0)))
                 .unwrap_or_default(),
             limit,
         ]
@@ -76,13 +79,13 @@ impl Report {
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
-    /// Each topic's problems, or what it has instead.
+    /// Lists each topic's problems, or a short summary if the topic has none.
     pub fn remarks(&self) -> Vec<Remark> {
         let mut levels = level_list(&self.levels);
         if let Some([black, white]) = self.widened_levels {
             levels += &format!("; vhs-decode states {black} and {white}, to leave a margin");
         }
-        // The two are shown apart only where the difference could be seen in the picture.
+        // The measured levels are shown only if they differ visibly from the nominal ones.
         let one_ire = f64::from(self.levels[2].code - self.levels[0].code) / 100.0;
         let signal_levels = self.signal_levels.as_ref().filter(|found| {
             let errors = found.iter().zip(&self.levels).map(|(a, b)| a.code.abs_diff(b.code));
@@ -108,13 +111,13 @@ impl Report {
             Some(_) => "continuous".into(),
             None => "not judged: no burst that is locked to the sync".into(),
         };
-        let sound = match &self.sound {
+        let audio = match &self.sound {
             None => "none".into(),
-            Some(sound) => match sound.seconds {
+            Some(audio) => match audio.seconds {
                 Some(seconds) => {
-                    format!("{}, {}, as long as the picture", sound.file, duration(seconds))
+                    format!("{}, {}, as long as the picture", audio.file, duration(seconds))
                 }
-                None => format!("described, but {} is not there", sound.file),
+                None => format!("described, but {} is not there", audio.file),
             },
         };
         let metadata = match &self.metadata {
@@ -130,7 +133,7 @@ impl Report {
             ("field order", Some(Topic::FieldOrder), Some("no faults".into())),
             ("data lines", None, Some(if services.is_empty() { "none".into() } else { services })),
             ("dropouts", Some(Topic::Dropouts), Some(dropouts)),
-            ("sound", Some(Topic::AudioReport), Some(sound)),
+            ("sound", Some(Topic::Audio), Some(audio)),
             ("metadata", Some(Topic::Metadata), Some(metadata)),
         ];
         let mut remarks = Vec::new();
@@ -211,7 +214,7 @@ impl fmt::Display for Report {
         writeln!(f)?;
         self.remarks().iter().try_for_each(|remark| remark.fmt(f))?;
         writeln!(f, "\n{}", self.headline())?;
-        // The mark is kept for what fails --strict, which a reason alone does not.
+        // The `!` is reserved for what fails --strict, and a reason alone does not.
         let unmarked = |remark| Remark { is_problem: false, ..remark };
         self.explanation().into_iter().try_for_each(|remark| unmarked(remark).fmt(f))
     }

@@ -64,7 +64,8 @@ pub fn reasons(report: &Report) -> Vec<Reason> {
     reasons
 }
 
-/// One fault disturbs the measures of others, and naming those would send the user the wrong way.
+/// Removes causes that are probably side effects of another fault, since reporting them would
+/// mislead the user.
 fn drop_side_effects(report: &Report, causes: &mut BTreeMap<Cause, (Verdict, Vec<String>)>) {
     use Cause::*;
     use Verdict::{Fair, Poor};
@@ -74,7 +75,8 @@ fn drop_side_effects(report: &Report, causes: &mut BTreeMap<Cause, (Verdict, Vec
         measure.name == "signal to noise" && measure.value.is_some_and(|db| db < SWAMPED_DB)
     });
     let of_noise = [Jitter, Levels, Clipping, Chroma, Hum, Softness, SyncShape];
-    // A cause that is at least so bad explains these others, up to so bad.
+    // In each row, if the first cause is at least as bad as the first verdict, the listed causes
+    // are dropped unless they are worse than the second verdict.
     let side_effects: [(Cause, Verdict, &[Cause], Verdict); 5] = [
         (Noise, Poor, &of_noise, if is_swamped { Poor } else { Fair }),
         (SetupInBlanking, Fair, &[Levels], Fair),
@@ -95,9 +97,9 @@ fn has(report: &Report, code: Code) -> bool {
 
 fn weigh_measure(report: &Report, measure: &Measure) -> Option<Finding> {
     let ranges = measure.ranges?;
-    // An encoder holds fully saturated colours at the last legal code, which is no fault.
-    let is_held = report.limits == SourceKind::Studio && !has(report, Code::ReservedCodes);
-    if ranges.cause == Cause::Clipping && is_held {
+    // An encoder clamps fully saturated colours to the last legal code, which is not a fault.
+    let is_clamped = report.limits == SourceKind::Studio && !has(report, Code::ReservedCodes);
+    if ranges.cause == Cause::Clipping && is_clamped {
         return None;
     }
     let Some(value) = measure.value else {
@@ -110,7 +112,8 @@ fn weigh_measure(report: &Report, measure: &Measure) -> Option<Finding> {
         let text = format!("{name} is {} {unit}, where {good} is good", measure.figure(value));
         return Some((ranges.cause, verdict, text));
     }
-    // The median hides a fault that spoils only a part of the capture. Noise has its own problem.
+    // The median hides a fault that spoils only part of the capture, so count the bad fields too.
+    // Noisy fields are already reported as a problem.
     let (spoilt, examined) = (measure.unusable_fields, report.fields_examined);
     (spoilt >= 4.max(examined / 10) && ranges.cause != Cause::Noise).then(|| {
         let text = format!("{name} is far from {good} {unit} in {spoilt} of {examined} fields");

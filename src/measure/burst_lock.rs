@@ -6,14 +6,15 @@ use std::ops::Range;
 use super::median;
 use crate::standard::System;
 
-/// On this line U rides on `sin(x·90° + phase)`, and V on the cosine times the switch.
+/// The subcarrier's phase on one line. U is modulated on `sin(x·90° + phase)`, and V on the cosine
+/// multiplied by `v_switch`.
 #[derive(Clone, Copy, Debug)]
 pub struct LineLock {
     pub phase_rad: f64,
     pub v_switch: f64,
 }
 
-/// Finds bursts at one place in a row.
+/// Measures the burst at a fixed position in each row.
 pub struct BurstLock {
     system: System,
     start: usize,
@@ -22,10 +23,11 @@ pub struct BurstLock {
 }
 
 impl BurstLock {
-    /// A fifth of the standard burst. Below it a field is taken as monochrome.
-    const KILLER_IRE: f64 = 4.0;
+    /// The colour killer's threshold, a fifth of the standard burst. A field with a weaker burst is
+    /// treated as monochrome.
+    const COLOUR_KILLER_IRE: f64 = 4.0;
 
-    /// `burst` is at least two samples from each end of a row.
+    /// `burst` must be at least two samples from each end of a row.
     pub fn new(system: System, burst: &Range<usize>, codes_per_ire: f64) -> Self {
         let span = (burst.len() + 1) as f64;
         let weight = |x: usize| {
@@ -36,7 +38,8 @@ impl BurstLock {
         Self { system, start: burst.start, weights: burst.clone().map(weight).collect() }
     }
 
-    /// The peak and the phase. The band-pass, whose gain is 4, keeps out the porch's level and tilt.
+    /// Returns the burst's peak amplitude and phase. A band-pass filter, whose gain is 4, removes
+    /// the back porch's level and tilt.
     fn burst(&self, row: &[u16]) -> (f64, f64) {
         let [mut in_phase, mut quadrature] = [0.0; 2];
         for (around, [sin, cos]) in row[self.start - 2..].windows(5).zip(&self.weights) {
@@ -53,13 +56,13 @@ impl BurstLock {
             .unwrap_or(0.0)
     }
 
-    /// A lock for each row of a field, unless it has no colour. A row whose burst is blanked or
-    /// damaged runs on from the nearest good one.
+    /// Returns the phase of each row of a field, or `None` if the field has no colour. If a row's
+    /// burst is blanked or damaged, its phase is extrapolated from the nearest good row.
     pub fn field(&self, samples: &[u16]) -> Option<Vec<LineLock>> {
         let bursts: Vec<_> =
             samples.chunks_exact(self.system.field_width()).map(|row| self.burst(row)).collect();
         let usual = median(bursts.iter().map(|(peak, _)| *peak))?;
-        if usual < Self::KILLER_IRE {
+        if usual < Self::COLOUR_KILLER_IRE {
             return None;
         }
         let is_good = |row: usize| {
@@ -68,8 +71,9 @@ impl BurstLock {
         let advance_rad = TAU * self.system.cycles_per_line().fract();
         let alternate = |row: usize| if row.is_multiple_of(2) { 1.0 } else { -1.0 };
 
-        // PAL's burst is at ±135°, so it gains a quarter turn after a line where V is upright, and
-        // loses one after the others. The whole field votes on which lines those are.
+        // PAL's burst is at ±135°, so its phase advances 90° after a line where V is not inverted,
+        // and goes back 90° after the others. A vote over the whole field decides which lines are
+        // which.
         let swing = |row: usize| (bursts[row + 1].1 - bursts[row].1 - advance_rad).sin();
         let pairs = (0..bursts.len()).filter(|&row| is_good(row) && is_good(row + 1));
         let vote: f64 = pairs.map(|row| swing(row) * alternate(row)).sum();
@@ -80,8 +84,8 @@ impl BurstLock {
         let lock = |row: usize| {
             let outwards = (0..bursts.len()).flat_map(|step| [row.wrapping_sub(step), row + step]);
             let good = outwards.into_iter().find(|&row| is_good(row)).unwrap_or(row);
-            let run_on_rad = (row as f64 - good as f64) * advance_rad;
-            let phase_rad = bursts[good].1 - v_switch(good) * burst_rad + run_on_rad;
+            let extrapolated_rad = (row as f64 - good as f64) * advance_rad;
+            let phase_rad = bursts[good].1 - v_switch(good) * burst_rad + extrapolated_rad;
             LineLock { phase_rad, v_switch: v_switch(row) }
         };
         Some((0..bursts.len()).map(lock).collect())

@@ -6,9 +6,9 @@ use crate::picture::{Colour, Pattern};
 /// The mean error of the six coloured bars.
 #[derive(Clone, Copy, Debug)]
 pub struct ColourBars {
-    /// 100 if the chroma is what the bars' luma calls for.
+    /// 100 if the chroma has the amplitude that the bars' luma implies.
     pub saturation_percent: f64,
-    /// Nothing if too little chroma is left to have a hue.
+    /// `None` if the chroma is too weak for its hue to be measured.
     pub hue_error_deg: Option<f64>,
 }
 

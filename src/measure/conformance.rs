@@ -1,4 +1,4 @@
-//! Each measure of a signal beside its standard's limit.
+//! Measurements of a signal, each with the limits that its standard sets.
 
 use super::{PictureEdges, SyncSurvey};
 use crate::standard::tolerances::{Limits, about};
@@ -8,10 +8,10 @@ use crate::standard::{Levels, System};
 pub struct Measurement {
     pub name: &'static str,
     pub unit: &'static str,
-    /// Nothing if it could not be measured.
+    /// `None` if it could not be measured.
     pub value: Option<f64>,
     pub decimals: usize,
-    /// The least and the most allowed.
+    /// The minimum and maximum allowed.
     pub limits: [f64; 2],
 }
 
@@ -43,8 +43,8 @@ fn level(name: &'static str, ire: Option<f64>, limits: Limits) -> Measurement {
 }
 
 impl SyncSurvey {
-    /// Sync and burst. IRE is measured on the scale of `levels`. The limits written here are the
-    /// same in every system (SMPTE 170M tables 1 and 2).
+    /// The measurements of sync and burst. `levels` gives the IRE scale. The limits that are
+    /// written here as literals are the same in every system (SMPTE 170M tables 1 and 2).
     pub fn readings(&self, levels: Levels) -> Vec<Measurement> {
         let allowed = &self.system().data().tolerances;
         let burst_ire = self.burst(|burst| 100.0 * burst.peak_to_peak / levels.blanking_to_white());

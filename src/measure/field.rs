@@ -1,4 +1,4 @@
-//! What can be told of one stored field without finding each line's sync.
+//! Measurements of one stored field that do not need each line's sync to be found.
 
 use std::ops::Range;
 
@@ -41,8 +41,8 @@ pub fn field_parity(system: System, samples: &[u16]) -> Option<usize> {
 /// which no data line can use, in short blocks so that tilt and a dropout do not count.
 pub fn noise_rms(system: System, field: usize, samples: &[u16]) -> Option<f64> {
     const BLOCK: usize = 112;
-    /// Rounding to whole numbers, which even a perfect signal has.
-    const LEAST_VARIANCE: f64 = 1.0 / 12.0;
+    /// The quantisation noise, which even a perfect signal has.
+    const MIN_VARIANCE: f64 = 1.0 / 12.0;
     let quiet = half_lines(system, field).filter(|(_, pulse)| *pulse == Some(Pulse::Equalising));
     let blocks = quiet.flat_map(|(start, _)| {
         let first = quiet_part(system, start).start;
@@ -52,10 +52,11 @@ pub fn noise_rms(system: System, field: usize, samples: &[u16]) -> Option<f64> {
         blocks.map(|block| Waveform::new(samples, 0).deviation(block).powi(2)).collect();
     let usual = median(variances.iter().copied())?;
     let kept: Vec<_> = variances.into_iter().filter(|variance| *variance <= 2.0 * usual).collect();
-    Some((kept.iter().sum::<f64>() / kept.len() as f64).max(LEAST_VARIANCE).sqrt())
+    Some((kept.iter().sum::<f64>() / kept.len() as f64).max(MIN_VARIANCE).sqrt())
 }
 
-/// How far the picture goes, in sample values, and how often it meets the ends of the scale.
+/// The picture's darkest and brightest levels, in sample values, and the fraction of it that is
+/// clipped.
 #[derive(Clone, Copy, Debug)]
 pub struct Excursion {
     pub darkest: f64,

@@ -3,7 +3,7 @@
 use super::{Waveform, wrap_deg};
 use crate::standard::System;
 
-/// Levels are sample values, and times run from 0H.
+/// One line's sync and burst. Levels are sample values, and times are measured from 0H.
 #[derive(Clone, Copy, Debug)]
 pub struct LineMeasure {
     /// 0H, in samples from the start of the row.
@@ -12,7 +12,8 @@ pub struct LineMeasure {
     pub blanking: f64,
     pub sync_width_s: f64,
     pub sync_rise_s: f64,
-    /// Whether the pulse holds a tone, as on a PAL LaserDisc. Heavy noise passes for one.
+    /// Whether the sync pulse contains a pilot tone, as on a PAL LaserDisc. Heavy noise can be
+    /// mistaken for one.
     pub has_pilot: bool,
     pub burst: Option<BurstMeasure>,
 }
@@ -75,7 +76,7 @@ impl LineMeasure {
         Some(line)
     }
 
-    /// The position of a time on this line.
+    /// Converts a time after 0H to a position in the row, in samples.
     pub fn position(&self, system: System, t_s: f64) -> f64 {
         self.zero_h + t_s * system.sample_rate_hz()
     }
@@ -97,8 +98,9 @@ impl LineMeasure {
         let (rising, falling) = smooth.split_at(smooth.len() / 2);
         let start = first_crossing(rising.iter().rev(), 0.5)?;
         let end = first_crossing(falling.iter(), 0.5)?;
-        // Pairs would blunt the edge, so its rise is taken from single samples, away from the zero
-        // crossings, and from its middle so that noise further off cannot pass for its ends.
+        // Using pairs would blur the edge, so the rise time is measured from single samples that
+        // are away from the carrier's zero crossings. The search starts at the middle of the edge,
+        // so that noise further away is not mistaken for its ends.
         let sharp: Vec<_> = samples
             .filter(|&x| carrier(x).abs() > 0.35)
             .map(|x| (x as f64, product(x) / carrier(x).powi(2)))

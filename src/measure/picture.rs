@@ -13,7 +13,7 @@ pub struct Region {
 }
 
 impl Region {
-    /// A picture less the blanking edges and half lines, which no decoder could give back.
+    /// The picture without its blanking edges and half lines, which no decoder could recover.
     pub fn inside_blanking(size: Size) -> Self {
         Self { columns: 16..size.width - 16, rows: 8..size.height - 8 }
     }

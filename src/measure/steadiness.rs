@@ -8,7 +8,8 @@ impl SyncSurvey {
     /// The RMS movement of the lines' sync pulses. Noise moves a pulse's two edges independently,
     /// so the scatter of the pulses' widths shows how much of the movement is only noise.
     pub fn jitter_s(&self) -> Option<f64> {
-        /// More than the true quarter, so that a noisy signal is not taken for a jittery one.
+        /// In theory the share is a quarter. It is set higher so that noise is not mistaken for
+        /// jitter.
         const NOISE_SHARE: f64 = 0.4;
         let rate_hz = self.system().sample_rate_hz();
         let centres = self.variance(|line| line.zero_h / rate_hz + line.sync_width_s / 2.0)?;
@@ -16,7 +17,8 @@ impl SyncSurvey {
         Some((centres - NOISE_SHARE * widths).max(0.0).sqrt())
     }
 
-    /// It is estimated from the median step between lines, which ignores drift and a head switch.
+    /// Estimates the variance of `part` from the median step between lines, which ignores drift and
+    /// a head switch.
     fn variance(&self, part: impl Fn(&LineMeasure) -> f64) -> Option<f64> {
         /// The median size of the difference of two Gaussian values, in standard deviations.
         const MEDIAN_STEP: f64 = 0.9539;
@@ -26,7 +28,7 @@ impl SyncSurvey {
     }
 
     /// The peak-to-peak swing of blanking at the field rate, which is the mains frequency, in
-    /// sample values. The worst tenth of the lines is limited, so that dropouts do not count.
+    /// sample values. The largest tenth of the offsets are clamped, so that dropouts do not count.
     pub fn hum(&self) -> f64 {
         let offsets = self.lines.iter().map(|(_, line)| line.blanking - self.blanking);
         let mut sizes: Vec<_> = offsets.clone().map(f64::abs).collect();

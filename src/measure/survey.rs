@@ -4,7 +4,7 @@ use super::field::field_parity;
 use super::{BurstMeasure, LineMeasure, Waveform, median, wrap_deg};
 use crate::standard::{Line, Pulse, System};
 
-/// Medians over the lines of one frame. Levels are sample values, and times run from 0H.
+/// Medians over the lines of one frame. Levels are sample values, and times are measured from 0H.
 #[derive(Clone, Debug)]
 pub struct SyncSurvey {
     /// The ordinary lines on which sync was found.
@@ -20,15 +20,17 @@ pub struct SyncSurvey {
 }
 
 impl SyncSurvey {
-    /// Surveys a first field and, if `frame` goes on, a second. Gives nothing if there is no sync.
+    /// Surveys a first field, and the second too if `frame` includes it. Returns `None` if there is
+    /// no sync.
     pub fn of(system: System, frame: &[u16]) -> Option<Self> {
         let lines = Line::all(system).filter(|line| line.samples().end <= frame.len());
         Self::of_lines(system, lines, 1, |line| Waveform::new(frame, line.samples().start))
     }
 
-    /// Surveys a field of either parity, quickly. Gives nothing unless its sync is this system's.
+    /// Surveys a sample of the lines of a first or second field. Returns `None` unless the field
+    /// has this system's sync.
     pub fn of_field(system: System, samples: &[u16]) -> Option<Self> {
-        // Odd, so that both of PAL's bursts are met.
+        // The step is odd, so that both phases of PAL's burst are sampled.
         const STEP: usize = 7;
         let parity = field_parity(system, samples)?;
         let lines = Line::all(system).filter(|line| line.field() == parity);
@@ -39,7 +41,7 @@ impl SyncSurvey {
         })
     }
 
-    /// Takes one in `step` of the ordinary lines.
+    /// Measures one in every `step` of the lines that have an ordinary sync pulse.
     fn of_lines<'a>(
         system: System,
         all: impl Iterator<Item = Line> + Clone,
@@ -101,9 +103,9 @@ impl SyncSurvey {
     /// How far each burst is from the phase that the standard gives it at 0H, if this is frame
     /// `sequence_frame` of the colour sequence.
     ///
-    /// The U-axis subcarrier rises through zero at 0H of line 1 of field 1, where PAL's V is upright
-    /// (ITU-R BT.1700 part B, table 1, item 10f and note 1). For NTSC that is the same as SMPTE 170M
-    /// clause 13.2's rising burst on line 10.
+    /// The U-axis subcarrier rises through zero at 0H of line 1 of field 1, where PAL's V is not
+    /// inverted (ITU-R BT.1700 part B, table 1, item 10f and note 1). For NTSC that is the same as
+    /// SMPTE 170M clause 13.2's rising burst on line 10.
     pub fn subcarrier_errors_deg(&self, sequence_frame: usize) -> impl Iterator<Item = f64> {
         let system = self.system;
         let line_1 = system.data().rows_before_line_1 as i64;

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use crate::dsp::lanczos;
 
-/// Samples around a position 0 that can be anywhere, so that a row can see the end of the one before.
+/// A view of samples whose position 0 is at `origin`. Positions may be negative, so a row can reach
+/// the end of the previous row.
 #[derive(Clone, Copy)]
 pub struct Waveform<'a> {
     samples: &'a [u16],
@@ -15,9 +16,9 @@ pub struct Waveform<'a> {
 /// A step from one level to another.
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
-    /// Where it is half-way.
+    /// The position of the 50 % point.
     pub middle: f64,
-    /// From 10 % to 90 %.
+    /// The rise time from 10 % to 90 %, in samples.
     pub rise: f64,
 }
 
@@ -26,12 +27,12 @@ impl<'a> Waveform<'a> {
         Self { samples, origin }
     }
 
-    /// The ends repeat for ever.
+    /// The sample at `x`. A position outside the buffer gives the first or last sample.
     pub fn sample(self, x: isize) -> f64 {
         f64::from(self.samples[self.origin.saturating_add_signed(x).min(self.samples.len() - 1)])
     }
 
-    /// The band-limited signal between samples, by a Lanczos window.
+    /// The signal at a fractional position, by Lanczos interpolation.
     pub fn at(self, position: f64) -> f64 {
         const LOBES: isize = 8;
 
@@ -45,7 +46,7 @@ impl<'a> Waveform<'a> {
         sum / weights
     }
 
-    /// The whole subcarrier cycles that fit in `span`, so that chroma averages to nothing.
+    /// The whole subcarrier cycles that fit in `span`, so that chroma averages to zero.
     fn whole_cycles(span: Range<f64>) -> Range<isize> {
         let start = span.start.ceil() as isize;
         start..start + ((span.end.floor() as isize + 1 - start) / 4).max(1) * 4
@@ -100,7 +101,8 @@ impl<'a> Waveform<'a> {
         let level = |share: f64| before + share * (after - before);
         let middle = self.crossing(from, to, level(0.5))?;
         let ahead = (to - from).signum();
-        // Each search starts a sample across the middle, so it is sure of the side it starts on.
+        // Each search starts one sample past the middle, so that it is certain to start on the
+        // right side of its level.
         let early = self.crossing(middle + ahead, middle - ahead * REACH, level(0.1))?;
         let late = self.crossing(middle - ahead, middle + ahead * REACH, level(0.9))?;
         Some(Edge { middle, rise: (late - early).abs() })

@@ -8,7 +8,7 @@ use super::{LineWriter, bits_of, from_bits};
 const HALF_CELL_S: f64 = 1e-6;
 const RISE_S: f64 = 225e-9;
 
-/// One line's worth.
+/// The code on one line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Biphase {
     /// [`Self::BLANK`], [`Self::UNREADABLE`] or 24 bits.
@@ -20,7 +20,7 @@ pub struct Biphase {
 }
 
 impl Biphase {
-    /// As in the metadata's `vbi` rows.
+    /// The values for a blank line and an unreadable one, as in the metadata's `vbi` rows.
     pub const BLANK: i32 = 0;
     pub const UNREADABLE: i32 = -1;
 
@@ -31,12 +31,12 @@ impl Biphase {
         Self { word, start_lines: 0.188, shift_s: 0.0, level_ire: 100.0 }
     }
 
-    /// Programme status, and NTSC's CLV marker, start early.
+    /// A code with the earlier start that programme status and NTSC's CLV marker have.
     pub fn early(word: i32) -> Self {
         Self { start_lines: 0.172, ..Self::new(word) }
     }
 
-    /// An unreadable word is drawn as half of one.
+    /// Draws the code. An unreadable word is drawn with only 12 of its 24 cells.
     pub fn draw(self, writer: &mut LineWriter) {
         let cells = match self.word {
             Self::BLANK => 0,
@@ -53,12 +53,13 @@ impl Biphase {
         let steps = line_samples.steps(0.85 * HALF_CELL_S);
         let either_way = magnitudes(&steps);
         let middles = (0..24).map(|cell| Edge {
-            place: f64::from(2 * cell + 1),
+            position: f64::from(2 * cell + 1),
             steps: &either_way,
             weight: 1.0,
         });
-        // Half a cell out of step, a run of ones looks like a run of zeros. Real words start with a 1.
-        let first = Edge { place: 1.0, steps: &steps, weight: 0.25 };
+        // If the clock is half a cell out, a run of ones looks like a run of zeros. Real words
+        // start with a 1, so favour a rising first edge.
+        let first = Edge { position: 1.0, steps: &steps, weight: 0.25 };
         let search = Search {
             edges: middles.chain([first]).collect(),
             starts_s: 5.5e-6..22e-6,

@@ -7,12 +7,13 @@ use crate::standard::System;
 
 /// A line that stays below this carries nothing.
 const BLANK_IRE: f64 = 10.0;
-/// The back porch, clear of sync and of an early code. The burst averages to nothing.
+/// The part of the back porch that is clear of sync and of an early code. The burst averages to
+/// zero.
 const PORCH_S: Range<f64> = 5.6e-6..7.8e-6;
 const AFTER_SYNC_S: Range<f64> = 4.8e-6..5.6e-6;
 const SYNC_TIP_S: Range<f64> = 3.0e-6..4.2e-6;
 const SYNC_WIDTH_S: f64 = 4.7e-6;
-/// About the depth that sync has in a TBC.
+/// The approximate depth of sync in a TBC, in sample values.
 const SYNC_CODES: i64 = 14_000;
 
 #[derive(Clone, Copy)]
@@ -26,8 +27,9 @@ pub struct Calibration {
 }
 
 impl Calibration {
-    /// `rows` are ordinary lines. `zero_h` and `white` are what the metadata says, and stand unless
-    /// the sync pulses contradict them. Gives nothing if neither provides a scale.
+    /// Measures `rows`, which must be ordinary lines. `zero_h` and `white` come from the metadata,
+    /// and are used unless the sync pulses contradict them. Returns `None` if neither source gives
+    /// an IRE scale.
     pub fn of(system: System, rows: &[&[u16]], zero_h: f64, white: u16) -> Option<Self> {
         let stated = Self { system, zero_h, blanking: 0.0, codes_per_ire: 1.0 };
         let found = Self { zero_h: find_zero_h(system, rows), ..stated };
@@ -44,7 +46,8 @@ impl Calibration {
         let (timing, blanking) =
             if has_sync { (found, porch) } else { (stated, level(stated, PORCH_S)?) };
         let from_white = (f64::from(white) - blanking) / 100.0;
-        // Tapes often squash their sync, so a small disagreement is not held against the metadata.
+        // Tapes often compress their sync, so the metadata is still trusted after a small
+        // disagreement.
         let is_wrong = has_sync && !(0.7..1.6).contains(&(from_white / from_sync));
         let codes_per_ire = if is_wrong { from_sync } else { from_white };
         (codes_per_ire > 0.0).then_some(Self { blanking, codes_per_ire, ..timing })
@@ -59,15 +62,16 @@ impl Calibration {
         f64::from(sum(&row[start..end])) / (end - start).max(1) as f64
     }
 
-    /// Whether anything rises far above blanking for long. Hum or tilt may have lifted the whole line.
+    /// Whether the line stays well above blanking for a few microseconds. The limit follows the
+    /// line's own back porch, because hum or tilt may have lifted the whole line.
     pub fn is_occupied(&self, row: &[u16]) -> bool {
         let ire = |times_s| (self.mean(row, times_s) - self.blanking) / self.codes_per_ire;
         let limit = ire(PORCH_S).clamp(0.0, 25.0) + BLANK_IRE;
         (0..12).map(|part| 12e-6 + 4e-6 * f64::from(part)).any(|t_s| ire(t_s..t_s + 4e-6) > limit)
     }
 
-    /// Whether the level varies as much as a weak code's would. A timecode that is nearly all zeros
-    /// has too few pulses to occupy its line.
+    /// Whether the level varies as much as a weak code's would. This catches a timecode that is
+    /// nearly all zeros, which has too few pulses for [`Self::is_occupied`].
     pub fn has_pulses(&self, row: &[u16]) -> bool {
         // Two cycles of subcarrier, and about one bit of timecode.
         const WIDTH: usize = 8;
@@ -82,7 +86,7 @@ fn sum(samples: &[u16]) -> u32 {
     samples.iter().fold(0, |sum, &sample| sum.wrapping_add(sample.into()))
 }
 
-/// Finds the end of sync, which is the rise that starts from the lowest level.
+/// Finds 0H from the trailing edge of sync, which is the rise that starts from the lowest level.
 fn find_zero_h(system: System, rows: &[&[u16]]) -> f64 {
     const WIDTH: usize = 16;
     let mut columns = [0_u32; 192];
@@ -96,7 +100,7 @@ fn find_zero_h(system: System, rows: &[&[u16]]) -> f64 {
         sums[x + 1] = sums[x] + i64::from(total);
     }
     let lowest = sums.windows(WIDTH + 1).map(|sums| sums[WIDTH] - sums[0]).min().unwrap_or(0);
-    // Only the rise as far as blanking counts, or a code's larger one would win.
+    // Count the rise only as far as blanking, or a data code's larger rise would be chosen.
     let highest = lowest + (rows.len() * WIDTH) as i64 * SYNC_CODES;
     let rise =
         |&x: &usize| (sums[x + WIDTH] - sums[x]).min(highest) - 2 * (sums[x] - sums[x - WIDTH]);

@@ -7,19 +7,20 @@ use std::ops::Range;
 
 use super::line_samples::LineSamples;
 
-/// Where a row of equal cells lies.
+/// The start time and cell length of a code's equally spaced cells.
 #[derive(Clone, Copy, Debug)]
 pub struct BitClock {
     pub start_s: f64,
     pub cell_s: f64,
-    /// Other bit rates have not been tried and may fit better, so only a flawless reading counts.
+    /// Whether other bit rates are still to be tried. They may fit better, so only a flawless
+    /// reading is accepted with this clock.
     pub is_provisional: bool,
 }
 
 /// An edge that a code is expected to have.
 pub struct Edge<'a> {
-    /// From the start of the code, in cells.
-    pub place: f64,
+    /// The edge's position from the start of the code, in cells.
+    pub position: f64,
     /// [`LineSamples::steps`], or their [`magnitudes`] if the edge may go either way.
     pub steps: &'a [f32],
     /// Negative for a falling edge.
@@ -29,7 +30,7 @@ pub struct Edge<'a> {
 pub struct Search<'a> {
     pub edges: Vec<Edge<'a>>,
     pub starts_s: Range<f64>,
-    /// The nominal length of a cell, and the multiples of it to allow.
+    /// The nominal length of a cell. `stretches` is the range of multiples of it to try.
     pub cell_s: f64,
     pub stretches: Range<f64>,
     /// How many of the best clocks to try, at the nominal rate and again at the others.
@@ -41,15 +42,15 @@ pub fn magnitudes(steps: &[f32]) -> Vec<f32> {
 }
 
 impl Search<'_> {
-    /// Gives what `read` makes of the best clock that it accepts. Nearly every code is at its
-    /// nominal rate, so the others are searched only if that fails.
+    /// Calls `read` on the best clocks in turn, and returns its first result. Nearly every code is
+    /// at its nominal rate, so other rates are searched only if that fails.
     pub fn find<T>(
         &self,
         line_samples: &LineSamples,
         read: impl Fn(BitClock) -> Option<T>,
     ) -> Option<T> {
         // From one rate to the next, the last edge moves by a fifth of a cell.
-        let step = 0.2 / self.edges.iter().map(|edge| edge.place).fold(1.0, f64::max);
+        let step = 0.2 / self.edges.iter().map(|edge| edge.position).fold(1.0, f64::max);
         let [first, last] = [self.stretches.start, self.stretches.end]
             .map(|stretch| ((stretch - 1.0) / step).round() as i32);
         [(-1..=1, true), (first..=last, false)].into_iter().find_map(|(rates, is_provisional)| {
@@ -73,7 +74,7 @@ impl Search<'_> {
         for cell_s in cells_s {
             scores.fill(0.0);
             for edge in &self.edges {
-                let first = (origin + edge.place * cell_s * rate_hz + 0.5) as usize;
+                let first = (origin + edge.position * cell_s * rate_hz + 0.5) as usize;
                 let (steps, weight) = (edge.steps.get(first..).unwrap_or_default(), edge.weight);
                 scores.iter_mut().zip(steps).for_each(|(score, step)| *score += weight * step);
             }

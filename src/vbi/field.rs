@@ -15,7 +15,7 @@ use crate::tbc::{FieldMetadata, Frame};
 /// What one line carries.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Service {
-    /// Nothing, even where there would be picture.
+    /// A blank line, even where there would otherwise be picture.
     Blank,
     /// Something that is not a known service. It is only ever read, never drawn.
     Unreadable,
@@ -23,7 +23,7 @@ pub enum Service {
     FmCode(FmCode),
     WhiteFlag,
     Vitc(Vitc),
-    /// Two bytes without their parity bits. One that was read with the wrong parity is −1.
+    /// Two bytes without their parity bits. A byte that was read with the wrong parity is −1.
     Caption([i16; 2]),
     VideoId(VideoId),
     TestSignal(TestSignal),
@@ -94,17 +94,19 @@ impl FieldLines {
                     .map(|service| (line, service)),
             );
         }
-        // If timecodes differ, the first in the list is the one believed.
+        // If the lines carry different timecodes, the first in the list is used, so put the
+        // preferred lines first.
         reading.0.sort_by_key(|(line, _)| !Vitc::preferred_lines(system).contains(line));
         reading
     }
 
-    /// Tries the line's own service, and then the others from the best checked to the least.
+    /// Tries the service that belongs on this line, then the others, starting with the one that has
+    /// the strongest error check.
     fn read_line(line: usize, line_samples: &LineSamples) -> Option<Service> {
         let has_fm_code = line_samples.system.has_fm_code();
         if line == caption_line(line_samples.system) {
             let caption = waveform::read(line_samples);
-            // NTSC's caption line is otherwise picture, which could pass for a test signal.
+            // NTSC's caption line is otherwise picture, which could be mistaken for a test signal.
             if caption.is_some() || !Vitc::lines(line_samples.system).contains(&line) {
                 return caption.map(Service::Caption);
             }

@@ -46,16 +46,16 @@ impl FmCode {
     }
 
     pub fn read(line_samples: &LineSamples) -> Option<Self> {
-        // The level turns at the start of every cell, so the halves are paired across those edges,
-        // starting half a cell early. The first edge rises.
+        // The level changes at the start of every cell, so the half cells are paired across those
+        // edges, starting half a cell early. The first edge rises.
         let steps = line_samples.steps(0.85 * HALF_CELL_S);
         let either_way = magnitudes(&steps);
         let starts = (0..40).map(|cell| Edge {
-            place: f64::from(2 * cell + 1),
+            position: f64::from(2 * cell + 1),
             steps: &either_way,
             weight: 1.0,
         });
-        let first = Edge { place: 1.0, steps: &steps, weight: 0.5 };
+        let first = Edge { position: 1.0, steps: &steps, weight: 0.5 };
         let search = Search {
             edges: starts.chain([first]).collect(),
             starts_s: 6e-6..24e-6,
@@ -68,7 +68,8 @@ impl FmCode {
         })
     }
 
-    /// `halves` starts with the half cell before the code, and so lacks the last. That bit is always 1.
+    /// Decodes the half cells. `halves` starts with the half cell before the code, and so lacks the
+    /// final one. That loses nothing, because the last bit is always 1.
     fn from_halves(halves: [bool; 80]) -> Option<Self> {
         let cells = halves[1..].as_chunks().0.iter();
         let bits = from_bits(cells.map(|[first, second]| first != second).chain([true]));
@@ -85,7 +86,8 @@ pub fn draw_white_flag(writer: &mut LineWriter) {
     writer.pulse(Gate::with_rise(0.160 * line_s, 0.950 * line_s, RISE_S), 100.0);
 }
 
-/// Most of the line must be bright and steady, which no data is. One long dropout may take the rest.
+/// Whether the line is a white flag. Most of it must be bright and steady, which is true of no data
+/// code. One long dropout may cover the rest.
 pub fn read_white_flag(line_samples: &LineSamples) -> bool {
     const PARTS: usize = 48;
     let levels = line_samples.cells::<PARTS>(12e-6, 1e-6, 0.0..1.0);

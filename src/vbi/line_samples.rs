@@ -1,4 +1,4 @@
-//! One line of a capture, for the readers. Levels are in IRE, and times run from 0H.
+//! One line of a capture, for the readers. Levels are in IRE, and times are measured from 0H.
 
 use std::ops::Range;
 
@@ -26,12 +26,13 @@ impl LineSamples {
         Self { system, zero_h, rate_hz: system.sample_rate_hz(), sums }
     }
 
-    /// Where a time falls among the gaps between samples.
+    /// Converts a time to a position in which whole numbers are the boundaries between samples.
     pub fn position(&self, t_s: f64) -> f64 {
         self.zero_h + t_s * self.rate_hz + 0.5
     }
 
-    /// Outside the row the level is taken to be blanking.
+    /// The mean of the levels (`power` 0) or of their squares (`power` 1). Outside the row the
+    /// level is taken to be blanking.
     fn mean_of(&self, power: usize, times_s: Range<f64>) -> f64 {
         let sum_to = |t_s: f64| {
             let position = self.position(t_s).clamp(0.0, (self.sums.len() - 1) as f64 - 1e-9);
@@ -52,7 +53,8 @@ impl LineSamples {
         (self.mean_of(1, times_s.clone()) - self.mean(times_s).powi(2)).max(0.0).sqrt()
     }
 
-    /// The level of each of a row of cells, over the `part` of it that runs from 0 to 1.
+    /// The mean level of each of `N` successive cells. `part` is the span of each cell to average,
+    /// where 0 is its start and 1 its end.
     pub fn cells<const N: usize>(&self, start_s: f64, cell_s: f64, part: Range<f64>) -> [f64; N] {
         std::array::from_fn(|index| {
             let at = |share: f64| start_s + (index as f64 + share) * cell_s;
@@ -60,8 +62,9 @@ impl LineSamples {
         })
     }
 
-    /// At each [position](Self::position), the mean of the next `width_s` less that of the last.
-    /// That peaks on an edge, whatever the levels on either side of it are.
+    /// An edge detector. At each [position](Self::position) it gives the mean of the following
+    /// `width_s` minus the mean of the preceding `width_s`. That peaks on an edge, whatever the
+    /// levels on either side are.
     pub fn steps(&self, width_s: f64) -> Vec<f32> {
         let width = (width_s * self.rate_hz).round() as usize;
         let per_sample = (width as f64).recip();

@@ -1,4 +1,4 @@
-//! Draws on one line of an encoded frame. Levels are in IRE, and times run from 0H.
+//! Draws on one line of an encoded frame. Levels are in IRE, and times are measured from 0H.
 
 use std::ops::Range;
 
@@ -70,8 +70,8 @@ impl<'a> LineWriter<'a> {
         }
     }
 
-    /// Adds subcarrier at a fixed angle from the U axis. Unlike a picture's, it does not follow PAL's
-    /// V switch (ITU-T J.63 annex I; IEC 60856 figure 9).
+    /// Adds subcarrier at a fixed angle from the U axis. Unlike a picture's, it does not follow
+    /// PAL's V switch (ITU-T J.63 annex I; IEC 60856 figure 9).
     pub fn subcarrier(&mut self, gate: Gate, peak_to_peak_ire: f64, hue_deg: f64) {
         let unswitched_deg = hue_deg * self.signal.v_switch(self.frame_index, self.line);
         let colour = Colour::from_polar(0.0, peak_to_peak_ire / 2.0, unswitched_deg);
@@ -85,18 +85,20 @@ impl<'a> LineWriter<'a> {
     /// Replaces whatever the line held between its burst and the next sync.
     pub fn finish(self, frame: &mut Frame) {
         let Signal { levels, blanking, chroma_zero, .. } = self.signal;
-        let rest = f64::from(levels.black) + blanking.level * levels.black_to_white();
-        let per_ire = (f64::from(levels.white) - rest) / 100.0;
+        let blanking_code = f64::from(levels.black) + blanking.level * levels.black_to_white();
+        let per_ire = (f64::from(levels.white) - blanking_code) / 100.0;
         let code = |zero: f64, ire: f64| {
             ((zero + ire * per_ire + 0.5) as u16).clamp(Levels::LOWEST, Levels::HIGHEST)
         };
         let (video, mut chroma) = frame.row_mut(self.line);
         for x in self.samples(8.3e-6..self.system().line_period_s() - 0.4e-6) {
             match &mut chroma {
-                None => video[x] = code(rest, self.luma[x] + self.chroma[x]),
+                None => video[x] = code(blanking_code, self.luma[x] + self.chroma[x]),
                 Some(chroma) => {
-                    (video[x], chroma[x]) =
-                        (code(rest, self.luma[x]), code(f64::from(*chroma_zero), self.chroma[x]))
+                    (video[x], chroma[x]) = (
+                        code(blanking_code, self.luma[x]),
+                        code(f64::from(*chroma_zero), self.chroma[x]),
+                    )
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Turns the levels of a code's cells into bits, and says how far each can be trusted.
 //!
-//! A narrow channel spreads each cell into its neighbours. That spread is fitted by least squares,
-//! and what is left over is noise, or shows that the line is not this code at all.
+//! A channel with little bandwidth spreads each cell into its neighbours. That spread is fitted by
+//! least squares. The residuals are noise, or show that the line is not this code at all.
 
 use std::ops::Range;
 
@@ -9,11 +9,12 @@ use super::clock::BitClock;
 use super::line_samples::LineSamples;
 
 /// The smallest difference between high and low that is taken for a code.
-const LEAST_SWING_IRE: f64 = 8.0;
-/// The natural logarithm of the odds that a reading needs over any other that its code allows.
-const LEAST_LOG_ODDS: f64 = 9.0;
-/// Noise that is sliced as if it were bits has nearly this ratio of swing to residue.
-const HOPELESS_SNR: f64 = 3.0;
+const MIN_SWING_IRE: f64 = 8.0;
+/// A reading is accepted only if it is this much more likely than any other valid one, as the
+/// natural logarithm of the odds.
+const MIN_LOG_ODDS: f64 = 9.0;
+/// Pure noise, sliced as if it were bits, has nearly this ratio of swing to RMS residual.
+const NOISE_ONLY_SNR: f64 = 3.0;
 /// Most of a cell, clear of its edges.
 const WIDE: Range<f64> = 0.12..0.88;
 
@@ -24,7 +25,7 @@ enum Aperture {
     Wide,
     /// The median, which a short dropout does not move.
     Median,
-    /// The middle, first judged against its neighbours, which is best in a narrow channel.
+    /// The middle of the cell, sharpened against its neighbours, which is best at low bandwidth.
     Narrow,
 }
 
@@ -72,7 +73,8 @@ impl<const N: usize> Sliced<N> {
                 *sum += input * level;
             }
         }
-        // Where the bits are too regular to tell the taps apart, the neighbours' stay near zero.
+        // Regularise the fit. If the bits are too regular to determine every tap, the neighbouring
+        // cells' taps stay near zero.
         for (tap, row) in matrix.iter_mut().enumerate() {
             row[tap] += if tap == OWN_TAP || tap == TAPS { 1e-6 } else { 0.1 };
         }
@@ -85,12 +87,13 @@ impl<const N: usize> Sliced<N> {
         Self { bits, taps: std::array::from_fn(|tap| weights[tap]), residuals, noise }
     }
 
-    /// Each reading of a code whose cells are simply high or low, and whose swing is at least
-    /// `least_snr` times its noise. `threshold` is a first guess at the level between the two.
+    /// Reads a code whose cells are simply high or low. It yields a candidate for each aperture
+    /// whose swing is at least `min_snr` times its noise. `threshold` gives a first guess at the
+    /// level between high and low.
     pub fn plain(
         line_samples: &LineSamples,
         clock: BitClock,
-        least_snr: f64,
+        min_snr: f64,
         threshold: impl Fn(&[f64; N]) -> Option<f64>,
     ) -> impl Iterator<Item = Self> {
         let attempt = move |aperture: Aperture| {
@@ -103,7 +106,7 @@ impl<const N: usize> Sliced<N> {
             let mut sliced = Self::fit(&levels, std::array::from_fn(is_high));
             // A lone bit may not reach the threshold, but the fitted channel accounts for that.
             for _ in 0..3 {
-                if !sliced.stands_out(HOPELESS_SNR) {
+                if !sliced.is_above_noise(NOISE_ONLY_SNR) {
                     break;
                 }
                 let bits = std::array::from_fn(|cell| {
@@ -120,9 +123,9 @@ impl<const N: usize> Sliced<N> {
             .into_iter()
             .take(if clock.is_provisional { 1 } else { 3 })
             .filter_map(attempt)
-            .take_while(|sliced| sliced.swing() > HOPELESS_SNR * sliced.noise)
+            .take_while(|sliced| sliced.swing() > NOISE_ONLY_SNR * sliced.noise)
             .filter(move |sliced| {
-                sliced.stands_out(least_snr) && (!clock.is_provisional || sliced.is_flawless())
+                sliced.is_above_noise(min_snr) && (!clock.is_provisional || sliced.is_flawless())
             })
     }
 
@@ -130,10 +133,10 @@ impl<const N: usize> Sliced<N> {
     /// so every pair must be beyond doubt.
     pub fn paired(line_samples: &LineSamples, clock: BitClock) -> Option<Self> {
         let BitClock { start_s, cell_s, is_provisional } = clock;
-        // A dropout may spare only what is close to the edge.
+        // The second aperture is close to the edge, which may be all that a dropout has spared.
         let apertures = [([WIDE; 2], 4.0), ([0.65..0.95, 0.05..0.35], 6.0)];
         apertures.into_iter().take(if is_provisional { 1 } else { 2 }).find_map(
-            |(parts, least_snr)| {
+            |(parts, min_snr)| {
                 let levels: [f64; N] = std::array::from_fn(|cell| {
                     let (part, cell_start_s) = (&parts[cell % 2], start_s + cell as f64 * cell_s);
                     line_samples
@@ -142,7 +145,7 @@ impl<const N: usize> Sliced<N> {
                 let bits = std::array::from_fn(|cell| levels[cell] > levels[cell ^ 1]);
                 let sliced = Self::fit(&levels, bits);
                 let swing = sliced.taps[OWN_TAP];
-                // A dropout can reverse a pair, but hardly leave it at the right levels.
+                // A dropout can reverse a pair, but is unlikely to leave it at the right levels.
                 let is_level = |cell: usize| {
                     let inwards = sliced.residuals[cell] * if bits[cell] { -1.0 } else { 1.0 };
                     inwards < 0.75 * swing
@@ -151,7 +154,7 @@ impl<const N: usize> Sliced<N> {
                     sliced.is_unlikely(sliced.cost_of_inverting(first..first + 2))
                         && (levels[first] - levels[first + 1]).abs() > 0.25 * swing
                 };
-                let is_valid = sliced.stands_out(least_snr)
+                let is_valid = sliced.is_above_noise(min_snr)
                     && (!is_provisional || sliced.is_flawless())
                     && (0..N).all(is_level)
                     && (0..N).step_by(2).all(is_clear);
@@ -160,7 +163,8 @@ impl<const N: usize> Sliced<N> {
         )
     }
 
-    /// The difference between a long run of ones and one of zeros, or a lone one if that is more.
+    /// The difference in level between a long run of ones and a long run of zeros, or the height of
+    /// a lone one if that is greater.
     pub fn swing(&self) -> f64 {
         self.taps.iter().sum::<f64>().max(self.taps[OWN_TAP])
     }
@@ -170,17 +174,17 @@ impl<const N: usize> Sliced<N> {
         self.residuals.iter().all(|residual| residual.abs() < limit)
     }
 
-    /// Whether the channel is so narrow that a lone bit falls well short of a run's level.
+    /// Whether the bandwidth is so low that a lone bit falls well short of a run's level.
     pub fn is_blurred(&self) -> bool {
         self.taps[OWN_TAP] < 0.9 * self.swing()
     }
 
-    fn stands_out(&self, least_snr: f64) -> bool {
+    fn is_above_noise(&self, min_snr: f64) -> bool {
         self.taps[OWN_TAP] > 0.25 * self.swing()
-            && self.swing() > LEAST_SWING_IRE.max(least_snr * self.noise)
+            && self.swing() > MIN_SWING_IRE.max(min_snr * self.noise)
     }
 
-    /// How much the sum of the squared residuals would grow if these bits were the other way.
+    /// How much the sum of the squared residuals would grow if these bits were inverted.
     fn cost_of_inverting(&self, cells: Range<usize>) -> f64 {
         let reached = cells.start.saturating_sub(OWN_TAP)..(cells.end + TAPS - 1 - OWN_TAP).min(N);
         let growth = |at: usize| {
@@ -198,11 +202,15 @@ impl<const N: usize> Sliced<N> {
     /// the residuals, so a short code needs a wider margin than a long one.
     fn is_unlikely(&self, cost: f64) -> bool {
         // No channel fits to better than a few parts in a hundred.
-        let (noise, freedom) = (self.noise.max(0.03 * self.swing()), (N - TERMS) as f64);
-        cost > freedom * noise * noise * (2.0 * LEAST_LOG_ODDS / freedom).exp_m1()
+        let (noise, degrees_of_freedom) = (self.noise.max(0.03 * self.swing()), (N - TERMS) as f64);
+        cost > degrees_of_freedom
+            * noise
+            * noise
+            * (2.0 * MIN_LOG_ODDS / degrees_of_freedom).exp_m1()
     }
 
-    /// Whether two of these cells could not well be wrong together, which parity would not show.
+    /// Whether it is unlikely that two of these cells are both wrong, which parity would not
+    /// detect.
     pub fn is_safe_under_parity(&self, cells: impl Iterator<Item = usize>) -> bool {
         let mut weakest = [f64::MAX; 2];
         for cost in cells.map(|cell| self.cost_of_inverting(cell..cell + 1)) {

@@ -1,4 +1,4 @@
-//! Every code from its value to its waveform and back, and the worked examples of the standards.
+//! Round trips of every code through its waveform, and the standards' worked examples.
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -189,7 +189,8 @@ fn the_ntsc_clv_clock_jumps_where_the_standard_says() {
     }
 }
 
-/// Everything that the screen gives for these codes, which are hexadecimal. `--` has a parity error.
+/// Everything that the screen gives for these codes, which are hexadecimal. `--` has a parity
+/// error.
 fn screen_texts(codes: &str) -> Vec<String> {
     let code = |digits: &str| i16::from_str_radix(digits, 16).unwrap_or(-1);
     let mut screen = CaptionScreen::default();

@@ -14,35 +14,36 @@ pub struct Timecode {
 }
 
 impl Timecode {
-    /// Frames since midnight, at 25 or 30 labels a second.
-    pub fn index(self, labels: u64) -> u64 {
+    /// The number of frames since midnight. `frames_per_second` is the nominal rate, 25 or 30.
+    pub fn index(self, frames_per_second: u64) -> u64 {
         let minutes = 60 * u64::from(self.hours) + u64::from(self.minutes);
         let skipped = if self.is_drop_frame { 2 * (minutes - minutes / 10) } else { 0 };
-        (60 * minutes + u64::from(self.seconds)) * labels + u64::from(self.frames) - skipped
+        (60 * minutes + u64::from(self.seconds)) * frames_per_second + u64::from(self.frames)
+            - skipped
     }
 
-    /// The label so many frames later. It wraps at midnight.
-    pub fn after(self, frames: u64, labels: u64) -> Self {
+    /// The timecode `frames` frames later. It wraps at midnight.
+    pub fn after(self, frames: u64, frames_per_second: u64) -> Self {
         const DROP_MINUTE: u64 = 1798;
         const DROP_TEN_MINUTES: u64 = 10 * DROP_MINUTE + 2;
-        let mut count = self.index(labels) + frames;
+        let mut count = self.index(frames_per_second) + frames;
         if self.is_drop_frame {
             count += 18 * (count / DROP_TEN_MINUTES)
                 + 2 * ((count % DROP_TEN_MINUTES).saturating_sub(2) / DROP_MINUTE);
         }
-        let seconds = count / labels;
+        let seconds = count / frames_per_second;
         Self {
             hours: (seconds / 3600 % 24) as u8,
             minutes: (seconds / 60 % 60) as u8,
             seconds: (seconds % 60) as u8,
-            frames: (count % labels) as u8,
+            frames: (count % frames_per_second) as u8,
             ..self
         }
     }
 
-    /// Whether counting ever gives this label.
-    pub fn exists(self, labels: u64) -> bool {
-        self.after(0, labels) == self
+    /// Whether this timecode is valid at the given rate, and is not one that drop-frame skips.
+    pub fn exists(self, frames_per_second: u64) -> bool {
+        self.after(0, frames_per_second) == self
     }
 }
 

@@ -39,7 +39,7 @@ impl VideoId {
         ["4:3", "letterbox", "16:9", "undefined"][usize::from(self.payload >> 12)]
     }
 
-    /// x⁶ + x + 1, preset to ones.
+    /// The CRC, with polynomial x⁶ + x + 1 and a register preset to ones.
     pub fn crc(self) -> u8 {
         let feed =
             |crc: u8, bit: bool| (crc << 1 & 0x3F) ^ if (crc >> 5 == 1) != bit { 0b11 } else { 0 };
@@ -50,7 +50,7 @@ impl VideoId {
         }
     }
 
-    /// `10`, the payload and the check.
+    /// All 22 bits: the reference bits `10`, the payload and the CRC.
     fn bits(self) -> u64 {
         0b10 << 20 | u64::from(self.payload) << 6 | u64::from(self.crc())
     }
@@ -62,10 +62,16 @@ impl VideoId {
     pub fn read(line_samples: &LineSamples) -> Option<Self> {
         let steps = line_samples.steps(0.5 * CELL_S);
         let either_way = magnitudes(&steps);
-        let reference =
-            [(0.0, 2.0), (1.0, -2.0)].map(|(place, weight)| Edge { place, steps: &steps, weight });
-        let data =
-            (2..=22).map(|cell| Edge { place: f64::from(cell), steps: &either_way, weight: 1.0 });
+        let reference = [(0.0, 2.0), (1.0, -2.0)].map(|(position, weight)| Edge {
+            position,
+            steps: &steps,
+            weight,
+        });
+        let data = (2..=22).map(|cell| Edge {
+            position: f64::from(cell),
+            steps: &either_way,
+            weight: 1.0,
+        });
         let search = Search {
             edges: data.chain(reference).collect(),
             starts_s: 6e-6..16.5e-6,

@@ -20,7 +20,7 @@ impl Vitc {
         system.scan().vitc.lines.clone()
     }
 
-    /// The lines that are believed first, if several differ (IEC 60461 clause 9.6).
+    /// The lines that take priority if several carry different timecodes (IEC 60461 clause 9.6).
     pub fn preferred_lines(system: System) -> [usize; 2] {
         system.scan().vitc.preferred_lines
     }
@@ -54,7 +54,8 @@ impl Vitc {
         self.0.iter().rev().fold(0, |bits, byte| bits << 4 | u32::from(byte >> 4))
     }
 
-    /// Nine groups, each `10` and a byte. The last byte is the check, x⁸ + 1.
+    /// All 90 bits: nine groups, each the sync bits `10` and a byte. The last byte is the CRC, with
+    /// polynomial x⁸ + 1.
     pub fn bits(self) -> [bool; 90] {
         let mut bits = [false; 90];
         for (group, byte) in bits.chunks_mut(10).zip(self.0.into_iter().chain([0])) {
@@ -81,14 +82,14 @@ impl Vitc {
     pub fn read(line_samples: &LineSamples) -> Option<Self> {
         let cell_s = line_samples.system.line_period_s() / CELLS_IN_A_LINE;
         let steps = line_samples.steps(0.85 * cell_s);
-        let edge = |place: u8, weight| Edge { place: place.into(), steps: &steps, weight };
+        let edge = |position: u8, weight| Edge { position: position.into(), steps: &steps, weight };
         let search = Search {
             edges: (0..9).map(|group| edge(10 * group + 1, -1.0)).chain([edge(0, 1.0)]).collect(),
             starts_s: 5.5e-6..19e-6,
             cell_s,
             // The standard allows 2 % (IEC 60461 clause 9.4).
             stretches: 0.9..1.1,
-            // User bits can repeat just as the sync bits do.
+            // Try many clocks, because user bits can imitate the pattern of the sync bits.
             tries: 12,
         };
         let between_sync_bits = |levels: &[f64; 90]| {

@@ -11,7 +11,7 @@ use tbcforge::tbc::Metadata;
 use tbcforge::unstable::{Plan, RunObserver, Stop, confined_plan};
 
 use crate::report::Report;
-use crate::tools::{Limits, Printed, Tool, ToolName, Toolbox, run_limited};
+use crate::tools::{CommandOutput, Limits, Tool, ToolName, Toolbox, run_limited};
 
 type Body = dyn Fn(&Context) -> Result<Report> + Send + Sync;
 
@@ -31,11 +31,11 @@ pub enum Need {
     Sample(&'static str),
 }
 
-/// Whose programs read a case's files back.
+/// Which programs read a case's files back: the external tools or tbcforge's own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ReadBy {
     Outside,
-    /// tbcforge's own, which need nothing installed but prove less.
+    /// tbcforge's own decoder and readers, which need nothing installed but prove less.
     BuiltIn,
 }
 
@@ -43,7 +43,7 @@ impl ReadBy {
     pub const BOTH: [Self; 2] = [Self::Outside, Self::BuiltIn];
     const BUILT_IN: &str = "built-in/";
 
-    /// A round trip through `tool`, or through what stands in for it.
+    /// Makes a case that reads its files with `tool`, or with the built-in equivalent.
     pub fn case(
         self,
         name: impl std::fmt::Display,
@@ -62,7 +62,7 @@ pub enum Readiness {
     Ready,
     Ignored(String),
     /// Something is missing that `LD_TOOLS_REQUIRED` insists on.
-    Lacking(String),
+    MissingRequired(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -106,7 +106,9 @@ impl Case {
         for &need in &self.needs {
             let Some(reason) = tools.lacks(need) else { continue };
             if tools.is_required(need) {
-                return Readiness::Lacking(format!("{reason}, and LD_TOOLS_REQUIRED is set"));
+                return Readiness::MissingRequired(format!(
+                    "{reason}, and LD_TOOLS_REQUIRED is set"
+                ));
             }
             readiness = Readiness::Ignored(reason);
         }
@@ -117,7 +119,7 @@ impl Case {
         let started = std::time::Instant::now();
         let (status, reason, report) = match self.readiness(context.tools) {
             Readiness::Ignored(reason) => (Status::Ignored, Some(reason), Report::default()),
-            Readiness::Lacking(reason) => (Status::Failed, Some(reason), Report::default()),
+            Readiness::MissingRequired(reason) => (Status::Failed, Some(reason), Report::default()),
             Readiness::Ready => match (self.body)(context) {
                 Err(error) => (Status::Failed, Some(format!("{error:#}")), Report::default()),
                 Ok(report) => {
@@ -146,11 +148,12 @@ pub struct Context<'a> {
     pub tools: &'a Toolbox,
     /// An absolute path, for this case alone.
     pub folder: &'a Path,
-    /// Whether the files will be looked at, so that pictures of them are worth making.
+    /// Whether the folder is kept after the run, in which case PNGs of the pictures are saved too.
     pub is_kept: bool,
     pub limits: Limits,
     pub stop: Stop,
-    /// Called on each file before it is handed on, so that tests can prove that the checks notice.
+    /// Called on each file before the next stage reads it. Tests use it to damage the file, to
+    /// prove that the checks can fail.
     pub tamper: &'a dyn Fn(&Path),
 }
 
@@ -171,16 +174,18 @@ impl<'a> Context<'a> {
     }
 
     pub fn tool(&self, name: ToolName) -> Result<&'a Tool> {
-        self.tools.get(name).with_context(|| format!("the case uses {name} without needing it"))
+        self.tools
+            .get(name)
+            .with_context(|| format!("the case uses {name} but does not list it in its needs"))
     }
 
     /// Runs a command in the case's folder, within the limits.
-    pub fn run(&self, command: &mut Command) -> Result<Printed> {
+    pub fn run(&self, command: &mut Command) -> Result<CommandOutput> {
         run_limited(command, self.folder, self.limits, &self.stop)
     }
 
     /// Runs a tool with arguments that are split at spaces, so file names must be relative.
-    pub fn run_tool(&self, name: ToolName, arguments: &str) -> Result<Printed> {
+    pub fn run_tool(&self, name: ToolName, arguments: &str) -> Result<CommandOutput> {
         self.run(Command::new(&self.tool(name)?.path).args(arguments.split_whitespace()))
     }
 
@@ -216,7 +221,8 @@ impl<'a> Context<'a> {
         self.generate_project(&self.project(settings)?, tbc).map(drop)
     }
 
-    /// The same for any project. Gives its plan, which knows the truth about every field.
+    /// Generates `project` as `tbc` in the case's folder. Returns its plan, which gives the
+    /// expected contents of every field.
     pub fn generate_project(&self, project: &Project, tbc: &str) -> Result<Plan> {
         self.run_plan(confined_plan(project, &self.path(tbc), &self.stop)?, tbc)
     }
@@ -232,7 +238,8 @@ impl<'a> Context<'a> {
         Ok(self.tools.samples.as_deref().context("no samples")?.join(format!("{stem}.tbc")))
     }
 
-    /// Copies a real capture into the case's folder, with both sidecars, so that any tool can read it.
+    /// Copies a real capture into the case's folder, with both sidecars, so that any tool can read
+    /// it.
     pub fn copy_sample(&self, stem: &str, metadata: &Metadata) -> Result<()> {
         self.write("copy.tbc", self.read(self.sample(stem)?)?)?;
         self.save_metadata("copy.tbc", metadata)

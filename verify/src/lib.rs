@@ -1,7 +1,7 @@
-//! Runs the real ld-tools on tbcforge's files and checks that the truth comes back.
+//! Runs the real ld-tools on tbcforge's files and checks that they read back what was written.
 //!
-//! The `tbcforge-verify` program and its JSON output are the promised interface. This library
-//! serves that program and the round-trip tests, and may change in any release.
+//! The `tbcforge-verify` program and its JSON output are the stable interface. This library serves
+//! that program and the round-trip tests, and may change in any release.
 #![doc(hidden)]
 
 mod case;

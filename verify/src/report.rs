@@ -1,4 +1,5 @@
-//! What a case found: a table for a person to review, and checks that no review can waive.
+//! What a case found: a table for a person to review, and checks that must pass whatever the
+//! snapshot says.
 
 use std::fmt::{self, Display};
 
@@ -26,7 +27,7 @@ impl Report {
         self.checks.push(Check { name: name.to_string(), passed, detail: detail.to_string() });
     }
 
-    /// Passes unless there is a difference to describe.
+    /// Adds a check that passes if `difference` is `None`.
     pub fn same(&mut self, name: impl Display, difference: Option<String>) {
         self.check(name, difference.is_none(), difference.as_deref().unwrap_or("the same"));
     }
@@ -52,7 +53,8 @@ impl Report {
     }
 }
 
-/// Rounded figures, with units in the headings, that hold from one machine to the next.
+/// A table of figures, with units in the headings. They are rounded so that they are the same on
+/// every machine.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Table {
     pub headings: Vec<String>,
@@ -68,7 +70,7 @@ impl Table {
         self.rows.push(std::iter::once(label.to_string()).chain(cells).collect());
     }
 
-    /// A figure with so many decimals, and never "-0.0".
+    /// Formats `value` to `decimals` places, and never as "-0.0".
     pub fn figure(value: f64, decimals: usize) -> String {
         let scale = 10_f64.powi(decimals as i32);
         format!("{:.decimals$}", (value * scale).round() / scale + 0.0)

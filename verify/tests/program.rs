@@ -11,7 +11,7 @@ use serde_json::Value;
 use tbcforge_verify::{Context, Limits, Toolbox};
 use tempfile::TempDir;
 
-/// Gives back the source, as a perfect decoder would.
+/// Returns back the source, as a perfect decoder would.
 const PERFECT: &str = r#"cp "${1%.tbc}.yuv" "$2""#;
 
 struct Machine(TempDir);

@@ -1,4 +1,5 @@
-//! Snapshots that need no outside tool: each filter's response, and each signal's levels and timing.
+//! Snapshots that need no outside tool: each filter's response, and each signal's levels and
+//! timing.
 
 mod common;
 
@@ -11,7 +12,8 @@ use tbcforge::unstable::{
 };
 use tbcforge_verify::{Table, measure_signal};
 
-/// Snapshots the filter's gain, and holds it between two gains at each of some frequencies.
+/// Snapshots the filter's gain, and checks that it is within the given range at each frequency in
+/// `limits`.
 fn check_filter(name: &str, system: System, filter: &Fir, limits: &[(f64, RangeInclusive<f64>)]) {
     let gain_db = |megahertz: f64| filter.gain_db(megahertz * 1e6 / system.sample_rate_hz());
     let mut table = Table::new(&["frequency, MHz", "gain, dB"]);

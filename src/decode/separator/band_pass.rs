@@ -5,7 +5,7 @@ use fearless_simd::dispatch;
 use super::{NTSC_BAND, OUTPUT_BAND, Separator};
 use crate::decode::components::{ComponentSink, Components};
 use crate::decode::demodulator::{DemodulatedRow, Demodulator, LockedField, Uv, new_uv};
-use crate::decode::filter::smooth;
+use crate::decode::filter::filter_horizontally;
 use crate::decode::window::Window;
 
 pub struct BandPass {
@@ -24,7 +24,7 @@ impl BandPass {
         self.row.demodulate(field, row, NTSC_BAND, &mut self.luma);
         self.row.luma_without(&self.row.chroma, &mut self.luma);
         for (demodulated, chroma) in self.row.chroma.iter().zip(&mut self.chroma) {
-            smooth(OUTPUT_BAND, demodulated, chroma);
+            filter_horizontally(OUTPUT_BAND, demodulated, chroma);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The ways of telling chroma from luma. To add one, write its file and list it in [`Method`].
+//! The methods of separating chroma from luma. To add one, write its file and list it in
+//! [`Method`].
 
 mod adaptive;
 mod band_pass;
@@ -10,7 +11,7 @@ pub use mono::Mono;
 
 use super::components::ComponentSink;
 use super::demodulator::Demodulator;
-use super::filter::unity;
+use super::filter::normalised;
 use super::window::{Reach, Window};
 use crate::choice::{Choice, choices};
 use crate::standard::{ColourEncoding, System};
@@ -23,8 +24,9 @@ pub trait Separator {
         Reach::default()
     }
 
-    /// Gives `sink` each shown row of one field of the window's current frame. If the field has no
-    /// burst, it may give none and return nothing, and the field is then decoded as monochrome.
+    /// Passes each visible row of one field of the window's current frame to `sink`. If the field
+    /// has no burst, a separator may pass no rows and return `None`. The field is then decoded as
+    /// monochrome.
     fn separate(
         &mut self,
         window: &Window,
@@ -35,7 +37,7 @@ pub trait Separator {
 }
 
 choices! {
-    /// A separator, under the name that `ld-chroma-decoder` gives its own of that kind.
+    /// A separator. Each has the same name as the equivalent in `ld-chroma-decoder`.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum Method {
         /// No colour; the subcarrier is left in the picture
@@ -52,7 +54,7 @@ choices! {
 }
 
 impl Method {
-    /// `length` is that of a working row.
+    /// Creates this method's separator, for working rows of `length` samples.
     pub(super) fn separator(self, length: usize) -> Box<dyn Separator> {
         match self {
             Self::Mono => Box::new(Mono::new(length)),
@@ -89,7 +91,7 @@ impl Method {
 }
 
 /// The low-pass filter of NTSC's demodulation. Its gain is halved at 1.9 MHz.
-const NTSC_BAND: [f32; 5] = unity([1.0, 2.0, 2.0, 2.0, 1.0]);
+const NTSC_BAND: [f32; 5] = normalised([1.0, 2.0, 2.0, 2.0, 1.0]);
 
-/// The last filter along each row of chroma, in the separators that do not adapt.
-const OUTPUT_BAND: [f32; 5] = unity([1.0, 4.0, 6.0, 4.0, 1.0]);
+/// The final horizontal chroma filter of the non-adaptive separators.
+const OUTPUT_BAND: [f32; 5] = normalised([1.0, 4.0, 6.0, 4.0, 1.0]);

@@ -25,8 +25,8 @@ pub struct NtscComb {
 struct Fields<'a> {
     current: LockedField<'a>,
     others: Option<[LockedField<'a>; 2]>,
-    /// The current frame's place among the three.
-    place: usize,
+    /// The current frame's index among the three.
+    index: usize,
 }
 
 impl NtscComb {
@@ -57,7 +57,7 @@ impl NtscComb {
                 other.find_coarse_luma();
             }
             let mut in_order = [current, &other_frames[0], &other_frames[1]];
-            in_order.rotate_right(fields.place);
+            in_order.rotate_right(fields.index);
             adaptive::comb_frames(in_order, differences, combed);
         }
         current.luma_without(combed, luma);
@@ -83,7 +83,7 @@ impl Separator for NtscComb {
         let current = demodulator.lock(&window.current_frame().samples, field)?;
         let others = other_frames(window, field, demodulator, &current);
         let (fields, rows) =
-            (Fields { current, others, place: window.current }, demodulator.framing.rows(field));
+            (Fields { current, others, index: window.current }, demodulator.framing.rows(field));
         for row in rows.clone() {
             dispatch!(demodulator.cpu.level(), _ => self.separate_row(&fields, row, rows.start));
             sink.put(Components { row, luma: &self.luma, chroma: &self.chroma });
@@ -92,20 +92,21 @@ impl Separator for NtscComb {
     }
 }
 
-/// This field in the window's other two frames, if the subcarrier alternates through all three as
-/// it should. After a skip or an edit it does not, and a frame comb would make false colour.
+/// Returns the same field of the window's other two frames, or `None` unless the subcarrier's phase
+/// alternates through all three frames. After a skip or an edit it does not, and a frame comb would
+/// make false colour.
 fn other_frames<'a>(
     window: &'a Window,
     field: usize,
     demodulator: &Demodulator,
     current: &LockedField,
 ) -> Option<[LockedField<'a>; 2]> {
-    let other = |place: usize| {
-        let frame = window.frames.get(place).filter(|frame| !frame.metadata[field].is_padding)?;
+    let other = |index: usize| {
+        let frame = window.frames.get(index).filter(|frame| !frame.metadata[field].is_padding)?;
         let other = demodulator.lock(&frame.samples, field)?;
         let agreement =
             other.locks.iter().zip(&current.locks).map(|(a, b)| (a.phase_rad - b.phase_rad).cos());
-        let sign = if place.abs_diff(window.current) == 1 { -1.0 } else { 1.0 };
+        let sign = if index.abs_diff(window.current) == 1 { -1.0 } else { 1.0 };
         (sign * agreement.sum::<f64>() > 0.8 * current.locks.len() as f64).then_some(other)
     };
     Some([other((window.current + 1) % 3)?, other((window.current + 2) % 3)?])

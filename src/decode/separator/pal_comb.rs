@@ -1,23 +1,23 @@
 //! A fixed comb for PAL.
 //!
-//! After demodulation, fine luma turns a quarter of a cycle on each line and changes sides with the
-//! V switch. So it cancels between lines that are two apart.
+//! After demodulation, the phase of fine luma detail advances a quarter of a cycle on each line,
+//! and the V switch mirrors it. It therefore cancels between lines that are two apart.
 
 use fearless_simd::dispatch;
 
 use super::{OUTPUT_BAND, Separator};
 use crate::decode::components::{ComponentSink, Components};
 use crate::decode::demodulator::{Demodulator, LockedField, RecentRows, Uv, new_uv};
-use crate::decode::filter::{smooth, smooth_down, unity};
+use crate::decode::filter::{filter_horizontally, filter_vertically, normalised};
 use crate::decode::window::Window;
 
 /// The low-pass filter of the demodulation. Its gain is halved at 1.6 MHz, lower than NTSC's,
 /// because this comb cancels less.
-const BAND: [f32; 11] = unity([1.0, 4.0, 9.0, 16.0, 22.0, 24.0, 22.0, 16.0, 9.0, 4.0, 1.0]);
+const BAND: [f32; 11] = normalised([1.0, 4.0, 9.0, 16.0, 22.0, 24.0, 22.0, 16.0, 9.0, 4.0, 1.0]);
 /// The comb for the chroma that is subtracted from the luma.
-const LUMA_COMB: [f32; 5] = unity([1.0, 0.0, 5.0, 0.0, 1.0]);
+const LUMA_COMB: [f32; 5] = normalised([1.0, 0.0, 5.0, 0.0, 1.0]);
 /// The comb for the chroma that is shown.
-const CHROMA_COMB: [f32; 7] = unity([3.0, 9.0, 16.0, 20.0, 16.0, 9.0, 3.0]);
+const CHROMA_COMB: [f32; 7] = normalised([3.0, 9.0, 16.0, 20.0, 16.0, 9.0, 3.0]);
 
 pub struct PalComb {
     rows: RecentRows,
@@ -46,7 +46,7 @@ impl PalComb {
         current.luma_without(&self.combed, &mut self.luma);
         self.comb(CHROMA_COMB, row);
         for (combed, chroma) in self.combed.iter().zip(&mut self.chroma) {
-            smooth(OUTPUT_BAND, combed, chroma);
+            filter_horizontally(OUTPUT_BAND, combed, chroma);
         }
     }
 
@@ -54,7 +54,7 @@ impl PalComb {
     fn comb<const N: usize>(&mut self, taps: [f32; N], row: usize) {
         let rows = self.rows.around::<N>(row);
         for (axis, combed) in self.combed.iter_mut().enumerate() {
-            smooth_down(taps, std::array::from_fn(|row| &rows[row].chroma[axis][..]), combed);
+            filter_vertically(taps, std::array::from_fn(|row| &rows[row].chroma[axis][..]), combed);
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::picture::{Colour, Pattern, Picture, Size, grey_png};
 use crate::standard::{Levels, Line, System};
 use crate::tbc::CaptureMetadata;
 
-pub struct Probe<'a> {
+pub struct Instruments<'a> {
     capture: &'a CaptureMetadata,
     system: System,
     levels: Levels,
@@ -19,7 +19,7 @@ pub struct Probe<'a> {
     samples: &'a [u16],
 }
 
-impl<'a> Probe<'a> {
+impl<'a> Instruments<'a> {
     pub fn new(capture: &'a CaptureMetadata, levels: Levels, samples: &'a [u16]) -> Self {
         Self { capture, system: capture.system, levels, samples }
     }
@@ -44,12 +44,17 @@ impl<'a> Probe<'a> {
         let zero_h = LineMeasure::of(self.system, row).map_or(0.0, |measure| measure.zero_h);
         let mut plot = Plot::graph(-1.5..65.0, -55.0..140.0);
         for ire in (-40..=120).step_by(20) {
-            plot.level(if ire % 100 == 0 { "marked" } else { "" }, ire.into(), &ire.to_string());
+            plot.horizontal_line(
+                if ire % 100 == 0 { "marked" } else { "" },
+                ire.into(),
+                &ire.to_string(),
+            );
         }
         for us in (0..=60).step_by(10) {
-            plot.upright("", us.into(), &format!("{us} µs"));
+            plot.vertical_line("", us.into(), &format!("{us} µs"));
         }
-        // Between the samples too, or subcarrier would seem to have whatever size they caught.
+        // Interpolate between the samples, or the subcarrier's apparent amplitude would depend on
+        // the phase at which it was sampled.
         let positions = (0..3 * self.system.field_width()).map(|third| third as f64 / 3.0);
         plot.line(
             "trace",
@@ -60,22 +65,23 @@ impl<'a> Probe<'a> {
         plot.finish("The line's waveform")
     }
 
-    /// The decoded picture's colours and the bursts, with V upright.
+    /// Plots the decoded picture's colours and the bursts, with V as the vertical axis.
     pub fn vectorscope(&self, picture: &Picture) -> String {
-        const REACH: f64 = 0.75;
+        const RADIUS: f64 = 0.75;
         const SIDE: usize = 420;
         let mut hits = vec![0_u32; SIDE * SIDE];
         let pixels = (0..picture.size.height)
             .flat_map(|y| (0..picture.size.width).map(move |x| picture.colour(x, y)));
         for Colour { u, v, .. } in pixels.chain(self.bursts()) {
-            let [x, y] = [u, -v].map(|axis| ((axis / REACH + 1.0) / 2.0 * SIDE as f64) as usize);
-            // A flat colour would otherwise be a single pixel.
+            let [x, y] = [u, -v].map(|axis| ((axis / RADIUS + 1.0) / 2.0 * SIDE as f64) as usize);
+            // Draw each point as 2 × 2 pixels, because a flat colour would otherwise be a single
+            // pixel.
             for (x, y) in [(x, y), (x + 1, y), (x, y + 1), (x + 1, y + 1)] {
                 hits[y.min(SIDE - 1) * SIDE + x.min(SIDE - 1)] += 1;
             }
         }
         let glow = hits.iter().map(|&hits| (36.0 * f64::from(hits).ln_1p()) as u8).collect();
-        let mut plot = Plot::square(REACH);
+        let mut plot = Plot::square(RADIUS);
         plot.backdrop(&data_url(&grey_png(Size::new(SIDE, SIDE), glow)));
         plot.circle(0.7);
         plot.line("", [(-0.7, 0.0), (0.7, 0.0)]);
@@ -141,12 +147,12 @@ impl<'a> Probe<'a> {
         let rate_mhz = self.system.sample_rate_hz() / 1e6;
         let mut plot = Plot::graph(0.0..rate_mhz / 2.0, -100.0..10.0);
         for db in (-100..=0).step_by(20) {
-            plot.level("", db.into(), &db.to_string());
+            plot.horizontal_line("", db.into(), &db.to_string());
         }
         for megahertz in (0..(rate_mhz / 2.0) as u8 + 1).step_by(2) {
-            plot.upright("", megahertz.into(), &format!("{megahertz} MHz"));
+            plot.vertical_line("", megahertz.into(), &format!("{megahertz} MHz"));
         }
-        plot.upright("marked", rate_mhz / 4.0, "");
+        plot.vertical_line("marked", rate_mhz / 4.0, "");
         plot.line(
             "trace",
             power

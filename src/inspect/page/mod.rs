@@ -8,7 +8,7 @@ use std::fmt::Write;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use html_escape::encode_safe as escaped;
 
-use self::instruments::Probe;
+use self::instruments::Instruments;
 use super::FieldReport;
 use super::data_lines::read_data_lines;
 use super::levels::nominal_levels;
@@ -19,11 +19,12 @@ use crate::standard::{Line, System};
 use crate::tbc::Reader;
 use crate::{Error, Result};
 
-/// What the instruments on the page look at.
+/// The frame and lines that the page's instruments show.
 pub struct View<'a> {
     /// Counted from 0.
     pub frame: u64,
-    /// Frame lines, counted from 1. With none, some telling ones are chosen.
+    /// Frame lines, counted from 1. If it is empty, the page shows a picture line, any test lines
+    /// and a line with a LaserDisc code.
     pub lines: &'a [usize],
 }
 
@@ -97,7 +98,7 @@ fn panels(reader: &Reader, report: &Report, view: &View) -> Result<String> {
         lines = view.lines.iter().map(|&line| Line::from_frame_line(system, line)).collect();
     }
 
-    let probe = Probe::new(capture, levels, &samples);
+    let instruments = Instruments::new(capture, levels, &samples);
     let aspect = if capture.is_widescreen { "wide" } else { "narrow" };
     let title = format!("Frame {}: fields {} and {}", view.frame + 1, pair[0], pair[1]);
     let mut html = String::from("<main>");
@@ -108,13 +109,17 @@ fn panels(reader: &Reader, report: &Report, view: &View) -> Result<String> {
     panel(
         "",
         "The whole raster, with sync and data lines",
-        image(aspect, "Every stored sample of the frame", &probe.raster()),
+        image(aspect, "Every stored sample of the frame", &instruments.raster()),
     );
-    panel("", "Vectorscope, with targets for 75 % and 100 % bars", probe.vectorscope(&picture));
+    panel(
+        "",
+        "Vectorscope, with targets for 75 % and 100 % bars",
+        instruments.vectorscope(&picture),
+    );
     for line in lines {
-        panel("", &format!("Line {}, in IRE", line.frame_line()), probe.waveform(line));
+        panel("", &format!("Line {}, in IRE", line.frame_line()), instruments.waveform(line));
     }
-    panel("", "Spectrum of the picture, in dB from 100 IRE", probe.spectrum());
+    panel("", "Spectrum of the picture, in dB from 100 IRE", instruments.spectrum());
     html.push_str("</main><main class=\"tables\">");
     let mut panel = |title: &str, body: String| {
         let _ = write!(html, "\n<section><h2>{title}</h2>{body}</section>");
@@ -154,7 +159,8 @@ fn measures(report: &Report) -> String {
     table("measures", [(false, heading)].into_iter().chain(rows))
 }
 
-/// Each row says whether it is a problem. All text from the file reaches a table through here.
+/// Builds an HTML table. Each row has a flag that marks it as a problem. Every cell is escaped
+/// here, since it may hold text from the file.
 fn table<const N: usize>(class: &str, rows: impl Iterator<Item = (bool, [String; N])>) -> String {
     let rows = rows.map(|(is_problem, cells)| {
         let cells = cells.map(|cell| format!("<td>{}</td>", escaped(&cell))).concat();

@@ -1,11 +1,11 @@
-//! Inline SVG. Only our own labels and numbers go into it.
+//! Draws plots as inline SVG. Text is not escaped, so only our own labels and numbers may go in.
 
 use std::fmt::Write;
 use std::ops::Range;
 
 pub struct Plot {
-    across: Range<f64>,
-    up: Range<f64>,
+    x_range: Range<f64>,
+    y_range: Range<f64>,
     /// The left, top, width and height of the area inside the axes.
     area: [f64; 4],
     height: f64,
@@ -15,17 +15,23 @@ pub struct Plot {
 impl Plot {
     const WIDTH: f64 = 560.0;
 
-    /// With room for labels on the left and below.
-    pub fn graph(across: Range<f64>, up: Range<f64>) -> Self {
-        Self { across, up, area: [42.0, 10.0, 506.0, 264.0], height: 300.0, body: String::new() }
+    /// A graph with room for labels on the left and below.
+    pub fn graph(x_range: Range<f64>, y_range: Range<f64>) -> Self {
+        Self {
+            x_range,
+            y_range,
+            area: [42.0, 10.0, 506.0, 264.0],
+            height: 300.0,
+            body: String::new(),
+        }
     }
 
-    /// A square around the origin, in a frame of the picture's shape.
-    pub fn square(reach: f64) -> Self {
-        let axis = -reach..reach;
+    /// A square plot centred on the origin, in a frame with the picture's 4:3 shape.
+    pub fn square(radius: f64) -> Self {
+        let axis = -radius..radius;
         Self {
-            across: axis.clone(),
-            up: axis,
+            x_range: axis.clone(),
+            y_range: axis,
             area: [70.0, 0.0, 420.0, 420.0],
             height: 420.0,
             body: String::new(),
@@ -37,7 +43,7 @@ impl Plot {
             ((value - axis.start) / (axis.end - axis.start)).clamp(0.0, 1.0)
         };
         let [left, top, width, height] = self.area;
-        (left + width * share(x, &self.across), top + height * (1.0 - share(y, &self.up)))
+        (left + width * share(x, &self.x_range), top + height * (1.0 - share(y, &self.y_range)))
     }
 
     fn add(&mut self, element: std::fmt::Arguments) {
@@ -50,29 +56,29 @@ impl Plot {
         self.add(format_args!(r#"<path class="{class}" d="M{path}"/>"#));
     }
 
-    /// `nudge` moves it right and down, in the drawing's own units.
-    pub fn label(&mut self, point: (f64, f64), nudge: (f64, f64), text: &str) {
+    /// Draws `text` at `point`, moved right and down by `offset` in SVG units.
+    pub fn label(&mut self, point: (f64, f64), offset: (f64, f64), text: &str) {
         let (x, y) = self.place(point);
         self.add(format_args!(
             r#"<text x="{:.1}" y="{:.1}">{text}</text>"#,
-            x + nudge.0,
-            y + nudge.1 + 4.0
+            x + offset.0,
+            y + offset.1 + 4.0
         ));
     }
 
-    /// A labelled line across the plot.
-    pub fn level(&mut self, class: &str, y: f64, text: &str) {
-        self.line(class, [(self.across.start, y), (self.across.end, y)]);
-        self.label((self.across.start, y), (-20.0, 0.0), text);
+    /// Draws a labelled horizontal grid line.
+    pub fn horizontal_line(&mut self, class: &str, y: f64, text: &str) {
+        self.line(class, [(self.x_range.start, y), (self.x_range.end, y)]);
+        self.label((self.x_range.start, y), (-20.0, 0.0), text);
     }
 
-    /// A labelled line up the plot.
-    pub fn upright(&mut self, class: &str, x: f64, text: &str) {
-        self.line(class, [(x, self.up.start), (x, self.up.end)]);
-        self.label((x, self.up.start), (0.0, 13.0), text);
+    /// Draws a labelled vertical grid line.
+    pub fn vertical_line(&mut self, class: &str, x: f64, text: &str) {
+        self.line(class, [(x, self.y_range.start), (x, self.y_range.end)]);
+        self.label((x, self.y_range.start), (0.0, 13.0), text);
     }
 
-    /// `size` is in the drawing's own units.
+    /// Draws a square target around `point`. `size` is in SVG units.
     pub fn target(&mut self, point: (f64, f64), size: f64) {
         let (x, y) = self.place(point);
         let (x, y) = (x - size / 2.0, y - size / 2.0);

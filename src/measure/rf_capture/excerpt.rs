@@ -25,7 +25,8 @@ impl Encoding {
     const RAW: [Self; 7] =
         [Self::S16, Self::U16, Self::U8, Self::S8, Self::Lds, Self::R30, Self::F32];
 
-    /// The decoders go by a file's ending, so this gives the right one.
+    /// Describes the encoding and its file extension, because the decoders choose the format by
+    /// extension.
     pub fn description(self) -> &'static str {
         match self {
             Self::Flac => "FLAC, as in .flac or .ldf",
@@ -64,8 +65,8 @@ impl Encoding {
     }
 }
 
-/// Raw samples are taken from so many eighths of the way in. FLAC cannot always seek, so there
-/// each eighth stands for one excerpt's length.
+/// Reads an excerpt in each possible encoding. A raw file is read from `eighths`/8 of the way
+/// through. FLAC cannot always seek, so `eighths` excerpts are skipped from its start instead.
 pub fn excerpts(path: &Path, eighths: u64) -> Vec<(Encoding, Vec<f32>)> {
     if let Some(stream) = flac_stream(path) {
         return vec![(Encoding::Flac, flac_samples(stream, eighths as usize + 1))];
@@ -108,7 +109,7 @@ fn flac_stream(path: &Path) -> Option<Vec<u8>> {
     }
 }
 
-/// The last of the first so many excerpts.
+/// Decodes up to `excerpts` excerpts from the start of the stream, and returns the last.
 fn flac_samples(stream: Vec<u8>, excerpts: usize) -> Vec<f32> {
     let Ok(reader) = FlacSampleReader::new(&stream[..]) else { return Vec::new() };
     let samples = reader.into_iter().map_while(Result::ok).take(excerpts * LENGTH);

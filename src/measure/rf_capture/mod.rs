@@ -9,8 +9,8 @@ use self::excerpt::{Encoding, excerpts, is_flac};
 use self::signal::{Modulation, Video, flatness};
 use crate::Error;
 
-/// The usual endings of RF captures, for a file whose samples show nothing.
-const ENDINGS: [&str; 13] =
+/// The usual extensions of RF captures. They are used when no video is found in a file's samples.
+const EXTENSIONS: [&str; 13] =
     ["lds", "ldf", "flac", "oga", "s16", "u16", "r16", "u8", "r8", "s8", "r30", "rf", "raw"];
 
 /// The error for a file whose samples are those of an RF capture, whatever its name.
@@ -39,11 +39,11 @@ pub fn rf_by_samples(path: &Path) -> Option<Error> {
 
 /// The error for a file that has only the header or the name of an RF capture.
 pub fn rf_by_header_or_name(path: &Path) -> Option<Error> {
-    let ending = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let sign = if is_flac(path) {
         "is FLAC, as RF captures often are"
     } else {
-        ENDINGS.contains(&ending.as_str()).then_some("is named like an RF capture")?
+        EXTENSIONS.contains(&extension.as_str()).then_some("is named like an RF capture")?
     };
     Some(Error::unsupported(format!(
         "{} {sign}, and is not a TBC; no video was recognised in it, but if it has some, decode it \
@@ -52,14 +52,15 @@ pub fn rf_by_header_or_name(path: &Path) -> Option<Error> {
     )))
 }
 
-/// Samples that are read in the wrong encoding gain noise, so the least flat spectrum is tried first.
+/// Looks for video in one excerpt. Samples read in the wrong encoding look like noise, so the
+/// encoding with the least flat spectrum is tried first.
 fn find_video(path: &Path, eighths: u64) -> Option<(Encoding, Video)> {
-    let mut readings: Vec<_> = excerpts(path, eighths)
+    let mut candidates: Vec<_> = excerpts(path, eighths)
         .into_iter()
         .filter_map(|(encoding, samples)| Some((flatness(&samples)?, encoding, samples)))
         .collect();
-    readings.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (encoding, video) = readings
+    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (encoding, video) = candidates
         .iter()
         .take(2)
         .find_map(|(_, encoding, samples)| Some((*encoding, Video::find(samples)?)))?;

@@ -9,7 +9,7 @@ use crate::standard::System;
 
 /// The video is averaged over blocks of this many samples.
 const BLOCK: usize = 16;
-/// Between the two line rates, which are under 1 % apart.
+/// A compromise between the 525-line and 625-line rates, which are under 1 % apart.
 const LINE_RATE_HZ: f64 = 15_680.0;
 
 pub enum Modulation {
@@ -37,7 +37,8 @@ impl Video {
             (2e6..12e6).contains(&sync_hz).then_some(Self { modulation, sample_rate_hz })
         };
         let at_baseband = || {
-            // Video has little power this high, where a raw RGB picture has its repeating components.
+            // Video has little power at these frequencies, but the repeating components of a raw
+            // RGB picture have a lot.
             if power(&bins[bins.len() * 3 / 5..]) > 0.03 * power(&bins) {
                 return None;
             }
@@ -68,7 +69,7 @@ pub fn flatness(samples: &[f32]) -> Option<f32> {
     Some(mean_log - (powers.sum::<f32>() / BANDS as f32).ln()).filter(|ratio| ratio.is_finite())
 }
 
-/// The mean is left out.
+/// The spectrum of `samples`, with the DC bin set to zero.
 fn spectrum(samples: &[f32]) -> Vec<Complex32> {
     let transform = RealFftPlanner::new().plan_fft_forward(samples.len());
     let mut bins = transform.make_output_vec();
@@ -77,9 +78,9 @@ fn spectrum(samples: &[f32]) -> Vec<Complex32> {
     bins
 }
 
-/// The carrier's frequency in each block, in cycles a sample. Only the band around the carrier is
-/// used, which leaves out a tape's chroma and a disc's audio. It gives nothing if the carrier
-/// comes and goes, as the pattern of a raw RGB picture does.
+/// The carrier's frequency in each block, in cycles per sample. Only the band around the carrier is
+/// used, which excludes a tape's chroma and a disc's audio. Returns `None` if the carrier is
+/// intermittent, as the pattern of a raw RGB picture is.
 fn frequencies(bins: &[Complex32]) -> Option<Vec<f32>> {
     let powers = bins.iter().map(|bin| f64::from(bin.norm_sqr())).enumerate().skip(bins.len() / 40);
     let carrier = powers.clone().map(|(index, power)| index as f64 * power).sum::<f64>()
@@ -124,8 +125,8 @@ fn line_sync(video: &[f32]) -> Option<(usize, f32)> {
     [0.08, 0.15, 0.3, 0.5].iter().any(has_pulses).then_some((period, tip))
 }
 
-/// Whether the pulses are followed by something as dark as blanking, as a raw picture's darkest
-/// stripe seldom is.
+/// Whether the pulses are followed by a level as dark as blanking. This rejects most raw pictures,
+/// whose darkest stripe can look like sync.
 fn has_back_porch(video: &[f32], period: usize, sync_tip: f32) -> bool {
     let mut sorted = video.to_vec();
     sorted.sort_by(f32::total_cmp);
@@ -138,7 +139,8 @@ fn has_back_porch(video: &[f32], period: usize, sync_tip: f32) -> bool {
     2 * porches.count() * period > video.len()
 }
 
-/// The shortest lag at which the video repeats about as well as at any, for 10 to 200 MS/s.
+/// Finds the line period, in blocks, as the shortest lag whose autocorrelation is close to the
+/// highest. The lags cover sample rates of 10 to 200 MS/s.
 fn line_period(video: &[f32]) -> Option<usize> {
     let lags = 40..800.min(video.len() / 8);
     let mean = video.iter().sum::<f32>() / video.len() as f32;

@@ -1,4 +1,4 @@
-//! ASS and SSA, which is also what ffmpeg turns any other subtitles into.
+//! Parses ASS and SSA subtitles. ffmpeg converts other formats to ASS, so they come here too.
 
 use super::cue::{Cue, seconds};
 use super::flaws::Flaws;
@@ -17,7 +17,7 @@ pub fn is_ass(text: &str) -> bool {
     text.lines().take_while(|line| !line.contains("-->")).any(is_heading)
 }
 
-/// Which of an event's values are its times, and how many come before its text.
+/// The indices of an event's start, end and text among its comma-separated values.
 struct Columns {
     start: usize,
     end: usize,
@@ -72,7 +72,8 @@ pub fn parse(text: &str, flaws: &mut Flaws) -> Vec<Cue> {
     cues
 }
 
-/// Removes what is in braces, and the outlines that follow `\p1`. Says whether there were any of those.
+/// Removes the override tags in braces, and the vector drawings that follow `\p1`. Also returns
+/// whether there was a drawing.
 fn without_overrides(mut text: &str) -> (String, bool) {
     let (mut plain, mut is_drawing, mut has_drawing) = (String::new(), false, false);
     let mut has_closer = true;

@@ -5,8 +5,8 @@ use super::CaptionBytes;
 /// Codes 20 to 7F. Ten of them differ from ASCII.
 const BASIC: &str = " !\"#$%&'()á+,-./0123456789:;<=>?@ABCDEFGHIJKLMNOPQRSTUVWXYZ[é]íóúabcdefghijklmnopqrstuvwxyzç÷Ññ█";
 
-/// Each set's first code and its characters. An extended character replaces the one before it, so
-/// it follows a stand-in for decoders that lack it.
+/// Each two-byte set's first code and its characters. An extended character overwrites the one
+/// before it, so it is sent after a fallback character for decoders that lack it.
 const SPECIAL: (CaptionBytes, &str) = ([0x11, 0x30], "®°½¿™¢£♪à\u{a0}èâêîôû");
 const EXTENDED: [(CaptionBytes, &str, &str); 2] = [
     ([0x12, 0x20], "ÁÉÓÚÜü‘¡*’—©℠•“”ÀÂÇÈÊËëÎÏïÔÙùÛ«»", "AEOUUu'!.'-cs.\"\"AACEEEeIIiOUuU\"\""),
@@ -19,8 +19,8 @@ pub fn encode(character: char) -> Option<(Option<u8>, Option<CaptionBytes>)> {
     let two_byte = |[high, low]: CaptionBytes, index: usize| Some([high, low + index as u8]);
     let basic = place(BASIC).map(|index| (Some(0x20 + index as u8), None));
     let special = || place(SPECIAL.1).map(|index| (None, two_byte(SPECIAL.0, index)));
-    let extended = |(first, set, stand_ins): &(CaptionBytes, &str, &str)| {
-        place(set).map(|index| (Some(stand_ins.as_bytes()[index]), two_byte(*first, index)))
+    let extended = |(first, set, fallbacks): &(CaptionBytes, &str, &str)| {
+        place(set).map(|index| (Some(fallbacks.as_bytes()[index]), two_byte(*first, index)))
     };
     basic.or_else(special).or_else(|| EXTENDED.iter().find_map(extended))
 }

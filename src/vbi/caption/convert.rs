@@ -8,11 +8,12 @@ use crate::ffmpeg::Probe;
 use crate::pipeline::Stop;
 use crate::{Error, Result};
 
-/// `text` is what `path` holds. ffmpeg is given a copy in UTF-8, since it guesses no encoding.
+/// Converts `text`, the contents of `path`, to ASS. ffmpeg is given a UTF-8 copy, because it does
+/// not detect encodings.
 pub fn text_to_ass(text: &str, path: &Path, warn: &dyn Fn(&str)) -> Result<Option<String>> {
-    // Some formats are known only by their ending.
-    let ending = format!(".{}", path.extension().unwrap_or_default().to_string_lossy());
-    let copy = tempfile::Builder::new().suffix(&ending).tempfile();
+    // ffmpeg recognises some formats only by their file extension.
+    let extension = format!(".{}", path.extension().unwrap_or_default().to_string_lossy());
+    let copy = tempfile::Builder::new().suffix(&extension).tempfile();
     let copy = copy.and_then(|mut copy| writeln!(copy, "{text}").map(|()| copy));
     let copy = copy.map_err(|cause| Error::io("make", "a temporary file", cause))?;
     // ffmpeg reports the empty cue with which SAMI clears the screen as an error.
@@ -29,7 +30,7 @@ pub fn file_to_ass(path: &Path, warn: &dyn Fn(&str)) -> Result<Option<String>> {
     convert(path, path, warn)
 }
 
-/// Gives nothing if there is no ffmpeg, or if it finds no subtitles. Messages speak of `named`.
+/// Returns `None` if ffmpeg is missing or finds no subtitles. Messages call the file `named`.
 fn convert(path: &Path, named: &Path, warn: &dyn Fn(&str)) -> Result<Option<String>> {
     let Some(probe) = Probe::of(path).ok().filter(|probe| probe.stream("subtitle").is_some())
     else {
@@ -58,8 +59,9 @@ fn convert(path: &Path, named: &Path, warn: &dyn Fn(&str)) -> Result<Option<Stri
     Ok(Some(String::from_utf8_lossy(&bytes).into()))
 }
 
-/// ffmpeg passes over a line that it cannot parse, and says nothing. Such a line is known here by
-/// words that did not come through. Lines that start as markup or settings do are not judged.
+/// Warns of lines that ffmpeg dropped, because it silently skips any that it cannot parse. A line
+/// counts as dropped if none of its words is in the output. Lines that look like markup or settings
+/// are not checked.
 fn warn_of_lost_lines(text: &str, ass: &str, warn: &dyn Fn(&str)) {
     let words = |line: &str| -> Vec<String> {
         let words = line.split(|character: char| !character.is_alphabetic());

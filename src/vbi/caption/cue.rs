@@ -8,14 +8,15 @@ const USUAL_LENGTH_S: f64 = 4.0;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cue {
     pub start_s: f64,
-    /// Before the start if it is not known.
+    /// An end before the start means that the end is unknown.
     pub end_s: f64,
-    /// Without markup.
+    /// The lines of text, without markup.
     pub lines: Vec<String>,
 }
 
 impl Cue {
-    /// `timing`, on line `number`, is where the times came from.
+    /// Records a flaw if the cue ends before it starts. `timing` is the text of line `number`,
+    /// which gave the times.
     pub fn check_times(&self, number: usize, timing: &str, flaws: &mut Flaws) {
         if self.end_s < self.start_s && !self.lines.is_empty() {
             let outcome = "it is shown until the next one, or for 4 s";
@@ -23,8 +24,8 @@ impl Cue {
         }
     }
 
-    /// YouTube's automatic captions put a cue of 10 ms between each two, which only repeats a line.
-    /// Loading it would make the next one late.
+    /// Whether this is one of the 10 ms cues that YouTube's automatic captions put between real
+    /// ones. It only repeats a line, and loading it would make the next caption late.
     fn is_brief_repeat_of(&self, before: &Self) -> bool {
         self.end_s - self.start_s < 0.015
             && (self.start_s - before.end_s).abs() < 0.015
@@ -53,7 +54,8 @@ pub fn in_order(mut cues: Vec<Cue>) -> Vec<Cue> {
     cues
 }
 
-/// `H:MM:SS.mmm` or `MM:SS.mmm`, with a comma or a colon for the point. A time before zero is zero.
+/// Parses `H:MM:SS.mmm` or `MM:SS.mmm`. A comma or a colon may replace the decimal point. A
+/// negative time becomes zero.
 pub fn seconds(time: &str) -> Option<f64> {
     let mut time = time.replace(',', ".").replace(char::is_whitespace, "");
     if let Some(last) = time.rfind(':').filter(|last| time.len() - last == 4) {

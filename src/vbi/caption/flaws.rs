@@ -1,4 +1,5 @@
-//! What was wrong with the lines of a caption file. Each is a warning if the rest can be used.
+//! Collects the flaws in a caption file's lines. They become warnings if the rest of the file is
+//! usable.
 
 use crate::text::{counted, printable};
 
@@ -11,16 +12,17 @@ pub struct Flaws {
 
 impl Flaws {
     pub const LEFT_OUT: &str = "it is left out";
-    const MOST_LISTED: usize = 10;
-    const MOST_QUOTED: usize = 60;
+    const MAX_LISTED: usize = 10;
+    const MAX_QUOTED: usize = 60;
 
-    /// `quoted`, on line `number`, has the fault that `what` describes.
+    /// Records that the text `quoted`, on line `number`, has the flaw `what`. `outcome` says what
+    /// was done about it.
     pub fn add(&mut self, number: usize, quoted: &str, what: &str, outcome: &'static str) {
-        if self.listed.len() == Self::MOST_LISTED {
+        if self.listed.len() == Self::MAX_LISTED {
             self.unlisted += 1;
             return;
         }
-        let start: String = quoted.chars().take(Self::MOST_QUOTED).collect();
+        let start: String = quoted.chars().take(Self::MAX_QUOTED).collect();
         let ending = if start.len() < quoted.len() { "…" } else { "" };
         let start = printable(&start.replace(['\t', '\n'], " "));
         self.listed.push((format!("line {number}: \"{start}{ending}\" {what}"), outcome));

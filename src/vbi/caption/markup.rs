@@ -19,7 +19,7 @@ fn is_known_tag(tag: &str) -> bool {
 /// Removes `<i>` and `{\an8}` alike, but not the `<` of `a < b`. A tag that may have been meant
 /// as words is passed to `on_unknown`.
 pub fn without_markup(mut text: &str, mut on_unknown: impl FnMut(&str)) -> String {
-    // No real tag is longer, and a bound keeps a file of nothing but `<` quick.
+    // No real tag is longer than this. The bound keeps parsing fast on a file that is all `<`.
     const LONGEST_TAG: usize = 200;
     let mut plain = String::new();
     while let Some(first) = text.chars().next() {
@@ -66,9 +66,10 @@ pub fn without_markup(mut text: &str, mut on_unknown: impl FnMut(&str)) -> Strin
     html_escape::decode_html_entities(&plain).replace("\\N", "\n").replace("\\h", " ")
 }
 
-/// The lines of `plain` that show anything.
+/// The lines of `plain` that have visible text, trimmed.
 pub fn visible_lines(plain: &str) -> Vec<String> {
-    // Direction marks and zero-width spaces show nothing; Macs save accents apart from their letters.
+    // Drop direction marks and zero-width spaces, which are invisible. Then compose accents,
+    // because macOS saves them separately from their letters.
     let shown = plain.chars().filter(|character| !matches!(character, '\u{200b}'..='\u{200f}'));
     let composed: String = unicode_normalization::UnicodeNormalization::nfc(shown).collect();
     composed.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect()

@@ -17,7 +17,8 @@ impl Memory {
     pub const ROWS: usize = 15;
     pub const COLUMNS: usize = 32;
 
-    /// Writes a character, or erases. Says whether that changed anything.
+    /// Fills `columns` with a character, or erases them for `None`. Returns whether anything
+    /// changed.
     pub fn fill(&mut self, row: usize, columns: Range<usize>, character: Option<char>) -> bool {
         let character = character.filter(|character| !character.is_whitespace()).unwrap_or(' ');
         let cells = &mut self.0[row][columns];
@@ -26,7 +27,8 @@ impl Memory {
         is_change
     }
 
-    /// Moves so many rows, whose lowest is `from`, and erases all the others.
+    /// Moves a block of `rows` rows so that its lowest row goes from `from` to `to`, and erases all
+    /// other rows.
     pub fn move_window(&mut self, from: usize, to: usize, rows: usize) {
         let before = std::mem::take(self);
         for (new, old) in self.0.iter_mut().skip(to).zip(&before.0[from..]).take(rows) {

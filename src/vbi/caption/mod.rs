@@ -44,7 +44,7 @@ fn is_known_format(text: &str) -> bool {
     scc::is_scc(text) || ass::is_ass(text) || subtitles::has_cues(text)
 }
 
-/// The pair that each frame carries. Frames with nothing to say are left out.
+/// The pair of bytes that each frame carries. Frames with no caption data are left out.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CaptionTrack(BTreeMap<u64, CaptionBytes>);
 
@@ -101,7 +101,7 @@ impl CaptionTrack {
         self.0.keys().next().copied().unwrap_or(0)
     }
 
-    /// Whether a run of so many frames would end before some text was shown.
+    /// Whether some text would not yet have been shown after `frames` frames.
     pub fn has_text_after(&self, frames: u64) -> bool {
         let is_repeat = |frame: u64| frame > 0 && self.pair(frame - 1) == END_OF_CAPTION;
         self.0

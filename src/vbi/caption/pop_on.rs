@@ -1,4 +1,5 @@
-//! Subtitles as pop-on captions: each is loaded out of sight, then shown on its own frame.
+//! Turns subtitles into pop-on captions. Each is loaded into the hidden memory, then shown on the
+//! frame where its cue starts.
 
 use std::collections::BTreeSet;
 
@@ -20,11 +21,11 @@ type Unit = Vec<CaptionBytes>;
 pub fn schedule(cues: &[Cue], system: System, warn: &dyn Fn(&str)) -> CaptionTrack {
     let frame_at = |seconds: f64| (seconds * system.frame_rate().hz()).round() as u64;
     let mut scheduler = Scheduler::default();
-    let mut lacking = BTreeSet::new();
+    let mut unsupported = BTreeSet::new();
     let mut late = Vec::new();
     for cue in cues {
         let rows: Vec<_> =
-            cue.lines.iter().flat_map(|line| wrap(&sendable(line, &mut lacking))).collect();
+            cue.lines.iter().flat_map(|line| wrap(&sendable(line, &mut unsupported))).collect();
         // A cue too tall for the screen is shown in parts, which share its time.
         let parts = rows.len().div_ceil(BOTTOM_ROWS.len());
         let time_s =
@@ -43,8 +44,8 @@ pub fn schedule(cues: &[Cue], system: System, warn: &dyn Fn(&str)) -> CaptionTra
             cue.start_s
         ));
     }
-    if !lacking.is_empty() {
-        let listed: Vec<_> = lacking
+    if !unsupported.is_empty() {
+        let listed: Vec<_> = unsupported
             .iter()
             .take(20)
             .map(|&character| format!("{character:?} (U+{:04X})", u32::from(character)))
@@ -64,13 +65,15 @@ pub fn schedule(cues: &[Cue], system: System, warn: &dyn Fn(&str)) -> CaptionTra
 #[derive(Default)]
 struct Scheduler {
     track: CaptionTrack,
-    /// The first frame after the last caption was shown, and the frame on which that one should go.
+    /// The first frame that is free after the previous caption was shown.
     free: u64,
+    /// The frame on which the previous caption should be erased.
     erase: Option<u64>,
 }
 
 impl Scheduler {
-    /// Gives the frame on which the caption appears: `start`, unless there is no time to load it.
+    /// Schedules a caption, and returns the frame on which it appears. That is `start`, unless
+    /// there is too little time to load it.
     fn add(&mut self, loading: &[Unit], start: u64, end: u64) -> u64 {
         let length = loading.iter().map(Vec::len).sum::<usize>() as u64;
         let mut shown = start.max(self.free + length);
@@ -81,7 +84,7 @@ impl Scheduler {
             }
             shown += 1;
         };
-        // An erasure that comes no sooner than this caption is not needed.
+        // The previous caption needs erasing only if it ends before this one replaces it.
         if self.erase.is_some_and(|erase| erase + 2 <= shown) {
             self.put_erasure();
         }
@@ -92,8 +95,9 @@ impl Scheduler {
         shown
     }
 
-    /// The pairs for the frames before `shown`, latest first. They leave no gap, because
-    /// ld-export-metadata loses text after one, and they step around the last caption's erasure.
+    /// The pairs to send on the frames before `shown`, latest first. They leave no gap, because
+    /// ld-export-metadata loses text after one. The previous caption's erase codes are fitted in
+    /// among them.
     fn backwards_from(&self, shown: u64, loading: &[Unit]) -> Vec<CaptionBytes> {
         let mut pairs = Vec::new();
         for unit in loading.iter().rev() {
@@ -123,8 +127,9 @@ impl Scheduler {
     }
 }
 
-/// `line` in characters that can be sent. Those that had to be replaced are added to `lacking`.
-fn sendable(line: &str, lacking: &mut BTreeSet<char>) -> String {
+/// Converts `line` to characters that captions can carry. Any that had to be replaced are added to
+/// `unsupported`.
+fn sendable(line: &str, unsupported: &mut BTreeSet<char>) -> String {
     let mut sendable = String::new();
     for character in line.chars() {
         match character {
@@ -133,7 +138,7 @@ fn sendable(line: &str, lacking: &mut BTreeSet<char>) -> String {
             _ if character.is_whitespace() => sendable.push(' '),
             _ if charset::encode(character).is_some() => sendable.push(character),
             _ => {
-                lacking.insert(character);
+                unsupported.insert(character);
                 let unaccented = unicode_normalization::UnicodeNormalization::nfkd(character)
                     .filter(|part| charset::encode(*part).is_some());
                 let nearest: String = if matches!(character, '‐'..='―') {
@@ -161,7 +166,7 @@ fn wrap(line: &str) -> Vec<Vec<char>> {
     rows
 }
 
-/// What puts `rows` in the hidden memory, centred at the bottom of the screen.
+/// The codes that load `rows` into the hidden memory, centred at the bottom of the screen.
 fn loading(rows: &[Vec<char>]) -> Vec<Unit> {
     let mut units = vec![vec![RESUME_LOADING; 2], vec![ERASE_HIDDEN; 2]];
     for (row, [high, low]) in rows.iter().zip(&BOTTOM_ROWS[BOTTOM_ROWS.len() - rows.len()..]) {

@@ -10,7 +10,7 @@ fn is_header(line: &str) -> bool {
     start.is_some_and(|start| start.eq_ignore_ascii_case("scenarist_scc"))
 }
 
-/// A file that has lost its header is known by its first line of codes.
+/// Whether `text` is SCC. A file with no header is recognised by its first line of codes.
 pub fn is_scc(text: &str) -> bool {
     let is_codes = |line: &str| {
         let mut words = line.split_whitespace();
@@ -21,7 +21,8 @@ pub fn is_scc(text: &str) -> bool {
     start.any(|line| is_header(line) || is_codes(line))
 }
 
-/// Numbers past their usual range, such as frame 30, carry over.
+/// Parses a timecode. Numbers past their usual range, such as frame 30, are accepted and carry
+/// over.
 fn timecode(word: &str) -> Option<Timecode> {
     let parts = word.split([':', ';', '.', ',']).map(|part| part.parse().ok());
     let [hours, minutes, seconds, frames] = parts.collect::<Option<Vec<u8>>>()?.try_into().ok()?;
@@ -29,8 +30,8 @@ fn timecode(word: &str) -> Option<Timecode> {
     Some(Timecode { hours, minutes, seconds, frames, is_drop_frame })
 }
 
-/// One pair, or several whose spaces are missing. Some tools leave the parity bits out, so they
-/// are always worked out again.
+/// Parses one pair of bytes, or several with no spaces between them. Some tools leave the parity
+/// bits out, so they are dropped here and recalculated when the line is drawn.
 fn pairs(word: &str) -> Option<Vec<CaptionBytes>> {
     let digits: Vec<_> = word.chars().map(|digit| digit.to_digit(16)).collect::<Option<_>>()?;
     let (fours, rest) = digits.as_chunks::<4>();
@@ -75,7 +76,7 @@ pub fn parse(
     let mut free = 0;
     for (time, pairs) in lines {
         let ntsc_frame = time.index(30) - if is_from_start { start_of(time) } else { 0 };
-        // A line that starts before the last has ended waits its turn.
+        // A line that starts before the previous one has ended is delayed until it has.
         let first =
             system.frame_rate().ticks_in(ntsc_frame, 1, System::Ntsc.frame_rate()).max(free);
         free = first + pairs.len() as u64;

@@ -7,29 +7,31 @@ use super::{
     ERASE_DISPLAYED, ERASE_HIDDEN, RESUME_LOADING, RESUME_PAINTING, charset,
 };
 
-/// Text that is being written on the screen is taken to be complete after this many frames without more.
+/// Text that is being written on the screen is taken to be complete after this many frames without
+/// more.
 const PAUSE_FRAMES: u32 = 15;
 /// What a character with a parity error is shown as.
 const SOLID_BLOCK: u8 = 0x7F;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Style {
-    /// The capture began after the style was chosen.
+    /// No code has set the style yet, as when a capture starts in the middle of a caption.
     #[default]
     Unknown,
     PopOn,
     PaintOn,
-    /// With the number of rows.
+    /// Roll-up, with the number of rows in its window.
     RollUp(usize),
 }
 
-/// What one frame's codes did. Roll-up and paint-on text arrives two characters at a time, and is
-/// given once it is complete.
+/// The effect of one frame's codes. Roll-up and paint-on text arrives two characters at a time, and
+/// is reported once it is complete.
 #[derive(Debug, Default, PartialEq)]
 pub struct CaptionChange {
-    /// The roll-up row or paint-on caption that was last written to, on an earlier frame.
+    /// A roll-up row or paint-on caption that is now complete. It was last written to on an earlier
+    /// frame.
     pub completed: Option<String>,
-    /// This frame wrote to the screen, and the text will be given later.
+    /// Whether this frame wrote to the screen. That text is reported later, in `completed`.
     pub is_writing: bool,
     /// The caption that popped on, or "" if the screen was cleared.
     pub shown: Option<String>,
@@ -40,46 +42,49 @@ pub struct CaptionScreen {
     displayed: Memory,
     hidden: Memory,
     style: Style,
-    /// Counted upwards from row 15, where roll-up starts if it is not told otherwise.
+    /// The cursor's row, counted upwards from row 15, where roll-up starts by default.
     row: usize,
-    /// One past the last column once that has been written to.
+    /// The cursor's column. It is one past the last column after a character is written there.
     column: usize,
     is_second_channel: bool,
     is_text_mode: bool,
     last_control: Option<CaptionBytes>,
-    /// Frames since the screen was written to, while that text has yet to be given.
+    /// The number of frames since the screen was written to, or `None` if all its text has been
+    /// reported.
     quiet_frames: Option<u32>,
     lost_frames: u32,
     change: CaptionChange,
-    /// What [`Self::feed`] had no room to give.
-    overdue: Option<String>,
+    /// Text held for the next call of [`Self::feed`], which returns only one text at a time.
+    pending_text: Option<String>,
 }
 
 impl CaptionScreen {
     /// The screen is erased after this many frames without valid data (CTA-608-E clause C.21).
-    pub const MOST_LOST_FRAMES: u32 = 45;
+    pub const MAX_LOST_FRAMES: u32 = 45;
 
-    /// Takes one first field's codes. Gives the text that has appeared, or "" if the screen is
-    /// cleared. [`Self::advance`] also says when it appeared.
+    /// Processes the codes of one first field. Returns any text that has appeared, or "" if the
+    /// screen was cleared. Use [`Self::advance`] to learn on which frame it appeared.
     pub fn feed(&mut self, codes: [i16; 2]) -> Option<String> {
         let change = self.advance(Some(codes));
-        let mut texts = [self.overdue.take(), change.completed, change.shown].into_iter().flatten();
+        let mut texts =
+            [self.pending_text.take(), change.completed, change.shown].into_iter().flatten();
         let first = texts.next();
-        self.overdue = texts.last();
+        self.pending_text = texts.last();
         first
     }
 
-    /// Gives any text that has appeared but has not been given, for when the capture ends.
+    /// Returns any text that has appeared but has not been reported. Call it when the capture ends.
     pub fn finish(&mut self) -> Option<String> {
         self.complete();
-        self.change.completed.take().or(self.overdue.take())
+        self.change.completed.take().or(self.pending_text.take())
     }
 
     pub fn is_writing(&self) -> bool {
         self.quiet_frames.is_some()
     }
 
-    /// Takes one first field's codes, or nothing if it has no caption signal.
+    /// Processes the codes of one first field. `codes` is `None` if the field has no caption
+    /// signal.
     pub fn advance(&mut self, codes: Option<[i16; 2]>) -> CaptionChange {
         let codes = codes.unwrap_or([-1; 2]).map(|code| u8::try_from(code).ok());
         self.lost_frames =
@@ -90,7 +95,7 @@ impl CaptionScreen {
             [Some(high @ 0x10..0x20), Some(low)] if last_control != Some([high, low]) => {
                 self.last_control = Some([high, low]);
                 self.is_second_channel = high >= 0x18;
-                self.obey([high, low]);
+                self.apply_control_code([high, low]);
             }
             [Some(0x10..0x20), _] | [None, None | Some(0)] => {}
             [None, low] if low == last_control.map(|[_, low]| low) => {}
@@ -108,20 +113,20 @@ impl CaptionScreen {
                 self.complete();
             }
         }
-        if self.lost_frames == Self::MOST_LOST_FRAMES {
+        if self.lost_frames == Self::MAX_LOST_FRAMES {
             self.erase_both();
         }
         std::mem::take(&mut self.change)
     }
 
-    fn obey(&mut self, pair: CaptionBytes) {
+    fn apply_control_code(&mut self, pair: CaptionBytes) {
         match pair {
             _ if self.is_second_channel => {}
-            RESUME_LOADING => self.choose(Style::PopOn),
-            RESUME_PAINTING => self.choose(Style::PaintOn),
+            RESUME_LOADING => self.set_style(Style::PopOn),
+            RESUME_PAINTING => self.set_style(Style::PaintOn),
             [0x14, code @ 0x25..=0x27] => self.roll_up(usize::from(code - 0x23)),
             END_OF_CAPTION => {
-                self.choose(Style::PopOn);
+                self.set_style(Style::PopOn);
                 std::mem::swap(&mut self.displayed, &mut self.hidden);
                 self.change.shown = Some(self.displayed.text());
             }
@@ -160,7 +165,7 @@ impl CaptionScreen {
         }
     }
 
-    fn choose(&mut self, style: Style) {
+    fn set_style(&mut self, style: Style) {
         if style != self.style {
             self.complete();
         }
@@ -211,7 +216,7 @@ impl CaptionScreen {
             self.displayed.move_window(self.row, row, rows);
             self.row = row;
         }
-        // Text that is about to be written over must be given first.
+        // Text that is about to be overwritten must be reported first.
         if self.displayed.has_text_from(row, column) {
             self.complete();
         }

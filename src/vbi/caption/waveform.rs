@@ -18,7 +18,7 @@ const RUN_IN_CYCLES: usize = 7;
 /// From the run-in's first crossing to the start bit.
 const START_BIT_CELLS: f64 = 8.5;
 
-/// The field line. PAL's is ld-process-vbi's convention.
+/// The field line that carries captions. For PAL it follows ld-process-vbi's convention.
 pub fn caption_line(system: System) -> usize {
     system.scan().caption_line
 }
@@ -34,16 +34,16 @@ pub fn draw(pair: CaptionBytes, writer: &mut LineWriter) {
     writer.cells(FIRST_CROSSING_S + START_BIT_CELLS * cell_s, cell_s, 240e-9, LEVEL_IRE, bits);
 }
 
-/// Gives each code without its parity bit, or −1 where that is wrong.
+/// Returns each code without its parity bit, or −1 for a code whose parity is wrong or uncertain.
 pub fn read(line_samples: &LineSamples) -> Option<[i16; 2]> {
     let cell_s = line_samples.system.line_period_s() / CELLS_IN_A_LINE;
-    // The clock comes from the bits alone, because encoders differ in where they put the run-in
-    // (CTA-608-E table 2, note 4). Steps a whole cell wide do not see it.
+    // The clock is recovered from the bits alone, because encoders differ in where they put the
+    // run-in (CTA-608-E table 2, note 4). Steps that are a whole cell wide average the run-in away.
     let steps = line_samples.steps(cell_s);
     let either_way = magnitudes(&steps);
-    let start_bit = Edge { place: 2.0, steps: &steps, weight: 2.0 };
+    let start_bit = Edge { position: 2.0, steps: &steps, weight: 2.0 };
     let data =
-        (3..=19).map(|cell| Edge { place: f64::from(cell), steps: &either_way, weight: 1.0 });
+        (3..=19).map(|cell| Edge { position: f64::from(cell), steps: &either_way, weight: 1.0 });
     let search = Search {
         edges: data.chain([start_bit]).collect(),
         starts_s: 17e-6..33e-6,
@@ -75,7 +75,8 @@ pub fn read(line_samples: &LineSamples) -> Option<[i16; 2]> {
     })
 }
 
-/// Whether the line swings at the bit rate, at any phase, and about half-way up, before the bits start.
+/// Whether the bits are preceded by a clock run-in: an oscillation at the bit rate, at any phase,
+/// centred about half-way between the low and high levels.
 fn has_run_in(line_samples: &LineSamples, clock: BitClock, sliced: &Sliced<19>) -> bool {
     const CYCLES: usize = RUN_IN_CYCLES - 1;
     let (BitClock { start_s, cell_s, .. }, swing) = (clock, sliced.swing());
@@ -87,25 +88,28 @@ fn has_run_in(line_samples: &LineSamples, clock: BitClock, sliced: &Sliced<19>) 
         ((cycle.iter().sum::<f64>() / 4.0 - low) / swing - 0.5).abs() < within
     };
     let is_level = cycles[..CYCLES - 1].iter().all(|cycle| is_near_half(cycle, 0.1));
-    // A dropout may take some cycles, which then count for nothing.
+    // A dropout may destroy some cycles, which are then ignored.
     let phasor = |cycle @ &[a, b, c, d]: &[f64; 4]| {
         if is_near_half(cycle, 0.3) { Complex::new(a - c, b - d) / swing } else { Complex::ZERO }
     };
     let phasors: Vec<_> = cycles.iter().map(phasor).collect();
     let total: Complex<f64> = phasors.iter().sum();
-    // A very narrow channel leaves next to nothing of it but its mean.
+    // A channel with very little bandwidth leaves only the run-in's mean level.
     if is_level && phasors[..CYCLES - 1].iter().all(|phasor| phasor.norm() < 0.25) {
         return sliced.is_blurred() && sliced.is_flawless();
     }
     let is_in_step = |phasor: &&Complex<f64>| (*phasor * total.conj()).re > 0.15 * total.norm();
     let in_step = phasors.iter().filter(is_in_step).count();
-    // With few edges, the bits alone could be read at the wrong rate.
+    // Check the run-in's frequency too, because bits with few edges could be read at the wrong
+    // rate.
     let turn: Complex<f64> = phasors.iter().zip(&phasors[2..]).map(|(a, b)| a * b.conj()).sum();
     let is_steady = total.norm() > 0.85 * phasors.iter().map(|phasor| phasor.norm()).sum::<f64>();
-    // A start bit that a dropout has weakened must not pass for the end of the gap.
+    // A start bit that a dropout has weakened must not be mistaken for the last zero of the gap
+    // before it.
     let [early, late] = line_samples.cells(start_s, cell_s, 0.12..0.88);
     let has_gap = is_near_half(&cycles[CYCLES - 1], 0.3) || late - early < 0.15 * swing;
-    // Ringing bends the bits, but only a true run-in is whole and level.
+    // Ringing distorts the cells, so they need not be flat if the run-in is complete and level, as
+    // only a real one is.
     let is_whole = is_level && in_step == CYCLES;
     in_step >= CYCLES - 2
         && is_steady

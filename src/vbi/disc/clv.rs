@@ -8,7 +8,8 @@ use crate::standard::System;
 const HALF_MINUTE: u64 = 899;
 const FIVE_MINUTES: u64 = 8991;
 
-/// The seconds since the programme began, and the frames since that second did.
+/// Converts a frame number to whole seconds since the programme began, and frames since that second
+/// began.
 pub fn clv_time_of(system: System, frame: u64) -> (u64, u64) {
     if !system.scan().has_fractional_rate() {
         return (frame / 25, frame % 25);

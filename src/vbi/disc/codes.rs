@@ -1,4 +1,4 @@
-//! From a place on a disc to the codes that its field carries.
+//! Works out the codes that a field carries from its position on a disc.
 
 use super::clv::clv_time_of;
 use super::{CLV_MARKER, LEAD_IN, LEAD_OUT, STOP, Status};
@@ -44,7 +44,7 @@ pub struct DiscPosition {
     pub field_of_picture: u64,
     /// CAV: the picture number. CLV: the frame on the disc's clock. In lead-out, the last of these.
     pub address: u64,
-    /// The same for the picture before.
+    /// The address of the previous picture.
     pub previous_address: u64,
     /// CLV: pictures since the second began.
     pub picture_in_second: u64,
@@ -63,7 +63,8 @@ pub struct DiscCodes {
 }
 
 impl DiscCodes {
-    /// The codes that another disc was found to have, with each word at its proper time.
+    /// Builds the codes from existing words, such as another disc's, and gives each word its
+    /// standard start time.
     pub fn from_words(system: System, words: [i32; 3], white_flag: bool) -> Self {
         let is_ntsc_disc = system.has_fm_code();
         let is_early =
@@ -122,7 +123,8 @@ impl DiscPosition {
         }
     }
 
-    /// It changes on a picture's second field (IEC 60857 clauses 10.2.3 and 10.2.5).
+    /// The FM code's data, which changes on a picture's second field (IEC 60857 clauses 10.2.3 and
+    /// 10.2.5).
     fn fm_data(&self) -> u32 {
         let address = match (self.area, self.field_of_picture) {
             (Area::LeadIn, _) => 0,

@@ -1,4 +1,4 @@
-//! From a field's three words to what they say.
+//! Interprets a field's three LaserDisc words.
 
 use serde::Serialize;
 
@@ -8,7 +8,7 @@ use crate::vbi::from_bcd;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct DiscInfo {
-    /// Only lead-in and lead-out are named.
+    /// Lead-in or lead-out. The programme area has no code of its own, so it is `None`.
     pub area: Option<Area>,
     pub picture: Option<u32>,
     pub stop: bool,
@@ -19,13 +19,14 @@ pub struct DiscInfo {
     pub status: Option<Status>,
     /// Four hexadecimal digits.
     pub user_code: Option<String>,
-    /// Lines 17 and 18 give different addresses. Line 17's is the one reported, unless line 16 shows
-    /// that it is of the wrong kind for the disc.
+    /// Lines 17 and 18 give different addresses. Line 17's is the one reported, unless line 16
+    /// shows that it is of the wrong kind for the disc.
     pub lines_disagree: bool,
 }
 
 impl DiscInfo {
-    /// A code that is sent twice is taken from whichever line is whole.
+    /// Interprets the words of lines 16 to 18. A code that is sent twice is taken from whichever
+    /// line is undamaged.
     pub fn of(system: System, words: [i32; 3]) -> Self {
         let words = words.map(|word| u32::try_from(word).unwrap_or(0));
         let [line_16, line_17, line_18] = words;
@@ -83,8 +84,8 @@ impl Address {
     }
 }
 
-/// Early discs set the top bit of the first digit on pictures with no stop. Only PAL's numbers go
-/// past 79999, so only there can it be part of the number.
+/// Decodes a picture number. Early discs set the top bit of the first digit on pictures with no
+/// stop code. Only PAL's numbers go past 79999, so only on PAL can that bit be part of the number.
 fn picture(system: System, word: u32) -> Option<u32> {
     let whole = from_bcd(word & 0xF_FFFF).filter(|number| {
         system.data().laserdisc.is_some_and(|disc| u64::from(*number) <= disc.last_picture)

@@ -13,7 +13,7 @@ pub struct Status {
     pub sound: AudioMode,
 }
 
-/// The fifth nibble, which says how the analogue sound channels are used.
+/// The fifth nibble, which says how the analogue audio channels are used.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct AudioMode(pub u8);
 
@@ -59,7 +59,7 @@ impl Status {
             | self.sound.with_check_bits()
     }
 
-    /// One wrong bit in the sound mode or its check is corrected.
+    /// Decodes a status word. One wrong bit in the audio mode or its Hamming code is corrected.
     pub fn from_word(word: u32) -> Option<Self> {
         let sound = (0..16)
             .map(AudioMode)

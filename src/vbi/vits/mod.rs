@@ -33,19 +33,22 @@ pub enum TestSignal {
     Virs,
 }
 
-/// Times are in the table's units. Elements add to one another.
+/// One part of a test signal. Times are in the table's units. Overlapping elements are added
+/// together.
 enum Element {
-    /// From, to, level.
+    /// A bar: its start, its end and its level.
     Bar(f64, f64, f64),
-    /// The same, with a staircase's slower edges.
+    /// A staircase step: its start, its end and its height. It has slower edges than a bar.
     Step(f64, f64, f64),
-    /// A white sine-squared pulse: its peak, and its width in ns.
+    /// A sine-squared pulse that reaches white: the time of its peak, and its width in ns.
     Pulse(f64, f64),
-    /// Half luma and half chroma: its peak, its width in ns, and its hue.
+    /// A pulse that is half luma and half chroma: the time of its peak, its width in ns, and its
+    /// hue.
     ModulatedPulse(f64, f64, f64),
-    /// From, to, peak to peak, hue.
+    /// Subcarrier: its start, its end, its peak-to-peak amplitude and its hue.
     Chroma(f64, f64, f64, f64),
-    /// From, the start of the next, peak to peak, MHz.
+    /// A multiburst packet: its start, the next packet's start, its peak-to-peak amplitude, and its
+    /// frequency in MHz.
     Sine(f64, f64, f64, f64),
 }
 
@@ -124,8 +127,8 @@ impl TestSignal {
         }
     }
 
-    /// The signal that a line looks like, if any. Real discs differ a little from the standards, and
-    /// PAL's two multibursts are not told apart.
+    /// The signal that a line looks like, if any. Real discs differ a little from the standards,
+    /// and PAL's two multibursts are not told apart.
     pub fn read(line_samples: &LineSamples) -> Option<Self> {
         static OUTLINES: [OnceLock<Vec<(TestSignal, Outline)>>; 2] = [const { OnceLock::new() }; 2];
         // Systems with the same scan share their outlines, which are drawn for the first of them.
@@ -176,7 +179,7 @@ impl TestSignal {
     }
 }
 
-/// The level, and the swing about it, in each 2 µs of the active line.
+/// The mean level and the RMS deviation of each 2 µs of the active line.
 type Outline = [[f64; 2]; 25];
 
 fn outline(line_samples: &LineSamples) -> Outline {

@@ -9,9 +9,10 @@ use crate::standard::{Levels, System};
 #[derive(Clone, Copy, Debug)]
 pub struct Staircase {
     pub white_bar_ire: f64,
-    /// At blanking level, against the white bar.
+    /// The chroma gain at blanking level, relative to the white bar.
     pub chroma_gain_percent: f64,
-    /// At blanking level, against the burst. In PAL the error counts with the V switch, as a hue's does.
+    /// The chroma phase error at blanking level, relative to the burst. In PAL its sign follows the
+    /// V switch, as a hue error's does.
     pub chroma_phase_deg: f64,
     /// The change from blanking to white.
     pub differential_gain_percent: f64,
@@ -19,7 +20,8 @@ pub struct Staircase {
 }
 
 impl TestSignal {
-    /// Measures `row`, which holds this signal, unless it is not a modulated staircase.
+    /// Measures `row`, which holds this signal. Returns `None` if the signal is not a modulated
+    /// staircase or cannot be measured.
     pub fn staircase(
         self,
         system: System,
@@ -27,7 +29,8 @@ impl TestSignal {
         row: Waveform,
         lock: LineLock,
     ) -> Option<Staircase> {
-        /// Clear of a riser, and of the ringing that a real channel adds to it.
+        /// The margin that keeps a measurement clear of a riser, and of the ringing that a real
+        /// channel adds.
         const GUARD_S: f64 = 0.45e-6;
         let table = self.name_and_table().1;
         let (mut bar, mut chroma, mut risers) = (None, None, Vec::new());
@@ -61,7 +64,7 @@ impl TestSignal {
             phases.push((level, before_deg + wrap_deg(phase_deg - wanted_deg - before_deg)));
         }
         let ((gain, gain_slope), (phase_deg, phase_slope_deg)) = (fit(&gains), fit(&phases));
-        // With no chroma left there is no phase to speak of.
+        // If almost no chroma is left, its phase is meaningless.
         (gain > 0.02).then_some(Staircase {
             white_bar_ire,
             chroma_gain_percent: 100.0 * gain * 100.0 / white_bar_ire,

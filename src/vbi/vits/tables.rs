@@ -2,7 +2,8 @@
 
 use super::Element::{self, Bar, Chroma, ModulatedPulse, Pulse, Sine, Step};
 
-/// A line's elements, whose times are counted in `unit_us` from `origin`, also in those units.
+/// A test line's elements. Their times are counted from `origin`, and both are in units of
+/// `unit_us` microseconds.
 pub struct Table {
     pub unit_us: f64,
     pub origin: f64,

@@ -33,7 +33,7 @@ Examples:
   tbcforge-verify run --only picture/pal/ --keep results
   tbcforge-verify run --decoder 'my-decoder {tbc} {out}'";
 
-/// Run the real ld-tools on tbcforge's files, and say whether the truth came back.
+/// Run the real ld-tools on tbcforge's files, and check that they read back what was written.
 #[derive(Parser)]
 #[command(version, after_help = AFTER_HELP)]
 struct Arguments {
@@ -49,7 +49,8 @@ enum Action {
         #[arg(long)]
         json: bool,
     },
-    /// Run the cases. Exits with 0, 1 if a check failed, or 2 if they could not be run
+    /// Run the cases. The exit status is 0 if they pass, 1 if a check failed, or 2 if they could
+    /// not be run
     #[command(after_help = AFTER_HELP)]
     Run(Run),
     #[command(flatten)]
@@ -61,10 +62,11 @@ struct Run {
     /// Check this project's data lines, metadata and picture instead of the standard cases
     #[arg(conflicts_with = "decoder")]
     project: Option<PathBuf>,
-    /// Run only the cases whose names hold this text; may be repeated
+    /// Run only the cases whose names contain this text; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
-    /// Score this decoder on the picture cases. No shell is used; {tbc}, {out} and {system} are filled in
+    /// Score this decoder on the picture cases. No shell is used; {tbc}, {out} and {system} are
+    /// filled in
     #[arg(long, value_name = "COMMAND")]
     decoder: Option<CustomDecoder>,
     /// Print every case's figures, not just those of a failure
@@ -76,7 +78,8 @@ struct Run {
     /// Also write a JUnit XML report
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// Leave each case's files here, with PNGs of the source, the decoded picture and the difference
+    /// Leave each case's files here, with PNGs of the source, the decoded picture and the
+    /// difference
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
     /// The time limit for each run of a tool
@@ -154,12 +157,12 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
             .map(|(case, _)| case)
     };
     if cases.iter().any(Case::needs_a_tool) && !passed().any(Case::needs_a_tool) {
-        // Checks of our own files alone must not pass for a round trip.
-        const CURE: &str = "`tbcforge-verify tools` shows what is missing";
-        ensure!(passed().any(Case::is_built_in), "no round trip could run; {CURE}");
+        // Cases that use no external tool must not be mistaken for a successful round trip.
+        const HINT: &str = "`tbcforge-verify tools` shows what is missing";
+        ensure!(passed().any(Case::is_built_in), "no round trip could run; {HINT}");
         let _ = writeln!(
             io::stderr(),
-            "tbcforge-verify: warning: only the built-in round trips could run; {CURE}"
+            "tbcforge-verify: warning: only the built-in round trips could run; {HINT}"
         );
     }
     ensure!(passed().next().is_some(), "no case could run; their reasons say what is missing");
@@ -182,15 +185,15 @@ fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<(Vec<Case>, Vec<PathBu
         options.only.join(" or ")
     );
     for case in &cases {
-        if let Readiness::Lacking(reason) = case.readiness(tools) {
+        if let Readiness::MissingRequired(reason) = case.readiness(tools) {
             bail!(reason);
         }
     }
     Ok((cases, inputs))
 }
 
-/// An empty folder, so that no file of an earlier run can pass for this one's. Only a folder that
-/// bears our mark is cleared.
+/// Makes an empty folder, so that no file from an earlier run is mistaken for this run's. An
+/// existing folder is cleared only if it contains our marker file.
 fn fresh_folder(path: &Path) -> Result<PathBuf> {
     let mark = path.join(".tbcforge-verify");
     let is_foreign =

@@ -15,12 +15,12 @@ pub fn cases() -> Vec<Case> {
     let mut cases = Vec::new();
     for (name, system, _) in SYSTEMS {
         for layout in LAYOUTS {
-            for reader in ReadBy::BOTH {
+            for read_by in ReadBy::BOTH {
                 let settings = format!("system={name} layout={layout}");
-                cases.push(reader.case(
+                cases.push(read_by.case(
                     format!("bars/{name}-{layout}"),
                     ToolName::DECODER,
-                    move |context| round_trip(context, reader, &settings, system),
+                    move |context| round_trip(context, read_by, &settings, system),
                 ));
             }
         }
@@ -28,7 +28,12 @@ pub fn cases() -> Vec<Case> {
     cases
 }
 
-fn round_trip(context: &Context, reader: ReadBy, settings: &str, system: System) -> Result<Report> {
+fn round_trip(
+    context: &Context,
+    read_by: ReadBy,
+    settings: &str,
+    system: System,
+) -> Result<Report> {
     let mut variants = vec![
         ("composite", ""),
         ("yc", "yc=vhs-decode"),
@@ -51,13 +56,13 @@ fn round_trip(context: &Context, reader: ReadBy, settings: &str, system: System)
             &mut report,
             stem,
             system,
-            &Decode { reader, ..Decode::plain(system, stem, frames) }.run(context)?,
+            &Decode { read_by, ..Decode::plain(system, stem, frames) }.run(context)?,
         );
     }
     Ok(report)
 }
 
-/// Holds decoded 75 % bars to 2 % in level and 1° in hue.
+/// Checks that decoded 75 % bars are within 2 % in level and saturation, and 1° in hue.
 pub fn check_bars(report: &mut Report, name: &str, system: System, decoded: &[Picture]) {
     let canvas = Canvas::new(system, false);
     let error = bar_errors(&canvas, &Pattern::Bars75.picture(&canvas, 0), decoded);

@@ -6,7 +6,7 @@ use tbcforge::unstable::{
     Choice, LineStandard, Method, Picture, PixelFormat, Signal, Size, decode_to_pictures,
 };
 
-use crate::tools::Printed;
+use crate::tools::CommandOutput;
 use crate::{Context, ReadBy, ToolName};
 
 /// The decoder's default frame.
@@ -17,7 +17,7 @@ pub fn frame_size(system: System) -> Size {
     }
 }
 
-/// The part of a default frame that shows what `signal` was given.
+/// Crops a frame of the decoder's default size to the picture that `signal` encoded.
 pub fn as_encoded(signal: &Signal, decoded: &Picture) -> Picture {
     let (active, size) = (&signal.layout.active, decoded.size);
     let left = active.start - (size.width - active.len()) / 2;
@@ -30,7 +30,7 @@ pub fn as_encoded(signal: &Signal, decoded: &Picture) -> Picture {
 /// One run of the decoder on `STEM.tbc`, and on `STEM_chroma.tbc` if there is one.
 #[derive(Clone, Copy)]
 pub struct Decode<'a> {
-    pub reader: ReadBy,
+    pub read_by: ReadBy,
     pub stem: &'a str,
     pub decoder: &'a str,
     pub options: &'a str,
@@ -45,7 +45,7 @@ impl<'a> Decode<'a> {
     pub fn plain(system: System, stem: &'a str, frames: usize) -> Self {
         let decoder = if system.alternates_v() { "pal2d" } else { "ntsc2d" };
         Self {
-            reader: ReadBy::Outside,
+            read_by: ReadBy::Outside,
             stem,
             decoder,
             options: "",
@@ -58,7 +58,7 @@ impl<'a> Decode<'a> {
     pub fn run(self, context: &Context) -> Result<Vec<Picture>> {
         let [video, chroma] =
             [".tbc", "_chroma.tbc"].map(|ending| format!("{}{ending}", self.stem));
-        if self.reader == ReadBy::BuiltIn {
+        if self.read_by == ReadBy::BuiltIn {
             return self.run_built_in(context, &video);
         }
         if !context.path(&chroma).exists() {
@@ -99,9 +99,9 @@ impl<'a> Decode<'a> {
     }
 }
 
-/// Planar frames from a decoder's raw output. One plane is grey.
+/// Splits a decoder's raw planar output into frames. Output with only one plane is greyscale.
 pub fn split_frames(
-    printed: &Printed,
+    printed: &CommandOutput,
     samples: &[u16],
     size: Size,
     planes: usize,
@@ -110,7 +110,7 @@ pub fn split_frames(
     let frame_samples = planes * size.pixels();
     if samples.len() != wanted * frame_samples {
         let frames = (100 * samples.len() / frame_samples) as f64 / 100.0;
-        return Err(printed.blame(format!(
+        return Err(printed.error(format!(
             "gave the wrong frame count: {frames} frames of {size}, not {wanted}"
         )));
     }

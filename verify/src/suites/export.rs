@@ -1,4 +1,4 @@
-//! `tbc-video-export` turns our files, with their sound, into a video.
+//! Checks that `tbc-video-export` turns our files, with their audio, into a video.
 
 use std::process::Command;
 
@@ -50,23 +50,24 @@ fn export(context: &Context, system: System, settings: &str) -> Result<Report> {
     let mut report = Report::default();
     check_bars(&mut report, "video", system, &decoded);
     report.table.rows.clear();
-    let sound = context.read("sound.pcm")?;
+    let audio = context.read("sound.pcm")?;
     report.near(
         "sound length",
-        sound.len() as f64 / 4.0,
+        audio.len() as f64 / 4.0,
         44_100.0 * FRAMES as f64 / system.frame_rate().hz(),
         1.0,
         "samples",
     );
     report.same(
         "sound",
-        (sound != context.read("bars.pcm")?).then(|| "it differs from the PCM file".into()),
+        (audio != context.read("bars.pcm")?).then(|| "it differs from the PCM file".into()),
     );
     Ok(report)
 }
 
-/// The exporter looks for `ld-chroma-decoder` on `PATH`, and gives it the JSON era's option. A
-/// script of that name leads to the decoder we found, renaming the option for a SQLite-era one.
+/// Returns a `PATH` for the exporter, which looks there for `ld-chroma-decoder` and passes it the
+/// JSON-era option. A wrapper script of that name runs the decoder that we found, and renames the
+/// option if that decoder uses SQLite.
 fn path_with_decoder(context: &Context) -> Result<std::ffi::OsString> {
     let decoder = context.tool(ToolName::DECODER)?;
     let folders = [context.folder].into_iter().chain(decoder.path.parent()).map(Into::into);

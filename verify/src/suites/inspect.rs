@@ -75,7 +75,7 @@ fn faults(context: &Context, system: System) -> Result<Report> {
     Ok(report)
 }
 
-/// ld-decode's own figures, in the metadata, are the second opinion.
+/// Compares `inspect`'s measurements of a real capture with ld-decode's own, from the metadata.
 fn real(context: &Context, stem: &str, service: &str) -> Result<Report> {
     let tbc = context.sample(stem)?;
     let (found, fields) = (findings(&tbc)?, Reader::open(&tbc)?.metadata()?.fields.clone());

@@ -77,7 +77,7 @@ pub fn process_vbi(context: &Context, tbc: &str) -> Result<Metadata> {
         &format!("-n {} {tbc}", tool.metadata_option("output", &output)),
     )?;
     Metadata::read(tool.sidecar(context.folder, &output))
-        .map_err(|error| printed.blame(format!("wrote no usable metadata: {error}")))
+        .map_err(|error| printed.error(format!("wrote no usable metadata: {error}")))
 }
 
 fn real_captures(context: &Context) -> Result<Report> {
@@ -101,13 +101,13 @@ fn real_captures(context: &Context) -> Result<Report> {
     {
         read(name)?;
     }
-    let mut twins = [read("pal-cav-frame.tbc.db")?, read("pal-cav-frame.tbc.json")?];
-    for field in twins.iter_mut().flat_map(|metadata| &mut metadata.fields) {
+    let mut both_formats = [read("pal-cav-frame.tbc.db")?, read("pal-cav-frame.tbc.json")?];
+    for field in both_formats.iter_mut().flat_map(|metadata| &mut metadata.fields) {
         field.dropouts.sort_by_key(|dropout| dropout.field_line);
         // The database was converted from the JSON, by a tool that writes "no faults" as unknown.
         field.decode_faults = field.decode_faults.filter(|faults| *faults != 0);
     }
-    report.same("one capture's two sidecars", difference(&twins[0], &twins[1]));
+    report.same("one capture's two sidecars", difference(&both_formats[0], &both_formats[1]));
     Ok(report)
 }
 

@@ -11,57 +11,57 @@ use crate::{Case, Context, ReadBy, Report, Table, ToolName};
 
 const TBC: &str = "project.tbc";
 
-/// Gives the cases and the files that they read. Fails if the project could not be generated.
+/// Returns the cases and the files that they read. Fails if the project could not be generated.
 pub fn project_cases(path: &std::path::Path) -> Result<(Vec<Case>, Vec<std::path::PathBuf>)> {
     let project = Project::load(path)?;
     let plan = confined_plan(&project, &tempfile::tempdir()?.path().join(TBC), &Stop::default())?;
     type Check = fn(&Context, ReadBy, &Plan, &mut Report) -> Result<()>;
-    let case = |reader: ReadBy, name: &str, tool, check: Check| {
+    let case = |read_by: ReadBy, name: &str, tool, check: Check| {
         let project = project.clone();
-        reader.case(format!("project/{name}"), tool, move |context| {
-            // Faults are there to stop the truth coming back.
+        read_by.case(format!("project/{name}"), tool, move |context| {
+            // Remove the project's faults, since they would deliberately make the checks fail.
             let plan = confined_plan(&project, &context.path(TBC), &context.stop)?.clean();
             let mut report = Report::default();
-            check(context, reader, &context.run_plan(plan, TBC)?, &mut report).map(|()| report)
+            check(context, read_by, &context.run_plan(plan, TBC)?, &mut report).map(|()| report)
         })
     };
     let data_lines: Check =
-        |context, reader, plan, report| check_data_lines(context, reader, plan, TBC, report);
-    let cases = ReadBy::BOTH.map(|reader| {
+        |context, read_by, plan, report| check_data_lines(context, read_by, plan, TBC, report);
+    let cases = ReadBy::BOTH.map(|read_by| {
         [
-            case(reader, "data-lines-and-metadata", ToolName::PROCESS_VBI, data_lines),
-            case(reader, "picture", ToolName::DECODER, check_pictures),
+            case(read_by, "data-lines-and-metadata", ToolName::PROCESS_VBI, data_lines),
+            case(read_by, "picture", ToolName::DECODER, check_pictures),
         ]
     });
     Ok((cases.into_iter().flatten().collect(), plan.inputs))
 }
 
-/// No floor on plain PSNR could suit every picture, since fine detail defeats any decoder. The mean
-/// colour of a block survives, so that is what is held to the source.
+/// Compares the mean colours of blocks with the source's. No PSNR floor could suit every picture,
+/// since fine detail defeats any decoder, but a block's mean colour survives.
 fn check_pictures(
     context: &Context,
-    reader: ReadBy,
+    read_by: ReadBy,
     plan: &Plan,
     report: &mut Report,
 ) -> Result<()> {
-    const MOST_FRAMES: usize = 24;
+    const MAX_FRAMES: usize = 24;
     const LIMIT_PERCENT: f64 = 2.5;
     let system = plan.signal.system;
     let written = context.path(TBC).metadata()?.len() / (4 * system.field_samples()) as u64;
     let range = plan.range.start..plan.range.start + written;
-    // The middle of each section, as far as there is time for.
+    // Check the middle frame of each section, skipping sections evenly if there are too many.
     let middles = plan.sections.iter().filter_map(|section| {
         let (start, end) =
             (section.start.max(range.start), section.end().unwrap_or(u64::MAX).min(range.end));
         (start < end).then_some((start + end) / 2)
     });
-    let frames: Vec<_> = middles.step_by(plan.sections.len().div_ceil(MOST_FRAMES)).collect();
+    let frames: Vec<_> = middles.step_by(plan.sections.len().div_ceil(MAX_FRAMES)).collect();
 
     report.table = Table::new(&["frame", "RMS error of block means, %"]);
     for (&frame, source) in frames.iter().zip(plan.pictures(&frames)?) {
         let only = Some((frame - range.start) as usize);
         let decoded =
-            Decode { reader, only, ..Decode::plain(system, "project", 1) }.run(context)?;
+            Decode { read_by, only, ..Decode::plain(system, "project", 1) }.run(context)?;
         let decoded = as_encoded(&plan.signal, &decoded[0]).converted(source.format);
         let error = block_error_percent(&source, &decoded);
         report.table.row(frame, [Table::figure(error, 1)]);

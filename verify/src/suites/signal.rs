@@ -65,7 +65,8 @@ fn standard(context: &Context, settings: &str, system: System, levels: Levels) -
     for (index, frame) in white.chunks(2 * system.field_samples()).enumerate() {
         let survey = SyncSurvey::of(system, frame).context("no sync")?;
         let worst_deg = survey.subcarrier_errors_deg(index).map(f64::abs).fold(0.0, f64::max);
-        // SMPTE 170M allows 10°. This is the error of finding 0H between samples.
+        // SMPTE 170M allows 10°. The 2° allowed here covers only the error of finding 0H between
+        // samples.
         report.near(
             format!("subcarrier to 0H on every line of frame {index}"),
             worst_deg,
@@ -92,7 +93,8 @@ fn standard(context: &Context, settings: &str, system: System, levels: Levels) -
     Ok(report)
 }
 
-/// The lines without burst, in the order stored (SMPTE 170M figure 7; ITU-R BT.1700 figures 8 and 9).
+/// The lines without burst, in the order stored (SMPTE 170M figure 7; ITU-R BT.1700 figures 8 and
+/// 9).
 fn burst_blanking(system: System, frame: usize) -> Vec<usize> {
     let runs = match (system, frame % 2) {
         (System::Ntsc, _) => vec![1..=9, 264..=272],

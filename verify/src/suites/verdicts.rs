@@ -97,7 +97,7 @@ fn faults(context: &Context, system: System) -> Result<Report> {
     Ok(report)
 }
 
-/// The samples alone must lead to the same verdict.
+/// Checks a real capture's verdict, which must be the same with and without its metadata.
 fn real(context: &Context, stem: &str, wanted: &str) -> Result<Report> {
     let mut report = Report::default();
     let found = findings(&context.sample(stem)?)?;

@@ -1,4 +1,4 @@
-//! Finds the tools and asks each what it is.
+//! Finds the external tools, and detects which metadata format each uses.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -88,7 +88,7 @@ pub enum Generation {
 #[derive(Clone, Debug, Serialize)]
 pub struct Tool {
     pub path: PathBuf,
-    /// Only ld-tools have one.
+    /// `None` for a program that is not an ld-tool, or that could not be probed.
     pub generation: Option<Generation>,
 }
 
@@ -113,7 +113,7 @@ impl Tool {
     }
 }
 
-/// What this machine has.
+/// The tools and sample captures that are available on this machine.
 #[derive(Debug)]
 pub struct Toolbox {
     /// Each tool, or why there is none.
@@ -138,7 +138,8 @@ impl Toolbox {
         let on_path: Vec<_> = env::split_paths(&variable("PATH").unwrap_or_default()).collect();
         let tree = folder("LD_TOOLS_DIR")?
             .map(|root| (folders_under(&root), format!("under {}", root.display())));
-        // Not on PATH, because other versions of these fetch programs when they start.
+        // The RF decoders are not looked for on PATH, because other versions of them download
+        // programs when they start.
         let rf_folders =
             folder("RF_DECODERS_DIR")?.map(|root| [root.join("bin"), root.join("Scripts"), root]);
         let find_anywhere = |name: ToolName| match &tree {
@@ -210,7 +211,7 @@ fn find(name: ToolName, folders: &[PathBuf], place: &str) -> Result<Tool, String
         if !name.is_ld_tool() {
             return Ok(Tool { path, generation: None });
         }
-        match ask(name, &path) {
+        match detect_generation(name, &path) {
             Ok(None) => {
                 reason = format!("the original {name} is not {place}; {} is ours", path.display())
             }
@@ -229,8 +230,8 @@ fn is_program(path: &Path) -> bool {
     path.is_file()
 }
 
-/// The tool's generation, or nothing if it is one of ours.
-fn ask(name: ToolName, path: &Path) -> Result<Option<Generation>> {
+/// Runs the tool to find its generation. Returns `None` if it is tbcforge's own drop-in.
+fn detect_generation(name: ToolName, path: &Path) -> Result<Option<Generation>> {
     let folder = tempfile::tempdir()?;
     let limits = Limits { time: Duration::from_secs(10), ..Limits::default() };
     let run = |arguments: &[&str]| {

@@ -13,7 +13,7 @@ use walkdir::WalkDir;
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub time: Duration,
-    /// Counts what it prints and what it adds to its folder.
+    /// The limit on what the program prints plus what it adds to its folder.
     pub bytes_written: u64,
 }
 
@@ -25,15 +25,16 @@ impl Default for Limits {
 
 /// A command that has ended, and the last of what it printed.
 #[derive(Debug)]
-pub struct Printed {
+pub struct CommandOutput {
     command: String,
     pub stdout: String,
     pub stderr: String,
 }
 
-impl Printed {
-    /// An error that blames this command.
-    pub fn blame(&self, what_it_did: impl std::fmt::Display) -> anyhow::Error {
+impl CommandOutput {
+    /// Makes an error that shows this command, what it did wrong, and the end of its standard
+    /// error.
+    pub fn error(&self, what_it_did: impl std::fmt::Display) -> anyhow::Error {
         let lines: Vec<_> = self.stderr.lines().collect();
         let said = if lines.is_empty() {
             "(nothing)".into()
@@ -51,7 +52,7 @@ pub fn run_limited(
     folder: &Path,
     limits: Limits,
     stop: &Stop,
-) -> Result<Printed> {
+) -> Result<CommandOutput> {
     // Files rather than pipes: they never fill and block the tool, and their size can be watched.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     let words = std::iter::once(command.get_program()).chain(command.get_args());
@@ -76,7 +77,7 @@ pub fn run_limited(
     cap_file_size(&child, limits.bytes_written);
 
     let started = Instant::now();
-    let complaint = loop {
+    let failure = loop {
         let status = child.try_wait()?;
         if folder_bytes(folder) + printed_bytes() > allowed_bytes {
             break Some(format!("wrote more than its limit of {} bytes", limits.bytes_written));
@@ -89,13 +90,13 @@ pub fn run_limited(
         }
         std::thread::sleep(Duration::from_millis(5));
     };
-    if complaint.is_some() {
+    if failure.is_some() {
         kill(&mut child);
     }
-    let printed = Printed { command: shown, stdout: tail(stdout)?, stderr: tail(stderr)? };
-    match complaint {
+    let printed = CommandOutput { command: shown, stdout: tail(stdout)?, stderr: tail(stderr)? };
+    match failure {
         None => Ok(printed),
-        Some(complaint) => Err(printed.blame(complaint)),
+        Some(failure) => Err(printed.error(failure)),
     }
 }
 

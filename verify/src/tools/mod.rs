@@ -1,7 +1,7 @@
-//! Other people's programs: finding them, and running them on a short lead.
+//! Finds external programs, and runs them with limits on their time and output.
 
 mod find;
 mod limited;
 
 pub use find::{Generation, Tool, ToolName, Toolbox};
-pub use limited::{Limits, Printed, run_limited};
+pub use limited::{CommandOutput, Limits, run_limited};

@@ -15,7 +15,7 @@ static TOOLS: LazyLock<Toolbox> =
 fn main() -> std::process::ExitCode {
     let arguments = Arguments::from_args();
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/ntsc-clv.yaml");
-    let (project, _) = project_cases(example.as_ref()).expect("the example is sound");
+    let (project, _) = project_cases(example.as_ref()).expect("the example is valid");
     let cases: Vec<_> = all_cases().into_iter().chain(project).map(Arc::new).collect();
     let round_trips =
         cases.iter().map(|case| trial(&arguments, &case.name, case.clone(), round_trip));
@@ -36,7 +36,7 @@ fn trial(
 ) -> Trial {
     match case.readiness(&TOOLS) {
         Readiness::Ready => Trial::test(name, move || test(&case)),
-        Readiness::Lacking(reason) => Trial::test(name, || Err(reason.into())),
+        Readiness::MissingRequired(reason) => Trial::test(name, || Err(reason.into())),
         // Only a test that starts can give its reason, but cargo-nextest goes by the listing and
         // would count it as passed.
         Readiness::Ignored(reason) => {

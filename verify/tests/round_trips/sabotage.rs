@@ -1,4 +1,5 @@
-//! Proof that the checks can fail: each damages a file on its way, and must be caught by name.
+//! Proves that the checks can fail. Each test damages a file in the middle of a case, and the
+//! failure must name the expected check.
 
 use std::fs;
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! Holds what `ld-process-vbi` or the built-in reader finds against the project's truth.
+//! Compares what `ld-process-vbi` or the built-in reader finds with what the project wrote.
 
 use anyhow::{Result, ensure};
 use tbcforge::tbc::{FieldMetadata, Metadata, Reader};
@@ -30,7 +30,8 @@ fn word(field: &FieldMetadata, line: usize) -> Option<String> {
     (word != 0).then(|| if word < 0 { "unreadable".into() } else { format!("{word:06X}") })
 }
 
-/// Why `ld-process-vbi` cannot be expected to get this service right in this field, if it cannot.
+/// Returns the known fault of `ld-process-vbi` that explains a wrong reading of this service, if
+/// there is one.
 fn known_fault(
     service: &str,
     truth: &FieldLines,
@@ -53,15 +54,15 @@ fn known_fault(
     }
 }
 
-/// Has the data lines read from `tbc`'s samples alone, and compares every field.
+/// Reads the data lines from `tbc`'s samples alone, and compares every field with the plan.
 pub fn check_data_lines(
     context: &Context,
-    reader: ReadBy,
+    read_by: ReadBy,
     plan: &Plan,
     tbc: &str,
     report: &mut Report,
 ) -> Result<()> {
-    let written = match reader {
+    let written = match read_by {
         ReadBy::Outside => context.metadata_for(ToolName::PROCESS_VBI, tbc)?,
         ReadBy::BuiltIn => Reader::open(context.path(tbc))?.metadata()?.clone(),
     };
@@ -70,7 +71,7 @@ pub fn check_data_lines(
         Metadata::new(plan.capture(), indices.clone().map(|index| plan.field(index)).collect());
     report.same("the sidecar, read back", difference(&truth, &written));
     report.same("metadata as written", contradiction(&Reader::open(context.path(tbc))?)?);
-    let found = match reader {
+    let found = match read_by {
         ReadBy::Outside => read_outside(context, tbc, &written, report)?,
         ReadBy::BuiltIn => read_built_in(context, plan, tbc, report)?,
     };
@@ -82,9 +83,9 @@ pub fn check_data_lines(
     );
 
     let headings = ["service", "fields", "read back", "where ld-process-vbi is known to be wrong"];
-    report.table = Table::new(&headings[..if reader == ReadBy::Outside { 4 } else { 3 }]);
+    report.table = Table::new(&headings[..if read_by == ReadBy::Outside { 4 } else { 3 }]);
     for (service, value) in SERVICES {
-        let (mut sent, mut recovered, mut excuse, mut first_wrong) = (0, 0, None, None);
+        let (mut sent, mut recovered, mut known_cause, mut first_wrong) = (0, 0, None, None);
         for ((index, wanted), found) in indices.clone().zip(&truth.fields).zip(&found) {
             let (wanted, found) = (value(wanted), value(found));
             sent += usize::from(wanted.is_some());
@@ -96,9 +97,9 @@ pub fn check_data_lines(
                     wanted.as_deref(),
                     found.as_deref(),
                 )
-                .filter(|_| reader == ReadBy::Outside)
+                .filter(|_| read_by == ReadBy::Outside)
                 {
-                    Some(fault) => excuse = Some(fault),
+                    Some(fault) => known_cause = Some(fault),
                     None => drop(first_wrong.get_or_insert(format!(
                         "field {index}: sent {wanted:?}, but it read {found:?}"
                     ))),
@@ -107,15 +108,16 @@ pub fn check_data_lines(
         }
         report.table.row(
             service,
-            [sent.to_string(), recovered.to_string(), excuse.unwrap_or_default().into()],
+            [sent.to_string(), recovered.to_string(), known_cause.unwrap_or_default().into()],
         );
         report.same(service, first_wrong);
     }
     Ok(())
 }
 
-/// Where the metadata disagrees with what is measured in the samples and the audio: in length, field
-/// order, phase, layout or burst level. The plan wrote the metadata, so it cannot be the judge of that.
+/// Returns the first way in which the metadata disagrees with measurements of the samples and the
+/// audio: in length, field order, phase, layout or burst level. The plan wrote the metadata, so
+/// comparing with the plan would prove nothing.
 fn contradiction(reader: &Reader) -> Result<Option<String>> {
     let findings = inspect(reader, &chosen_fields(reader.field_count(), false), &|| {})?;
     let problems = serde_json::to_value(&findings.problems)?;
@@ -135,7 +137,7 @@ fn read_outside(
 ) -> Result<Vec<FieldMetadata>> {
     let (mut stripped, found) = (without_data_lines(written), read_again(context, tbc)?);
     if context.tool(ToolName::PROCESS_VBI)?.generation == Some(Generation::Json) {
-        // It is older than this key, and drops it.
+        // JSON-era tools predate the blanking level key, and drop it.
         stripped.capture.blanking = None;
     }
     report.same(
@@ -145,7 +147,7 @@ fn read_outside(
     Ok(found.fields)
 }
 
-/// What `ld-process-vbi` finds in `tbc` once its rows have been removed.
+/// Removes the data lines from `tbc`'s metadata, and returns what `ld-process-vbi` then finds.
 pub fn read_again(context: &Context, tbc: &str) -> Result<Metadata> {
     for sidecar in context.sidecars(tbc) {
         without_data_lines(&Metadata::read(&sidecar)?).save(&sidecar)?;
@@ -162,7 +164,8 @@ pub fn without_data_lines(metadata: &Metadata) -> Metadata {
     metadata
 }
 
-/// It also recognises test lines, which have no place in the metadata.
+/// Reads the data lines with the built-in reader. Test lines are not stored in the metadata, so
+/// they are checked here.
 fn read_built_in(
     context: &Context,
     plan: &Plan,

@@ -9,7 +9,7 @@ mod sweep;
 mod test_lines;
 
 pub use compare::{check_data_lines, read_again};
-pub use score::{Demand, Scores, our_fields};
+pub use score::{Requirement, Scores, our_fields};
 
 use anyhow::Result;
 use tbcforge::Project;
@@ -99,16 +99,22 @@ pub fn cases() -> Vec<Case> {
     ] {
         projects.push((name.into(), keys.into()));
     }
-    let case = |reader: ReadBy, (name, keys): (String, String)| {
-        reader.case(format!("data-lines/{name}"), ToolName::PROCESS_VBI, move |context| {
+    let case = |read_by: ReadBy, (name, keys): (String, String)| {
+        read_by.case(format!("data-lines/{name}"), ToolName::PROCESS_VBI, move |context| {
             let mut report = Report::default();
-            check_data_lines(context, reader, &generate(context, &keys)?, "disc.tbc", &mut report)?;
+            check_data_lines(
+                context,
+                read_by,
+                &generate(context, &keys)?,
+                "disc.tbc",
+                &mut report,
+            )?;
             Ok(report)
         })
     };
     ReadBy::BOTH
         .into_iter()
-        .flat_map(|reader| projects.clone().into_iter().map(move |project| case(reader, project)))
+        .flat_map(|read_by| projects.clone().into_iter().map(move |project| case(read_by, project)))
         .chain(disc_tools::cases())
         .chain(real::cases())
         .chain(subtitles::cases())

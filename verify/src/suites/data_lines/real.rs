@@ -25,7 +25,8 @@ fn compare(context: &Context, stem: &str) -> Result<Report> {
     let mut ours = without_data_lines(open()?.metadata()?);
     context.copy_sample(stem, &ours)?;
     let mut theirs = process_vbi(context, "copy.tbc")?;
-    // One damaged line 17 is beyond ld-process-vbi. Line 18 has the same word, which ours must be.
+    // ld-process-vbi cannot read one damaged line 17. Line 18 has the same word, so ours must equal
+    // that.
     if stem == "ntsc-clv"
         && let Some([_, line_17 @ -1, line_18]) = &mut theirs.fields[2].vbi
     {

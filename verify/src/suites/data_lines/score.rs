@@ -1,4 +1,5 @@
-//! Counts the codes that our reader and `ld-process-vbi` get right and wrong, and holds ours to theirs.
+//! Counts the codes that our reader and `ld-process-vbi` get right and wrong, and checks that ours
+//! does at least as well.
 
 use anyhow::Result;
 use tbcforge::tbc::{FieldMetadata, Reader};
@@ -6,7 +7,7 @@ use tbcforge::unstable::DataLineReader;
 
 use crate::{Context, ReadBy, Report, Table};
 
-/// The parts of a code that a field has, each read or not on its own.
+/// Extracts the parts of a code from a field's metadata. Each part is scored separately.
 type Parts = fn(&FieldMetadata) -> Vec<Option<u64>>;
 
 const CODES: [(&str, Parts); 6] = [
@@ -35,14 +36,14 @@ pub fn our_fields(context: &Context, tbc: &str) -> Result<Vec<FieldMetadata>> {
     Ok(fields)
 }
 
-/// Which of a field's codes our reader must get right. It may never get one wrong.
+/// Which of a field's codes our reader must get right. It must never report a wrong value.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Demand {
+pub enum Requirement {
     All,
     /// Each one that `ld-process-vbi` gets right.
-    TheSame,
-    /// As many as it does in the group. This is for damage that destroys bits, where it is right or
-    /// wrong by chance and we give no reading.
+    SameCodes,
+    /// At least as many as `ld-process-vbi` gets right in the whole group. This is for damage that
+    /// destroys bits, where that tool is right or wrong by chance and our reader reports nothing.
     AsMany,
 }
 
@@ -56,24 +57,24 @@ struct Counts {
 }
 
 pub struct Scores {
-    reader: ReadBy,
+    read_by: ReadBy,
     groups: Vec<(&'static str, [Counts; CODES.len()])>,
     /// Where we missed a code that had to be read, and where we read one that was not sent.
     missed: Vec<String>,
-    invented: Vec<String>,
+    false_readings: Vec<String>,
 }
 
 impl Scores {
-    pub fn new(reader: ReadBy) -> Self {
-        Self { reader, groups: Vec::new(), missed: Vec::new(), invented: Vec::new() }
+    pub fn new(read_by: ReadBy) -> Self {
+        Self { read_by, groups: Vec::new(), missed: Vec::new(), false_readings: Vec::new() }
     }
 
-    /// Scores one field, which `place` names.
+    /// Scores one field. `place` identifies it in failure messages.
     pub fn add(
         &mut self,
         group: &'static str,
         place: &str,
-        demand: Demand,
+        requirement: Requirement,
         truth: &FieldMetadata,
         (ours, theirs): (&FieldMetadata, Option<&FieldMetadata>),
     ) {
@@ -94,12 +95,12 @@ impl Scores {
                 }
                 let describe = || format!("{code}: {place} ({sent:X?} as {:X?})", read[0][part]);
                 if is_wrong[0] {
-                    self.invented.push(describe());
+                    self.false_readings.push(describe());
                 }
                 counts.only_theirs += usize::from(is_right == [false, true]);
-                let is_demanded =
-                    demand == Demand::All || (demand == Demand::TheSame && is_right[1]);
-                if sent.is_some() && !is_right[0] && is_demanded {
+                let is_required = requirement == Requirement::All
+                    || (requirement == Requirement::SameCodes && is_right[1]);
+                if sent.is_some() && !is_right[0] && is_required {
                     self.missed.push(describe());
                 }
             }
@@ -108,7 +109,9 @@ impl Scores {
 
     /// Adds the checks, and gives the counts.
     pub fn check(&self, report: &mut Report) -> Table {
-        for (name, places) in [("codes missed", &self.missed), ("false readings", &self.invented)] {
+        for (name, places) in
+            [("codes missed", &self.missed), ("false readings", &self.false_readings)]
+        {
             let listed = places[..places.len().min(LISTED)].join("; ");
             report.same(name, (!places.is_empty()).then(|| format!("{}: {listed}", places.len())));
         }
@@ -116,11 +119,11 @@ impl Scores {
             let index = counts.iter().position(|counts| counts.right[0] < counts.right[1])?;
             Some(format!("{}: {group}", CODES[index].0))
         });
-        let sides = if self.reader == ReadBy::Outside { 2 } else { 1 };
+        let sides = if self.read_by == ReadBy::Outside { 2 } else { 1 };
         let mut headings = vec!["condition", "code", "sent"];
         headings.extend(&["tbcforge right", "ld-process-vbi right"][..sides]);
         headings.extend(&["tbcforge false", "ld-process-vbi false"][..sides]);
-        if self.reader == ReadBy::Outside {
+        if self.read_by == ReadBy::Outside {
             report.same("fewer codes than ld-process-vbi", fewer);
             headings.push("only ld-process-vbi right");
         }

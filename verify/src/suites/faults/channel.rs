@@ -5,7 +5,7 @@ use tbcforge::unstable::{Canvas, Colour, Pattern, Picture, bar_errors};
 use crate::suites::decode::Decode;
 use crate::{Context, Report, Table};
 
-/// The decoded bars are held to bars that have been given the same errors by arithmetic.
+/// Compares the decoded bars with ideal bars to which the same errors were applied by calculation.
 pub fn chroma_errors(context: &Context, system: System) -> Result<Report> {
     let canvas = Canvas::new(system, false);
     let bars = Pattern::Bars75.picture(&canvas, 0);

@@ -18,14 +18,14 @@ pub fn as_listed(context: &Context, system: System) -> Result<Report> {
         .filter(|event| event["event"] == "dropout")
         .collect();
 
-    let (mut mended, mut harmless, mut flagged) = (damaged.clone(), 0, Vec::new());
+    let (mut repaired, mut harmless, mut flagged) = (damaged.clone(), 0, Vec::new());
     for event in &listed {
         let [field, line, start, end] =
             ["field", "field_line", "startx", "endx"].map(|key| number(event, key));
         let row = field * system.field_samples() + (line - 1) * system.field_width();
         let span = row + start..row + end;
         harmless += usize::from(clean[span.clone()] == damaged[span.clone()]);
-        mended[span.clone()].copy_from_slice(&clean[span]);
+        repaired[span.clone()].copy_from_slice(&clean[span]);
         flagged.extend((event["flagged"] == true).then_some((field, line, start..end)));
     }
     let fields = Metadata::read(context.path("damaged.tbc.db"))?.fields.into_iter().enumerate();
@@ -38,7 +38,7 @@ pub fn as_listed(context: &Context, system: System) -> Result<Report> {
     let mut report = Report::default();
     report.same(
         "samples outside the listed dropouts",
-        (mended != clean).then(|| "some differ from the clean run's".into()),
+        (repaired != clean).then(|| "some differ from the clean run's".into()),
     );
     report.near("listed dropouts that damage nothing", harmless as f64, 0.0, 0.0, "");
     report.same(

@@ -1,4 +1,4 @@
-//! Faults, as the real tools measure and mend them.
+//! Checks that the real tools measure and correct the faults that we inject.
 
 mod channel;
 mod dropouts;

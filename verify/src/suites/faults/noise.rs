@@ -15,7 +15,8 @@ pub fn measured_snr(context: &Context, system: System) -> Result<Report> {
                 &format!("system={system} frames=8 snr={snr_db} noise-shape={shape} seed={snr_db}"),
                 "noisy.tbc",
             )?;
-            // The rows hold the truth, which would pass for a measurement.
+            // The metadata already has the true figure, so overwrite it or it could be mistaken for
+            // a measurement.
             let sidecar =
                 context.tool(ToolName::PROCESS_VITS)?.sidecar(context.folder, "noisy.tbc");
             let mut metadata = Metadata::read(&sidecar)?;
@@ -85,7 +86,7 @@ pub fn rising(context: &Context, system: System) -> Result<Report> {
         "tbcforge vbi, %",
     ]);
     for snr_db in [50, 40, 30, 20, 15, 10, 5, 0] {
-        // This layout has the decoder's frame on the picture's own columns.
+        // In this layout the decoder's frame lines up with the source picture's columns.
         let layout = if !system.has_whole_lines() { "ld-decode" } else { "sc-locked" };
         let settings = format!(
             "system={system} layout={layout} frames={FRAMES} disc=cav chapter=1 first-picture=12345 snr={snr_db}"

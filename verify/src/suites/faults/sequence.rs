@@ -42,7 +42,7 @@ pub fn as_listed(context: &Context, system: System) -> Result<Report> {
     report.same(
         "sound",
         (context.read("clean.pcm")? != context.read("damaged.pcm")?)
-            .then(|| "it did not run on regardless".into()),
+            .then(|| "it differs from the clean run's".into()),
     );
     for kind in
         ["skip", "repeat", "dropped-fields", "duplicated-field", "swapped-fields", "padding"]

@@ -1,4 +1,4 @@
-//! Anyone's decoder, given as a command line.
+//! Runs a user's own decoder, given as a command line.
 
 use std::process::Command;
 use std::str::FromStr;
@@ -12,7 +12,7 @@ use super::Encoded;
 use crate::Context;
 use crate::suites::decode::{as_encoded, frame_size, split_frames};
 
-/// Words split as a shell would split them, but never given to one.
+/// A command line. It is split into words as a shell would split it, but no shell is run.
 #[derive(Clone, Debug)]
 pub struct CustomDecoder {
     program: std::path::PathBuf,
@@ -54,15 +54,15 @@ impl CustomDecoder {
                 .collect::<Vec<_>>()
                 .join(&tbc)
         };
-        // The user's own relative paths must go on meaning what they did.
+        // Run in the current folder, so that relative paths in the user's command still work.
         let mut command = Command::new(&self.program);
         let printed =
             context.run(command.args(self.arguments.iter().map(fill)).current_dir("."))?;
         let mut samples =
-            context.read_samples(&output).map_err(|_| printed.blame("wrote nothing to {out}"))?;
+            context.read_samples(&output).map_err(|_| printed.error("wrote nothing to {out}"))?;
         if samples.starts_with(&[*b"YU", *b"V4", *b"MP", *b"EG"].map(u16::from_le_bytes)) {
             samples = y4m_samples(&context.path(&output))
-                .map_err(|error| printed.blame(format!("wrote unusable Y4M: {error}")))?;
+                .map_err(|error| printed.error(format!("wrote unusable Y4M: {error}")))?;
         }
 
         let padded = frame_size(encoded.canvas.system);
@@ -77,7 +77,8 @@ impl CustomDecoder {
             let picture = Picture { format, ..picture.clone() }.converted(PixelFormat::Yuv);
             if picture.size == size { picture } else { as_encoded(&encoded.signal, &picture) }
         };
-        // Raw frames do not say what they are, but read the wrong way their luma is noise.
+        // Raw frames do not state their pixel format. Read in the wrong one their luma is noise, so
+        // choose the format with the better PSNR.
         let likeness = |format| {
             psnr_db(
                 &encoded.source[..1],

@@ -13,7 +13,8 @@ pub struct Floors {
 pub const ANY_DECODER: Floors =
     Floors { psnr_db: [[30.0, 28.0], [13.0, 12.0], [28.0, 28.0]], has_colour: true };
 
-/// Each is 1 to 2 dB under what the decoder makes of the original's signal.
+/// The floors for one decoder and mode. Each is 1 to 2 dB under that decoder's PSNR on the original
+/// encoder's signal.
 pub(super) fn of(decoder: &str, mode: &Mode) -> Floors {
     let mut psnr_db = match decoder {
         "pal2d" => [[38.0, 34.5], [18.0, 22.0], [44.0, 39.0]],

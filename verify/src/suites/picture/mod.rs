@@ -1,4 +1,4 @@
-//! Encode, decode, and measure.
+//! Encodes test pictures, decodes them, and measures the result against the source.
 
 mod custom;
 
@@ -80,20 +80,24 @@ struct Encoded {
 }
 
 impl Encoded {
-    fn decode(&self, context: &Context, reader: ReadBy, decoder: &str) -> Result<Vec<Picture>> {
+    fn decode(&self, context: &Context, read_by: ReadBy, decoder: &str) -> Result<Vec<Picture>> {
         let plain = Decode::plain(self.canvas.system, self.stem, self.source.len());
-        let decoded = Decode { reader, decoder, ..plain }.run(context)?;
+        let decoded = Decode { read_by, decoder, ..plain }.run(context)?;
         Ok(decoded.iter().map(|picture| as_encoded(&self.signal, picture)).collect())
     }
 }
 
 pub fn cases() -> Vec<Case> {
-    let case = |reader: ReadBy, (mode, decoder): (&'static Mode, &'static str)| {
-        reader.case(format!("picture/{}/{decoder}", mode.name), ToolName::DECODER, move |context| {
-            round_trip(context, mode, floors::of(decoder, mode), |encoded| {
-                encoded.decode(context, reader, decoder)
-            })
-        })
+    let case = |read_by: ReadBy, (mode, decoder): (&'static Mode, &'static str)| {
+        read_by.case(
+            format!("picture/{}/{decoder}", mode.name),
+            ToolName::DECODER,
+            move |context| {
+                round_trip(context, mode, floors::of(decoder, mode), |encoded| {
+                    encoded.decode(context, read_by, decoder)
+                })
+            },
+        )
     };
     let all =
         MODES.iter().flat_map(|mode| mode.decoders.iter().map(move |decoder| (mode, *decoder)));
@@ -106,7 +110,7 @@ pub fn cases() -> Vec<Case> {
         .collect()
 }
 
-/// The composite picture cases, for anyone's decoder.
+/// The composite picture cases, for a user's own decoder.
 pub fn decoder_cases(decoder: CustomDecoder) -> Vec<Case> {
     let decoder = Arc::new(decoder);
     let case = |mode: &'static Mode| {

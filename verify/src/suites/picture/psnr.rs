@@ -42,7 +42,7 @@ fn compare(context: &Context) -> Result<Report> {
         report.near(
             format!("PSNR of {}", &plane[..1]),
             ours_db,
-            theirs_db.ok_or_else(|| printed.blame("printed no PSNR"))?,
+            theirs_db.ok_or_else(|| printed.error("printed no PSNR"))?,
             0.05,
             "dB",
         );

@@ -1,10 +1,10 @@
-//! The built-in decoders against the real ones of the same kind.
+//! Compares the built-in decoders with `ld-chroma-decoder`'s decoders of the same names.
 
 use anyhow::Result;
 use tbcforge::tbc::Reader;
 use tbcforge::unstable::{Picture, PixelFormat, Region, psnr_db};
 
-use super::score::TRANSPARENT_DB;
+use super::score::PSNR_CEILING_DB;
 use super::{Mode, SUBJECTS, encode};
 use crate::suites::decode::Decode;
 use crate::{Case, Context, Need, ReadBy, Report, Table, ToolName};
@@ -17,20 +17,20 @@ pub(super) fn case(mode: &'static Mode, decoder: &'static str) -> Case {
 }
 
 fn compare(context: &Context, mode: &Mode, decoder: &str) -> Result<Report> {
-    const MOST_BEHIND_DB: f64 = 0.5;
+    const MAX_SHORTFALL_DB: f64 = 0.5;
     let mut report = Report::default();
     for (stem, pattern) in SUBJECTS {
         let encoded = encode(context, mode, stem, pattern)?;
         let (inner, region) =
             (1..encoded.source.len() - 1, Region::inside_blanking(encoded.canvas.size));
-        let [real, built_in] = ReadBy::BOTH.map(|reader| -> Result<_> {
-            let decoded = encoded.decode(context, reader, decoder)?;
+        let [real, built_in] = ReadBy::BOTH.map(|read_by| -> Result<_> {
+            let decoded = encoded.decode(context, read_by, decoder)?;
             Ok(psnr_db(&encoded.source[inner.clone()], &decoded[inner.clone()], &region))
         });
         for ((plane, real_db), built_in_db) in
             ["Y", "Cb", "Cr"].into_iter().zip(real?).zip(built_in?)
         {
-            let floor_db = real_db.min(TRANSPARENT_DB) - MOST_BEHIND_DB;
+            let floor_db = real_db.min(PSNR_CEILING_DB) - MAX_SHORTFALL_DB;
             report.at_least(format!("{stem}: {plane} PSNR"), built_in_db, floor_db, "dB");
         }
     }
@@ -44,14 +44,15 @@ pub(super) fn real_capture_cases() -> [Case; 2] {
     })
 }
 
-/// A real capture has no truth, so the two 2D decoders are held to each other, over the whole frame.
+/// A real capture has no known source, so the two 2D decoders are compared with each other, over
+/// the whole frame.
 fn agree(context: &Context, stem: &str) -> Result<Report> {
     const FLOOR_DB: f64 = 32.0;
     let capture = Reader::open(context.sample(stem)?)?;
     context.copy_sample(stem, capture.metadata()?)?;
     let plain = Decode::plain(capture.capture().system, "copy", capture.frame_count() as usize);
-    let [real, built_in] = ReadBy::BOTH.map(|reader| -> Result<Vec<Picture>> {
-        let decoded = Decode { reader, ..plain }.run(context)?;
+    let [real, built_in] = ReadBy::BOTH.map(|read_by| -> Result<Vec<Picture>> {
+        let decoded = Decode { read_by, ..plain }.run(context)?;
         Ok(decoded.iter().map(|picture| picture.converted(PixelFormat::Rgb)).collect())
     });
     let whole = Region { columns: 0..plain.size.width, rows: 0..plain.size.height };

@@ -14,7 +14,7 @@ const SATURATION_LIMIT_PERCENT: f64 = 2.0;
 const LUMA_LIMIT_PERCENT: f64 = 1.0;
 
 /// Past this, PSNR measures rounding in the decoder, which differs between machines.
-pub(super) const TRANSPARENT_DB: f64 = 70.0;
+pub(super) const PSNR_CEILING_DB: f64 = 70.0;
 
 pub(super) fn score(
     report: &mut Report,
@@ -30,11 +30,11 @@ pub(super) fn score(
     let (source, decoded) = (&source[inner.clone()], &decoded[inner]);
     let region = Region::inside_blanking(canvas.size);
     let [y_db, cb_db, cr_db] = psnr_db(source, decoded, &region);
-    let mut figures = [Some(y_db.min(TRANSPARENT_DB)), None, None, None, None];
+    let mut figures = [Some(y_db.min(PSNR_CEILING_DB)), None, None, None, None];
     report.at_least(format!("{stem}: Y PSNR"), y_db, luma_floor_db, "dB");
     if has_colour {
         (figures[1], figures[2]) =
-            (Some(cb_db.min(TRANSPARENT_DB)), Some(cr_db.min(TRANSPARENT_DB)));
+            (Some(cb_db.min(PSNR_CEILING_DB)), Some(cr_db.min(PSNR_CEILING_DB)));
         report.at_least(format!("{stem}: Cb PSNR"), cb_db, chroma_floor_db, "dB");
         report.at_least(format!("{stem}: Cr PSNR"), cr_db, chroma_floor_db, "dB");
     }
@@ -76,8 +76,8 @@ fn with_fields_swapped(canvas: &Canvas, picture: &Picture) -> Picture {
     })
 }
 
-/// If the files are being kept: a frame as it went in and came out, and their difference times
-/// four around mid grey.
+/// If the files are being kept, saves PNGs of the source frame, the decoded frame, and their
+/// difference multiplied by four around mid grey.
 pub fn keep_pictures(
     context: &Context,
     stem: &str,

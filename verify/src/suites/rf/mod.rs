@@ -1,9 +1,9 @@
 //! RF captures through the real ld-decode, vhs-decode and cvbs-decode.
 //!
-//! Each run of one takes many seconds, so a case puts several questions to one capture.
+//! Each decoder run takes many seconds, so a case makes several checks on one capture.
 
+mod audio;
 mod picture;
-mod sound;
 
 use std::process::Command;
 
@@ -14,13 +14,13 @@ use tbcforge::tbc::{Dropout, Metadata, Reader, System};
 use tbcforge::unstable::{Picture, Plan};
 
 use self::picture::Bounds;
-use super::data_lines::{Demand, Scores, our_fields};
+use super::data_lines::{Requirement, Scores, our_fields};
 use crate::{Case, Context, Limits, Need, ReadBy, Report, ToolName};
 
 const FRAMES: usize = 4;
 /// The stem of the decoder's files.
 const DECODED: &str = "decoded";
-/// In the last field, which no picture is taken from.
+/// A loss of RF. It is in the last field, which the picture checks do not use.
 const LOSS: &str = "rf-loss=7:120:400..500";
 
 struct Trial {
@@ -32,7 +32,8 @@ struct Trial {
     bounds: [Bounds; 2],
 }
 
-/// These three are 1 dB and 0.03 short of what a plain offline synthesis of each signal gave.
+/// The bounds of `DISC`, `VHS` and `CVBS` are 1 dB of PSNR and 0.03 of saturation looser than the
+/// results of a simple offline synthesis of each signal.
 const DISC: [Bounds; 2] = [Bounds::new(36.8, 0.19), Bounds::new(39.4, 0.09)];
 const VHS: [Bounds; 2] = [Bounds::new(32.6, 0.08), Bounds::new(32.4, 0.08)];
 const CVBS: [Bounds; 2] = [Bounds::new(36.4, 0.04), Bounds::new(41.6, 0.03)];
@@ -83,7 +84,8 @@ pub fn cases() -> Vec<Case> {
         let name = format!("rf/{}/{}", trial.name, system.to_string().to_lowercase());
         // The decoders read most formats through ffmpeg.
         let mut needs = vec![Need::Tool(trial.tool), Need::Tool(ToolName::FFMPEG)];
-        // ld-decode turns NTSC's burst to suit a decoder that counts samples, which ours does not.
+        // ld-decode rotates NTSC's burst to suit a decoder that takes the phase from the sample
+        // count. Ours takes it from the burst, so the real decoder is needed.
         if trial.tool == ToolName::LD_DECODE && !system.alternates_v() {
             needs.push(Need::Tool(ToolName::DECODER));
         }
@@ -114,7 +116,7 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
     project.set("input", &context.path("source.yuv").to_string_lossy())?;
     let plan = context.generate_project(&project, trial.file)?;
     let (_, options) = plan.destination.recording().context("it is not RF")?.decoder(&plan.signal);
-    // The first run of each spends a minute compiling itself.
+    // Each decoder spends a minute compiling itself on its first run.
     let limits = Limits { time: 4 * context.limits.time, ..context.limits };
     Context { limits, stop: context.stop.clone(), ..*context }.run(
         Command::new(&context.tool(trial.tool)?.path)
@@ -152,7 +154,7 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
         check_picture_numbers(&plan, decoded.metadata()?, &mut report);
     }
     if trial.settings.contains("audio=") {
-        sound::check(context, &mut report)?;
+        audio::check(context, &mut report)?;
     }
     if is_tape {
         check_data_lines(context, &plan, &mut report)?;
@@ -179,7 +181,7 @@ fn check_data_lines(context: &Context, plan: &Plan, report: &mut Report) -> Resu
         scores.add(
             "tape",
             &format!("field {index}"),
-            Demand::All,
+            Requirement::All,
             &plan.field(index),
             (field, None),
         );
@@ -218,7 +220,7 @@ fn check_loss(context: &Context, decoded: &Reader, report: &mut Report) -> Resul
     Ok(())
 }
 
-/// ld-decode's own reading, from its metadata.
+/// Checks the picture numbers that ld-decode itself read and stored in its metadata.
 fn check_picture_numbers(plan: &Plan, decoded: &Metadata, report: &mut Report) {
     let numbers =
         |words: [i32; 3]| words.into_iter().filter(|word| word >> 20 == 0xF).collect::<Vec<_>>();

@@ -15,7 +15,7 @@ use crate::{Context, ReadBy, Report, ToolName};
 #[derive(Clone, Copy)]
 pub struct Bounds {
     luma_db: f64,
-    /// From 1.
+    /// The largest allowed difference of the saturation ratio from 1.
     saturation: f64,
 }
 
@@ -56,11 +56,11 @@ pub fn check(
 ) -> Result<()> {
     let is_disc = plan.destination.recording().is_some_and(Recording::is_disc);
     let system = plan.signal.system;
-    let mut plain = Decode { reader: ReadBy::BuiltIn, ..Decode::plain(system, DECODED, FRAMES) };
+    let mut plain = Decode { read_by: ReadBy::BuiltIn, ..Decode::plain(system, DECODED, FRAMES) };
     if let Some(tool) = context.tools.get(ToolName::DECODER) {
         decoded.metadata()?.save(tool.sidecar(context.folder, &format!("{DECODED}.tbc")))?;
         plain = Decode {
-            reader: ReadBy::Outside,
+            read_by: ReadBy::Outside,
             options: if is_disc { "" } else { "--ntsc-phase-comp" },
             ..plain
         };

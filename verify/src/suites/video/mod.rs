@@ -50,7 +50,8 @@ fn through_ffmpeg(context: &Context) -> Result<Report> {
     let source = "-v error -f rawvideo -pix_fmt rgb48le -s 928x576 -r 24 -i bars.rgb -f lavfi -i sine=r=48000:d=0.166";
     let exact = "flags=accurate_rnd+full_chroma_int";
     let mut report = Report::with_table(HEADINGS);
-    // The names would mean an option, a protocol and a numbered sequence to ffmpeg.
+    // ffmpeg could mistake some of these file names for an option, a protocol or a numbered
+    // sequence.
     for (name, filter, options, frames) in [
         (
             "-hd.mkv",
@@ -86,9 +87,9 @@ fn through_ffmpeg(context: &Context) -> Result<Report> {
             &Decode::plain(System::Ntsc, "video", frames).run(context)?[..1],
         );
         if frames == 5 {
-            let sound = context.read_samples("video.pcm")?;
+            let audio = context.read_samples("video.pcm")?;
             let left: Vec<_> =
-                sound.iter().step_by(2).map(|&code| code as i16).take(4410).collect();
+                audio.iter().step_by(2).map(|&code| code as i16).take(4410).collect();
             let cycles = left.windows(2).filter(|pair| pair[0] < 0 && pair[1] >= 0).count();
             report.near(format!("{name}: its own sound"), 10.0 * cycles as f64, 440.0, 10.0, "Hz");
         }

@@ -6,7 +6,7 @@ use tbcforge::unstable::{Colour, Picture};
 use super::{ffmpeg, pictures};
 use crate::{Context, Report, ToolName};
 
-/// Upright bands of straight R′G′B′ and alpha.
+/// Vertical bands of R′G′B′ with straight (not premultiplied) alpha.
 const BANDS: [[f64; 4]; 6] = [
     [0.0, 0.0, 0.0, 1.0],
     [1.0, 1.0, 1.0, 1.0],

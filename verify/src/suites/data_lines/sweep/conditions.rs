@@ -1,17 +1,17 @@
-//! What the sweep does to the data lines.
+//! The signal conditions that the sweep applies to the data lines.
 
 use std::rc::Rc;
 
 use tbcforge::tbc::{FieldMetadata, System};
 use tbcforge::unstable::Random;
 
-use super::top::Top;
-use crate::suites::data_lines::Demand;
+use super::top::FieldTop;
+use crate::suites::data_lines::Requirement;
 
-type Change = dyn Fn(&mut Top, f64, &mut Random);
+type Change = dyn Fn(&mut FieldTop, f64, &mut Random);
 
 pub struct Condition {
-    /// Its row of the table.
+    /// The name of the table row in which this condition is counted.
     pub group: &'static str,
     pub value: f64,
     change: Rc<Change>,
@@ -20,15 +20,15 @@ pub struct Condition {
 }
 
 impl Condition {
-    pub fn apply(&self, top: &mut Top, random: &mut Random) {
+    pub fn apply(&self, top: &mut FieldTop, random: &mut Random) {
         (self.change)(top, self.value, random);
     }
 
-    pub fn demand(&self) -> Demand {
+    pub fn requirement(&self) -> Requirement {
         match self.group {
-            WITHIN_THE_STANDARDS | OTHER_LINES => Demand::All,
-            HEAVY_NOISE | DROPOUTS | OVERRUN => Demand::AsMany,
-            _ => Demand::TheSame,
+            WITHIN_THE_STANDARDS | OTHER_LINES => Requirement::All,
+            HEAVY_NOISE | DROPOUTS | OVERRUN => Requirement::AsMany,
+            _ => Requirement::SameCodes,
         }
     }
 }
@@ -47,7 +47,7 @@ impl Conditions {
         &mut self,
         group: &'static str,
         values: &[f64],
-        change: impl Fn(&mut Top, f64, &mut Random) + 'static,
+        change: impl Fn(&mut FieldTop, f64, &mut Random) + 'static,
     ) {
         let change: Rc<Change> = Rc::new(change);
         let condition = |&value: &f64| Condition {
@@ -84,7 +84,7 @@ pub fn all(system: System, test_lines: Vec<Vec<f64>>) -> Vec<Condition> {
 }
 
 /// A narrow channel that overshoots, clips and is noisy.
-fn tape(top: &mut Top, noise_ire: f64, random: &mut Random) {
+fn tape(top: &mut FieldTop, noise_ire: f64, random: &mut Random) {
     top.ring(2.0, 1.5);
     top.map(|_, ire| ire.min(104.0));
     top.smear(0.15);
@@ -93,8 +93,8 @@ fn tape(top: &mut Top, noise_ire: f64, random: &mut Random) {
 
 fn add_legal(all: &mut Conditions, system: System) {
     // Each of the 16 corners takes the widest tolerance that any code has: VITC's 2 % of bit rate
-    // (IEC 60461 clause 9.4), the FM code's 0.01 lines of delay (IEC 60857 figure 13), and the levels
-    // and rise time that a caption decoder must accept (CTA-608-E table 2).
+    // (IEC 60461 clause 9.4), the FM code's 0.01 lines of delay (IEC 60857 figure 13), and the
+    // levels and rise time that a caption decoder must accept (CTA-608-E table 2).
     let corners: Vec<_> = (0..16).map(f64::from).collect();
     all.add(WITHIN_THE_STANDARDS, &corners, |top, corner, _| {
         let pick = |bit: u8, choices: [f64; 2]| choices[usize::from(corner as u8 >> bit & 1)];
@@ -148,7 +148,7 @@ fn add_channels(all: &mut Conditions) {
     all.add("white noise", &[3.0, 6.0, 10.0, 14.0, 20.0, 28.0, 40.0, 60.0], |top, ire, random| {
         top.add_noise(ire, 20.0, random);
     });
-    let noise = |top: &mut Top, ire, random: &mut Random| top.add_noise(ire, 2.0, random);
+    let noise = |top: &mut FieldTop, ire, random: &mut Random| top.add_noise(ire, 2.0, random);
     all.add("noise to 2 MHz", &[3.0, 6.0, 9.0, 12.0, 16.0], noise);
     all.add(HEAVY_NOISE, &[22.0, 30.0], noise);
     all.add("like a tape", &[0.0, 2.0, 4.0, 7.0, 10.0, 14.0], tape);

@@ -1,4 +1,4 @@
-//! Every reader against `ld-process-vbi`, field by field, as the signal gets worse.
+//! Compares each built-in reader with `ld-process-vbi`, field by field, as the signal gets worse.
 
 mod conditions;
 mod top;
@@ -11,33 +11,33 @@ use tbcforge::tbc::{CaptureMetadata, FieldMetadata, Metadata, System};
 use tbcforge::unstable::{FieldLines, Levels, Random};
 
 use self::conditions::Condition;
-use self::top::Top;
+use self::top::FieldTop;
 use super::score::{Scores, our_fields};
 use crate::suites::metadata::process_vbi;
 use crate::{Case, Context, ReadBy, Report, ToolName};
 
 pub fn cases() -> Vec<Case> {
-    let case = |reader: ReadBy, system: System| {
+    let case = |read_by: ReadBy, system: System| {
         let name = format!("data-lines/sweep/{}", system.to_string().to_lowercase());
-        reader.case(name, ToolName::PROCESS_VBI, move |context| sweep(context, reader, system))
+        read_by.case(name, ToolName::PROCESS_VBI, move |context| sweep(context, read_by, system))
     };
-    let both = |reader| [System::Pal, System::Ntsc].map(|system| case(reader, system));
+    let both = |read_by| [System::Pal, System::Ntsc].map(|system| case(read_by, system));
     ReadBy::BOTH.into_iter().flat_map(both).collect()
 }
 
-fn sweep(context: &Context, reader: ReadBy, system: System) -> Result<Report> {
+fn sweep(context: &Context, read_by: ReadBy, system: System) -> Result<Report> {
     let (capture, sources) = sources(context, system)?;
     let (_, with_test_lines) = generate(context, system, "vits=on frames=1")?;
     let test_lines = with_test_lines.iter().flat_map(|top| &top.rows[16..19]);
     let test_lines = test_lines.filter(|row| row[200..800].iter().any(|ire| *ire > 30.0));
     let conditions = conditions::all(system, test_lines.cloned().collect());
 
-    let mut scores = Scores::new(reader);
+    let mut scores = Scores::new(read_by);
     let mut random = Random::keyed(&[system.lines() as u64]);
     for conditions in conditions.chunk_by(|a, b| a.stated_levels == b.stated_levels) {
         let truths = write(context, &capture, conditions, &sources, &mut random)?;
         let ours = our_fields(context, "sweep.tbc")?;
-        let theirs = match reader {
+        let theirs = match read_by {
             ReadBy::Outside => process_vbi(context, "sweep.tbc")?.fields,
             ReadBy::BuiltIn => Vec::new(),
         };
@@ -45,7 +45,7 @@ fn sweep(context: &Context, reader: ReadBy, system: System) -> Result<Report> {
             let condition = &conditions[index / sources.len()];
             let place = format!("{} at {}, field {index}", condition.group, condition.value);
             let read = (&ours[index], theirs.get(index));
-            scores.add(condition.group, &place, condition.demand(), truth, read);
+            scores.add(condition.group, &place, condition.requirement(), truth, read);
         }
         // ld-process-vbi will not replace its own output.
         for sidecar in context.sidecars("processed-sweep.tbc") {
@@ -58,7 +58,7 @@ fn sweep(context: &Context, reader: ReadBy, system: System) -> Result<Report> {
 }
 
 /// Twelve fields with every code on them. The bits run from nearly all zeros to nearly all ones.
-fn sources(context: &Context, system: System) -> Result<(CaptureMetadata, Vec<Top>)> {
+fn sources(context: &Context, system: System) -> Result<(CaptureMetadata, Vec<FieldTop>)> {
     let (mut capture, mut sources) = (None, Vec::new());
     for (disc, time, user_bits, captions, video_id) in [
         ("cav first-picture=1", "00:00:00:00", "00000000", "8080 9420", "0"),
@@ -83,12 +83,12 @@ fn generate(
     context: &Context,
     system: System,
     settings: &str,
-) -> Result<(CaptureMetadata, Vec<Top>)> {
+) -> Result<(CaptureMetadata, Vec<FieldTop>)> {
     let mut project = context.project(&format!("system={system} pattern=black {settings}"))?;
     project.set("captions", &context.path("codes.scc").to_string_lossy())?;
     let plan = context.generate_project(&project, "source.tbc")?;
     let (samples, levels) = (context.read_samples("source.tbc")?, Levels::usual(system));
-    let top = |(index, field): (u64, &[u16])| Top {
+    let top = |(index, field): (u64, &[u16])| FieldTop {
         system,
         rows: (field.chunks(system.field_width()).take(FieldLines::ROWS))
             .map(|row| row.iter().map(|&code| levels.ire(code.into())).collect())
@@ -105,7 +105,7 @@ fn write(
     context: &Context,
     capture: &CaptureMetadata,
     conditions: &[Condition],
-    sources: &[Top],
+    sources: &[FieldTop],
     random: &mut Random,
 ) -> Result<Vec<FieldMetadata>> {
     let (system, path) = (capture.system, context.path("sweep.tbc"));

@@ -1,4 +1,4 @@
-//! The top of a field, and the things that a channel can do to it.
+//! The top rows of a field, and the distortions that the sweep can apply to them.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -12,7 +12,7 @@ const DATA_START_US: f64 = 8.3;
 const PIVOT_US: f64 = 11.0;
 
 #[derive(Clone)]
-pub struct Top {
+pub struct FieldTop {
     pub system: System,
     /// In IRE, from line 1. Each starts at 0H.
     pub rows: Vec<Vec<f64>>,
@@ -26,7 +26,7 @@ pub fn normal(random: &mut Random) -> f64 {
     (-2.0 * (1.0 - random.unit()).ln()).sqrt() * (TAU * random.unit()).cos()
 }
 
-impl Top {
+impl FieldTop {
     pub fn samples_per_us(&self) -> f64 {
         self.system.sample_rate_hz() / 1e6
     }
@@ -49,7 +49,8 @@ impl Top {
         });
     }
 
-    /// The same between the burst and the front porch.
+    /// Changes the samples between the burst and the front porch. `change` is given the time in µs
+    /// and the level.
     pub fn map_data(&mut self, mut change: impl FnMut(f64, f64) -> f64) {
         let data_us = DATA_START_US..self.system.line_period_s() * 1e6 - 0.6;
         self.map(|t_us, ire| if data_us.contains(&t_us) { change(t_us, ire) } else { ire });
@@ -57,7 +58,8 @@ impl Top {
 
     /// Moves the codes and lengthens their bits, while sync stays put.
     pub fn retime(&mut self, delay_us: f64, stretch: f64) {
-        // A caption's second character is not sent at all if its seventh bit is past the line's end.
+        // A caption's second character is not sent at all if its seventh bit is past the line's
+        // end.
         let line_us = self.system.line_period_s() * 1e6;
         let seventh_bit_us = PIVOT_US + delay_us + (10.5 + 0.75 * line_us - PIVOT_US) * stretch;
         if let Some([_, second]) =
@@ -148,7 +150,7 @@ impl Top {
         });
     }
 
-    /// Holds each line at one level for a while, somewhere.
+    /// Adds a dropout of `length_us` at level `ire` to each line, at a random position.
     pub fn drop_out(&mut self, length_us: f64, ire: f64, random: &mut Random) {
         let rate = self.samples_per_us();
         self.each_row(|row| {

@@ -1,19 +1,20 @@
-//! What the standards say each test line holds, written apart from the generator's own tables.
+//! What the standards say each test line holds. These tables are written independently of the
+//! generator's.
 
 use self::Probe::{Chroma, Edge, Level, Pulse, Sine};
 
 /// Times are in µs from 0H, and levels in IRE.
 #[derive(Clone, Copy, Debug)]
 pub enum Probe {
-    /// At, level.
+    /// A flat level: the time and the level.
     Level(f64, f64),
-    /// At.
+    /// An edge: the time of its 50 % point.
     Edge(f64),
-    /// Peak, width; it reaches white.
+    /// A pulse that reaches white: the time of its peak, and its width.
     Pulse(f64, f64),
-    /// At, peak to peak, degrees from the U axis.
+    /// Subcarrier: the time, the peak-to-peak amplitude, and the angle from the U axis in degrees.
     Chroma(f64, f64, f64),
-    /// Start, MHz, peak to peak.
+    /// A multiburst packet: its start, its frequency in MHz, and its peak-to-peak amplitude.
     Sine(f64, f64, f64),
 }
 

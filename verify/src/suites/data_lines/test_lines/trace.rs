@@ -13,12 +13,12 @@ pub struct Capture {
     frame: Vec<u16>,
 }
 
-/// One of its lines, read in µs and IRE.
+/// One line of a [`Capture`], read in µs and IRE.
 pub struct Trace<'a> {
     capture: &'a Capture,
     row: Waveform<'a>,
     measure: LineMeasure,
-    /// From the U axis.
+    /// The burst's angle from the U axis.
     burst_deg: f64,
 }
 
@@ -42,7 +42,8 @@ impl Capture {
             anyhow::Ok((row, LineMeasure::of(self.system, row).context("no sync")?))
         };
         let ((row, measure), (_, next)) = (measured(frame_line)?, measured(frame_line + 1)?);
-        // PAL's burst gains a quarter turn on its way from 135° to 225°, and loses one on its way back.
+        // PAL's burst gains a quarter turn on its way from 135° to 225°, and loses one on its way
+        // back.
         let (burst, next) = measure.burst.zip(next.burst).context("no burst")?;
         let swing_deg =
             wrap_deg(next.phase_deg - burst.phase_deg - 360.0 * self.system.cycles_per_line());
@@ -70,7 +71,7 @@ impl Trace<'_> {
         self.capture.levels.ire(self.row.mean(self.x(us - 1.0)..self.x(us + 1.0)))
     }
 
-    /// Samples half a subcarrier cycle apart cancel the chroma.
+    /// The luma at a time. Averaging samples half a subcarrier cycle apart cancels the chroma.
     fn luma(&self, us: f64) -> f64 {
         let at = |offset: f64| self.row.at(self.x(us) + offset);
         self.capture.levels.ire((at(-2.0) + 2.0 * at(0.0) + at(2.0)) / 4.0)

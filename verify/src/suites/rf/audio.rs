@@ -15,7 +15,7 @@ const LEVEL_DBFS: f64 = -18.0 - 11.4;
 
 pub fn check(context: &Context, report: &mut Report) -> Result<()> {
     let samples = context.read_samples(format!("{DECODED}.pcm"))?;
-    // Clear of the start, where its filters settle.
+    // Skip the start, where ld-decode's filters are still settling.
     let pairs = samples.as_chunks::<2>().0.get(500..).unwrap_or_default();
     let level_dbfs = |side: usize, hz: f64| {
         let mean = |wave: fn(f64) -> f64| {
