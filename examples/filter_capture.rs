@@ -41,7 +41,9 @@ fn mark_dropouts(input: &Path, output: &Path) -> Result<(), Box<dyn Error>> {
     writer.finish()?.iter().for_each(|warning| eprintln!("warning: {warning}"));
 
     let audio_copy = output.with_extension("pcm");
-    if let Some(audio) = reader.audio_path().filter(|audio| *audio != audio_copy) {
+    // A CVBS capture has a WAV file instead, which a TBC cannot use.
+    let pcm = reader.audio_path().filter(|audio| audio.extension() == audio_copy.extension());
+    if let Some(audio) = pcm.filter(|audio| *audio != audio_copy) {
         std::fs::copy(audio, audio_copy)?;
     }
     Ok(())

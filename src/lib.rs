@@ -91,6 +91,7 @@ pub mod unstable {
     pub use crate::cli::forge::main as forge_main;
     pub use crate::cli::interrupt::Interrupt;
     pub use crate::cli::parse_arguments;
+    pub use crate::convert::{convert_cvbs, convert_metadata};
     pub use crate::decode::{Method, decode_to_pictures};
     pub use crate::dsp::{Cpu, Fir, Random};
     pub use crate::encode::{ChromaMode, Reference, Signal, StandardOptions};

@@ -1,12 +1,12 @@
 //! One function for each fuzz target. Any may return an error, but none may panic or hang.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use tbcforge::tbc::{Metadata, Reader};
 use tbcforge::unstable::{
     AudioFile, DataLineReader, FfmpegLog, Overrides, Stop, Video, chosen_fields, confined_plan,
-    decode_to_pictures, frame_buffer, inspect, schema,
+    convert_metadata, decode_to_pictures, frame_buffer, inspect, schema,
 };
 use tbcforge::{Project, Result};
 
@@ -97,12 +97,30 @@ fn copy(mut metadata: Metadata) -> Result<()> {
     ["copy.json", "copy.db"].into_iter().try_for_each(|name| metadata.save(FOLDER.join(name)))
 }
 
+fn convert_and_copy(input: &Path, converted: &str) -> Result<()> {
+    let metadata = Metadata::read(input)?;
+    convert_metadata(input, &FOLDER.join(converted), None, &|_| {}).and(copy(metadata))
+}
+
 pub fn json_metadata(data: &[u8]) -> Result<()> {
-    Metadata::read(save("x.json", data)).and_then(copy)
+    convert_and_copy(&save("x.json", data), "converted.db")
 }
 
 pub fn sqlite_metadata(data: &[u8]) -> Result<()> {
-    Metadata::read(save("x.db", data)).and_then(copy)
+    convert_and_copy(&save("x.db", data), "converted.json")
+}
+
+/// The data is both metadata files of a CVBS capture whose samples are good.
+pub fn cvbs_metadata(data: &[u8]) -> Result<()> {
+    static SAMPLES: LazyLock<PathBuf> = LazyLock::new(|| {
+        let path = FOLDER.join("y.cvbs");
+        Project::new().set("frames", "1").unwrap().generate(&path).unwrap();
+        path
+    });
+    let path = &*SAMPLES;
+    save("y.meta", data);
+    save("y.dropouts.meta", data);
+    Reader::open(path)?.metadata().map(drop)
 }
 
 /// Overwrites part of the vertical interval of a real frame, and reads it in every way.

@@ -16,6 +16,13 @@ use crate::tbc::{
     Reader,
 };
 
+/// Converts with the default choices, and discards any warnings.
+pub fn convert_cvbs(input: &Path, output: &Path) -> Result<u64> {
+    let (reader, (metadata_format, dialect)) = (&Reader::open(input)?, Default::default());
+    let observer = RunObserver { stop: Default::default(), warn: &|_| {}, on_frame: &|| {} };
+    CvbsConversion { reader, output, metadata_format, dialect }.run(&observer)
+}
+
 pub struct CvbsConversion<'a> {
     pub reader: &'a Reader,
     pub output: &'a Path,

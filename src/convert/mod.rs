@@ -3,5 +3,5 @@
 mod cvbs;
 mod metadata;
 
-pub use cvbs::CvbsConversion;
+pub use cvbs::{CvbsConversion, convert_cvbs};
 pub use metadata::convert_metadata;

@@ -248,11 +248,9 @@ impl CaptureFiles {
             };
             return pipe.read(index, field_count, system.field_samples(), samples);
         };
-        for (number, (plane, samples)) in planes.iter().zip(buffers).enumerate() {
+        for (plane, samples) in planes.iter().zip(buffers) {
             let read = match geometry {
-                Some(geometry) => {
-                    geometry.read(&plane.file, field_count / 2, index, number == 1, samples)
-                }
+                Some(geometry) => geometry.read(&plane.file, field_count / 2, index, samples),
                 None => plane.read_words(index * system.field_samples() as u64, samples),
             };
             read.map_err(|cause| Error::io("read", plane.path.display(), cause))?;

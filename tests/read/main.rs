@@ -2,12 +2,15 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod convert;
+mod cvbs;
 mod decode;
 mod forgiving;
 mod impossible;
 mod inspect;
 mod mutations;
 mod page;
+mod pipes;
 mod rf_captures;
 mod verdict;
 

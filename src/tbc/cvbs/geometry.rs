@@ -10,8 +10,8 @@ use std::ops::Range;
 use super::{SampleEncoding, frame_samples, phase};
 use crate::files::read_exact_at;
 use crate::measure::{SyncSurvey, median};
-use crate::standard::{Layout, Levels, Line, Sampling, System};
-use crate::tbc::{CaptureFiles, Dropout};
+use crate::standard::{Layout, Line, Sampling, System};
+use crate::tbc::Dropout;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Geometry {
@@ -43,27 +43,26 @@ impl Geometry {
     }
 
     /// Fills `samples` from the start of field `index`. Its padding may lie outside the file's
-    /// `frames`, and is then blank.
+    /// `frames`. That is then taken from the other end of its own frame, which has the same sync.
     pub fn read(
         &self,
         file: &File,
         frames: u64,
         index: u64,
-        is_chroma: bool,
         samples: &mut [u16],
     ) -> io::Result<()> {
         let frame_samples = frame_samples(self.system) as i64;
         let start = index as i64 / 2 * frame_samples + self.field_start(index as usize % 2);
-        let place = |position: i64| (position - start).clamp(0, samples.len() as i64) as usize;
-        let inside = place(0)..place(frames as i64 * frame_samples);
-        let blank =
-            if is_chroma { CaptureFiles::CHROMA_ZERO } else { Levels::usual(self.system).blanking };
-        samples[..inside.start].fill(blank);
-        samples[inside.end..].fill(blank);
-        let words = &mut samples[inside];
-        read_exact_at(file, bytemuck::cast_slice_mut(words), 2 * start.max(0) as u64)?;
-        words.iter_mut().for_each(|word| *word = u16::from_le(*word));
-        self.encoding.decode(self.system, words);
+        let [first, end] = [0, frames as i64 * frame_samples]
+            .map(|at| (at - start).clamp(0, samples.len() as i64) as usize);
+        for (part, shift) in
+            [(0..first, frame_samples), (first..end, 0), (end..samples.len(), -frame_samples)]
+        {
+            let position = (start + part.start as i64 + shift).max(0) as u64;
+            read_exact_at(file, bytemuck::cast_slice_mut(&mut samples[part]), 2 * position)?;
+        }
+        samples.iter_mut().for_each(|word| *word = u16::from_le(*word));
+        self.encoding.decode(self.system, samples);
         Ok(())
     }
 

@@ -14,26 +14,35 @@ const FRAMES: usize = 10;
 pub fn cases() -> Vec<Case> {
     let needs = [ToolName::VIDEO_EXPORT, ToolName::DECODER, ToolName::FFMPEG].map(Need::Tool);
     let signals = [
-        ("pal", System::Pal, "system=pal"),
-        ("pal-yc", System::Pal, "system=pal yc=vhs-decode"),
-        ("ntsc", System::Ntsc, "system=ntsc"),
-        ("ntsc-yc", System::Ntsc, "system=ntsc yc=vhs-decode"),
+        ("pal", System::Pal, "system=pal", "bars.tbc"),
+        ("pal-yc", System::Pal, "system=pal yc=vhs-decode", "bars.tbc"),
+        ("ntsc", System::Ntsc, "system=ntsc", "bars.tbc"),
+        ("ntsc-yc", System::Ntsc, "system=ntsc yc=vhs-decode", "bars.tbc"),
+        ("pal-from-cvbs", System::Pal, "system=pal", "bars.cvbs"),
+        ("ntsc-yc-from-cvbs", System::Ntsc, "system=ntsc", "bars.cvbsy"),
     ];
     signals
-        .map(|(name, system, settings)| {
+        .map(|(name, system, settings, file)| {
             Case::new(format!("export/{name}"), &needs, move |context| {
-                export(context, system, settings)
+                export(context, system, settings, file)
             })
         })
         .into()
 }
 
-fn export(context: &Context, system: System, settings: &str) -> Result<Report> {
+fn export(context: &Context, system: System, settings: &str, file: &str) -> Result<Report> {
     let wav = context.path("bars.wav");
     context
         .project(&format!("{settings} frames={FRAMES} audio=tone"))?
         .set("wav", &wav.to_string_lossy())?
-        .generate(context.path("bars.tbc"))?;
+        .generate(context.path(file))?;
+    if file != "bars.tbc" {
+        tbcforge::unstable::convert_cvbs(&context.path(file), &context.path("bars.tbc"))?;
+        context.run_tool(
+            ToolName::FFMPEG,
+            "-v error -y -f s16le -ar 44100 -ac 2 -i bars.pcm bars.wav",
+        )?;
+    }
     let mut command = Command::new(&context.tool(ToolName::VIDEO_EXPORT)?.path);
     command.args(
         "--no-progress --no-dropout-correct --audio-track bars.wav bars.tbc video".split(' '),

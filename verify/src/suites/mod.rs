@@ -8,6 +8,7 @@ mod export;
 mod faults;
 mod identity;
 mod inspect;
+mod interchange;
 mod metadata;
 mod picture;
 mod project;
@@ -45,6 +46,7 @@ pub fn all_cases() -> Vec<Case> {
         video::cases,
         audio::cases,
         export::cases,
+        interchange::cases,
         data_lines::cases,
         faults::cases,
         inspect::cases,

@@ -31,11 +31,14 @@ impl ToolName {
     pub const FFMPEG: Self = Self("ffmpeg");
 
     pub const VIDEO_EXPORT: Self = Self("tbc-video-export");
+    pub const ORC: Self = Self("orc-cli");
+    /// A Python package. Its path is that of a Python which has it.
+    pub const VSANALOG: Self = Self("vsanalog");
 
     pub const LD_DECODE: Self = Self("ld-decode");
     pub const VHS_DECODE: Self = Self("vhs-decode");
     pub const CVBS_DECODE: Self = Self("cvbs-decode");
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 15] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -46,6 +49,8 @@ impl ToolName {
         Self::STACKER,
         Self::FFMPEG,
         Self::VIDEO_EXPORT,
+        Self::ORC,
+        Self::VSANALOG,
         Self::LD_DECODE,
         Self::VHS_DECODE,
         Self::CVBS_DECODE,
@@ -150,6 +155,7 @@ impl Toolbox {
                         .into())
                 }
             },
+            _ if name == ToolName::VSANALOG => find_python_with(name, &on_path),
             Some((folders, place)) if name.is_ld_tool() => find(name, folders, place),
             _ if name.is_ld_tool() => {
                 find(name, &on_path, "on PATH (LD_TOOLS_DIR can name its folder)")
@@ -221,6 +227,27 @@ fn find(name: ToolName, folders: &[PathBuf], place: &str) -> Result<Tool, String
         }
     }
     Err(reason)
+}
+
+fn find_python_with(package: ToolName, folders: &[PathBuf]) -> Result<Tool, String> {
+    let script = format!("import importlib.util; assert importlib.util.find_spec('{package}')");
+    let limits = Limits { time: Duration::from_secs(10), ..Limits::default() };
+    let folder =
+        tempfile::tempdir().map_err(|cause| format!("cannot look for {package}: {cause}"))?;
+    let has_package = |path: &PathBuf| {
+        run_limited(
+            Command::new(path).args(["-c", &script]),
+            folder.path(),
+            limits,
+            &Stop::default(),
+        )
+        .is_ok()
+    };
+    let name = if cfg!(windows) { "python.exe" } else { "python3" };
+    let pythons = folders.iter().map(|folder| folder.join(name)).filter(|path| is_program(path));
+    let path = pythons.flat_map(std::path::absolute).find(has_package);
+    path.map(|path| Tool { path, generation: None })
+        .ok_or_else(|| format!("no {name} on PATH has the {package} package"))
 }
 
 fn is_program(path: &Path) -> bool {
