@@ -11,7 +11,10 @@ import vsanalog  # type: ignore[import-not-found, unused-ignore]
 
 
 def main(decoder: str, output: str, *planes: str) -> None:
-    clip = vsanalog.decode_4fsc_video(*planes, decoder=decoder)
+    # Locking to the burst would hide a wrong phase in the file.
+    clip = vsanalog.decode_4fsc_video(
+        *planes, decoder=decoder, phase_compensation=False
+    )
     with open(output, "wb") as file:
         for frame in clip.frames():
             file.writelines(bytes(frame[plane]) for plane in range(3))

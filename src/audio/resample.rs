@@ -25,6 +25,8 @@ impl Resampler {
             // A block is about 1024 pairs at the lower rate, unless that would make it huge at the
             // higher rate.
             let block = (1024.0 / ratio.min(1.0)).min(1e6 / ratio.max(1.0)) as usize;
+            // The delay is half a block, which is a whole number of samples only if the block is even.
+            let block = block.next_multiple_of(2 * pairs_in);
             let window = WindowFunction::BlackmanHarris2;
             Fft::new_custom(pairs_in, pairs_out, block, 1, 2, window, FixedSync::Both)
                 .expect("the rates and the block are not zero")

@@ -2,7 +2,7 @@
 
 use anyhow::{Context as _, Result};
 use tbcforge::tbc::System;
-use tbcforge::unstable::{Canvas, Pattern, Picture, convert_cvbs, convert_metadata};
+use tbcforge::unstable::{Picture, convert_cvbs, convert_metadata};
 
 use super::orc;
 use crate::suites::bars::{HEADINGS, check_bars};
@@ -12,7 +12,8 @@ use crate::{Context, Report, Table};
 pub fn check(context: &Context, system_name: &str, system: System) -> Result<Report> {
     let mut report = Report::with_table(&[HEADINGS, &["position error, samples"]].concat());
     let frames = system.sequence_fields() / 2;
-    let wanted = middle_edge(&Pattern::Bars75.picture(&Canvas::new(system, false), 0));
+    context.generate(&format!("system={system_name} pattern=bars75 frames=1"), "direct.tbc")?;
+    let wanted = middle_edge(&Decode::plain(system, "direct", 1).run(context)?[0]);
     for (stem, ending, settings) in [
         ("u10", "cvbs", ""),
         ("u16", "cvbs", "cvbs-encoding=u16 field-offset=2"),

@@ -1,9 +1,11 @@
 //! Codes, captions and audio through decode-orc's sinks, and its CVBS files through our
 //! reader.
 
+use std::path::Path;
+
 use anyhow::Result;
 use tbcforge::tbc::{Reader, System};
-use tbcforge::unstable::{AudioFile, DataLineReader, Region, decode_to_pictures, psnr_db};
+use tbcforge::unstable::{AudioFile, DataLineReader, Levels, Region, decode_to_pictures, psnr_db};
 
 use super::converted::middle_edge;
 use super::{OLD_CVBS, orc};
@@ -17,8 +19,13 @@ pub fn check(context: &Context, system_name: &str, system: System) -> Result<Rep
         format!("system={system_name} pattern=bars75 frames={FRAMES} {codes} audio=tone");
     context.generate(&settings, "a.tbc")?;
     context.generate(&format!("{settings} {OLD_CVBS}"), "b.composite")?;
-    let mut report =
-        Report::with_table(&["source", "encoding", "luma PSNR, dB", "position error, samples"]);
+    let mut report = Report::with_table(&[
+        "source",
+        "encoding",
+        "luma PSNR, dB",
+        "position error, samples",
+        "known fault of the tool",
+    ]);
     for (source, encoding) in [
         ("a.tbc", "CVBS_U10_4FSC"),
         ("a.tbc", "CVBS_U16_4FSC"),
@@ -35,15 +42,19 @@ pub fn check(context: &Context, system_name: &str, system: System) -> Result<Rep
         )?;
         let name = format!("{source} as {encoding}");
         let [ours, theirs] = [source, "sink.composite"].map(|file| context.path(file));
-        let [sent, found] =
-            [&ours, &theirs].map(|path| decode_to_pictures(&Reader::open(path)?, None, 0..FRAMES));
-        let (sent, found) = (sent?, found?);
+        let is_black_lost = system_name == "ntsc-j" && source == "a.tbc";
+        let original =
+            if is_black_lost { with_setup(context, &ours)? } else { Reader::open(&ours)? };
+        let sent = decode_to_pictures(&original, None, 0..FRAMES)?;
+        let found = decode_to_pictures(&Reader::open(&theirs)?, None, 0..FRAMES)?;
+        let fault = if is_black_lost { "the stated black level is dropped" } else { "" };
         let psnr =
             psnr_db(&sent, &found, &Region::inside_blanking(sent[0].size)).map(|db| db.min(70.0));
         let position = middle_edge(&found[0]) - middle_edge(&sent[0]);
-        report
-            .table
-            .row(source, [encoding.into(), Table::figure(psnr[0], 0), Table::figure(position, 1)]);
+        report.table.row(
+            source,
+            [encoding.into(), Table::figure(psnr[0], 0), Table::figure(position, 1), fault.into()],
+        );
         report.at_least(format!("{name}: PSNR"), psnr.into_iter().fold(70.0, f64::min), 55.0, "dB");
         let [sent, found] = [&ours, &theirs].map(|path| -> Result<String> {
             let fields =
@@ -71,6 +82,14 @@ pub fn check(context: &Context, system_name: &str, system: System) -> Result<Rep
         );
     }
     Ok(report)
+}
+
+/// Opens a TBC as if its black were at the level of NTSC's setup.
+fn with_setup(context: &Context, tbc: &Path) -> Result<Reader> {
+    let mut metadata = Reader::open(tbc)?.metadata()?.clone();
+    metadata.capture.black = Levels::NTSC.black;
+    metadata.save(context.path("setup.json"))?;
+    Ok(Reader::open_with_metadata(tbc, context.path("setup.json"))?)
 }
 
 /// The samples of all but the first and last frames, where a resampler rings.
