@@ -99,7 +99,7 @@ fn copy(mut metadata: Metadata) -> Result<()> {
 
 fn convert_and_copy(input: &Path, converted: &str) -> Result<()> {
     let metadata = Metadata::read(input)?;
-    convert_metadata(input, &FOLDER.join(converted), None, &|_| {}).and(copy(metadata))
+    convert_metadata(input, &FOLDER.join(converted), None, true, &|_| {}).and(copy(metadata))
 }
 
 pub fn json_metadata(data: &[u8]) -> Result<()> {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::replacing::ensure_no_other_capture;
 use crate::Result;
 use crate::audio::{AudioFile, SampleClock, TrackChoice};
 use crate::files::OutputGroup;
@@ -20,7 +21,7 @@ use crate::tbc::{
 pub fn convert_cvbs(input: &Path, output: &Path) -> Result<u64> {
     let (reader, (metadata_format, dialect)) = (&Reader::open(input)?, Default::default());
     let observer = RunObserver { stop: Default::default(), warn: &|_| {}, on_frame: &|| {} };
-    CvbsConversion { reader, output, metadata_format, dialect }.run(&observer)
+    CvbsConversion { reader, output, metadata_format, dialect, is_forced: false }.run(&observer)
 }
 
 pub struct CvbsConversion<'a> {
@@ -28,6 +29,8 @@ pub struct CvbsConversion<'a> {
     pub output: &'a Path,
     pub metadata_format: MetadataFormat,
     pub dialect: DatabaseDialect,
+    /// Whether it may replace another capture.
+    pub is_forced: bool,
 }
 
 impl CvbsConversion<'_> {
@@ -105,8 +108,13 @@ impl CvbsConversion<'_> {
             container: AudioContainer::Pcm,
             is_part_of_capture: true,
         };
-        paths.find_leftovers(&Vec::from_iter(clock.map(|_| pcm.path.as_path())));
-        let names = CvbsNames::of(self.reader.files.video_path());
+        let audio = clock.map(|_| pcm.path.as_path());
+        if !self.is_forced {
+            ensure_no_other_capture(&paths, audio)?;
+        }
+        paths.find_leftovers(audio.as_slice());
+        let names =
+            CvbsNames::of(self.reader.sidecar_path().unwrap_or(self.reader.files.video_path()));
         // A CVBS capture's EFM file is also what a TBC of the same name needs.
         paths.leftovers.retain(|path| path.canonicalize().ok() != names.efm().canonicalize().ok());
         for path in names.existing_audio().iter().skip(1) {

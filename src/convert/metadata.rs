@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::replacing::ensure_same_capture;
 use crate::Result;
 use crate::files::{Outputs, Role};
 use crate::standard::Levels;
@@ -12,6 +13,7 @@ pub fn convert_metadata(
     input: &Path,
     output: &Path,
     dialect: Option<DatabaseDialect>,
+    is_forced: bool,
     note: &dyn Fn(&str),
 ) -> Result<u64> {
     let [source, target] = [input, output].map(Sidecar::by_ending);
@@ -20,6 +22,9 @@ pub fn convert_metadata(
     target.ensure_writable()?;
 
     let mut metadata = source.read()?;
+    if !is_forced {
+        ensure_same_capture(&target, &metadata)?;
+    }
     let Metadata { capture, stated_field_count, fields, impossible } = &mut metadata;
     let count = fields.len() as u64;
     impossible.described().for_each(|(text, _)| note(&text));

@@ -2,6 +2,7 @@
 
 mod cvbs;
 mod metadata;
+mod replacing;
 
 pub use cvbs::{CvbsConversion, convert_cvbs};
 pub use metadata::convert_metadata;

@@ -70,11 +70,14 @@ impl CaptureFiles {
         } else {
             Storage::Pipe(PipedFields::new(Input::open(&video, &stop)?).into(), 0)
         };
+        // A stream has no name for its audio to share, but its sidecar has.
+        let named =
+            sidecar.filter(|_| is_pipe(&video)).map_or(described, |path| path.with_extension(""));
         Ok(Self {
             video,
             storage,
             sidecars,
-            audio: described.with_extension("pcm"),
+            audio: named.with_extension("pcm"),
             others: Vec::new(),
             stop,
         })

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::identify::{describe, has_burst_in_video};
+use super::identify::{describe, has_burst_in_video, survey_any_field};
 use super::open_metadata::OpenMetadata;
 use super::{CaptureFiles, cvbs, repair};
 use crate::Result;
@@ -45,6 +45,14 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
         None => (OpenMetadata::in_memory(describe(&files, options.system)?), None, Vec::new()),
     };
     files.set_pipe_length(metadata.field_count());
+    // Metadata that is given by name is easily the wrong capture's.
+    let system = metadata.capture().system;
+    if options.metadata.is_some() && survey_any_field(&files, system)?.is_none() {
+        let name = files.video_path().display();
+        warnings.push(format!(
+            "no {system} sync was found in {name}; check that the metadata belongs to it"
+        ));
+    }
     if files.has_separate_chroma()
         && has_burst_in_video(&files, metadata.capture())
         && let Some(chroma) = files.close_chroma()

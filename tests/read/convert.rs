@@ -100,6 +100,26 @@ fn what_a_reader_would_refuse_is_filled_in_and_reported() {
 }
 
 #[test]
+fn another_capture_is_replaced_only_by_force() {
+    let folder = folder_with("--frames 2");
+    edit_json(&folder, |json| json["fields"][0]["fileLoc"] = 800_000.into());
+    folder.run("generate --frames 1 --audio tone -o y.cvbs").success();
+    folder.run("generate --frames 1 -o short.tbc").success();
+    folder.write("lone.pcm", "mine");
+    for (arguments, at_risk) in [
+        ("y.cvbs -o lone.tbc", "lone.pcm"),
+        ("short.tbc.json -o x.tbc.db", "x.tbc.db"),
+        ("y.cvbs -o x.tbc", "x.tbc"),
+    ] {
+        let before = folder.read(at_risk);
+        folder.run(&format!("convert {arguments}")).code(1);
+        assert!(folder.read(at_risk) == before, "{at_risk}");
+        folder.run(&format!("convert {arguments} --force")).success();
+        assert!(folder.read(at_risk) != before, "{at_risk}");
+    }
+}
+
+#[test]
 fn pal_m_is_spelled_for_the_chosen_tools() {
     let folder = folder_with("--system pal-m --frames 1");
     folder

@@ -103,13 +103,53 @@ fn a_file_with_no_metadata_is_identified_or_refused_with_the_reason() {
 }
 
 #[test]
+fn the_samples_win_over_another_captures_metadata() {
+    let folder = folder_with("--frames 1");
+    folder.run("generate --frames 1 --cvbs-encoding u16 -o right.cvbs").success();
+    for (flags, said) in [
+        ("", "PAL in CVBS_U10_4FSC"),
+        ("--system ntsc --cvbs-encoding u16", "NTSC in CVBS_U16_4FSC"),
+    ] {
+        folder.run(&format!("generate --frames 1 {flags} -o x.cvbs")).success();
+        folder.write("x.cvbs", folder.read("right.cvbs"));
+        assert!(
+            stderr(folder.run("vbi x.cvbs").success())
+                .contains(&format!("says {said}, but the samples are PAL in CVBS_U16_4FSC"))
+        );
+        assert_eq!(difference(&folder, "x.cvbs", "right.cvbs"), (0.0, 0.0));
+    }
+    assert!(
+        stderr(folder.run("vbi x.tbc --input-metadata x.meta").code(1))
+            .contains("give its .db or .json")
+    );
+    assert!(
+        stderr(folder.run("vbi x.cvbs --input-metadata x.tbc.db").code(1))
+            .contains("give its .meta")
+    );
+}
+
+#[test]
+fn audio_follows_the_metadata_and_is_missed_if_it_is_gone() {
+    let folder = folder_with("--frames 1");
+    folder.run("generate --frames 1 --audio tone -o x.cvbs").success();
+    folder.write("renamed.cvbs", folder.read("x.cvbs"));
+    folder.run("convert renamed.cvbs --input-metadata x.meta -o y.tbc").success();
+    assert_eq!(folder.read("y.pcm").len(), 4 * 1764);
+    std::fs::remove_file(folder.path("x_audio_0.wav")).unwrap();
+    assert!(
+        stderr(folder.run("convert x.cvbs -o y.tbc").success())
+            .contains("x_audio_0.wav is not there")
+    );
+}
+
+#[test]
 fn raw_and_damaged_captures_are_named() {
     let folder = folder_with("--frames 1");
     folder.run("generate --system ntsc --frames 2 -o x.cvbs").success();
     folder.write("x.cvbs", &folder.read("x.cvbs")[..NTSC_FRAME_BYTES + 1000]);
     assert!(
         stderr(folder.run("vbi x.cvbs").success())
-            .contains("holds 1 whole frames, but its metadata describes 2")
+            .contains("holds 1 whole frame, but its metadata describes 2")
     );
     assert!(problems(&findings(&folder, "x.cvbs")).contains("partial-field"));
     edit_meta(&folder, "UPDATE cvbs_file SET sample_encoding_preset = 'RAW_S16_40M'");

@@ -38,6 +38,10 @@ pub struct Arguments {
     /// Whose spelling of PAL-M to use in a database [default: the input's, or else ld-tools]
     #[arg(long, value_name = "TOOLS", ignore_case = true, value_parser = choice_parser::<DatabaseDialect>())]
     database_dialect: Option<DatabaseDialect>,
+
+    /// Replace the output even if it belongs to another capture
+    #[arg(long)]
+    force: bool,
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
@@ -68,7 +72,9 @@ fn metadata(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         ));
     }
     let fields =
-        convert_metadata(input, output, arguments.database_dialect, &|text| reporter.warn(text))?;
+        convert_metadata(input, output, arguments.database_dialect, arguments.force, &|text| {
+            reporter.warn(text)
+        })?;
     reporter.note(format!(
         "wrote the metadata of {} to {}",
         counted(fields, "field"),
@@ -81,7 +87,7 @@ fn capture(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let (reader, output) = (&arguments.capture.open_and_warn(reporter)?, &arguments.output);
     if !reader.files.is_cvbs() {
         return Err(Error::invalid(format!(
-            "{} is already a TBC; to convert its metadata, give its .json or .db, and an output with the other ending",
+            "{} is already a TBC; to convert its metadata, use NAME.tbc.json -o NAME.tbc.db, or the reverse",
             reader.files.video_path().display()
         )));
     }
@@ -95,6 +101,7 @@ fn capture(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         output,
         metadata_format: arguments.metadata_format.unwrap_or_default(),
         dialect: arguments.database_dialect.unwrap_or_default(),
+        is_forced: arguments.force,
     };
     let frames = conversion.run(&RunObserver { stop, warn: &warn, on_frame: &|| progress.inc(1) });
     drop(progress);

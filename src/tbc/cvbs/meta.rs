@@ -99,6 +99,7 @@ pub struct Meta {
     pub system: System,
     pub encoding: SampleEncoding,
     pub has_separate_chroma: bool,
+    pub has_audio: bool,
     pub decoder: Option<String>,
     pub git_branch: Option<String>,
     pub git_commit: Option<String>,
@@ -109,8 +110,12 @@ pub struct Meta {
 
 impl Meta {
     pub fn read(path: &Path) -> Result<Self, Cause> {
-        let mut first = None;
-        Database::open(path)?.each_row("cvbs_file", |row| {
+        let (database, mut first, mut has_audio) = (Database::open(path)?, None, false);
+        database.each_row("audio_channel_pair", |_| {
+            has_audio = true;
+            Ok(())
+        })?;
+        database.each_row("cvbs_file", |row| {
             first.get_or_insert(row);
             Ok(())
         })?;
@@ -141,6 +146,7 @@ impl Meta {
             system: loose::system(&text("preset")?)?,
             encoding: SampleEncoding::from_name(&preset).ok_or_else(unknown)?,
             has_separate_chroma: row.text("signal_type").is_some_and(|kind| kind == "yc"),
+            has_audio,
             decoder: row.text("decoder"),
             git_branch: row.text("git_branch"),
             git_commit: row.text("git_commit"),

@@ -6,6 +6,7 @@
 pub mod dropouts;
 mod encoding;
 mod geometry;
+mod identify;
 mod meta;
 mod names;
 mod open;

@@ -3,12 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::dropouts::{self, Run};
+use super::identify::Fit;
 use super::meta::Meta;
-use super::{CvbsNames, Geometry, SampleEncoding};
+use super::{CvbsNames, Geometry};
 use crate::audio::{SampleClock, WavLength};
-use crate::choice::Choice;
 use crate::files::has_extension;
-use crate::measure::SyncSurvey;
 use crate::standard::{Layout, Levels, System};
 use crate::tbc::open::{OpenCapture, ReadOptions};
 use crate::tbc::open_metadata::{OpenMetadata, unreadable};
@@ -38,51 +37,32 @@ impl CvbsFields {
 }
 
 pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
-    let (names, mut warnings) = (CvbsNames::of(path), Vec::new());
+    ensure_formats_agree(path, options.metadata)?;
+    // The dropouts and the audio are named after the metadata.
+    let (names, mut warnings) = (CvbsNames::of(options.metadata.unwrap_or(path)), Vec::new());
     let meta_path = options.metadata.map_or_else(|| names.meta(), Into::into);
-    let meta = read_meta(&meta_path, options)?;
-    let (video, chroma) = sample_files(path, &names, meta.as_ref())?;
+    let mut meta = read_meta(&meta_path, options)?;
+    let (video, chroma) = sample_files(path, &CvbsNames::of(path), meta.as_ref())?;
     let audio_files = names.existing_audio();
     let others =
         [meta_path.clone(), names.dropouts(), names.efm()].into_iter().chain(audio_files.clone());
     let audio_path = audio_files.first().cloned().unwrap_or_else(|| names.audio(0));
     let mut files = CaptureFiles::open_cvbs(video, chroma, audio_path.clone(), others.collect())?;
 
-    let (geometry, survey) = match &meta {
-        Some(meta) => {
-            let standard = Geometry::standard(meta.system, meta.encoding);
-            fit(&mut files, standard)?
-                .map_or((standard, None), |(fitted, survey)| (fitted, Some(survey)))
-        }
-        None => identify(&mut files, options).map(|(geometry, survey)| (geometry, Some(survey)))?,
-    };
+    let geometry = find_geometry(&mut files, &mut meta, options, &mut warnings)?;
     let system = geometry.system;
     files.set_cvbs_geometry(geometry);
     let frames = files.whole_fields(system) / 2;
     if let Some(stated) =
         meta.as_ref().and_then(|meta| meta.frames).filter(|stated| *stated != frames)
     {
-        let name = files.shortest_path().display();
-        warnings.push(format!(
-            "{name} holds {frames} whole frames, but its metadata describes {stated}"
-        ));
-    }
-    if survey.is_some_and(|survey| survey.parity() == 1) {
-        warnings.push(
-            "each frame starts with a second field, so the fields are in the wrong order".into(),
-        );
+        let (name, frames) = (files.shortest_path().display(), counted(frames, "whole frame"));
+        warnings.push(format!("{name} holds {frames}, but its metadata describes {stated}"));
     }
 
     let mut capture = describe(geometry, meta.as_ref(), options, &mut warnings);
     capture.origin = Origin::of_files(&capture, files.paths());
-    let audio = WavLength::of(&audio_path)
-        .inspect_err(|error| warnings.extend(audio_path.exists().then(|| error.to_string())));
-    capture.audio = audio.ok().map(|wav| PcmAudio {
-        bits: wav.bits,
-        is_signed: true,
-        is_little_endian: true,
-        sample_rate_hz: wav.rate_hz.into(),
-    });
+    capture.audio = describe_audio(&audio_path, meta.as_ref(), &mut warnings);
     let clock = SampleClock::for_cvbs(system);
     let clock = capture
         .audio
@@ -96,6 +76,21 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
         cvbs_producer: meta.and_then(|meta| meta.decoder),
         warnings,
     })
+}
+
+fn ensure_formats_agree(samples: &Path, metadata: Option<&Path>) -> Result<()> {
+    let Some(metadata) = metadata else { return Ok(()) };
+    let (name, format, wanted) = if has_extension(metadata, &["db", "json"]) {
+        (samples.display(), "CVBS", ".meta")
+    } else if has_extension(samples, &["tbc", "tbcy", "tbcc"]) {
+        (samples.display(), "TBC", ".db or .json")
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid(format!(
+        "{name} is a {format} file, so {} cannot describe it; give its {wanted}",
+        metadata.display()
+    )))
 }
 
 /// With a system given, metadata that is damaged or is for another system is no obstacle.
@@ -141,56 +136,84 @@ fn sample_files(
         return Ok((path, None));
     }
     let [luma, chroma] = CvbsNames::of(&path).luma_and_chroma();
+    if let Some(missing) = [&luma, &chroma].into_iter().find(|half| !half.exists() && path.exists())
+    {
+        let (name, missing) = (path.display(), missing.display());
+        return Err(Error::invalid(format!(
+            "{name} is half of a Y/C pair, and {missing} is not beside it; put both in one folder"
+        )));
+    }
     Ok((luma, Some(chroma)))
 }
 
-/// Measures the geometry on the first of a few frames that has good sync.
-fn fit(files: &mut CaptureFiles, guess: Geometry) -> Result<Option<(Geometry, SyncSurvey)>> {
-    files.set_cvbs_geometry(guess);
-    let frames = files.whole_fields(guess.system) / 2;
-    let mut fields = [(); 2].map(|()| vec![0; guess.system.field_samples()]);
-    // The start of a capture is often the least steady part of it.
-    for frame in [4, 2, 6, 1, 7, 0]
-        .map(|eighths| frames * eighths / 8)
-        .into_iter()
-        .filter(|frame| *frame < frames)
+/// Measures the geometry. `meta` is discarded if the samples are clearly not what it describes.
+fn find_geometry(
+    files: &mut CaptureFiles,
+    meta: &mut Option<Meta>,
+    options: &ReadOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Geometry> {
+    let stated = meta.as_ref().map(|meta| (meta.system, meta.encoding));
+    let given = options.system.map(|(system, _)| system);
+    let mut fit =
+        stated.map_or(Ok(None), |(system, encoding)| Fit::measure(files, system, encoding))?;
+    if !fit.as_ref().is_some_and(Fit::has_standard_levels)
+        && let Some(found) = Fit::search(files, given)?
     {
-        for (index, samples) in (2 * frame..).zip(&mut fields) {
-            files.read_composite(guess.system, index, samples)?;
+        if let Some(meta) = meta.take() {
+            let (said, is) = (meta.encoding.preset(), found.geometry.encoding.preset());
+            warnings.push(format!(
+                "the metadata says {} in {said}, but the samples are {} in {is}; ignoring it",
+                meta.system, found.geometry.system
+            ));
         }
-        if let Some(fitted) = guess.fitted_to(&fields) {
-            return Ok(Some(fitted));
-        }
+        fit = Some(found);
     }
-    Ok(None)
+    let name = files.shortest_path().display();
+    match (fit, stated, given) {
+        (Some(fit), ..) => {
+            if fit.survey.parity() == 1 {
+                warnings.push(
+                    "each frame starts with a second field, so the fields are in the wrong order"
+                        .into(),
+                );
+            }
+            Ok(fit.geometry)
+        }
+        (None, Some((system, encoding)), _) => {
+            warnings.push(format!("no whole frame with {system} sync was found in {name}; check that the metadata belongs to it"));
+            Ok(Geometry::standard(system, encoding))
+        }
+        (None, None, Some(system)) => Err(Error::invalid(format!(
+            "no whole frame with {system} sync was found in {name}; leave out --system"
+        ))),
+        (None, None, None) => Err(Error::unsupported(format!(
+            "{name} has no .meta beside it, and no whole frame with standard sync was found in any CVBS encoding; \
+             restore the .meta, or if this is a raw capture, decode it with cvbs-decode"
+        ))),
+    }
 }
 
-/// Tries each system and encoding, and takes the one under which sync and blanking are at their
-/// standard levels.
-fn identify(files: &mut CaptureFiles, options: &ReadOptions) -> Result<(Geometry, SyncSurvey)> {
-    /// The nearest wrong encoding is out by twice this much.
-    const TOLERANCE_IRE: f64 = 12.0;
-    let systems = System::ALL
-        .into_iter()
-        .filter(|system| options.system.is_none_or(|(given, _)| given == *system));
-    for system in systems {
-        for encoding in SampleEncoding::VARIANTS.iter().map(|variant| variant.value) {
-            let Some((geometry, survey)) = fit(files, Geometry::standard(system, encoding))? else {
-                continue;
-            };
-            let [blanking, sync_tip] =
-                [survey.blanking, survey.sync_tip].map(|code| Levels::usual(system).ire(code));
-            if blanking.abs().max((sync_tip - system.data().shapes.sync_ire).abs()) < TOLERANCE_IRE
-            {
-                return Ok((geometry, survey));
-            }
-        }
+fn describe_audio(
+    path: &Path,
+    meta: Option<&Meta>,
+    warnings: &mut Vec<String>,
+) -> Option<PcmAudio> {
+    if !path.exists() {
+        let is_listed = meta.is_some_and(|meta| meta.has_audio);
+        warnings.extend(
+            is_listed
+                .then(|| format!("the metadata lists audio, but {} is not there", path.display())),
+        );
+        return None;
     }
-    Err(Error::unsupported(format!(
-        "{} has no .meta beside it, and no whole frame with standard sync was found in any CVBS encoding; \
-         restore the .meta, or if this is a raw capture, decode it with cvbs-decode",
-        files.shortest_path().display()
-    )))
+    let wav = WavLength::of(path).inspect_err(|error| warnings.push(error.to_string())).ok()?;
+    Some(PcmAudio {
+        bits: wav.bits,
+        is_signed: true,
+        is_little_endian: true,
+        sample_rate_hz: wav.rate_hz.into(),
+    })
 }
 
 fn describe(

@@ -75,8 +75,7 @@ impl Extras {
                 continue;
             }
             database.each_row(&table.name, |row| {
-                if !row.number("field_id").whole().is_some_and(|id: u64| id < original.field_count)
-                {
+                if row.number("field_id").whole().is_none_or(|id: u64| id >= original.field_count) {
                     extras.add_row(&row, &unknown);
                 }
                 Ok(())

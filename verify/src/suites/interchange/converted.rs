@@ -52,7 +52,7 @@ pub fn check_drop_in(context: &Context) -> Result<Report> {
     let opens = || orc::decode(context, System::Ntsc, &["x.tbc"], 1);
     report.table.row("as written", [if opens().is_ok() { "opens" } else { "refused" }.into()]);
     std::fs::rename(context.path("x.tbc.db"), context.path("old.db"))?;
-    convert_metadata(&context.path("old.db"), &context.path("x.tbc.db"), None, &|_| {})?;
+    convert_metadata(&context.path("old.db"), &context.path("x.tbc.db"), None, false, &|_| {})?;
     let refusal = opens().err().map(|error| error.to_string());
     report.table.row("converted", [if refusal.is_none() { "opens" } else { "refused" }.into()]);
     report.same("the converted database opens", refusal);
