@@ -64,6 +64,7 @@ pub fn inspect_as(
     let capture = reader.capture();
     let system = capture.system;
     let seconds = reader.field_count() as f64 / 2.0 / system.frame_rate().hz();
+    tally.expect_burst_gain(capture.burst_gain());
     let measures = tally.measures(medium);
     if source == SourceKind::Studio {
         check_setup(system, levels, &measures, &mut problems);

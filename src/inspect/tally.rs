@@ -159,6 +159,16 @@ impl Tally {
         }
     }
 
+    /// Scales the burst's limits, for a capture whose burst is meant to be `gain` times the
+    /// standard's.
+    pub fn expect_burst_gain(&mut self, gain: f64) {
+        for (measurement, _) in &mut self.measurements {
+            if measurement.name == "burst peak to peak" {
+                measurement.limits = measurement.limits.map(|limit| limit * gain);
+            }
+        }
+    }
+
     /// Summarises every measure. The colour bar measures are left out if they pass and a test line
     /// has measured the chroma, since a test line is more exact.
     pub fn measures(&self, medium: SourceKind) -> Vec<Measure> {

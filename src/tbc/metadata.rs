@@ -122,6 +122,13 @@ impl CaptureMetadata {
         Self { blanking: Some(levels.blanking), ..Self::with_layout(system, &layout, levels) }
     }
 
+    /// How much larger than standard the burst is meant to be. Video8 and Hi8 record it doubled,
+    /// and vhs-decode halves it again only for NTSC.
+    pub(crate) fn burst_gain(&self) -> f64 {
+        let is_8_mm = matches!(self.notes.as_deref(), Some("VIDEO8" | "HI8"));
+        if is_8_mm && self.system.alternates_v() { 2.0 } else { 1.0 }
+    }
+
     /// The same in any layout and at any levels, but with no blanking level recorded.
     pub(crate) fn with_layout(system: System, layout: &Layout, levels: Levels) -> Self {
         Self {

@@ -88,7 +88,7 @@ fn a_forks_database_is_read_by_column_name() {
         ALTER TABLE vbi DROP COLUMN vbi1; ALTER TABLE vbi ADD COLUMN vbi1 INTEGER DEFAULT 15803205;
         DROP TABLE vitc; CREATE TABLE more (x)";
     rusqlite::Connection::open(sidecar.path()).unwrap().execute_batch(changes).unwrap();
-    expected.capture.blanking = None;
+    (expected.capture.blanking, expected.capture.dialect) = (None, DatabaseDialect::TbcTools);
     (expected.fields[0].efm_t_values, expected.fields[0].vitc) = (None, None);
     assert_eq!(sidecar.read().unwrap(), expected);
 }

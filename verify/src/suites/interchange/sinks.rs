@@ -14,7 +14,7 @@ use crate::{Context, Report, Table};
 const FRAMES: u64 = 4;
 
 pub fn check(context: &Context, system_name: &str, system: System) -> Result<Report> {
-    let codes = if system == System::PalM { "vitc=1:02:03:04" } else { "disc=cav" };
+    let codes = if system.data().laserdisc.is_some() { "disc=cav" } else { "vitc=1:02:03:04" };
     let settings =
         format!("system={system_name} pattern=bars75 frames={FRAMES} {codes} audio=tone");
     context.generate(&settings, "a.tbc")?;
