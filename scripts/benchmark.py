@@ -213,16 +213,25 @@ def faults_speed(bench: Benchmark) -> None:
 def decode_speed(bench: Benchmark) -> None:
     table("Decoder, to RGB48", "`ld-chroma-decoder`", "`tbcforge decode`")
     tbc = bench.folder / "clip.tbc"
-    decoders = {"PAL": ["mono", "pal2d"], "NTSC": ["mono", "ntsc1d", "ntsc2d", "ntsc3d"]}
+    transforms = ["transform2d", "transform3d"]
+    decoders = {
+        "PAL": ["mono", "pal2d", *transforms],
+        "NTSC": ["mono", "ntsc1d", "ntsc2d", "ntsc3d", *transforms],
+    }
     for system in SYSTEMS:
         bench.make_clip(system, "yuv")
         run([bench.drop_in, "-f", system.name, "-p", "yuv", bench.clip, tbc])
         bench.clip.unlink()
+        real_seconds: dict[str, float] = {}
         for decoder in decoders[system.name]:
-            arguments: Command = ["-q", "-f", decoder, "-p", "rgb", tbc]
-            real = bench.command_seconds([bench.decoder, *arguments, bench.out], 2, repeats=1)
-            command: Command = [bench.programs / "tbcforge", "decode", *arguments, "-o", bench.out]
-            ours = bench.command_seconds(command, 2)
+            # ld-chroma-decoder has no Transform decoder for NTSC, so its combs stand in.
+            peer = decoder.replace("transform", "ntsc") if system.name == "NTSC" else decoder
+            arguments: Command = ["-q", "-p", "rgb", tbc]
+            if peer not in real_seconds:
+                command: Command = [bench.decoder, "-f", peer, *arguments, bench.out]
+                real_seconds[peer] = bench.command_seconds(command, 2, repeats=1)
+            command = [bench.programs / "tbcforge", "decode", "-f", decoder, *arguments]
+            real, ours = real_seconds[peer], bench.command_seconds([*command, "-o", bench.out], 2)
             row(f"{system.name} `{decoder}`", f"{real:.1f} s", f"{ours:.2f} s, {real / ours:.1f}×")
     tbc.unlink()
 

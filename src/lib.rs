@@ -92,15 +92,15 @@ pub mod unstable {
     pub use crate::cli::interrupt::Interrupt;
     pub use crate::cli::parse_arguments;
     pub use crate::convert::{convert_cvbs, convert_metadata};
-    pub use crate::decode::{Method, decode_to_pictures};
+    pub use crate::decode::{Method, decode_to_pictures, tile_geometry};
     pub use crate::dsp::{Cpu, Fir, Random, Taps};
     pub use crate::encode::{ChromaMode, Encoder, Reference, Signal, StandardOptions};
     pub use crate::ffmpeg::Log as FfmpegLog;
     pub use crate::files::Outputs;
     pub use crate::inspect::{DataLineReader, Report as Findings, chosen_fields, inspect};
     pub use crate::measure::{
-        BurstLock, LineMeasure, Region, SyncSurvey, Waveform, bar_errors, mean_colour, median,
-        psnr_db, wrap_deg,
+        BarError, BurstLock, LineMeasure, Region, SquaredErrors, SyncSurvey, Waveform, bar_errors,
+        mean_colour, median, psnr_db, wrap_deg,
     };
     pub use crate::picture::{
         Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, StressPicture, Video,

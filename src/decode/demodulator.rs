@@ -1,11 +1,14 @@
 //! Demodulates lines against their own burst. Levels are scaled so that black is 0 and white is 1.
 
+use std::f64::consts::{FRAC_PI_2, TAU};
 use std::ops::Range;
 
-use super::Framing;
 use super::filter::filter_horizontally;
+use super::window::WindowFrame;
+use super::{DecodeOptions, Framing};
+use crate::Result;
 use crate::dsp::Cpu;
-use crate::measure::{BurstLock, LineLock};
+use crate::measure::{BurstLock, LineLock, colour_noise_rms};
 use crate::standard::System;
 use crate::tbc::{CaptureFiles, CaptureMetadata, Frame};
 
@@ -24,18 +27,27 @@ pub fn new_uv(length: usize) -> Uv {
 pub struct Demodulator {
     pub framing: Framing,
     pub cpu: Cpu,
-    system: System,
+    pub system: System,
     burst_lock: BurstLock,
+    /// The same on the middle of the burst only, where it has its full amplitude.
+    burst_middle: BurstLock,
+    averages_burst: bool,
+    /// The samples between the burst and the picture.
+    back_porch: Range<usize>,
+    codes_per_ire: f64,
     scale: Scale,
 }
 
 /// A stored field that has colour, with the subcarrier's phase on each of its rows.
+#[derive(Clone, Copy)]
 pub struct LockedField<'a> {
-    pub locks: Vec<LineLock>,
+    pub locks: &'a [LineLock],
+    frame: &'a WindowFrame,
+    demodulator: &'a Demodulator,
     samples: &'a [u16],
-    width: usize,
+    /// 0 for a first field, and 1 for a second.
+    pub parity: usize,
     scale: Scale,
-    left: usize,
 }
 
 /// Turns sample values into levels.
@@ -46,34 +58,73 @@ struct Scale {
 }
 
 impl Demodulator {
-    pub fn new(capture: &CaptureMetadata, cpu: Cpu) -> Self {
-        let range = f32::from(capture.white) - f32::from(capture.black);
-        Self {
-            framing: Framing::of(capture),
-            cpu,
+    pub fn new(
+        capture: &CaptureMetadata,
+        options: &DecodeOptions,
+        averages_burst: bool,
+    ) -> Result<Self> {
+        let (black, white) = options
+            .levels
+            .map_or((capture.black, capture.white), |levels| (levels.black, levels.white));
+        let range = f32::from(white) - f32::from(black);
+        let codes_per_ire = f64::from(range) / 100.0;
+        let (burst, edge) = (&capture.burst, capture.burst.len() / 4);
+        Ok(Self {
+            framing: Framing::of(capture, options)?,
+            cpu: Cpu::from_environment()?,
             system: capture.system,
-            burst_lock: BurstLock::new(capture.system, &capture.burst, f64::from(range) / 100.0),
-            scale: Scale { zero: capture.black.into(), gain: 1.0 / range },
-        }
+            burst_lock: BurstLock::new(capture.system, &capture.burst, codes_per_ire),
+            burst_middle: BurstLock::new(capture.system, &(burst.start + edge..burst.end - edge), codes_per_ire),
+            averages_burst,
+            back_porch: capture.burst.end..capture.active.start,
+            codes_per_ire,
+            scale: Scale { zero: black.into(), gain: 1.0 / range },
+        })
     }
 
-    /// The samples in a working row: the picture's width and both margins.
+    /// The samples in a working row: the picture's width in whole vectors, and both margins.
     pub fn row_length(&self) -> usize {
-        self.framing.size.width + 2 * MARGIN
+        self.framing.size.width.next_multiple_of(8) + 2 * MARGIN
     }
 
     /// Recovers the subcarrier's phase from the bursts of one field's composite video or separate
     /// chroma. Returns `None` if the field has no burst.
-    pub fn lock<'a>(&self, frame: &'a Frame, field: usize) -> Option<LockedField<'a>> {
-        let (plane, scale) = match &frame.chroma {
-            Some(chroma) => {
-                (chroma, Scale { zero: CaptureFiles::CHROMA_ZERO.into(), ..self.scale })
-            }
-            None => (&frame.video, self.scale),
+    pub fn lock<'a>(&'a self, frame: &'a WindowFrame, field: usize) -> Option<LockedField<'a>> {
+        let samples = self.samples_with_burst(&frame.samples, field);
+        let locks = frame.locks[field].get_or_init(|| {
+            let noise_codes =
+                if self.averages_burst { self.noise_codes(frame, field) } else { 0.0 };
+            self.burst_lock.field_in_noise(samples, noise_codes / self.codes_per_ire)
+        });
+        let zero = if frame.samples.chroma.is_some() {
+            CaptureFiles::CHROMA_ZERO.into()
+        } else {
+            self.scale.zero
         };
-        let samples = plane.chunks(self.system.field_samples()).nth(field)?;
-        let (width, left) = (self.system.field_width(), self.framing.left(field));
-        Some(LockedField { locks: self.burst_lock.field(samples)?, samples, width, scale, left })
+        Some(LockedField {
+            locks: locks.as_ref()?,
+            frame,
+            demodulator: self,
+            samples,
+            parity: field,
+            scale: Scale { zero, ..self.scale },
+        })
+    }
+
+    /// The peak of a field's typical burst, in sample values.
+    pub fn burst_peak(&self, frame: &Frame, field: usize) -> f64 {
+        self.burst_middle.median_peak_ire(self.samples_with_burst(frame, field)) * self.codes_per_ire
+    }
+
+    fn samples_with_burst<'a>(&self, frame: &'a Frame, field: usize) -> &'a [u16] {
+        let length = self.system.field_samples();
+        &frame.chroma.as_ref().unwrap_or(&frame.video)[field * length..][..length]
+    }
+
+    fn noise_codes(&self, frame: &WindowFrame, field: usize) -> f64 {
+        let samples = self.samples_with_burst(&frame.samples, field);
+        *frame.noise_codes[field]
+            .get_or_init(|| colour_noise_rms(self.system, samples, &self.back_porch))
     }
 
     /// Loads a row of the composite video, or of the luma if there is separate chroma.
@@ -82,6 +133,54 @@ impl Demodulator {
         let width = self.system.field_width();
         let samples = &frame.video[field * self.system.field_samples() + row * width..][..width];
         self.scale.load(samples, self.framing.left(field), levels);
+    }
+}
+
+impl LockedField<'_> {
+    /// Loads a row of the composite video, or of the separate chroma.
+    #[inline(always)]
+    pub fn load(&self, row: usize, levels: &mut [f32]) {
+        let width = self.demodulator.system.field_width();
+        self.scale.load(&self.samples[row * width..][..width], self.left(), levels);
+    }
+
+    fn left(&self) -> usize {
+        self.demodulator.framing.left(self.parity)
+    }
+
+    /// The phase of the sine that carries U, at the picture's left column.
+    fn phase_rad(&self, row: usize) -> f64 {
+        self.locks[row].phase_rad + FRAC_PI_2 * (self.left() % 4) as f64
+    }
+
+    /// The same, for a row that may be above or below the field.
+    pub fn extended_phase_rad(&self, row: isize) -> f64 {
+        let nearest = row.clamp(0, self.locks.len() as isize - 1);
+        self.phase_rad(nearest as usize) + self.advance_rad((row - nearest) as f64)
+    }
+
+    fn advance_rad(&self, lines: f64) -> f64 {
+        TAU * (lines * self.demodulator.system.cycles_per_line()).fract()
+    }
+
+    /// The noise near the subcarrier's frequency, where white is 1.
+    pub fn noise_rms(&self) -> f32 {
+        self.demodulator.noise_codes(self.frame, self.parity) as f32 * self.scale.gain
+    }
+
+    /// Whether the subcarrier runs on from this field into `next`. After a skip or an edit it
+    /// usually does not.
+    pub fn leads_into(&self, next: &Self) -> bool {
+        /// The cosine of the largest error that is allowed, which is about 25°.
+        const AGREEMENT: f64 = 0.9;
+        let system = self.demodulator.system;
+        let lines = system.field_height() - self.parity;
+        let advance_rad = self.advance_rad(lines as f64);
+        let switch = if system.alternates_v() && lines % 2 == 1 { -1.0 } else { 1.0 };
+        let rows = system.scan().inner_picture_lines.clone();
+        let agreement = |row| (next.phase_rad(row) - self.phase_rad(row) - advance_rad).cos();
+        next.locks[0].v_switch == switch * self.locks[0].v_switch
+            && rows.clone().map(agreement).sum::<f64>() > AGREEMENT * rows.len() as f64
     }
 }
 
@@ -100,7 +199,7 @@ impl Scale {
 #[derive(Clone)]
 pub struct DemodulatedRow {
     /// The composite signal, or the separate chroma.
-    signal: Vec<f32>,
+    pub signal: Vec<f32>,
     /// The carriers that U and V were modulated on.
     carriers: Uv,
     /// Everything near the subcarrier, whether it is chroma or fine luma.
@@ -120,30 +219,36 @@ impl DemodulatedRow {
         }
     }
 
-    /// Demodulates `row` of `field` to U and V. `low_pass` must have nulls at the subcarrier
-    /// frequency and at twice that, because demodulation moves flat luma and the chroma's image
-    /// there. `product` is a scratch buffer.
+    /// Loads `row` of `field` and demodulates it. A row that is above or below the field is
+    /// mirrored back into it.
     #[inline(always)]
     pub fn demodulate<const N: usize>(
+        &mut self,
+        field: &LockedField,
+        row: isize,
+        low_pass: [f32; N],
+        product: &mut [f32],
+    ) {
+        let (row, last) = (row.unsigned_abs(), field.locks.len() - 1);
+        let row = if row > last { 2 * last - row } else { row };
+        field.load(row, &mut self.signal);
+        self.demodulate_signal(field, row, low_pass, product);
+    }
+
+    /// Demodulates `signal` to U and V, with the phase of `row` of `field`. `low_pass` must have a
+    /// null at twice the subcarrier's frequency, where demodulation moves the chroma's image. If
+    /// the signal has luma, it needs one at the subcarrier's frequency too. `product` is a scratch
+    /// buffer.
+    #[inline(always)]
+    pub fn demodulate_signal<const N: usize>(
         &mut self,
         field: &LockedField,
         row: usize,
         low_pass: [f32; N],
         product: &mut [f32],
     ) {
-        // A row past the bottom of the field is mirrored back into it.
-        let last = field.locks.len() - 1;
-        let row = if row > last { 2 * last - row } else { row };
-        field.scale.load(
-            &field.samples[row * field.width..][..field.width],
-            field.left,
-            &mut self.signal,
-        );
-
-        let lock = field.locks[row];
-        let first_rad = lock.phase_rad + std::f64::consts::FRAC_PI_2 * (field.left % 4) as f64;
-        let (sin, cos) = (first_rad as f32).sin_cos();
-        let switch = lock.v_switch as f32;
+        let (sin, cos) = (field.phase_rad(row) as f32).sin_cos();
+        let switch = field.locks[row].v_switch as f32;
         let cycles = [[sin, cos, -sin, -cos], [cos, -sin, -cos, sin].map(|value| value * switch)];
         for ((cycle, carrier), chroma) in
             cycles.iter().zip(&mut self.carriers).zip(&mut self.chroma)
@@ -191,18 +296,19 @@ impl RecentRows {
 
     /// The rows to demodulate before combing `row`, for a comb that looks `reach` rows each way
     /// and started at `first_row`.
-    pub fn newly_needed(row: usize, first_row: usize, reach: usize) -> Range<usize> {
+    pub fn newly_needed(row: usize, first_row: usize, reach: usize) -> Range<isize> {
+        let [row, first_row, reach] = [row, first_row, reach].map(|count| count as isize);
         (if row == first_row { row - reach } else { row + reach })..row + reach + 1
     }
 
     #[inline(always)]
-    pub fn row_mut(&mut self, row: usize) -> &mut DemodulatedRow {
-        &mut self.0[row % Self::COUNT]
+    pub fn row_mut(&mut self, row: isize) -> &mut DemodulatedRow {
+        &mut self.0[row.rem_euclid(Self::COUNT as isize) as usize]
     }
 
     /// The `N` rows centred on `row`.
     #[inline(always)]
     pub fn around<const N: usize>(&self, row: usize) -> [&DemodulatedRow; N] {
-        std::array::from_fn(|index| &self.0[(row + index - N / 2) % Self::COUNT])
+        std::array::from_fn(|index| &self.0[(row + index + Self::COUNT - N / 2) % Self::COUNT])
     }
 }

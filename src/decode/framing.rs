@@ -1,10 +1,12 @@
-//! Maps a field's samples to a picture's pixels. The framing is `ld-chroma-decoder`'s default.
+//! Maps a field's samples to a picture's pixels. The framing is `ld-chroma-decoder`'s.
 
 use std::ops::Range;
 
+use super::DecodeOptions;
 use crate::picture::Size;
 use crate::standard::{Layout, Line, Sampling, System};
 use crate::tbc::CaptureMetadata;
+use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub struct Framing {
@@ -19,29 +21,38 @@ pub struct Framing {
 }
 
 impl Framing {
-    /// The width and height are padded to a multiple of this, which video encoders prefer.
-    const MULTIPLE: usize = 8;
-
-    pub fn of(capture: &CaptureMetadata) -> Self {
+    pub fn of(capture: &CaptureMetadata, options: &DecodeOptions) -> Result<Self> {
         let (system, active) = (capture.system, &capture.active);
-        let lines = system.scan().decoded_lines.clone();
+        let lines = options.lines.clone().unwrap_or(system.scan().decoded_lines.clone());
+        if lines.len() < 2 || lines.end > system.lines() {
+            let Range { start, end } = system.scan().decoded_lines;
+            return Err(Error::invalid(format!(
+                "--lines must give two or more lines within 0..{} for {system}; the default is {start}..{end}",
+                system.lines()
+            )));
+        }
         let size = Size::new(
-            active.len().next_multiple_of(Self::MULTIPLE),
-            lines.len().next_multiple_of(Self::MULTIPLE),
+            active.len().next_multiple_of(options.padding),
+            lines.len().next_multiple_of(options.padding),
         );
-        let left = active.start - (size.width - active.len()).div_ceil(2);
+        let left = active.start.saturating_sub((size.width - active.len()).div_ceil(2));
         // Subcarrier-locked PAL's 0H has drifted two samples by the second field (EBU Tech 3280).
         let sampling =
             if capture.is_subcarrier_locked { Sampling::ScLocked } else { Sampling::LdDecode };
         let drift = Layout::standard(system, sampling).second_field_shift(system);
-        Self {
+        Ok(Self {
             size,
             system,
             is_widescreen: capture.is_widescreen,
             left: [left, left + drift],
             top_padding: (size.height - lines.len()).div_ceil(2),
             lines,
-        }
+        })
+    }
+
+    /// Whether the picture's top row belongs to a first field.
+    pub(super) fn has_first_field_on_top(&self) -> bool {
+        self.lines.start % 2 == self.top_padding % 2
     }
 
     pub(super) fn left(&self, field: usize) -> usize {
@@ -50,7 +61,7 @@ impl Framing {
 
     /// The rows of a stored field that are shown.
     pub(super) fn rows(&self, field: usize) -> Range<usize> {
-        let first_row_from = |interlaced: usize| (interlaced - field).div_ceil(2);
+        let first_row_from = |interlaced: usize| (interlaced + 1 - field) / 2;
         first_row_from(self.lines.start)..first_row_from(self.lines.end)
     }
 

@@ -1,29 +1,43 @@
 //! Reads each frame once, and shares it among the windows that include it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::Result;
+use crate::measure::LineLock;
 use crate::tbc::{FieldMetadata, Frame, Reader};
 
-/// How many frames a separator needs before and after the one that it decodes.
-#[derive(Clone, Copy, Debug, Default)]
+/// How many frames a separator needs before and after those that it decodes.
+#[derive(Clone, Copy, Debug)]
 pub struct Reach {
     pub behind: u64,
     pub ahead: u64,
+    /// One thread decodes this many successive frames from one window. The first one's index is a
+    /// multiple of it.
+    pub frames_at_once: u64,
+}
+
+impl Default for Reach {
+    fn default() -> Self {
+        Self { behind: 0, ahead: 0, frames_at_once: 1 }
+    }
 }
 
 pub struct WindowFrame {
     /// Its index in the capture.
-    index: u64,
+    pub index: u64,
     pub samples: Frame,
     pub metadata: [FieldMetadata; 2],
+    /// These are measurements of each field, which are kept because several windows may need them.
+    pub locks: [OnceLock<Option<Vec<LineLock>>>; 2],
+    pub noise_codes: [OnceLock<f64>; 2],
+    pub thumbnails: [OnceLock<Vec<f32>>; 2],
 }
 
 /// Successive frames, one of which is being decoded.
 ///
 /// Near either end of a capture the window keeps its length and stays within the capture, so the
-/// current frame is off centre. If the capture is shorter than the window, the window holds only
-/// the current frame.
+/// current frame is off centre. If the capture is shorter than the window, the window holds all of
+/// it.
 #[derive(Default)]
 pub struct Window {
     pub frames: Vec<Arc<WindowFrame>>,
@@ -45,14 +59,16 @@ pub struct WindowReader<'a> {
 
 impl<'a> WindowReader<'a> {
     pub fn new(reader: &'a Reader, reach: Reach) -> Self {
-        let fits = reach.behind + reach.ahead < reader.frame_count();
-        Self { reader, reach: if fits { reach } else { Reach::default() }, pool: Vec::new() }
+        Self { reader, reach, pool: Vec::new() }
     }
 
     /// Moves `window` to frame `index`. Frames must be asked for in rising order.
     pub fn fill(&mut self, window: &mut Window, index: u64) -> Result<()> {
-        let length = self.reach.behind + 1 + self.reach.ahead;
-        let start = index.saturating_sub(self.reach.behind).min(self.reader.frame_count() - length);
+        let Reach { behind, ahead, frames_at_once } = self.reach;
+        let length = (behind + frames_at_once + ahead).min(self.reader.frame_count());
+        let start = (index - index % frames_at_once)
+            .saturating_sub(behind)
+            .min(self.reader.frame_count() - length);
         window.frames.clear();
         window.current = (index - start) as usize;
         for index in start..start + length {
@@ -81,7 +97,9 @@ impl<'a> WindowReader<'a> {
             reader.files.read_field(reader.capture().system, stored, samples.field_mut(field))?;
         }
         let metadata = [reader.field_metadata(fields[0])?, reader.field_metadata(fields[1])?];
-        let frame = Arc::new(WindowFrame { index, samples, metadata });
+        let (locks, noise_codes, thumbnails) = Default::default();
+        let frame =
+            Arc::new(WindowFrame { index, samples, metadata, locks, noise_codes, thumbnails });
         pool.push(frame.clone());
         Ok(frame)
     }

@@ -1,10 +1,11 @@
 //! Finds the nominal levels, which define the IRE scale, and the levels that the signal really has.
 
 use super::problems::{Code, Problems};
-use super::report::{Level, Measure};
-use crate::Result;
+use super::report::{Level, Measure, Report};
+use super::run::{chosen_fields, inspect};
 use crate::standard::{Levels, System};
 use crate::tbc::{CaptureMetadata, Reader, survey_any_field};
+use crate::{Error, Result};
 
 /// The levels that the signal is meant to have. If the metadata has no blanking level, blanking is
 /// taken to be either at black or below black by the standard setup.
@@ -65,6 +66,28 @@ pub fn signal_levels(system: System, levels: Levels, measures: &[Measure]) -> Op
     Some([("blanking", 0.0), ("black", black_ire), ("white", white_ire)].map(|(name, ire)| {
         Level::new(system, name, levels.code(blanking_ire + ire).round() as u16, ire)
     }))
+}
+
+/// The levels to decode by, whatever the metadata says. Blanking comes from the back porch. White
+/// comes from a test line's white bar or, if there is none, from the height of the sync pulses.
+pub fn measured_levels(reader: &Reader) -> Result<Levels> {
+    // A pipe cannot go back, but its first frame is kept.
+    let fields = reader.field_count().min(if reader.files.is_pipe() { 2 } else { u64::MAX });
+    let Report { measures, .. } = inspect(reader, &chosen_fields(fields, false), &|| {})?;
+    let (levels, system) = (nominal_levels(reader)?, reader.capture().system);
+    let from_sync = || Some(100.0 * value(&measures, "sync tip")? / system.data().shapes.sync_ire);
+    let white_ire = value(&measures, "white bar").or_else(from_sync);
+    let found = value(&measures, "blanking").zip(white_ire).map(|(blanking_ire, white_ire)| {
+        let black_ire = levels.ire(levels.black.into()) * white_ire / 100.0;
+        let [blanking, black, white] =
+            [0.0, black_ire, white_ire].map(|ire| levels.code(blanking_ire + ire).round() as u16);
+        Levels { blanking, black, white }
+    });
+    found.filter(|levels| levels.white > levels.black).ok_or_else(|| {
+        Error::invalid(format!(
+            "no {system} sync was found to measure the levels from; leave out --levels measured"
+        ))
+    })
 }
 
 pub fn check_setup(system: System, levels: Levels, measures: &[Measure], problems: &mut Problems) {

@@ -21,6 +21,7 @@ mod verdict;
 
 pub use data_lines::DataLineReader;
 pub use field_report::FieldReport;
+pub use levels::{measured_levels, nominal_levels};
 pub use origin::SourceKind;
 pub use page::{View, page};
 pub use report::Report;

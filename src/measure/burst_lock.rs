@@ -59,6 +59,12 @@ impl BurstLock {
     /// Returns the phase of each row of a field, or `None` if the field has no colour. If a row's
     /// burst is blanked or damaged, its phase is extrapolated from the nearest good row.
     pub fn field(&self, samples: &[u16]) -> Option<Vec<LineLock>> {
+        self.field_in_noise(samples, 0.0)
+    }
+
+    /// The same for a field with this much white noise, in IRE RMS. Each phase is moved towards
+    /// its neighbours' by as much as the noise accounts for their differences.
+    pub fn field_in_noise(&self, samples: &[u16], noise_ire: f64) -> Option<Vec<LineLock>> {
         let bursts: Vec<_> =
             samples.chunks_exact(self.system.field_width()).map(|row| self.burst(row)).collect();
         let usual = median(bursts.iter().map(|(peak, _)| *peak))?;
@@ -88,6 +94,44 @@ impl BurstLock {
             let phase_rad = bursts[good].1 - v_switch(good) * burst_rad + extrapolated_rad;
             LineLock { phase_rad, v_switch: v_switch(row) }
         };
-        Some((0..bursts.len()).map(lock).collect())
+        let mut locks: Vec<_> = (0..bursts.len()).map(lock).collect();
+        if noise_ire > 0.0 {
+            // This is the variance of a phase that is measured through a Hann window.
+            let variance = 3.0 * (noise_ire / usual).powi(2) / self.weights.len() as f64;
+            average(&mut locks, advance_rad, variance);
+        }
+        Some(locks)
+    }
+}
+
+/// Averages phases over nearby lines, as a Wiener filter would. Where they differ by much more than
+/// `noise_variance`, the differences are real timing errors that the picture shares, and are kept.
+fn average(locks: &mut [LineLock], advance_rad: f64, noise_variance: f64) {
+    const REACH: usize = 8;
+    /// The median square of a normally distributed value, in variances.
+    const MEDIAN_SQUARE: f64 = 0.455;
+    /// A difference this many standard deviations wide is a jump, such as a tape's head switch.
+    const JUMP: f64 = 5.0;
+    let wrap = |angle_rad: f64| angle_rad - TAU * (angle_rad / TAU).round();
+    let limit_rad = JUMP * (2.0 * noise_variance).sqrt();
+    let difference = |row: usize, other: usize| {
+        wrap(
+            locks[other].phase_rad
+                - locks[row].phase_rad
+                - (other as f64 - row as f64) * advance_rad,
+        )
+    };
+    let to_mean = |row: usize| {
+        let around = row.saturating_sub(REACH)..locks.len().min(row + REACH + 1);
+        let near = around.map(|other| difference(row, other)).filter(|rad| rad.abs() <= limit_rad);
+        let (sum, count) = near.fold((0.0, 0.0), |(sum, count), rad| (sum + rad, count + 1.0));
+        sum / count
+    };
+    let steps_rad: Vec<_> = (0..locks.len()).map(to_mean).collect();
+    let squares = (1..locks.len()).map(|row| difference(row - 1, row).powi(2));
+    let variance = median(squares).unwrap_or(0.0) / MEDIAN_SQUARE / 2.0;
+    let share = (noise_variance / variance).min(1.0);
+    for (lock, step_rad) in locks.iter_mut().zip(steps_rad) {
+        lock.phase_rad += share * step_rad;
     }
 }

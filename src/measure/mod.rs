@@ -2,6 +2,7 @@
 
 mod burst_lock;
 mod colour_bars;
+mod colour_noise;
 mod conformance;
 mod field;
 mod line;
@@ -13,10 +14,11 @@ mod waveform;
 
 pub use burst_lock::{BurstLock, LineLock};
 pub use colour_bars::ColourBars;
+pub use colour_noise::colour_noise_rms;
 pub use conformance::Measurement;
 pub use field::{Excursion, noise_rms};
 pub use line::{BurstMeasure, LineMeasure, PictureEdges};
-pub use picture::{Region, bar_errors, mean_colour, psnr_db};
+pub use picture::{BarError, Region, SquaredErrors, bar_errors, mean_colour, psnr_db};
 pub use rf_capture::{rf_by_header_or_name, rf_by_samples};
 pub use survey::SyncSurvey;
 pub use waveform::Waveform;

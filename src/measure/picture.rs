@@ -18,7 +18,7 @@ impl Region {
         Self { columns: 16..size.width - 16, rows: 8..size.height - 8 }
     }
 
-    fn pixels(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub fn pixels(&self) -> impl Iterator<Item = (usize, usize)> {
         self.rows.clone().flat_map(|y| self.columns.clone().map(move |x| (x, y)))
     }
 
@@ -27,22 +27,47 @@ impl Region {
     }
 }
 
-/// The PSNR of each component over a whole clip, as ffmpeg's `psnr` filter gives it: the peak is
-/// 65535, and errors are averaged before the logarithm.
-pub fn psnr_db(source: &[Picture], decoded: &[Picture], region: &Region) -> [f64; 3] {
-    assert_eq!(source.len(), decoded.len());
-    let mut squares = [0; 3];
-    for (source, decoded) in source.iter().zip(decoded) {
+/// Adds up the errors of each component, over any pixels of any frames.
+#[derive(Default)]
+pub struct SquaredErrors {
+    sums: [u64; 3],
+    pixels: u64,
+}
+
+impl SquaredErrors {
+    pub fn add(
+        &mut self,
+        source: &Picture,
+        decoded: &Picture,
+        pixels: impl Iterator<Item = (usize, usize)>,
+    ) {
         assert_eq!((source.size, source.format), (decoded.size, decoded.format));
-        for (x, y) in region.pixels() {
-            for ((sum, a), b) in squares.iter_mut().zip(source.pixel(x, y)).zip(decoded.pixel(x, y))
+        for (x, y) in pixels {
+            for ((sum, a), b) in
+                self.sums.iter_mut().zip(source.pixel(x, y)).zip(decoded.pixel(x, y))
             {
                 *sum += u64::from(a.abs_diff(b)).pow(2);
             }
+            self.pixels += 1;
         }
     }
-    let count = region.area() * source.len() as f64;
-    squares.map(|sum| 10.0 * (f64::from(u16::MAX).powi(2) * count / sum as f64).log10())
+
+    /// The PSNR as ffmpeg's `psnr` filter gives it: the peak is 65535, and errors are averaged
+    /// before the logarithm. Returns `None` if no pixel was added.
+    pub fn psnr_db(&self) -> Option<[f64; 3]> {
+        let peak = f64::from(u16::MAX).powi(2) * self.pixels as f64;
+        (self.pixels > 0).then(|| self.sums.map(|sum| 10.0 * (peak / sum as f64).log10()))
+    }
+}
+
+/// The PSNR of each component over a whole clip.
+pub fn psnr_db(source: &[Picture], decoded: &[Picture], region: &Region) -> [f64; 3] {
+    assert_eq!(source.len(), decoded.len());
+    let mut errors = SquaredErrors::default();
+    for (source, decoded) in source.iter().zip(decoded) {
+        errors.add(source, decoded, region.pixels());
+    }
+    errors.psnr_db().unwrap_or([f64::NAN; 3])
 }
 
 pub fn mean_colour(picture: &Picture, region: &Region) -> Colour {

@@ -154,6 +154,16 @@ impl Picture {
         self.samples.get_disjoint_mut(rows).expect("the planes do not overlap")
     }
 
+    /// Exchanges one row with the same row of a picture of the same size and format.
+    pub fn swap_row(&mut self, other: &mut Self, row: usize) {
+        let parts = if self.format == PixelFormat::Rgb { 1 } else { 3 };
+        let length = 3 * self.size.width / parts;
+        for part in 0..parts {
+            let start = self.position(row * self.size.width, part);
+            self.samples[start..][..length].swap_with_slice(&mut other.samples[start..][..length]);
+        }
+    }
+
     /// Sets a row from the Y, U and V of a [`Colour`] for each pixel. The loops vectorise.
     #[inline(always)]
     pub fn set_row(&mut self, row: usize, components: [&[f32]; 3]) {

@@ -8,15 +8,24 @@ use crate::{folder_with, printed};
 
 const NTSC: Size = Size::new(760, 488);
 
-fn frames(folder: &Folder, arguments: &str) -> Vec<Picture> {
-    let samples = words(&printed(folder, &format!("decode {arguments} -p yuv -o -")));
-    let picture =
-        |samples: &[u16]| Picture { size: NTSC, format: PixelFormat::Yuv, samples: samples.into() };
-    samples.chunks(3 * NTSC.pixels()).map(picture).collect()
+pub fn frames(folder: &Folder, arguments: &str) -> Vec<Picture> {
+    frames_of(NTSC, folder, arguments)
 }
 
-fn lowest_psnr_db(a: &[Picture], b: &[Picture]) -> f64 {
-    psnr_db(a, b, &Region::inside_blanking(NTSC)).into_iter().fold(f64::INFINITY, f64::min)
+pub fn frames_of(size: Size, folder: &Folder, arguments: &str) -> Vec<Picture> {
+    let samples = words(&printed(folder, &format!("decode {arguments} -p yuv -o -")));
+    assert_eq!(samples.len() % (3 * size.pixels()), 0, "{arguments}");
+    let picture =
+        |samples: &[u16]| Picture { size, format: PixelFormat::Yuv, samples: samples.into() };
+    samples.chunks(3 * size.pixels()).map(picture).collect()
+}
+
+pub fn decoded_size(system: System) -> Size {
+    if system == System::Pal { Size::PAL } else { NTSC }
+}
+
+pub fn lowest_psnr_db(a: &[Picture], b: &[Picture]) -> f64 {
+    psnr_db(a, b, &Region::inside_blanking(a[0].size)).into_iter().fold(f64::INFINITY, f64::min)
 }
 
 #[test]
@@ -56,10 +65,8 @@ fn the_colour_follows_each_burst() {
     for system in System::ALL {
         let folder = folder_with(&format!("--system {system} --frames 1 --jitter 55"));
         let canvas = Canvas::new(system, false);
-        let size = if system == System::Pal { Size::PAL } else { NTSC };
-        let samples = words(&printed(&folder, "decode x.tbc -p yuv -o -"));
-        let decoded = Picture { size, format: PixelFormat::Yuv, samples };
-        let error = bar_errors(&canvas, &Pattern::Bars75.picture(&canvas, 0), &[decoded]);
+        let decoded = frames_of(decoded_size(system), &folder, "x.tbc");
+        let error = bar_errors(&canvas, &Pattern::Bars75.picture(&canvas, 0), &decoded);
         assert!(
             error.hue_deg.abs() < 1.0 && error.saturation_percent.abs() < 2.0,
             "{system}: {error:?}"
@@ -104,7 +111,10 @@ fn a_request_that_cannot_be_met_is_refused_and_nothing_is_lost() {
     for (arguments, phrase) in [
         ("-o old.png -s 3", "there is no frame 3; use 1 to 2"),
         ("-o old.png -l 2", "a PNG holds one frame"),
-        ("-o old.png -f ntsc2d", "use pal2d or mono"),
+        ("-o old.png -f ntsc2d", "use pal2d, transform2d, transform3d or mono"),
+        ("-o old.png --lines 40..700", "within 0..625"),
+        ("-o old.png --lines 50..40", "two or more lines"),
+        ("-o old.png --reverse -s 2", "there is no frame 2"),
         ("-o out.mkv", "end its name in .png, .y4m"),
         ("-p rgb -o x.tbc", "the same file"),
         ("-p rgb -o x.tbc.json", "the same file"),

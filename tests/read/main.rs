@@ -5,6 +5,7 @@ mod common;
 mod convert;
 mod cvbs;
 mod decode;
+mod decode_options;
 mod forgiving;
 mod impossible;
 mod inspect;
@@ -12,6 +13,7 @@ mod mutations;
 mod page;
 mod pipes;
 mod rf_captures;
+mod transform;
 mod verdict;
 
 use common::Folder;

@@ -1,9 +1,10 @@
 //! Runs the real ld-tools on tbcforge's files and checks that they read back what was written.
 //!
 //! The `tbcforge-verify` program and its JSON output are the stable interface. This library serves
-//! that program and the round-trip tests, and may change in any release.
+//! that program, the round-trip tests and `tbcforge-train`, and may change in any release.
 #![doc(hidden)]
 
+mod backdrop;
 mod case;
 mod report;
 mod suites;
@@ -11,7 +12,11 @@ mod tools;
 
 pub mod cli;
 
+pub use backdrop::{Backdrop, View};
 pub use case::{Case, Context, Need, Outcome, ReadBy, Readiness, Status};
 pub use report::{Check, Report, Table};
-pub use suites::{CustomDecoder, all_cases, decoder_cases, measure_signal, project_cases};
+pub use suites::{
+    CustomDecoder, all_cases, decoder_cases, measure_signal, project_cases, project_decoder_case,
+    user_scene_cases,
+};
 pub use tools::{Generation, Limits, Tool, ToolName, Toolbox};

@@ -8,6 +8,8 @@ use std::time::Duration;
 
 use assert_cmd::Command;
 use serde_json::Value;
+use tbcforge::tbc::System;
+use tbcforge::unstable::{Canvas, Pattern};
 use tbcforge_verify::{Context, Limits, Toolbox};
 use tempfile::TempDir;
 
@@ -93,7 +95,7 @@ fn missing_tools_are_never_a_pass() {
         ["pass     built-in/picture/pal/pal2d", "only the built-in round trips could run"];
     expect(&mut run(), 0, &[ignored, built_in].concat());
     expect(
-        &mut machine.verify(&["run", "--only", "transform"]),
+        &mut machine.verify(&["run", "--only", "ntsc3dnoadapt"]),
         2,
         &["0 passed", "no round trip could run"],
     );
@@ -153,6 +155,49 @@ fn a_decoder_is_scored_with_no_shell_and_its_files_are_kept() {
     }
     fs::remove_file(kept.join(".tbcforge-verify")).unwrap();
     expect(&mut machine.score(decoder, &["--keep", "a b"]), 2, &["already holds other files"]);
+}
+
+/// The rows of the first case's table.
+fn table(printed: &str) -> Vec<Vec<String>> {
+    let report: Value = serde_json::from_str(printed).unwrap();
+    serde_json::from_value(report["cases"][0]["table"]["rows"].clone()).unwrap()
+}
+
+#[test]
+fn photographs_are_scored_for_the_built_in_decoders_and_a_users_in_one_table() {
+    let machine = Machine::with(&[("perfect", PERFECT)]);
+    let arguments = [
+        "run",
+        "--json",
+        "--only",
+        "ntsc",
+        "--pictures",
+        "photos",
+        "--decoder",
+        "./perfect {tbc} {out}",
+    ];
+    expect(&mut machine.verify(&arguments), 2, &["cannot list photos"]);
+    fs::create_dir(machine.path().join("photos")).unwrap();
+    let picture = Pattern::Bars75.picture(&Canvas::new(System::Pal, false), 0);
+    fs::write(machine.path().join("photos/a b.png"), picture.to_png(None)).unwrap();
+    let rows = table(&expect(&mut machine.verify(&arguments), 0, &["slow-pan"]));
+    assert_eq!(rows[3][0], "tbcforge transform3d");
+    assert_eq!(rows[4], ["your decoder", "70.0", "70.0", "70.0", "70.0", "70.0"]);
+}
+
+#[test]
+fn a_decoder_is_scored_on_a_project_with_its_dropouts_apart() {
+    let black = r#"head -c $((2210328 * 4)) /dev/zero > "$2""#;
+    let machine = Machine::with(&[("black", black)]);
+    let project = "version: 1\nsystem: ntsc\npattern: motion\nframes: 5\nskips: 2\ndropouts: 20\n";
+    fs::write(machine.path().join("worn.yaml"), project).unwrap();
+    let mut command =
+        machine.verify(&["run", "worn.yaml", "--json", "--decoder", "./black {tbc} {out}"]);
+    let rows = table(&expect(&mut command, 1, &["your decoder: Y PSNR"]));
+    let figure = |column: usize| rows[0][column].parse::<f64>().unwrap();
+    assert_eq!((rows[0][0].as_str(), rows[4][0].as_str()), ("tbcforge ntsc2d", "your decoder"));
+    // The first figure would be far lower if frames were misplaced after the skip.
+    assert!(figure(4) > 40.0 && figure(5) < 25.0, "{rows:?}");
 }
 
 #[test]

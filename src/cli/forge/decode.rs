@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use clap::value_parser;
 
 use super::capture::{CaptureArguments, warn_of_unread_samples};
+use super::picture::PictureArguments;
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
-use crate::decode::{Decoding, Method};
+use crate::decode::Decoding;
 use crate::files::Role;
 use crate::files::is_standard_stream;
 use crate::picture::{PixelFormat, y4m};
@@ -18,7 +19,8 @@ use crate::{Error, Result};
 const EXAMPLES: &str = "\
 Examples:
   tbcforge decode bars.tbc -o frame.png
-  tbcforge decode disc.tbc --decoder ntsc3d --start 100 --length 50 -o clip.y4m
+  tbcforge decode disc.tbc --decoder transform3d --start 100 --length 50 -o clip.y4m
+  tbcforge decode tape.tbc --levels measured --saturation burst -o tape.y4m
   tbcforge decode disc.tbc -o - | ffplay -";
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -49,10 +51,6 @@ pub struct Arguments {
     #[arg(short = 'p', long, ignore_case = true)]
     format: Option<Format>,
 
-    /// The decoder, which separates chroma from luma [default: ntsc2d for NTSC, otherwise pal2d]
-    #[arg(short = 'f', long, ignore_case = true, value_parser = crate::cli::choice_parser::<Method>())]
-    decoder: Option<Method>,
-
     /// The first frame to decode, counted from 1 as in ld-chroma-decoder
     #[arg(short, long, value_name = "FRAME", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
     start: u32,
@@ -64,6 +62,9 @@ pub struct Arguments {
     /// The number of worker threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_THREADS as i64))]
     threads: Option<u16>,
+
+    #[command(flatten)]
+    picture: PictureArguments,
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
@@ -77,11 +78,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let reader = arguments.capture.open_and_warn(reporter)?;
     let mut outputs = reader.files.outputs();
     let rate = reader.capture().system.frame_rate();
-    let decoding = Decoding::new(&reader, arguments.decoder)?;
-    let start = super::frame_index(arguments.start, reader.frame_count())?;
-    let wanted_end =
-        length.map_or(reader.frame_count(), |length| start.saturating_add(length.into()));
-    let frames = start..wanted_end.min(reader.frame_count());
+    let decoding = Decoding::new(&reader, arguments.picture.options(&reader, reporter)?)?;
+    let frame_count = decoding.frame_count();
+    let start = super::frame_index(arguments.start, frame_count)?;
+    let wanted_end = length.map_or(frame_count, |length| start.saturating_add(length.into()));
+    let frames = start..wanted_end.min(frame_count);
     if frames.end < wanted_end {
         reporter.warn(format!("the capture ends at frame {}", frames.end));
     }
@@ -92,7 +93,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         if is_new_video { outputs.stream(path, Role::Export) } else { outputs.export(path) }?;
     let (size, stop) = (decoding.framing().size, reader.files.stop.clone());
     let interrupt = Interrupt::watch(&stop)?;
-    let mut y4m_header = y4m::header(size, rate, decoding.framing().pixel_aspect());
+    let pixel_aspect = decoding.framing().pixel_aspect();
+    let mut y4m_header = y4m::header(size, rate, pixel_aspect, decoding.is_top_field_first());
     let pixel_format = if matches!(format, Format::Png | Format::Rgb) {
         PixelFormat::Rgb
     } else {
@@ -102,7 +104,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let progress = reporter.progress("frames", Some(frames.end - frames.start));
     let decoded = decoding.run(frames, pixel_format, threads, &stop, |picture| {
         match format {
-            Format::Png => output.write(&picture.to_png()),
+            Format::Png => output.write(&picture.to_png(Some(pixel_aspect))),
             Format::Y4m => output
                 .write((std::mem::take(&mut y4m_header) + y4m::FRAME_MARK).as_bytes())
                 .and_then(|()| output.write_samples(&picture.samples)),

@@ -5,6 +5,7 @@ mod convert;
 mod decode;
 mod generate;
 mod inspect;
+mod picture;
 mod vbi;
 
 use std::io::{self, IsTerminal, Write};

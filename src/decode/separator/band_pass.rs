@@ -21,7 +21,7 @@ impl BandPass {
 
     #[inline(always)]
     fn separate_row(&mut self, field: &LockedField, row: usize) {
-        self.row.demodulate(field, row, NTSC_BAND, &mut self.luma);
+        self.row.demodulate(field, row as isize, NTSC_BAND, &mut self.luma);
         self.row.luma_without(&self.row.chroma, &mut self.luma);
         for (demodulated, chroma) in self.row.chroma.iter().zip(&mut self.chroma) {
             filter_horizontally(OUTPUT_BAND, demodulated, chroma);
@@ -37,7 +37,7 @@ impl Separator for BandPass {
         demodulator: &Demodulator,
         sink: &mut dyn ComponentSink,
     ) -> Option<()> {
-        let locked = demodulator.lock(&window.current_frame().samples, field)?;
+        let locked = demodulator.lock(window.current_frame(), field)?;
         for row in demodulator.framing.rows(field) {
             dispatch!(demodulator.cpu.level(), _ => self.separate_row(&locked, row));
             sink.put(Components { row, luma: &self.luma, chroma: &self.chroma });

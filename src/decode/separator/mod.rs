@@ -6,9 +6,12 @@ mod band_pass;
 mod mono;
 mod ntsc_comb;
 mod pal_comb;
+mod transform;
 
 pub use mono::Mono;
+pub use transform::tile_geometry;
 
+use self::transform::TransformSeparator;
 use super::components::ComponentSink;
 use super::demodulator::Demodulator;
 use super::filter::normalised;
@@ -36,6 +39,8 @@ pub trait Separator {
     ) -> Option<()>;
 }
 
+type Factory = dyn Fn() -> Box<dyn Separator> + Sync;
+
 choices! {
     /// A separator. Each has the same name as the equivalent in `ld-chroma-decoder`.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,26 +55,42 @@ choices! {
         Ntsc3d = "ntsc3d",
         /// PAL and PAL-M: a filter along and down each field
         Pal2d = "pal2d",
+        /// Any system: a trained filter on the spectrum of each part of a field
+        Transform2d = "transform2d",
+        /// Any system: the same over eight fields, which gives the best picture
+        Transform3d = "transform3d",
     }
 }
 
 impl Method {
-    /// Creates this method's separator, for working rows of `length` samples.
-    pub(super) fn separator(self, length: usize) -> Box<dyn Separator> {
-        match self {
-            Self::Mono => Box::new(Mono::new(length)),
-            Self::Ntsc1d => Box::new(band_pass::BandPass::new(length)),
-            Self::Ntsc2d => Box::new(ntsc_comb::NtscComb::new(length, false)),
-            Self::Ntsc3d => Box::new(ntsc_comb::NtscComb::new(length, true)),
-            Self::Pal2d => Box::new(pal_comb::PalComb::new(length)),
+    /// Returns a function that makes a separator for each thread, with working rows of `length`
+    /// samples.
+    pub(super) fn factory(self, system: System, length: usize) -> Box<Factory> {
+        fn boxed<S: Separator + 'static>(new: impl Fn() -> S + Sync + 'static) -> Box<Factory> {
+            Box::new(move || Box::new(new()))
         }
+        match self {
+            Self::Mono => boxed(move || Mono::new(length)),
+            Self::Ntsc1d => boxed(move || band_pass::BandPass::new(length)),
+            Self::Ntsc2d => boxed(move || ntsc_comb::NtscComb::new(length, false)),
+            Self::Ntsc3d => boxed(move || ntsc_comb::NtscComb::new(length, true)),
+            Self::Pal2d => boxed(move || pal_comb::PalComb::new(length)),
+            Self::Transform2d => boxed(TransformSeparator::factory(system, length, false)),
+            Self::Transform3d => boxed(TransformSeparator::factory(system, length, true)),
+        }
+    }
+
+    /// Whether the burst is averaged over lines unless the user says otherwise.
+    pub(super) fn averages_burst(self) -> bool {
+        matches!(self, Self::Transform2d | Self::Transform3d)
     }
 
     /// The methods that can decode an encoding, with the default first.
     fn suited_to(encoding: ColourEncoding) -> &'static [Self] {
+        use Method::*;
         match encoding {
-            ColourEncoding::Ntsc => &[Self::Ntsc2d, Self::Ntsc1d, Self::Ntsc3d, Self::Mono],
-            ColourEncoding::Pal => &[Self::Pal2d, Self::Mono],
+            ColourEncoding::Ntsc => &[Ntsc2d, Ntsc1d, Ntsc3d, Transform2d, Transform3d, Mono],
+            ColourEncoding::Pal => &[Pal2d, Transform2d, Transform3d, Mono],
         }
     }
 

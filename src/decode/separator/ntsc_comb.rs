@@ -53,7 +53,7 @@ impl NtscComb {
         adaptive::comb_lines(rows.around(row), differences, combed);
         if let Some(others) = &fields.others {
             for (field, other) in others.iter().zip(other_frames.iter_mut()) {
-                other.demodulate(field, row, NTSC_BAND, luma);
+                other.demodulate(field, row as isize, NTSC_BAND, luma);
                 other.find_coarse_luma();
             }
             let mut in_order = [current, &other_frames[0], &other_frames[1]];
@@ -70,7 +70,7 @@ impl NtscComb {
 impl Separator for NtscComb {
     fn reach(&self) -> Reach {
         let frames = self.uses_frames.into();
-        Reach { behind: frames, ahead: frames }
+        Reach { behind: frames, ahead: frames, ..Reach::default() }
     }
 
     fn separate(
@@ -80,7 +80,7 @@ impl Separator for NtscComb {
         demodulator: &Demodulator,
         sink: &mut dyn ComponentSink,
     ) -> Option<()> {
-        let current = demodulator.lock(&window.current_frame().samples, field)?;
+        let current = demodulator.lock(window.current_frame(), field)?;
         let others = other_frames(window, field, demodulator, &current);
         let (fields, rows) =
             (Fields { current, others, index: window.current }, demodulator.framing.rows(field));
@@ -98,14 +98,14 @@ impl Separator for NtscComb {
 fn other_frames<'a>(
     window: &'a Window,
     field: usize,
-    demodulator: &Demodulator,
+    demodulator: &'a Demodulator,
     current: &LockedField,
 ) -> Option<[LockedField<'a>; 2]> {
     let other = |index: usize| {
         let frame = window.frames.get(index).filter(|frame| !frame.metadata[field].is_padding)?;
-        let other = demodulator.lock(&frame.samples, field)?;
+        let other = demodulator.lock(frame, field)?;
         let agreement =
-            other.locks.iter().zip(&current.locks).map(|(a, b)| (a.phase_rad - b.phase_rad).cos());
+            other.locks.iter().zip(current.locks).map(|(a, b)| (a.phase_rad - b.phase_rad).cos());
         let sign = if index.abs_diff(window.current) == 1 { -1.0 } else { 1.0 };
         (sign * agreement.sum::<f64>() > 0.8 * current.locks.len() as f64).then_some(other)
     };

@@ -67,7 +67,7 @@ impl Separator for PalComb {
         demodulator: &Demodulator,
         sink: &mut dyn ComponentSink,
     ) -> Option<()> {
-        let locked = demodulator.lock(&window.current_frame().samples, field)?;
+        let locked = demodulator.lock(window.current_frame(), field)?;
         let rows = demodulator.framing.rows(field);
         for row in rows.clone() {
             dispatch!(demodulator.cpu.level(), _ => self.separate_row(&locked, row, rows.start));

@@ -21,10 +21,16 @@ pub struct Header {
 }
 
 /// The header of interlaced, limited-range YUV444P16.
-pub fn header(size: Size, rate: Rate, [across, down]: [u32; 2]) -> String {
+pub fn header(
+    size: Size,
+    rate: Rate,
+    [across, down]: [u32; 2],
+    is_top_field_first: bool,
+) -> String {
+    let order = if is_top_field_first { 't' } else { 'b' };
     let (Size { width, height }, Rate { count, seconds }) = (size, rate);
     format!(
-        "YUV4MPEG2 W{width} H{height} F{count}:{seconds} It A{across}:{down} C444p16 XCOLORRANGE=LIMITED\n"
+        "YUV4MPEG2 W{width} H{height} F{count}:{seconds} I{order} A{across}:{down} C444p16 XCOLORRANGE=LIMITED\n"
     )
 }
 

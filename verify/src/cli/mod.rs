@@ -13,8 +13,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use tbcforge::unstable::{Documentation, Interrupt, Outputs, Stop, parse_arguments};
 
 use crate::{
-    Case, Context, CustomDecoder, Limits, Readiness, Status, Toolbox, all_cases, decoder_cases,
-    project_cases,
+    Backdrop, Case, Context, CustomDecoder, Limits, Readiness, Status, Toolbox, all_cases,
+    decoder_cases, project_cases, project_decoder_case, user_scene_cases,
 };
 
 const CHECK_FAILED: u8 = 1;
@@ -31,7 +31,9 @@ Examples:
   tbcforge-verify run
   tbcforge-verify run my-disc.yaml
   tbcforge-verify run --only picture/pal/ --keep results
-  tbcforge-verify run --decoder 'my-decoder {tbc} {out}'";
+  tbcforge-verify run --decoder 'my-decoder {tbc} {out}'
+  tbcforge-verify run my-disc.yaml --decoder 'my-decoder {tbc} {out}'
+  tbcforge-verify run --pictures photographs";
 
 /// Run the real ld-tools on tbcforge's files, and check that they read back what was written.
 #[derive(Parser)]
@@ -59,16 +61,20 @@ enum Action {
 
 #[derive(Args)]
 struct Run {
-    /// Check this project's data lines, metadata and picture instead of the standard cases
-    #[arg(conflicts_with = "decoder")]
+    /// Check this project's data lines, metadata and picture instead of the standard cases; with
+    /// --decoder, score decoders on it
+    #[arg(conflicts_with = "pictures")]
     project: Option<PathBuf>,
     /// Run only the cases whose names contain this text; may be repeated
     #[arg(long, value_name = "TEXT")]
     only: Vec<String>,
-    /// Score this decoder on the picture cases. No shell is used; {tbc}, {out} and {system} are
+    /// Score this decoder beside the others. No shell is used; {tbc}, {out} and {system} are
     /// filled in
     #[arg(long, value_name = "COMMAND")]
     decoder: Option<CustomDecoder>,
+    /// Score the decoders on scenes made from the PNG and JPEG photographs in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pictures: Option<PathBuf>,
     /// Print every case's figures, not just those of a failure
     #[arg(long)]
     figures: bool,
@@ -136,7 +142,10 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
         if !options.json {
             print(output::outcome(
                 &outcome,
-                options.figures || options.decoder.is_some() || options.project.is_some(),
+                options.figures
+                    || options.decoder.is_some()
+                    || options.pictures.is_some()
+                    || options.project.is_some(),
             ))?;
         }
         outcomes.push(outcome);
@@ -171,9 +180,20 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
 
 /// The cases to run, and the user's files that they read.
 fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<(Vec<Case>, Vec<PathBuf>)> {
-    let (mut cases, inputs) = match &options.project {
-        Some(path) => project_cases(path)?,
-        None => (options.decoder.clone().map_or_else(all_cases, decoder_cases), Vec::new()),
+    let (mut cases, inputs) = match (&options.project, options.decoder.clone(), &options.pictures) {
+        (Some(path), None, _) => project_cases(path)?,
+        (Some(path), Some(decoder), _) => {
+            project_decoder_case(path, decoder).map(|(case, inputs)| (vec![case], inputs))?
+        }
+        (None, decoder, Some(folder)) => {
+            let photographs = Backdrop::files_in(folder)?;
+            (user_scene_cases(decoder, photographs.clone()), photographs)
+        }
+        (None, Some(decoder), None) => {
+            let scenes = user_scene_cases(Some(decoder.clone()), Vec::new());
+            (decoder_cases(decoder).into_iter().chain(scenes).collect(), Vec::new())
+        }
+        (None, None, None) => (all_cases(), Vec::new()),
     };
     let example = cases[0].name.clone();
     cases.retain(|case| {

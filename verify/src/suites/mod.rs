@@ -17,7 +17,7 @@ mod signal;
 mod verdicts;
 mod video;
 
-pub use picture::{CustomDecoder, decoder_cases};
+pub use picture::{CustomDecoder, decoder_cases, project_decoder_case, user_scene_cases};
 pub use project::project_cases;
 pub use signal::measure_signal;
 

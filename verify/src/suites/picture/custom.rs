@@ -41,7 +41,13 @@ impl FromStr for CustomDecoder {
 }
 
 impl CustomDecoder {
-    pub(super) fn decode(&self, context: &Context, encoded: &Encoded) -> Result<Vec<Picture>> {
+    /// The decoder must write every frame, or stop after exactly `needed`.
+    pub(super) fn decode(
+        &self,
+        context: &Context,
+        encoded: &Encoded,
+        needed: usize,
+    ) -> Result<Vec<Picture>> {
         let (stem, size, frames) = (encoded.stem, encoded.canvas.size, encoded.source.len());
         let output = format!("{stem}.decoded");
         let [tbc, out] = [format!("{stem}.tbc"), output.clone()]
@@ -54,6 +60,8 @@ impl CustomDecoder {
                 .collect::<Vec<_>>()
                 .join(&tbc)
         };
+        // An earlier picture's output must not be taken for this one's.
+        let _ = std::fs::remove_file(&out);
         // Run in the current folder, so that relative paths in the user's command still work.
         let mut command = Command::new(&self.program);
         let printed =
@@ -66,13 +74,9 @@ impl CustomDecoder {
         }
 
         let padded = frame_size(encoded.canvas.system);
-        let pictures = split_frames(
-            &printed,
-            &samples,
-            if samples.len() % (3 * padded.pixels()) == 0 { padded } else { size },
-            3,
-            frames,
-        )?;
+        let written = if samples.len() % (3 * padded.pixels()) == 0 { padded } else { size };
+        let frames = if samples.len() == needed * 3 * written.pixels() { needed } else { frames };
+        let pictures = split_frames(&printed, &samples, written, 3, frames)?;
         let read_as = |format: PixelFormat, picture: &Picture| {
             let picture = Picture { format, ..picture.clone() }.converted(PixelFormat::Yuv);
             if picture.size == size { picture } else { as_encoded(&encoded.signal, &picture) }

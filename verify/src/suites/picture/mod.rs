@@ -1,13 +1,17 @@
 //! Encodes test pictures, decodes them, and measures the result against the source.
 
 mod custom;
-
 mod floors;
+mod lineup;
+mod project;
 mod psnr;
 mod rivals;
+mod scenes;
 mod score;
 
 pub use custom::CustomDecoder;
+pub use project::project_decoder_case;
+pub use scenes::user_cases as user_scene_cases;
 pub use score::keep_pictures;
 
 use std::sync::Arc;
@@ -107,6 +111,7 @@ pub fn cases() -> Vec<Case> {
         .chain(shared.clone().map(|pair| case(ReadBy::BuiltIn, pair)))
         .chain(shared.map(|(mode, decoder)| rivals::case(mode, decoder)))
         .chain(rivals::real_capture_cases())
+        .chain(scenes::cases())
         .collect()
 }
 
@@ -117,7 +122,7 @@ pub fn decoder_cases(decoder: CustomDecoder) -> Vec<Case> {
         let decoder = decoder.clone();
         Case::new(format!("picture/{}/custom", mode.name), &[], move |context| {
             round_trip(context, mode, floors::ANY_DECODER, |encoded| {
-                decoder.decode(context, encoded)
+                decoder.decode(context, encoded, encoded.source.len())
             })
         })
     };

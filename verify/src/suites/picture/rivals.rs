@@ -4,7 +4,7 @@ use anyhow::Result;
 use tbcforge::tbc::Reader;
 use tbcforge::unstable::{Picture, PixelFormat, Region, psnr_db};
 
-use super::score::PSNR_CEILING_DB;
+use super::score::{PSNR_CEILING_DB, combined_db};
 use super::{Mode, SUBJECTS, encode};
 use crate::suites::decode::Decode;
 use crate::{Case, Context, Need, ReadBy, Report, Table, ToolName};
@@ -56,10 +56,7 @@ fn agree(context: &Context, stem: &str) -> Result<Report> {
         Ok(decoded.iter().map(|picture| picture.converted(PixelFormat::Rgb)).collect())
     });
     let whole = Region { columns: 0..plain.size.width, rows: 0..plain.size.height };
-    let mean_error =
-        psnr_db(&real?, &built_in?, &whole).iter().map(|db| 10_f64.powf(-db / 10.0)).sum::<f64>()
-            / 3.0;
-    let agreement_db = -10.0 * mean_error.log10();
+    let agreement_db = combined_db(psnr_db(&real?, &built_in?, &whole));
     let mut report = Report::with_table(&["decoder", "agreement, RGB PSNR in dB"]);
     report.table.row(plain.decoder, [Table::figure(agreement_db, 0)]);
     report.at_least("agreement", agreement_db, FLOOR_DB, "dB");

@@ -16,6 +16,12 @@ const LUMA_LIMIT_PERCENT: f64 = 1.0;
 /// Past this, PSNR measures rounding in the decoder, which differs between machines.
 pub(super) const PSNR_CEILING_DB: f64 = 70.0;
 
+/// The PSNR of three components together.
+pub(super) fn combined_db(components_db: [f64; 3]) -> f64 {
+    let mean_error = components_db.iter().map(|db| 10_f64.powf(-db / 10.0)).sum::<f64>() / 3.0;
+    (-10.0 * mean_error.log10()).min(PSNR_CEILING_DB)
+}
+
 pub(super) fn score(
     report: &mut Report,
     encoded: &Encoded,
@@ -92,7 +98,7 @@ pub fn keep_pictures(
             .pixel(source.format)
     });
     for (name, picture) in [("source", source), ("decoded", decoded), ("difference", &difference)] {
-        context.write(&format!("{stem}-{name}.png"), picture.to_png())?;
+        context.write(&format!("{stem}-{name}.png"), picture.to_png(None))?;
     }
     Ok(())
 }

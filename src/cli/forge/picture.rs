@@ -1,0 +1,134 @@
+//! The arguments that say how a capture is turned into pictures.
+
+use std::ops::{Range, RangeInclusive};
+
+use clap::{ValueEnum, value_parser};
+
+use crate::Result;
+use crate::cli::choice_parser;
+use crate::cli::reporter::Reporter;
+use crate::decode::{DecodeOptions, Method};
+use crate::inspect::{measured_levels, nominal_levels};
+use crate::tbc::Reader;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum LevelSource {
+    /// As the metadata states them
+    Stated,
+    /// From the back porch, and from a test line's white bar or the height of the sync
+    Measured,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Saturation {
+    /// The chroma is shown at the level that it has
+    Fixed,
+    /// The chroma is raised where the burst is weak and lowered where it is strong, as on a television
+    Burst,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Switch {
+    On,
+    Off,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Picture")]
+pub struct PictureArguments {
+    /// The decoder, which separates chroma from luma [default: ntsc2d for NTSC, otherwise pal2d]
+    #[arg(short = 'f', long, ignore_case = true, value_parser = choice_parser::<Method>())]
+    decoder: Option<Method>,
+
+    /// Where the black and white levels come from
+    #[arg(long, ignore_case = true, default_value = "stated")]
+    levels: LevelSource,
+
+    /// What sets the saturation
+    #[arg(long, ignore_case = true, default_value = "fixed")]
+    saturation: Saturation,
+
+    /// Multiply the saturation by this, from 0 to 10
+    #[arg(long, value_name = "GAIN", default_value_t = 1.0, allow_negative_numbers = true, value_parser = number(0.0..=10.0))]
+    chroma_gain: f32,
+
+    /// Turn every hue by this angle, anticlockwise on a vectorscope
+    #[arg(long, value_name = "DEGREES", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(-360.0..=360.0))]
+    chroma_phase: f32,
+
+    /// Reduce noise in the luma, by removing fine detail smaller than this; 1 to 3 suits most
+    /// captures
+    #[arg(long, value_name = "IRE", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(0.0..=20.0))]
+    luma_nr: f32,
+
+    /// Reduce noise in the chroma in the same way
+    #[arg(long, value_name = "IRE", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(0.0..=20.0))]
+    chroma_nr: f32,
+
+    /// Average the burst's phase over lines, which takes streaks of wrong hue out of a noisy
+    /// picture [default: on for the transform decoders, otherwise off]
+    #[arg(long, ignore_case = true, value_name = "on|off", hide_possible_values = true)]
+    average_burst: Option<Switch>,
+
+    /// Make each frame from a second field and the first field after it, for film that was
+    /// recorded that way
+    #[arg(short, long)]
+    reverse: bool,
+
+    /// The lines to show, counted from 0 with the two fields interleaved; END itself is left out
+    /// [default: 44..620 for PAL, otherwise 40..525]
+    #[arg(long, value_name = "FIRST..END", value_parser = line_range)]
+    lines: Option<Range<usize>>,
+
+    /// Pad the width and height to a multiple of this, from 1 to 32
+    #[arg(long, value_name = "N", default_value_t = DecodeOptions::PADDING, value_parser = value_parser!(u8).range(1..=32))]
+    pad: u8,
+}
+
+impl PictureArguments {
+    pub fn options(&self, reader: &Reader, reporter: &Reporter) -> Result<DecodeOptions> {
+        let capture = reader.capture();
+        let levels =
+            (self.levels == LevelSource::Measured).then(|| measured_levels(reader)).transpose()?;
+        if let Some(levels) = levels {
+            reporter.note(format!(
+                "measured black at {} and white at {}; the metadata has {} and {}",
+                levels.black, levels.white, capture.black, capture.white
+            ));
+        }
+        let standard_burst = || -> Result<f64> {
+            let levels = levels.map_or_else(|| nominal_levels(reader), Ok)?;
+            let peak_ire = capture.system.data().shapes.burst_ire * capture.burst_gain() / 2.0;
+            Ok(peak_ire * levels.blanking_to_white() / 100.0)
+        };
+        Ok(DecodeOptions {
+            method: self.decoder,
+            levels,
+            standard_burst: (self.saturation == Saturation::Burst)
+                .then(standard_burst)
+                .transpose()?,
+            averages_burst: self.average_burst.map(|switch| switch == Switch::On),
+            chroma_gain: self.chroma_gain,
+            chroma_phase_deg: self.chroma_phase,
+            luma_noise: self.luma_nr / 100.0,
+            chroma_noise: self.chroma_nr / 100.0,
+            is_reversed: self.reverse,
+            lines: self.lines.clone(),
+            padding: self.pad.into(),
+        })
+    }
+}
+
+fn number(allowed: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| {
+        let value = text.trim().parse().ok().filter(|value| allowed.contains(value));
+        value.ok_or_else(|| format!("give a number from {} to {}", allowed.start(), allowed.end()))
+    }
+}
+
+fn line_range(text: &str) -> Result<Range<usize>, &'static str> {
+    let ends = text.split_once("..");
+    let range =
+        ends.and_then(|(first, end)| Some(first.trim().parse().ok()?..end.trim().parse().ok()?));
+    range.ok_or("give two line numbers, such as 44..620")
+}
