@@ -6,6 +6,7 @@ Needs Linux, ffmpeg, GNU time, and 7 GB free in a memory-backed folder. Prints M
 
 import argparse
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -236,6 +237,44 @@ def decode_speed(bench: Benchmark) -> None:
     tbc.unlink()
 
 
+def exporter_path(bench: Benchmark) -> str:
+    """A PATH with the real tools, renaming tbc-video-export's JSON options if they use SQLite."""
+    decoder = Path(shutil.which(bench.decoder) or bench.decoder).resolve()
+    if b"--input-json" in subprocess.check_output([decoder, "--help"]):
+        return f"{decoder.parent}{os.pathsep}{os.environ['PATH']}"
+    rename = """for word; do shift; case $word in
+        --*put-json) word=${word%json}metadata ;; *.tbc.json) word=${word%json}db ;; esac
+        set -- "$@" "$word"; done"""
+    for name in ("ld-chroma-decoder", "ld-dropout-correct"):
+        real = shlex.quote(str(decoder.with_name(name)))
+        (bench.folder / name).write_text(f'#!/bin/sh\n{rename}\nexec {real} "$@"\n')
+        (bench.folder / name).chmod(0o755)
+    return f"{bench.folder}{os.pathsep}{os.environ['PATH']}"
+
+
+def export_speed(bench: Benchmark) -> None:
+    if not shutil.which("tbc-video-export"):
+        print("\nThe export table needs tbc-video-export on PATH.")
+        return
+    table("To FFV1", "tbc-video-export", "`tbcforge export`")
+    tbc = bench.folder / "clip.tbc"
+    exporter: Command = ["env", f"PATH={exporter_path(bench)}", "tbc-video-export", "--quiet"]
+    decoders = {"PAL": ["pal2d", "transform3d"], "NTSC": ["ntsc2d", "ntsc3d"]}
+    for system in SYSTEMS:
+        bench.make_clip(system, "yuv")
+        source: Command = ["--input", bench.clip, "--input-format", "yuv444p16", "-o", tbc]
+        run([*bench.generate, "--system", system.name, "--dropouts", "2", *source])
+        bench.clip.unlink()
+        for peer in decoders[system.name]:
+            command: Command = [*exporter, "--chroma-decoder", peer, tbc, bench.folder / "out"]
+            real = bench.command_seconds(command, 2, repeats=1)
+            decoder = peer.replace("ntsc3d", "transform3d")
+            command = [bench.programs / "tbcforge", "export", "-q", "-f", decoder, tbc]
+            ours = bench.command_seconds([*command, "-o", bench.folder / "out.mkv"], 2)
+            row(f"{system.name} `{decoder}`", f"{real:.1f} s", f"{ours:.1f} s, {real / ours:.1f}×")
+    tbc.unlink()
+
+
 def rf_speed(bench: Benchmark) -> None:
     table("RF at 40 MS/s, two cores", *(f"{system.name}, times real time" for system in SYSTEMS))
     frames = bench.frames // 5
@@ -287,6 +326,7 @@ PARTS = {
     "generate": generate_speed,
     "faults": faults_speed,
     "decode": decode_speed,
+    "export": export_speed,
     "rf": rf_speed,
     "memory": memory,
 }

@@ -51,6 +51,8 @@ mod measure;
 
 pub mod tbc;
 
+mod dropout;
+
 mod decode;
 
 mod encode;
@@ -74,6 +76,8 @@ mod project;
 mod inspect;
 
 mod convert;
+
+mod export;
 
 mod cli;
 

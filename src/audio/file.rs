@@ -5,11 +5,11 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use super::StereoSample;
 use super::resample::Resampler;
 use super::track::{Track, TrackChoice};
 use super::wav::WavSamples;
 use super::wav_header::WavHeader;
+use super::{SampleClock, StereoSample};
 use crate::ffmpeg::FfmpegProcess;
 use crate::files::Input;
 use crate::files::has_extension;
@@ -69,6 +69,14 @@ impl AudioFile {
         Ok(Self::new(opened.map(|track| Source::of_track(track, saved)), rate_hz))
     }
 
+    /// Opens `path` without resampling it, and gives its sample rate.
+    pub fn open_at_own_rate(path: &Path, track: &TrackChoice, stop: &Stop) -> Result<(Self, u32)> {
+        let Self { source, .. } = Self::open(path, track, SampleClock::PCM_RATE_HZ.into(), stop)?;
+        let rate_hz =
+            source.as_ref().map_or(SampleClock::PCM_RATE_HZ, |source| source.samples.rate_hz());
+        Ok((Self::new(source, rate_hz.into()), rate_hz))
+    }
+
     /// Opens an audio track of a video file.
     pub fn open_track(path: &Path, track: &TrackChoice, rate_hz: f64, stop: &Stop) -> Result<Self> {
         Ok(Self::new(
@@ -106,13 +114,19 @@ impl AudioFile {
         warn: &dyn Fn(&str),
     ) -> Result<()> {
         while self.position < start {
+            // There is no need to count through silence, however far it is to `start`.
+            if self.source.as_ref().is_none_or(|source| source.samples.has_ended)
+                && start - self.position > 1 << 24
+            {
+                self.position = start - (1 << 20);
+            }
             self.read(&mut vec![[0.0; 2]; (start - self.position).min(1 << 16) as usize], warn)?;
         }
         self.read(pairs, warn)
     }
 
     fn read(&mut self, pairs: &mut [StereoSample], warn: &dyn Fn(&str)) -> Result<()> {
-        self.position += pairs.len() as u64;
+        self.position = self.position.saturating_add(pairs.len() as u64);
         pairs.fill([0.0; 2]);
         let Some(source) = &mut self.source else { return Ok(()) };
         self.resampler.fill(pairs, |pairs| source.fill(pairs, warn))

@@ -9,6 +9,7 @@ use super::reverse::Reverser;
 use super::separator::{Mono, Separator};
 use super::window::{Window, WindowReader};
 use super::{DecodeOptions, Framing, Method};
+use crate::dropout::{CorrectionOptions, Corrections, Corrector};
 use crate::picture::{Colour, Picture, PixelFormat};
 use crate::pipeline::{self, Stop};
 use crate::tbc::Reader;
@@ -19,6 +20,7 @@ pub struct Decoding<'a> {
     options: DecodeOptions,
     demodulator: Demodulator,
     method: Method,
+    correction: Option<CorrectionOptions<'a>>,
 }
 
 /// One thread's stages and buffers.
@@ -45,7 +47,16 @@ impl<'a> Decoding<'a> {
         }
         let averages_burst = options.averages_burst.unwrap_or(method.averages_burst());
         let demodulator = Demodulator::new(capture, &options, averages_burst)?;
-        Ok(Self { reader, options, demodulator, method })
+        Ok(Self { reader, options, demodulator, method, correction: None })
+    }
+
+    /// Has dropouts corrected first, if `correction` is given.
+    pub fn correcting(self, correction: Option<CorrectionOptions<'a>>) -> Self {
+        Self { correction, ..self }
+    }
+
+    pub fn method(&self) -> Method {
+        self.method
     }
 
     pub fn framing(&self) -> &Framing {
@@ -69,11 +80,14 @@ impl<'a> Decoding<'a> {
         threads: usize,
         stop: &Stop,
         mut deliver: impl FnMut(&Picture) -> Result<()> + Send,
-    ) -> Result<()> {
+    ) -> Result<Corrections> {
         let (length, black) = (self.demodulator.row_length(), Colour::BLACK.pixel(format));
         let new_separator = self.method.factory(self.reader.capture().system, length);
         let reach = new_separator().reach();
-        let mut windows = WindowReader::new(self.reader, reach);
+        let corrector =
+            self.correction.map(|options| Corrector::new(self.reader, options)).transpose()?;
+        let (mut windows, mut corrections) =
+            (WindowReader::new(self.reader, reach, corrector), Corrections::default());
         let new_chain = || Chain {
             window: Window::default(),
             separator: new_separator(),
@@ -95,7 +109,12 @@ impl<'a> Decoding<'a> {
             let start = left.start;
             left.start = (start + 1).next_multiple_of(reach.frames_at_once).min(left.end);
             chain.count = (left.start - start) as usize;
-            windows.fill(&mut chain.window, start).map(|()| true)
+            windows.fill(&mut chain.window, start)?;
+            let Window { frames, current } = &chain.window;
+            frames[*current..][..chain.count]
+                .iter()
+                .for_each(|frame| corrections += frame.corrections);
+            Ok(true)
         };
         let decode = |chain: &mut Chain, _| {
             for picture in 0..chain.count {
@@ -111,7 +130,8 @@ impl<'a> Decoding<'a> {
                 }
             }
             Ok(())
-        })
+        })?;
+        Ok(corrections)
     }
 
     fn decode_field(&self, chain: &mut Chain, picture: usize, field: usize) {

@@ -32,6 +32,7 @@ pub struct Demodulator {
     /// The same on the middle of the burst only, where it has its full amplitude.
     burst_middle: BurstLock,
     averages_burst: bool,
+    trusts_sample_phase: bool,
     /// The samples between the burst and the picture.
     back_porch: Range<usize>,
     codes_per_ire: f64,
@@ -74,8 +75,13 @@ impl Demodulator {
             cpu: Cpu::from_environment()?,
             system: capture.system,
             burst_lock: BurstLock::new(capture.system, &capture.burst, codes_per_ire),
-            burst_middle: BurstLock::new(capture.system, &(burst.start + edge..burst.end - edge), codes_per_ire),
+            burst_middle: BurstLock::new(
+                capture.system,
+                &(burst.start + edge..burst.end - edge),
+                codes_per_ire,
+            ),
             averages_burst,
+            trusts_sample_phase: options.trusts_sample_phase && !capture.system.alternates_v(),
             back_porch: capture.burst.end..capture.active.start,
             codes_per_ire,
             scale: Scale { zero: black.into(), gain: 1.0 / range },
@@ -94,7 +100,12 @@ impl Demodulator {
         let locks = frame.locks[field].get_or_init(|| {
             let noise_codes =
                 if self.averages_burst { self.noise_codes(frame, field) } else { 0.0 };
-            self.burst_lock.field_in_noise(samples, noise_codes / self.codes_per_ire)
+            let mut locks =
+                self.burst_lock.field_in_noise(samples, noise_codes / self.codes_per_ire)?;
+            if self.trusts_sample_phase {
+                LineLock::snap_to_samples(&mut locks);
+            }
+            Some(locks)
         });
         let zero = if frame.samples.chroma.is_some() {
             CaptureFiles::CHROMA_ZERO.into()
@@ -113,7 +124,8 @@ impl Demodulator {
 
     /// The peak of a field's typical burst, in sample values.
     pub fn burst_peak(&self, frame: &Frame, field: usize) -> f64 {
-        self.burst_middle.median_peak_ire(self.samples_with_burst(frame, field)) * self.codes_per_ire
+        self.burst_middle.median_peak_ire(self.samples_with_burst(frame, field))
+            * self.codes_per_ire
     }
 
     fn samples_with_burst<'a>(&self, frame: &'a Frame, field: usize) -> &'a [u16] {

@@ -51,7 +51,7 @@ impl Framing {
     }
 
     /// Whether the picture's top row belongs to a first field.
-    pub(super) fn has_first_field_on_top(&self) -> bool {
+    pub fn has_first_field_on_top(&self) -> bool {
         self.lines.start % 2 == self.top_padding % 2
     }
 

@@ -1,6 +1,7 @@
 //! Turns fields into pictures, through a chain of stages:
 //!
-//! 1. `window` reads each frame once, and holds those around the one being decoded.
+//! 1. `window` reads each frame once, and holds those around the one being decoded. It
+//!    can have their dropouts corrected as they are read.
 //! 2. A `separator` splits chroma from luma. It says how many frames it needs on each side.
 //! 3. The `demodulator` turns chroma into U and V, against each line's own burst. The comb
 //!    separators call it first and work on its result, which is cheaper than doing so afterwards.

@@ -16,6 +16,8 @@ pub struct DecodeOptions {
     pub standard_burst: Option<f64>,
     /// Whether the burst's phase is averaged over lines. `None` leaves that to the method.
     pub averages_burst: Option<bool>,
+    /// Whether NTSC's phase is taken from the samples' positions, where the burst is near to that.
+    pub trusts_sample_phase: bool,
     pub chroma_gain: f32,
     pub chroma_phase_deg: f32,
     /// The largest detail that is taken to be noise, where white is 1.
@@ -41,6 +43,7 @@ impl Default for DecodeOptions {
             levels: None,
             standard_burst: None,
             averages_burst: None,
+            trusts_sample_phase: false,
             chroma_gain: 1.0,
             chroma_phase_deg: 0.0,
             luma_noise: 0.0,

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::Result;
+use crate::dropout::{Corrections, Corrector};
 use crate::measure::LineLock;
 use crate::tbc::{FieldMetadata, Frame, Reader};
 
@@ -27,6 +28,7 @@ pub struct WindowFrame {
     pub index: u64,
     pub samples: Frame,
     pub metadata: [FieldMetadata; 2],
+    pub corrections: Corrections,
     /// These are measurements of each field, which are kept because several windows may need them.
     pub locks: [OnceLock<Option<Vec<LineLock>>>; 2],
     pub noise_codes: [OnceLock<f64>; 2],
@@ -53,13 +55,14 @@ impl Window {
 pub struct WindowReader<'a> {
     reader: &'a Reader,
     reach: Reach,
+    corrector: Option<Corrector<'a>>,
     /// Every frame that has been allocated. A frame's buffer is reused once no window holds it.
     pool: Vec<Arc<WindowFrame>>,
 }
 
 impl<'a> WindowReader<'a> {
-    pub fn new(reader: &'a Reader, reach: Reach) -> Self {
-        Self { reader, reach, pool: Vec::new() }
+    pub fn new(reader: &'a Reader, reach: Reach, corrector: Option<Corrector<'a>>) -> Self {
+        Self { reader, reach, corrector, pool: Vec::new() }
     }
 
     /// Moves `window` to frame `index`. Frames must be asked for in rising order.
@@ -83,7 +86,7 @@ impl<'a> WindowReader<'a> {
         if let Some(frame) = self.pool.iter().find(|frame| frame.index == index) {
             return Ok(frame.clone());
         }
-        let Self { reader, pool, .. } = self;
+        let Self { reader, pool, corrector, .. } = self;
         let is_free =
             |frame: &Arc<WindowFrame>| frame.index < first_needed && Arc::strong_count(frame) == 1;
         let reused =
@@ -93,13 +96,25 @@ impl<'a> WindowReader<'a> {
             |frame| frame.samples,
         );
         let fields = reader.fields_of_frame(index)?;
+        let mut corrections = Corrections::default();
         for (field, &stored) in fields.iter().enumerate() {
-            reader.files.read_field(reader.capture().system, stored, samples.field_mut(field))?;
+            let planes = samples.field_mut(field);
+            match corrector {
+                Some(corrector) => corrections += corrector.read_field(stored, planes.collect())?,
+                None => reader.files.read_field(reader.capture().system, stored, planes)?,
+            }
         }
         let metadata = [reader.field_metadata(fields[0])?, reader.field_metadata(fields[1])?];
         let (locks, noise_codes, thumbnails) = Default::default();
-        let frame =
-            Arc::new(WindowFrame { index, samples, metadata, locks, noise_codes, thumbnails });
+        let frame = Arc::new(WindowFrame {
+            index,
+            samples,
+            metadata,
+            corrections,
+            locks,
+            noise_codes,
+            thumbnails,
+        });
         pool.push(frame.clone());
         Ok(frame)
     }

@@ -1,15 +1,17 @@
 //! Runs an installed ffmpeg on a file. The file's name is never interpreted as an option or a URL.
 
+mod encode;
 mod log;
 mod probe;
 
+pub use encode::{Encoder, ensure_encoders, file_url};
 pub use log::{ColourTags, FrameInfo, Log};
 pub use probe::{PixelDescriptor, Probe, Stream};
 
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
@@ -140,11 +142,14 @@ impl Drop for FfmpegProcess {
     }
 }
 
-fn into_file(pipe: ChildStdout) -> File {
-    #[cfg(unix)]
-    return std::os::fd::OwnedFd::from(pipe).into();
-    #[cfg(windows)]
-    return std::os::windows::io::OwnedHandle::from(pipe).into();
+#[cfg(unix)]
+fn into_file(pipe: impl Into<std::os::fd::OwnedFd>) -> File {
+    pipe.into().into()
+}
+
+#[cfg(windows)]
+fn into_file(pipe: impl Into<std::os::windows::io::OwnedHandle>) -> File {
+    pipe.into().into()
 }
 
 fn cannot_start(program: &str, path: &Path, cause: io::Error) -> Error {

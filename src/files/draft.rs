@@ -33,6 +33,20 @@ impl Draft {
         self.file.as_file()
     }
 
+    /// Keeps the draft beside the old file, as `NAME.part.EXT`, `NAME.part2.EXT` or the next that is
+    /// free. Returns that name.
+    pub fn commit_as_part(mut self) -> io::Result<PathBuf> {
+        let extension = self.target.extension().unwrap_or_default().display().to_string();
+        let numbers =
+            std::iter::once(String::new()).chain((2_u64..).map(|number| number.to_string()));
+        let mut names =
+            numbers.map(|number| self.target.with_extension(format!("part{number}.{extension}")));
+        let free =
+            names.find(|name| name.symlink_metadata().is_err()).expect("the names never end");
+        self.target = free.clone();
+        self.commit().map(|()| free)
+    }
+
     /// Syncs the contents first, so that a crash cannot leave an empty file under the old name.
     pub fn commit(self) -> io::Result<()> {
         self.file().sync_all()?;

@@ -61,13 +61,13 @@ impl Cause {
             }
             (Self::Noise, _) => "Check the source, its cables and the capture's gain.",
             (Self::Dropouts, Disc) => {
-                "Run ld-dropout-correct. If damage still shows, clean the disc and capture again, or stack captures of other copies with ld-disc-stacker."
+                "`tbcforge export` conceals them. If damage still shows, clean the disc and capture again, or stack captures of other copies with ld-disc-stacker."
             }
             (Self::Dropouts, Tape) => {
-                "Run ld-dropout-correct. If damage still shows, clean the heads and the tape, adjust the tracking, and capture again."
+                "`tbcforge export` conceals them. If damage still shows, clean the heads and the tape, adjust the tracking, and capture again."
             }
             (Self::Dropouts, _) => {
-                "Run ld-dropout-correct, or capture again if damage still shows."
+                "`tbcforge export` conceals them. Capture again if damage still shows."
             }
             (Self::LostFields, Disc) => {
                 "Run ld-discmap to put the frames in order. To fill any gaps, clean the disc and capture those parts again."

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::FieldReport;
 use crate::Result;
-use crate::tbc::{CaptureMetadata, Reader};
+use crate::tbc::{CaptureMetadata, FieldMetadata, Reader};
 use crate::vbi::{CaptionScreen, FieldLines};
 
 /// How many fields before a range are read, to find captions that were loaded earlier. This is half
@@ -112,6 +112,15 @@ impl DataLineReader {
             report.caption_text = text;
         }
     }
+}
+
+/// Field `index`'s metadata, with the data lines that its samples have in place of any that it gave.
+pub fn with_data_lines(reader: &Reader, index: u64) -> Result<FieldMetadata> {
+    let (capture, mut field) = (reader.capture(), reader.field_metadata(index)?);
+    let mut rows = vec![0; FieldLines::ROWS * capture.field_width];
+    reader.files.read_composite(capture.system, index, &mut rows)?;
+    read_data_lines(capture, &rows).record(&mut field);
+    Ok(field)
 }
 
 /// `samples` is a field of composite video, or at least the top of one.

@@ -1,11 +1,12 @@
 //! Everything that is measured in one field, from its samples alone.
 
 use super::data_lines::read_data_lines;
+use crate::dropout::unlisted_dropouts;
 use crate::measure::{
     BurstLock, ColourBars, Excursion, Measurement, SyncSurvey, Waveform, noise_rms,
 };
 use crate::standard::{Levels, System};
-use crate::tbc::{CaptureFiles, CaptureMetadata, add_chroma};
+use crate::tbc::{CaptureFiles, CaptureMetadata, Dropout, add_chroma};
 use crate::vbi::{FieldLines, Staircase};
 
 /// IEC 60856 and IEC 60857 clause 12.2.2.
@@ -21,6 +22,7 @@ pub struct Examination {
     pub has_reserved_codes: bool,
     pub has_pilot: bool,
     pub data: FieldLines,
+    pub unlisted_dropouts: usize,
 }
 
 impl Examination {
@@ -61,7 +63,12 @@ impl<'a> Examiner<'a> {
     }
 
     /// Returns `None` for a field with no sync. Any separate `chroma` is added to `video` in place.
-    pub fn examine(&self, video: &mut [u16], chroma: Option<&[u16]>) -> Option<Examination> {
+    pub fn examine(
+        &self,
+        video: &mut [u16],
+        chroma: Option<&[u16]>,
+        listed: &[Dropout],
+    ) -> Option<Examination> {
         let (system, levels) = (self.capture.system, self.levels);
         let luma = chroma.map(|_| video.to_vec());
         add_chroma(video, chroma.unwrap_or_default().iter().copied(), CaptureFiles::CHROMA_ZERO);
@@ -80,6 +87,9 @@ impl<'a> Examiner<'a> {
         // Heights are taken from the signal's own blanking, which on a tape can be far from
         // nominal.
         let offset_ire = levels.ire(survey.blanking);
+        let true_levels = levels.moved_to(survey.blanking);
+        let unlisted_dropouts =
+            unlisted_dropouts(self.capture, true_levels, luma, chroma.is_some(), listed).len();
         let mut measurements = survey.readings(levels);
         for measurement in
             measurements.iter_mut().filter(|measurement| measurement.name == "sync tip")
@@ -166,6 +176,7 @@ impl<'a> Examiner<'a> {
         }
         let with_pilot = survey.lines.iter().filter(|(_, line)| line.has_pilot).count();
         Some(Examination {
+            unlisted_dropouts,
             parity,
             zero_h: survey.zero_h,
             measurements,

@@ -10,7 +10,7 @@ use crate::vbi::{Area, Biphase, CrcOrder, DiscInfo, FieldLines, TestSignal};
 #[derive(Serialize)]
 pub struct FieldReport {
     pub field: u64,
-    is_first_field: bool,
+    pub is_first_field: bool,
     pub words: [i32; 3],
     #[serde(flatten)]
     meaning: DiscInfo,
@@ -19,7 +19,7 @@ pub struct FieldReport {
     fm_field_flag: Option<bool>,
     pub white_flag: bool,
     vitc: Option<VitcReport>,
-    caption_bytes: Option<[i16; 2]>,
+    pub caption_bytes: Option<[i16; 2]>,
     /// The text that appears on this field, or "" if the screen is cleared.
     pub caption_text: Option<String>,
     video_id: Option<VideoIdReport>,

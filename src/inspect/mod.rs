@@ -19,10 +19,10 @@ mod tally;
 mod text;
 mod verdict;
 
-pub use data_lines::DataLineReader;
+pub use data_lines::{DataLineReader, with_data_lines};
 pub use field_report::FieldReport;
 pub use levels::{measured_levels, nominal_levels};
-pub use origin::SourceKind;
+pub use origin::{Producer, SourceKind};
 pub use page::{View, page};
 pub use report::Report;
 pub use run::{chosen_fields, inspect, inspect_as};

@@ -32,6 +32,7 @@ pub enum Code {
     LostFields,
     PictureNumberBreak,
     Dropouts,
+    UnlistedDropouts,
     SoundLength,
     PartialField,
     UnusableMetadata,
@@ -59,7 +60,7 @@ impl Code {
             | Self::DecoderFault
             | Self::LostFields
             | Self::PictureNumberBreak => Topic::FieldOrder,
-            Self::Dropouts => Topic::Dropouts,
+            Self::Dropouts | Self::UnlistedDropouts => Topic::Dropouts,
             Self::SoundLength => Topic::Audio,
             _ => Topic::Metadata,
         }

@@ -41,6 +41,8 @@ pub struct Report {
     pub data_lines: Vec<ServiceSummary>,
     pub captions: Vec<Caption>,
     pub dropouts: usize,
+    /// The dropouts that were found in the fields examined, and that the metadata does not list.
+    pub unlisted_dropouts: usize,
     pub sound: Option<AudioReport>,
     pub problems: Vec<Problem>,
     /// Whether every measure is within its limits, and there is no problem.

@@ -125,6 +125,7 @@ pub fn inspect_as(
         data_lines: tally.services,
         captions: tally.captions,
         dropouts,
+        unlisted_dropouts: tally.unlisted_dropouts,
         sound: audio,
         problems,
         verdict: Verdict::Good,
@@ -197,9 +198,12 @@ fn examine_fields(
             files.read_field(system, index, work.stored.field_mut(0)).map(|()| true)
         },
         |work, _| {
+            let listed =
+                metadata.fields.get(work.index as usize).map_or(&[][..], |field| &field.dropouts);
             let mut planes = work.stored.field_mut(0);
-            work.found =
-                planes.next().and_then(|video| examiner.examine(video, planes.next().as_deref()));
+            work.found = planes
+                .next()
+                .and_then(|video| examiner.examine(video, planes.next().as_deref(), listed));
         },
         |Work { index, found, .. }| {
             let claimed = metadata.fields.get(*index as usize).filter(|_| sidecar.is_some());

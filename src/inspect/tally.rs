@@ -25,6 +25,7 @@ pub struct Tally {
     with_pilot: usize,
     /// The fields, in order, whose subcarrier phase is continuous with the previous field's.
     pub continuous: Vec<u64>,
+    pub unlisted_dropouts: usize,
     pub zero_h: Option<f64>,
     pub colour_sequence: Option<ColourSequence>,
     pub services: Vec<ServiceSummary>,
@@ -45,6 +46,7 @@ impl Tally {
             with_disc_codes: 0,
             with_pilot: 0,
             continuous: Vec::new(),
+            unlisted_dropouts: 0,
             zero_h: None,
             colour_sequence: None,
             services: Vec::new(),
@@ -73,6 +75,11 @@ impl Tally {
                 index,
                 "the picture reaches the reserved codes at an end of the scale",
             );
+        }
+        self.unlisted_dropouts += found.unlisted_dropouts;
+        if found.unlisted_dropouts > 0 {
+            let text = "there are dropouts that the metadata does not list, which `--dropouts find` corrects";
+            problems.in_field(Code::UnlistedDropouts, index, text);
         }
         self.follow_sequence(index, found, problems);
         self.add_data_lines(index, found);

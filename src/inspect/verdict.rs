@@ -142,7 +142,11 @@ fn weigh_problem(report: &Report, problem: &Problem) -> Option<Finding> {
         | Code::DecoderFault
         | Code::LostFields
         | Code::PictureNumberBreak => (Cause::LostFields, is_frequent(problem, report.fields)),
-        Code::Dropouts => (Cause::Dropouts, false),
+        // A few dropouts are normal on a disc or a tape, whether they are listed or not.
+        Code::UnlistedDropouts if report.limits != SourceKind::Studio && share < 0.75 => {
+            return None;
+        }
+        Code::Dropouts | Code::UnlistedDropouts => (Cause::Dropouts, false),
         Code::SoundLength => (Cause::Audio, false),
         Code::PartialField => (Cause::Incomplete, false),
         Code::WrongFieldParity if has(report, Code::FieldOrderBreak) => (Cause::LostFields, false),

@@ -14,6 +14,21 @@ pub struct LineLock {
     pub v_switch: f64,
 }
 
+impl LineLock {
+    /// Moves NTSC phases to where SMPTE 244M puts them, with the samples on the I and Q axes. They
+    /// are left alone unless most are near there already, as they are after ld-decode.
+    pub fn snap_to_samples(locks: &mut [Self]) {
+        const I_AXIS_RAD: f64 = 57.0 * PI / 180.0;
+        const NEAR_RAD: f64 = 15.0 * PI / 180.0;
+        let error_rad =
+            |lock: &Self| (lock.phase_rad - I_AXIS_RAD + PI / 4.0).rem_euclid(PI / 2.0) - PI / 4.0;
+        let near = locks.iter().filter(|lock| error_rad(lock).abs() < NEAR_RAD).count();
+        if 10 * near >= 9 * locks.len() {
+            locks.iter_mut().for_each(|lock| lock.phase_rad -= error_rad(lock));
+        }
+    }
+}
+
 /// Measures the burst at a fixed position in each row.
 pub struct BurstLock {
     system: System,

@@ -1,5 +1,6 @@
 //! A picture in memory.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use super::Colour;
@@ -198,5 +199,14 @@ impl Picture {
     /// The frame's bytes as stored in a raw file.
     pub fn to_le_bytes(&self) -> Vec<u8> {
         self.samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()
+    }
+
+    /// The same, without a copy if the machine is little-endian.
+    pub fn le_bytes(&self) -> Cow<'_, [u8]> {
+        if cfg!(target_endian = "little") {
+            bytemuck::cast_slice(&self.samples).into()
+        } else {
+            self.to_le_bytes().into()
+        }
     }
 }

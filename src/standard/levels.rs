@@ -28,6 +28,13 @@ impl Levels {
         system.data().levels
     }
 
+    /// The same levels, all moved so that blanking is at this sample value.
+    pub fn moved_to(self, blanking: f64) -> Self {
+        let moved =
+            |level: u16| (f64::from(level) + blanking - f64::from(self.blanking)).round() as u16;
+        Self { blanking: moved(self.blanking), black: moved(self.black), white: moved(self.white) }
+    }
+
     pub fn black_to_white(self) -> f64 {
         f64::from(self.white) - f64::from(self.black)
     }

@@ -51,6 +51,8 @@ pub struct Scan {
     pub decoded_lines: Range<usize>,
     /// The pixel aspect ratio (width, height) of the decoded picture, for 4:3 and for 16:9.
     pub pixel_aspects: [[u32; 2]; 2],
+    /// ffmpeg's name for the colour primaries and the matrix (ITU-T H.273).
+    pub colour_name: &'static str,
     /// The field line of closed captions.
     pub caption_line: usize,
     pub vitc: VitcFormat,
@@ -105,6 +107,7 @@ impl Scan {
         top_line_start_s: 42.5e-6,
         decoded_lines: 44..620,
         pixel_aspects: [[259, 311], [865, 779]],
+        colour_name: "bt470bg",
         caption_line: 22,
         vitc: VitcFormat {
             lines: 6..=22,
@@ -142,6 +145,7 @@ impl Scan {
         top_line_start_s: (63.0 + 5.0 / 9.0) * 1e-6 / 2.0,
         decoded_lines: 40..525,
         pixel_aspects: [[352, 413], [25, 22]],
+        colour_name: "smpte170m",
         caption_line: 21,
         vitc: VitcFormat {
             lines: 10..=20,

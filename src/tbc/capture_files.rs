@@ -45,9 +45,9 @@ impl CaptureFiles {
     pub const CHROMA_ZERO: u16 = 0x8000;
 
     /// Finds a TBC. `path` may be either file of a Y/C pair, a sidecar or a pipe. `sidecar` is
-    /// used in place of any that lie beside it.
-    pub fn find(path: &Path, sidecar: Option<&Path>) -> Result<Self> {
-        let path = main_file(path);
+    /// used in place of any that lie beside it. With `is_one_file`, no other file of samples is read.
+    pub fn find(path: &Path, sidecar: Option<&Path>, is_one_file: bool) -> Result<Self> {
+        let (given, path) = (path, main_file(path));
         let orc_luma = path.with_extension("tbcy");
         let (video, chroma, described) =
             if path == orc_luma || (!path.exists() && orc_luma.is_file()) {
@@ -55,12 +55,14 @@ impl CaptureFiles {
             } else {
                 (path.clone(), with_suffix(&path.with_extension(""), "_chroma.tbc"), path)
             };
+        let video = if is_one_file { given.into() } else { video };
         let mut sidecars = Sidecar::beside(&described, MetadataFormat::Both);
         sidecars.retain(|sidecar| sidecar.path().is_file());
         let sidecars = sidecar.map_or(sidecars, |path| vec![Sidecar::by_ending(path)]);
         let stop = Stop::default();
         let storage = if !is_pipe(&video) {
-            let paths = std::iter::once(video.clone()).chain(chroma.is_file().then_some(chroma));
+            let paths = std::iter::once(video.clone())
+                .chain((!is_one_file && chroma.is_file()).then_some(chroma));
             Storage::Files(paths.map(Plane::open).collect::<Result<_>>()?, None)
         } else if sidecars.is_empty() {
             return Err(Error::unsupported(format!(

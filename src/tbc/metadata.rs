@@ -242,6 +242,12 @@ impl FieldMetadata {
         Self { is_first_field, sync_confidence: 100, ..Self::default() }
     }
 
+    /// Copies what `other` says of the data lines.
+    pub(crate) fn take_data_lines(&mut self, other: &Self) {
+        (self.vbi, self.vitc, self.caption, self.ntsc) =
+            (other.vbi, other.vitc, other.caption, other.ntsc);
+    }
+
     /// Whether the decoder repeated a field here, to stand in for one that it missed.
     pub(crate) fn marks_repeat(&self) -> bool {
         self.is_duplicate || self.decode_faults.is_some_and(|bits| bits & Self::SKIPPED != 0)

@@ -16,6 +16,8 @@ pub struct ReadOptions<'a> {
     pub metadata: Option<&'a Path>,
     /// Whether to read all the metadata at once, so that any damage in it is found at once.
     pub reads_all_metadata: bool,
+    /// Whether a file of a Y/C pair is read alone, as if it were composite.
+    pub is_one_file: bool,
     /// Told of a sidecar that is passed over.
     pub warn: &'a dyn Fn(&str),
 }
@@ -33,7 +35,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
     if cvbs::is_cvbs_name(path) || options.metadata.is_some_and(cvbs::is_cvbs_name) {
         return cvbs::open(path, options);
     }
-    let mut files = CaptureFiles::find(path, options.metadata)?;
+    let mut files = CaptureFiles::find(path, options.metadata, options.is_one_file)?;
     if !files.has_sidecar()
         && has_cvbs_length(&files)
         && let Ok(capture) = cvbs::open(path, options)
@@ -45,9 +47,12 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
         None => (OpenMetadata::in_memory(describe(&files, options.system)?), None, Vec::new()),
     };
     files.set_pipe_length(metadata.field_count());
-    // Metadata that is given by name is easily the wrong capture's.
+    // Metadata that is given by name is easily the wrong capture's. A chroma file has no sync.
     let system = metadata.capture().system;
-    if options.metadata.is_some() && survey_any_field(&files, system)?.is_none() {
+    if options.metadata.is_some()
+        && !options.is_one_file
+        && survey_any_field(&files, system)?.is_none()
+    {
         let name = files.video_path().display();
         warnings.push(format!(
             "no {system} sync was found in {name}; check that the metadata belongs to it"

@@ -65,8 +65,13 @@ impl Reader {
     fn open_keeping_warnings(path: &Path, metadata: Option<&Path>) -> Result<Self> {
         let passed_over = std::cell::RefCell::new(Vec::new());
         let warn = |text: &str| passed_over.borrow_mut().push(text.to_owned());
-        let options =
-            ReadOptions { system: None, metadata, reads_all_metadata: false, warn: &warn };
+        let options = ReadOptions {
+            system: None,
+            metadata,
+            reads_all_metadata: false,
+            is_one_file: false,
+            warn: &warn,
+        };
         let mut reader = Self::open_with(path, &options)?;
         reader.warnings.splice(..0, passed_over.into_inner());
         Ok(reader)

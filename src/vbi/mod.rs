@@ -17,10 +17,10 @@ mod vitc;
 mod vits;
 
 pub use biphase::Biphase;
-pub use caption::{CaptionScreen, CaptionTrack, caption_line};
+pub use caption::{CaptionChannel, CaptionScreen, CaptionTrack, Transcript, caption_line};
 pub use daphne::Daphne;
 pub use disc::{
-    Area, AudioMode, ChapterMark, DiscCodes, DiscFormat, DiscInfo, DiscPosition, Status,
+    Area, AudioMode, ChapterMark, Chapters, DiscCodes, DiscFormat, DiscInfo, DiscPosition, Status,
     clv_frame_at, clv_time_of,
 };
 pub use field::{FieldLines, Service};

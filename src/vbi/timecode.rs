@@ -41,6 +41,13 @@ impl Timecode {
         }
     }
 
+    /// The timecode `frames` frames earlier, which wraps in the same way.
+    pub fn before(self, frames: u64, frames_per_second: u64) -> Self {
+        let day =
+            Self { hours: 24, minutes: 0, seconds: 0, frames: 0, ..self }.index(frames_per_second);
+        self.after(day - frames % day, frames_per_second)
+    }
+
     /// Whether this timecode is valid at the given rate, and is not one that drop-frame skips.
     pub fn exists(self, frames_per_second: u64) -> bool {
         self.after(0, frames_per_second) == self

@@ -93,7 +93,8 @@ fn levels_can_be_measured_from_a_white_bar_or_from_the_sync() {
 #[test]
 fn noise_reduction_lowers_its_own_planes_noise_and_keeps_the_bars() {
     let folder = folder_with("--system ntsc --frames 1 --snr 36");
-    let noise_with = |flags: &str| noise(&frames(&folder, &format!("x.tbc --average-burst on {flags}"))[0]);
+    let noise_with =
+        |flags: &str| noise(&frames(&folder, &format!("x.tbc --average-burst on {flags}"))[0]);
     let [plain, luma, chroma] = ["", "--luma-nr 3", "--chroma-nr 3"].map(noise_with);
     assert!(luma[0] < 0.7 * plain[0] && luma[1..] == plain[1..], "{luma:?} from {plain:?}");
     assert!(

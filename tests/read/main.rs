@@ -6,6 +6,8 @@ mod convert;
 mod cvbs;
 mod decode;
 mod decode_options;
+mod dropouts;
+mod export;
 mod forgiving;
 mod impossible;
 mod inspect;
@@ -13,7 +15,10 @@ mod mutations;
 mod page;
 mod pipes;
 mod rf_captures;
+#[cfg(unix)]
+mod stand_ins;
 mod transform;
+mod vbi_files;
 mod verdict;
 
 use common::Folder;

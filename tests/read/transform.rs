@@ -23,8 +23,10 @@ fn bars_are_right_in_every_system_and_layout_composite_or_not() {
                 );
                 let error = bar_errors(&canvas, &Pattern::Bars75.picture(&canvas, 0), &decoded);
                 let worst = [error.luma_percent, error.hue_deg, error.saturation_percent];
+                // Jitter turns each line's subcarrier, and averaging them lowers the saturation.
+                let bound = if flags.contains("jitter") { 2.0 } else { 1.0 };
                 assert!(
-                    worst.iter().all(|error| error.abs() < 1.0),
+                    worst.iter().all(|error| error.abs() < bound),
                     "{system} {flags} {decoder}: {error:?}"
                 );
             }
@@ -83,7 +85,8 @@ fn every_cpu_gives_nearly_the_same_picture() {
 
 /// Makes `still.png`, colour bars with a fine texture that only a 3D decoder can separate.
 fn folder_with_fine_still(system: System) -> Folder {
-    let folder = folder_with(&format!("--system {system} --frames 1 --yc orc --snr 26 --chroma-snr 90"));
+    let folder =
+        folder_with(&format!("--system {system} --frames 1 --yc orc --snr 26 --chroma-snr 90"));
     folder.run("decode x.tbc -o still.png").success();
     folder
 }

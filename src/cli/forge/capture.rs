@@ -48,6 +48,7 @@ impl CaptureArguments {
                 system,
                 metadata: self.input_metadata.as_deref(),
                 reads_all_metadata,
+                is_one_file: false,
                 warn: &|text| reporter.warn(text),
             },
         )

@@ -2,17 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::value_parser;
-
 use super::capture::{CaptureArguments, warn_of_unread_samples};
+use super::dropouts::{DropoutArguments, Treatment, summary};
+use super::frames::FrameArguments;
 use super::picture::PictureArguments;
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
 use crate::decode::Decoding;
-use crate::files::Role;
-use crate::files::is_standard_stream;
+use crate::export::Target;
+use crate::files::{Outputs, Role, is_standard_stream};
 use crate::picture::{PixelFormat, y4m};
-use crate::pipeline::{MAX_THREADS, all_cores};
 use crate::text::counted;
 use crate::{Error, Result};
 
@@ -51,17 +50,11 @@ pub struct Arguments {
     #[arg(short = 'p', long, ignore_case = true)]
     format: Option<Format>,
 
-    /// The first frame to decode, counted from 1 as in ld-chroma-decoder
-    #[arg(short, long, value_name = "FRAME", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
-    start: u32,
+    #[command(flatten)]
+    frames: FrameArguments,
 
-    /// The number of frames to decode [default: to the end of the capture, or one for a PNG]
-    #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]
-    length: Option<u32>,
-
-    /// The number of worker threads [default: one for each core]
-    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_THREADS as i64))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    dropouts: DropoutArguments,
 
     #[command(flatten)]
     picture: PictureArguments,
@@ -70,22 +63,20 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let path = &arguments.output;
     let format = arguments.format.map_or_else(|| format_of(path), Ok)?;
-    let length = arguments.length.or((format == Format::Png).then_some(1));
-    if format == Format::Png && length != Some(1) {
+    let default_length = (format == Format::Png).then_some(1);
+    if format == Format::Png && arguments.frames.length.is_some_and(|length| length != 1) {
         return Err(Error::invalid("a PNG holds one frame; leave out --length, or write NAME.y4m"));
     }
     super::ensure_not_a_terminal(path)?;
     let reader = arguments.capture.open_and_warn(reporter)?;
-    let mut outputs = reader.files.outputs();
+    let others = arguments.dropouts.open_other_captures(reporter)?;
+    let mut outputs =
+        Outputs::protecting(others.iter().chain([&reader]).flat_map(|reader| reader.files.paths()));
     let rate = reader.capture().system.frame_rate();
-    let decoding = Decoding::new(&reader, arguments.picture.options(&reader, reporter)?)?;
-    let frame_count = decoding.frame_count();
-    let start = super::frame_index(arguments.start, frame_count)?;
-    let wanted_end = length.map_or(frame_count, |length| start.saturating_add(length.into()));
-    let frames = start..wanted_end.min(frame_count);
-    if frames.end < wanted_end {
-        reporter.warn(format!("the capture ends at frame {}", frames.end));
-    }
+    let correction = arguments.dropouts.options(Treatment::Keep, &reader, &others)?;
+    let decoding = Decoding::new(&reader, arguments.picture.options(&reader, reporter)?)?
+        .correcting(correction);
+    let frames = arguments.frames.range(decoding.frame_count(), default_length, reporter)?;
 
     // A new video is written in place, so that it can be watched as it grows.
     let is_new_video = format != Format::Png && !path.exists();
@@ -100,7 +91,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     } else {
         PixelFormat::Yuv
     };
-    let threads = arguments.threads.map_or_else(all_cores, usize::from);
+    let threads = arguments.frames.threads();
     let progress = reporter.progress("frames", Some(frames.end - frames.start));
     let decoded = decoding.run(frames, pixel_format, threads, &stop, |picture| {
         match format {
@@ -120,7 +111,10 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let decoded = decoded.inspect_err(|_| drop(output.roll_back()));
     // An interruption also cuts a pipe short, which is then no fault of the input.
     if !(reader.files.is_pipe() && stop.is_requested()) {
-        decoded?;
+        let corrections = decoded?;
+        if correction.is_some() {
+            reporter.note(summary(corrections));
+        }
         warn_of_unread_samples(&reader, reporter);
     }
     output.finish()?;
@@ -139,6 +133,12 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
 }
 
 fn format_of(path: &Path) -> Result<Format> {
+    if Target::is_video_name(path) {
+        return Err(Error::invalid(format!(
+            "use `tbcforge export` to write {}; for `decode`, end its name in .png, .y4m, .rgb or .yuv",
+            path.display()
+        )));
+    }
     let ending = if is_standard_stream(path) {
         Some("y4m")
     } else {

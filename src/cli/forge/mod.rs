@@ -3,13 +3,16 @@
 mod capture;
 mod convert;
 mod decode;
+mod dropouts;
+mod export;
+mod frames;
 mod generate;
 mod inspect;
 mod picture;
 mod vbi;
 
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::builder::PossibleValuesParser;
@@ -17,7 +20,7 @@ use clap::{Arg, CommandFactory, Parser, Subcommand, ValueHint};
 
 use super::documentation::Documentation;
 use super::reporter::{Reporter, Verbosity};
-use super::{drop_in, finish_printing, parse_arguments};
+use super::{drop_in, finish_printing, parse_arguments, stand_in};
 use crate::choice::Choice;
 use crate::files::is_standard_stream;
 use crate::picture::Pattern;
@@ -27,9 +30,10 @@ const EXAMPLES: &str = "\
 Examples:
   tbcforge generate --system ntsc --pattern bars75 --frames 50 -o bars.tbc
   tbcforge inspect bars.tbc
-  tbcforge decode bars.tbc -o frame.png";
+  tbcforge decode bars.tbc -o frame.png
+  tbcforge export disc.tbc -o film.mkv";
 
-/// Generate PAL and NTSC test signals for the ld-decode tools, and inspect, decode or convert TBC and CVBS captures.
+/// Generate PAL and NTSC test signals for the ld-decode tools, and inspect, decode, export or convert TBC and CVBS captures.
 #[derive(Parser)]
 #[command(name = "tbcforge", version, args_override_self = true, after_help = EXAMPLES)]
 struct Arguments {
@@ -46,12 +50,19 @@ enum Command {
     Generate(Box<generate::Arguments>),
     /// Measure a capture, list its problems, and judge it good, fair or poor
     Inspect(inspect::Arguments),
-    /// Decode a capture to a picture or a video
+    /// Turn a capture into a finished video, with audio, chapters and subtitles
+    Export(Box<export::Arguments>),
+    /// Decode a capture to a picture or raw video
     Decode(decode::Arguments),
     /// Read a capture's data lines: disc codes, timecode, captions and test signals
     Vbi(vbi::Arguments),
     /// Turn a CVBS capture into a TBC, or JSON metadata into SQLite and back
     Convert(convert::Arguments),
+    /// Put stand-ins for ld-chroma-decoder, ld-dropout-correct and ld-process-vbi in a folder
+    StandIns {
+        /// The folder, which is made if need be; put it on PATH to use them
+        folder: PathBuf,
+    },
     /// List the test patterns
     Patterns,
     /// Print the JSON Schema of a project file
@@ -63,6 +74,9 @@ enum Command {
 /// Exits with 0, 1 for a failure, 2 for a bad command line, 3 for a file that fails `--strict`,
 /// or 129, 130 or 143 if interrupted.
 pub fn main() -> ExitCode {
+    if let Some(status) = stand_in::run_if_named() {
+        return status;
+    }
     let arguments: Arguments = parse_arguments();
     let reporter = Reporter {
         program: "tbcforge",
@@ -72,6 +86,8 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => generate::run(*arguments, &reporter),
         Command::Inspect(arguments) => inspect::run(&arguments, &reporter),
         Command::Decode(arguments) => decode::run(&arguments, &reporter),
+        Command::Export(arguments) => export::run(&arguments, &reporter),
+        Command::StandIns { folder } => stand_in::install(&folder, &reporter),
         Command::Vbi(arguments) => vbi::run(&arguments, &reporter),
         Command::Convert(arguments) => convert::run(&arguments, &reporter),
         Command::Documentation(wanted) => wanted.run(programs()),
@@ -116,7 +132,7 @@ fn ensure_not_a_terminal(output: &Path) -> Result<()> {
 }
 
 /// Converts a frame number counted from 1 to an index, checking that the capture has that frame.
-fn frame_index(number: u32, frames: u64) -> Result<u64> {
+pub(super) fn frame_index(number: u32, frames: u64) -> Result<u64> {
     match frames {
         0 => Err(Error::malformed("the capture holds no whole frame; check whatever made it")),
         _ if u64::from(number) > frames => {

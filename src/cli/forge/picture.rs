@@ -8,7 +8,7 @@ use crate::Result;
 use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
 use crate::decode::{DecodeOptions, Method};
-use crate::inspect::{measured_levels, nominal_levels};
+use crate::inspect::{Producer, measured_levels, nominal_levels};
 use crate::tbc::Reader;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -28,6 +28,14 @@ enum Saturation {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum HueReference {
+    /// Each line's colour burst
+    Burst,
+    /// The samples' positions, which ld-decode offsets to make up for a hue error of its own
+    Samples,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Switch {
     On,
     Off,
@@ -36,7 +44,8 @@ enum Switch {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Picture")]
 pub struct PictureArguments {
-    /// The decoder, which separates chroma from luma [default: ntsc2d for NTSC, otherwise pal2d]
+    /// The decoder, which separates chroma from luma [default: the best for the capture in export;
+    /// in decode, ntsc2d for NTSC and otherwise pal2d]
     #[arg(short = 'f', long, ignore_case = true, value_parser = choice_parser::<Method>())]
     decoder: Option<Method>,
 
@@ -55,6 +64,11 @@ pub struct PictureArguments {
     /// Turn every hue by this angle, anticlockwise on a vectorscope
     #[arg(long, value_name = "DEGREES", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(-360.0..=360.0))]
     chroma_phase: f32,
+
+    /// What NTSC's hue is measured from [default: samples when exporting a disc from ld-decode,
+    /// otherwise burst]
+    #[arg(long, ignore_case = true)]
+    hue_reference: Option<HueReference>,
 
     /// Reduce noise in the luma, by removing fine detail smaller than this; 1 to 3 suits most
     /// captures
@@ -86,6 +100,17 @@ pub struct PictureArguments {
 }
 
 impl PictureArguments {
+    /// The options, with the choices that give the best picture wherever the user has made none.
+    pub fn best_options(&self, reader: &Reader, reporter: &Reporter) -> Result<DecodeOptions> {
+        let mut options = self.options(reader, reporter)?;
+        options.method.get_or_insert(Method::Transform3d);
+        if self.hue_reference.is_none() {
+            options.trusts_sample_phase =
+                Producer::of(reader, reader.metadata()?) == Producer::LdDecode;
+        }
+        Ok(options)
+    }
+
     pub fn options(&self, reader: &Reader, reporter: &Reporter) -> Result<DecodeOptions> {
         let capture = reader.capture();
         let levels =
@@ -108,6 +133,7 @@ impl PictureArguments {
                 .then(standard_burst)
                 .transpose()?,
             averages_burst: self.average_burst.map(|switch| switch == Switch::On),
+            trusts_sample_phase: self.hue_reference == Some(HueReference::Samples),
             chroma_gain: self.chroma_gain,
             chroma_phase_deg: self.chroma_phase,
             luma_noise: self.luma_nr / 100.0,
@@ -119,7 +145,7 @@ impl PictureArguments {
     }
 }
 
-fn number(allowed: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
+pub fn number(allowed: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
     move |text| {
         let value = text.trim().parse().ok().filter(|value| allowed.contains(value));
         value.ok_or_else(|| format!("give a number from {} to {}", allowed.start(), allowed.end()))

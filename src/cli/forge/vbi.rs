@@ -13,14 +13,15 @@ use crate::cli::reporter::Reporter;
 use crate::files::is_standard_stream;
 use crate::inspect::{DataLineReader, FieldReport};
 use crate::tbc::Reader;
-use crate::vbi::Daphne;
+use crate::vbi::{CaptionChannel, Chapters, Daphne, Transcript};
 
 const EXAMPLES: &str = "\
 Examples:
   tbcforge vbi disc.tbc
   tbcforge vbi disc.tbc --start 100 --length 50
   tbcforge vbi disc.tbc --json > codes.json
-  tbcforge vbi disc.tbc --daphne game.dat";
+  tbcforge vbi disc.tbc --daphne game.dat
+  tbcforge vbi disc.tbc --srt film.srt --chapters chapters.txt";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -33,6 +34,18 @@ pub struct Arguments {
     /// Write the LaserDisc codes to this Daphne 1VBI file instead of printing the table
     #[arg(long, value_name = "OUT")]
     daphne: Option<PathBuf>,
+    /// Write the captions to this SRT file instead of printing the table
+    #[arg(long, value_name = "OUT")]
+    srt: Option<PathBuf>,
+    /// Write the caption codes to this Scenarist SCC file instead of printing the table
+    #[arg(long, value_name = "OUT")]
+    scc: Option<PathBuf>,
+    /// The caption channel for --srt; --scc takes the whole field that holds this channel
+    #[arg(long, value_name = "1-4", default_value_t = 1, value_parser = value_parser!(u8).range(1..=4))]
+    caption_channel: u8,
+    /// Write the disc's chapters to this ffmetadata file instead of printing the table
+    #[arg(long, value_name = "OUT")]
+    chapters: Option<PathBuf>,
     /// The first frame to read, counted from 1; fields are still numbered from the start of the
     /// capture [default: 1]
     #[arg(short, long, value_name = "FRAME", value_parser = value_parser!(u32).range(1..))]
@@ -64,14 +77,20 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let reader = arguments.capture.open_and_warn(reporter)?;
-    let daphne_file =
-        arguments.daphne.as_deref().map(|path| reader.files.outputs().export(path)).transpose()?;
+    let paths = [&arguments.daphne, &arguments.srt, &arguments.scc, &arguments.chapters]
+        .map(Option::as_deref);
+    let mut outputs = reader.files.outputs();
+    let files = paths.iter().map(|path| path.map(|path| outputs.export(path)).transpose());
+    let files = files.collect::<Result<Vec<_>>>()?;
     let fields = arguments.fields(&reader, reporter)?;
-    let mut daphne = Daphne::HEADER.to_vec();
-    let is_json = arguments.json && !arguments.daphne.as_deref().is_some_and(is_standard_stream);
-    let is_table = !arguments.json && daphne_file.is_none();
+    let has_files = paths.iter().any(Option::is_some);
+    let is_json = arguments.json && !paths.into_iter().flatten().any(is_standard_stream);
+    let is_table = !arguments.json && !has_files;
 
     let system = reader.capture().system;
+    let mut daphne = Daphne::HEADER.to_vec();
+    let mut captions = Transcript::new(system, CaptionChannel(arguments.caption_channel));
+    let mut chapters = Chapters::new(system);
     let mut out = BufWriter::new(io::stdout().lock());
     let mut printed = match (is_json, is_table) {
         (true, _) => write!(out, "{{\"system\":\"{system}\",\"fields\":["),
@@ -82,6 +101,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     for report in &mut lines {
         let report = report?;
         daphne.extend(Daphne::entry(report.white_flag, report.words));
+        captions.push(report.is_first_field, report.caption_bytes);
+        chapters.push(report.words);
         if is_json {
             let comma = if report.field > fields.start { "," } else { "" };
             printed = printed
@@ -90,13 +111,22 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         } else if is_table {
             printed = printed.and_then(|()| writeln!(out, "{report}"));
         }
-        if printed.is_err() && daphne_file.is_none() {
+        if printed.is_err() && !has_files {
             break;
         }
     }
     warn_of_unread_samples(lines.reader(), reporter);
-    if let Some(file) = daphne_file {
-        file.save(&daphne)?;
+    captions.finish();
+    let srt = captions.to_srt();
+    if arguments.srt.is_some() && srt.is_empty() {
+        reporter.warn(format!("there are no captions in channel {}", arguments.caption_channel));
+    }
+    if arguments.chapters.is_some() && chapters.count() == 0 {
+        reporter.warn("there are no chapter codes");
+    }
+    let contents = [daphne, srt.into(), captions.to_scc().into(), chapters.to_ffmetadata().into()];
+    for (file, bytes) in files.into_iter().zip(contents) {
+        file.map_or(Ok(()), |file| file.save(&bytes))?;
     }
     let ending = if is_json { "\n]}\n" } else { "" };
     finish_printing(

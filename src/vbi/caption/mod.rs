@@ -1,4 +1,4 @@
-//! Line 21 closed captions (CTA-608-E), on the first field's first channel.
+//! Line 21 closed captions (CTA-608-E).
 
 mod ass;
 mod charset;
@@ -11,9 +11,11 @@ mod pop_on;
 mod scc;
 mod screen;
 mod subtitles;
+mod transcript;
 pub(super) mod waveform;
 
 pub use screen::CaptionScreen;
+pub use transcript::{CaptionChannel, Transcript};
 pub use waveform::caption_line;
 
 use std::collections::BTreeMap;

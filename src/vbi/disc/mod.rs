@@ -1,10 +1,12 @@
 //! What a LaserDisc's words are, and what they mean (IEC 60856 and 60857 clause 10).
 
+mod chapters;
 mod clv;
 mod codes;
 mod meaning;
 mod status;
 
+pub use chapters::Chapters;
 pub use clv::{clv_frame_at, clv_time_of};
 pub use codes::{Area, ChapterMark, DiscCodes, DiscFormat, DiscPosition};
 pub use meaning::DiscInfo;

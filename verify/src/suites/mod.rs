@@ -10,6 +10,7 @@ mod identity;
 mod inspect;
 mod interchange;
 mod metadata;
+mod our_programs;
 mod picture;
 mod project;
 mod rf;
@@ -46,6 +47,7 @@ pub fn all_cases() -> Vec<Case> {
         video::cases,
         audio::cases,
         export::cases,
+        our_programs::cases,
         interchange::cases,
         data_lines::cases,
         faults::cases,

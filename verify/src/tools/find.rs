@@ -30,6 +30,8 @@ impl ToolName {
     pub const STACKER: Self = Self("ld-disc-stacker");
     pub const FFMPEG: Self = Self("ffmpeg");
 
+    /// Our own main program. It is the one that was built or installed beside this program.
+    pub const TBCFORGE: Self = Self("tbcforge");
     pub const VIDEO_EXPORT: Self = Self("tbc-video-export");
     pub const ORC: Self = Self("orc-cli");
     /// A Python package. Its path is that of a Python which has it.
@@ -38,7 +40,7 @@ impl ToolName {
     pub const LD_DECODE: Self = Self("ld-decode");
     pub const VHS_DECODE: Self = Self("vhs-decode");
     pub const CVBS_DECODE: Self = Self("cvbs-decode");
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -48,6 +50,7 @@ impl ToolName {
         Self::DROPOUT_CORRECT,
         Self::STACKER,
         Self::FFMPEG,
+        Self::TBCFORGE,
         Self::VIDEO_EXPORT,
         Self::ORC,
         Self::VSANALOG,
@@ -155,6 +158,12 @@ impl Toolbox {
                         .into())
                 }
             },
+            _ if name == ToolName::TBCFORGE => {
+                // A test's program is one folder below those that cargo builds.
+                let own = env::current_exe().unwrap_or_default();
+                let folders: Vec<_> = own.ancestors().skip(1).take(2).map(PathBuf::from).collect();
+                find(name, &folders, "beside this program")
+            }
             _ if name == ToolName::VSANALOG => find_python_with(name, &on_path),
             Some((folders, place)) if name.is_ld_tool() => find(name, folders, place),
             _ if name.is_ld_tool() => {
@@ -257,17 +266,17 @@ fn is_program(path: &Path) -> bool {
     path.is_file()
 }
 
-/// Runs the tool to find its generation. Returns `None` if it is tbcforge's own drop-in.
+/// Runs the tool to find its generation. Returns `None` if it is tbcforge's own drop-in or stand-in.
 fn detect_generation(name: ToolName, path: &Path) -> Result<Option<Generation>> {
     let folder = tempfile::tempdir()?;
     let limits = Limits { time: Duration::from_secs(10), ..Limits::default() };
     let run = |arguments: &[&str]| {
         run_limited(Command::new(path).args(arguments), folder.path(), limits, &Stop::default())
     };
+    if run(&["--version"]).is_ok_and(|printed| printed.stdout.contains("tbcforge")) {
+        return Ok(None);
+    }
     let is_sqlite_era = match name {
-        ToolName::ORIGINAL_ENCODER if run(&["--version"])?.stdout.contains("tbcforge") => {
-            return Ok(None);
-        }
         // These two do not mention metadata in their help, so see what they write or look for.
         ToolName::ORIGINAL_ENCODER => {
             run(&["-", "empty.tbc"]).map(|_| folder.path().join("empty.tbc.db").exists())?

@@ -28,7 +28,8 @@ const HALF_BAND: [f32; 15] = normalised([
 
 /// The shape of a system's tiles, and of their spectra.
 pub fn tile_geometry(system: System, depth: Depth) -> Geometry {
-    let quarters_in = |lines: usize| (4.0 * lines as f64 * system.cycles_per_line()).round() as i32 % 4;
+    let quarters_in =
+        |lines: usize| (4.0 * lines as f64 * system.cycles_per_line()).round() as i32 % 4;
     let carrier = Carrier {
         quarters_per_line: quarters_in(1),
         quarters_per_field: quarters_in(system.field_height()),

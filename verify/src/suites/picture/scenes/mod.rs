@@ -1,5 +1,6 @@
 //! Scenes that tell decoders apart: fine detail that is still, moving, cut to or noisy.
 
+mod dropouts;
 mod leaves;
 
 use std::ops::Range;
@@ -48,9 +49,10 @@ pub fn cases() -> impl Iterator<Item = Case> {
             Ok(report)
         })
     };
-    System::ALL
+    let scenes = System::ALL
         .into_iter()
-        .flat_map(move |system| ReadBy::BOTH.map(|read_by| case(read_by, system)))
+        .flat_map(move |system| ReadBy::BOTH.map(|read_by| case(read_by, system)));
+    scenes.chain([System::Pal, System::Ntsc].map(dropouts::case))
 }
 
 /// The same scenes for a user's decoder or photographs, with whichever other decoders there are.
@@ -164,16 +166,28 @@ fn check_ranking(entrants: &[Entrant], scores: &[[f64; SCENES.len()]], report: &
     const LEAD_DB: f64 = 0.5;
     const STILL_LEAD_DB: f64 = 3.0;
     let rows = entrants.iter().map(|entrant| entrant.label()).zip(scores);
-    let (ours, rivals): (Vec<_>, Vec<_>) = rows.partition(|(label, _)| label.starts_with("tbcforge transform"));
+    let (ours, rivals): (Vec<_>, Vec<_>) =
+        rows.partition(|(label, _)| label.starts_with("tbcforge transform"));
     for (column, scene) in SCENES.iter().enumerate() {
         for (leader, scores) in &ours {
-            let rivals = rivals.iter().filter(|(label, _)| leader.ends_with("3d") || label.ends_with("2d"));
+            let rivals =
+                rivals.iter().filter(|(label, _)| leader.ends_with("3d") || label.ends_with("2d"));
             let best_db = rivals.map(|(_, scores)| scores[column]).fold(0.0, f64::max);
-            report.at_least(format!("{}: lead of {leader}", scene.name), scores[column] - best_db, LEAD_DB, "dB");
+            report.at_least(
+                format!("{}: lead of {leader}", scene.name),
+                scores[column] - best_db,
+                LEAD_DB,
+                "dB",
+            );
         }
         if scene.speed == STILL.speed {
             let lead_db = ours[1].1[column] - ours[0].1[column];
-            report.at_least(format!("{}: lead of 3D over 2D", scene.name), lead_db, STILL_LEAD_DB, "dB");
+            report.at_least(
+                format!("{}: lead of 3D over 2D", scene.name),
+                lead_db,
+                STILL_LEAD_DB,
+                "dB",
+            );
         }
     }
 }

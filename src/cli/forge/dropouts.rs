@@ -1,0 +1,72 @@
+//! The arguments that say what is done about dropouts.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+
+use crate::Result;
+use crate::cli::reporter::Reporter;
+use crate::dropout::{CorrectionOptions, Corrections};
+use crate::inspect::measured_levels;
+use crate::tbc::Reader;
+use crate::text::counted;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Treatment {
+    /// Leave them in the picture
+    Keep,
+    /// Fill in those that the metadata lists
+    Correct,
+    /// Also look for others, and fill those in too
+    Find,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Dropouts")]
+pub struct DropoutArguments {
+    /// What to do about dropouts [default: correct for export or with --other-capture, otherwise keep]
+    #[arg(long, ignore_case = true)]
+    dropouts: Option<Treatment>,
+
+    /// Take lost samples from this other capture of the same disc; may be repeated
+    #[arg(long, value_name = "FILE")]
+    other_capture: Vec<PathBuf>,
+}
+
+impl DropoutArguments {
+    pub fn open_other_captures(&self, reporter: &Reporter) -> Result<Vec<Reader>> {
+        let readers: Vec<_> = self.other_capture.iter().map(Reader::open).collect::<Result<_>>()?;
+        readers.iter().flat_map(Reader::warnings).for_each(|flaw| reporter.warn(flaw));
+        Ok(readers)
+    }
+
+    /// Returns `None` if the dropouts are to be kept.
+    pub fn options<'a>(
+        &self,
+        default: Treatment,
+        reader: &Reader,
+        other_captures: &'a [Reader],
+    ) -> Result<Option<CorrectionOptions<'a>>> {
+        let default = if other_captures.is_empty() { default } else { Treatment::Correct };
+        let treatment = self.dropouts.unwrap_or(default);
+        let detection_levels =
+            (treatment == Treatment::Find).then(|| measured_levels(reader)).transpose()?;
+        let options =
+            CorrectionOptions { other_captures, detection_levels, ..CorrectionOptions::default() };
+        Ok((treatment != Treatment::Keep).then_some(options))
+    }
+}
+
+pub fn summary(Corrections { replaced, concealed, left, found }: Corrections) -> String {
+    let mut text = format!("corrected {}", counted(replaced + concealed, "dropout"));
+    for (count, what) in [
+        (replaced, "came from other captures"),
+        (found, "had not been listed"),
+        (left, "more could not be corrected, or lay outside the picture"),
+    ] {
+        if count > 0 {
+            text += &format!("; {count} {what}");
+        }
+    }
+    text
+}

@@ -1,0 +1,280 @@
+//! The stand-in for `ld-chroma-decoder`.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use clap::{ValueEnum, value_parser};
+
+use super::Common;
+use super::log::Log;
+use crate::cli::forge::frame_index;
+use crate::decode::{DecodeOptions, Decoding, Method};
+use crate::files::Role;
+use crate::picture::{PixelFormat, y4m};
+use crate::standard::System;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Rgb,
+    Yuv,
+    Y4m,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[value(rename_all = "lower")]
+enum Decoder {
+    Pal2d,
+    Transform2d,
+    Transform3d,
+    Ntsc1d,
+    Ntsc2d,
+    Ntsc3d,
+    Ntsc3dNoAdapt,
+    Mono,
+}
+
+/// Decode a TBC to raw video, with tbcforge's decoders.
+#[derive(clap::Parser)]
+struct Arguments {
+    /// The TBC, or - for standard input
+    input: PathBuf,
+    /// The file to write, or - for standard output
+    #[arg(default_value = "-")]
+    output: PathBuf,
+    /// The first frame, counted from 1
+    #[arg(short, long, value_name = "FRAME", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
+    start: u32,
+    /// The number of frames
+    #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]
+    length: Option<u32>,
+    /// Make each frame from a second field and the first field after it
+    #[arg(short, long)]
+    reverse: bool,
+    /// RGB48, YUV444P16, or that in a Y4M stream; the last two are GRAY16 if there is no colour
+    #[arg(short = 'p', long, value_name = "FORMAT", default_value = "rgb")]
+    output_format: Format,
+    /// The decoder [default: pal2d or ntsc2d]
+    #[arg(short = 'f', long)]
+    decoder: Option<Decoder>,
+    /// Leave out the colour
+    #[arg(short, long)]
+    blackandwhite: bool,
+    /// Multiply the saturation by this
+    #[arg(long, value_name = "GAIN", default_value_t = 1.0, allow_negative_numbers = true)]
+    chroma_gain: f32,
+    /// Turn every hue by this angle
+    #[arg(long, value_name = "DEGREES", default_value_t = 0.0, allow_negative_numbers = true)]
+    chroma_phase: f32,
+    /// Remove fine detail that is smaller than this from the chroma
+    #[arg(long, value_name = "IRE", default_value_t = 0.0, allow_negative_numbers = true)]
+    chroma_nr: f32,
+    /// Remove fine detail that is smaller than this from the luma
+    #[arg(long, value_name = "IRE", default_value_t = 0.0, allow_negative_numbers = true)]
+    luma_nr: f32,
+    /// NTSC: take the hue from the burst, not from the samples' positions
+    #[arg(long)]
+    ntsc_phase_comp: bool,
+    /// Pad the width and height to a multiple of this, from 1 to 32
+    #[arg(
+        long,
+        visible_alias = "output-padding",
+        value_name = "N",
+        default_value_t = 8,
+        allow_negative_numbers = true
+    )]
+    pad: i32,
+    /// The first line to show, counted from 0 with the fields interleaved
+    #[arg(
+        long,
+        visible_alias = "first_active_frame_line",
+        value_name = "LINE",
+        allow_negative_numbers = true
+    )]
+    ffrl: Option<i32>,
+    /// The line after the last to show
+    #[arg(
+        long,
+        visible_alias = "last_active_frame_line",
+        value_name = "LINE",
+        allow_negative_numbers = true
+    )]
+    lfrl: Option<i32>,
+    #[command(flatten)]
+    common: Common,
+    #[command(flatten)]
+    ignored: Ignored,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Accepted, but with no effect")]
+struct Ignored {
+    #[arg(
+        long,
+        visible_alias = "first_active_field_line",
+        value_name = "LINE",
+        allow_negative_numbers = true
+    )]
+    ffll: Option<i32>,
+    #[arg(
+        long,
+        visible_alias = "last_active_field_line",
+        value_name = "LINE",
+        allow_negative_numbers = true
+    )]
+    lfll: Option<i32>,
+    #[arg(short, long)]
+    oftest: bool,
+    #[arg(long, value_name = "NUMBER")]
+    adapt_threshold: Option<f64>,
+    #[arg(long, value_name = "NUMBER")]
+    chroma_weight: Option<f64>,
+    #[arg(long)]
+    simple_pal: bool,
+    #[arg(long, value_name = "NUMBER")]
+    transform_threshold: Option<f64>,
+    #[arg(long, value_name = "FILE")]
+    transform_thresholds: Option<PathBuf>,
+    #[arg(long)]
+    show_ffts: bool,
+}
+
+pub fn main(name: &str) -> u8 {
+    super::run(name, decode)
+}
+
+fn decode(arguments: &Arguments) -> Result<u8> {
+    let (log, threads) = (arguments.common.log(), arguments.common.threads()?);
+    arguments.ignored.note(&log);
+    let reader = super::open(&arguments.input, arguments.common.input_metadata.as_deref(), &log)?;
+    let system = reader.capture().system;
+    let decoding = Decoding::new(&reader, arguments.options(system, &log)?)?;
+    let start = frame_index(arguments.start, decoding.frame_count())?;
+    let count = (decoding.frame_count() - start).min(arguments.length.map_or(u64::MAX, u64::from));
+    let mut output = reader.files.outputs().stream(&arguments.output, Role::Export)?;
+
+    let (framing, format) = (decoding.framing(), arguments.output_format);
+    let is_grey =
+        format != Format::Rgb && (arguments.blackandwhite || decoding.method() == Method::Mono);
+    let pixel_format = if format == Format::Rgb { PixelFormat::Rgb } else { PixelFormat::Yuv };
+    // The original's header takes no account of --reverse.
+    let mut header = y4m::header(
+        framing.size,
+        system.frame_rate(),
+        framing.pixel_aspect(),
+        framing.has_first_field_on_top(),
+    );
+    if is_grey {
+        header = header.replace("C444p16", "Cmono16");
+    }
+    log.info(format_args!("Decoding to frames of {}, using {threads} threads", framing.size));
+    log.info(format_args!(
+        "Processing from start frame # {} with a length of {count} frames",
+        start + 1
+    ));
+    let mut written = 0;
+    decoding.run(start..start + count, pixel_format, threads, &reader.files.stop, |picture| {
+        if format == Format::Y4m {
+            output.write((std::mem::take(&mut header) + y4m::FRAME_MARK).as_bytes())?;
+        }
+        output.write_samples(if is_grey {
+            &picture.samples[..picture.size.pixels()]
+        } else {
+            &picture.samples
+        })?;
+        written += 1;
+        if written % 32 == 0 {
+            log.info(format_args!("{written} frames processed - {} FPS", log.per_second(written)));
+        }
+        Ok(())
+    })?;
+    output.finish()?;
+    log.complete("Processing", written, "frames");
+    Ok(0)
+}
+
+impl Arguments {
+    fn options(&self, system: System, log: &Log) -> Result<DecodeOptions> {
+        let levels = [
+            ("--chroma-gain", self.chroma_gain),
+            ("--chroma-nr", self.chroma_nr),
+            ("--luma-nr", self.luma_nr),
+        ];
+        if let Some((option, _)) =
+            levels.iter().find(|(_, level)| !(0.0..f32::INFINITY).contains(level))
+        {
+            return Err(Error::invalid(format!("{option} must be 0 or more")));
+        }
+        let padding = Some(self.pad).filter(|pad| (1..=32).contains(pad)).unwrap_or_else(|| {
+            log.warn("--pad must be from 1 to 32; using 8");
+            8
+        });
+        Ok(DecodeOptions {
+            method: self.decoder.map(|decoder| decoder.method(system)),
+            averages_burst: Some(true),
+            trusts_sample_phase: !self.ntsc_phase_comp,
+            chroma_gain: if self.blackandwhite { 0.0 } else { self.chroma_gain },
+            chroma_phase_deg: self.chroma_phase,
+            luma_noise: self.luma_nr / 100.0,
+            chroma_noise: self.chroma_nr / 100.0,
+            is_reversed: self.reverse,
+            lines: Some(self.lines(system, log)),
+            padding: padding as usize,
+            ..DecodeOptions::default()
+        })
+    }
+
+    /// Like the original, this falls back to the usual lines instead of failing.
+    fn lines(&self, system: System, log: &Log) -> Range<usize> {
+        let usual = system.scan().decoded_lines.clone();
+        let line = |option: &str, given: Option<i32>, default: usize| match given
+            .map(usize::try_from)
+        {
+            Some(Ok(line)) if (1..=usual.end).contains(&line) => line,
+            Some(_) => {
+                log.warn(format_args!("{option} must be from 1 to {}; using {default}", usual.end));
+                default
+            }
+            None => default,
+        };
+        let lines = line("--ffrl", self.ffrl, usual.start)..line("--lfrl", self.lfrl, usual.end);
+        if lines.len() < 2 {
+            log.warn("--ffrl must be well before --lfrl; using the usual lines");
+            return usual;
+        }
+        lines
+    }
+}
+
+impl Decoder {
+    fn method(self, system: System) -> Method {
+        match self {
+            Self::Pal2d => Method::Pal2d,
+            Self::Transform2d => Method::Transform2d,
+            Self::Transform3d => Method::Transform3d,
+            Self::Ntsc1d => Method::Ntsc1d,
+            Self::Ntsc2d => Method::Ntsc2d,
+            // The comb is asked for on PAL only so that it is refused.
+            Self::Ntsc3d | Self::Ntsc3dNoAdapt if system.alternates_v() => Method::Ntsc3d,
+            // Our own 3D comb is not always as good as the original's, but this is.
+            Self::Ntsc3d | Self::Ntsc3dNoAdapt => Method::Transform3d,
+            Self::Mono => Method::Mono,
+        }
+    }
+}
+
+impl Ignored {
+    fn note(&self, log: &Log) {
+        log.ignore(&[
+            ("--ffll", self.ffll.is_some()),
+            ("--lfll", self.lfll.is_some()),
+            ("--oftest", self.oftest),
+            ("--adapt-threshold", self.adapt_threshold.is_some()),
+            ("--chroma-weight", self.chroma_weight.is_some()),
+            ("--simple-pal", self.simple_pal),
+            ("--transform-threshold", self.transform_threshold.is_some()),
+            ("--transform-thresholds", self.transform_thresholds.is_some()),
+            ("--show-ffts", self.show_ffts),
+        ]);
+    }
+}

@@ -1,0 +1,148 @@
+//! Stand-ins for three of the ld-tools. They are `tbcforge` itself, run under those tools' names.
+//! `docs/stand-ins.md` lists every difference from the originals.
+
+mod chroma_decoder;
+mod dropout_correct;
+mod log;
+mod process_vbi;
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{ArgAction, CommandFactory, FromArgMatches};
+
+use self::log::Log;
+use super::reporter::Reporter;
+use crate::files::{STAND_IN_MARK, link_program, may_link_at};
+use crate::pipeline::all_cores;
+use crate::tbc::{ReadOptions, Reader};
+use crate::{Error, Result};
+
+type Main = fn(&str) -> u8;
+
+/// Each tool's name, without the `ld-` of ld-tools or the `tbc-` of their fork.
+const TOOLS: [(&str, Main); 3] = [
+    ("chroma-decoder", chroma_decoder::main),
+    ("dropout-correct", dropout_correct::main),
+    ("process-vbi", process_vbi::main),
+];
+
+/// The originals' exit status for most failures.
+const FAILURE: u8 = 255;
+
+fn tools() -> impl Iterator<Item = (String, Main)> {
+    ["ld", "tbc"]
+        .into_iter()
+        .flat_map(|family| TOOLS.map(|(tool, main)| (format!("{family}-{tool}"), main)))
+}
+
+/// Runs the stand-in that this program was started as, if it was started as one.
+pub fn run_if_named() -> Option<ExitCode> {
+    let started_as = PathBuf::from(env::args_os().next()?);
+    let (name, main) =
+        tools().find(|(name, _)| started_as.file_stem().is_some_and(|stem| stem == &name[..]))?;
+    super::interrupt::report_file_size_limit();
+    Some(main(&name).into())
+}
+
+/// `tbcforge stand-ins`.
+pub fn install(folder: &Path, reporter: &Reporter) -> Result<u8> {
+    let paths: Vec<_> =
+        tools().map(|(name, _)| folder.join(name + env::consts::EXE_SUFFIX)).collect();
+    if let Some(taken) = paths.iter().find(|path| !may_link_at(path)) {
+        return Err(Error::invalid(format!(
+            "{} is another program, so nothing was installed; choose a folder of its own",
+            taken.display()
+        )));
+    }
+    paths.iter().try_for_each(|path| link_program(path))?;
+    reporter.note(format!(
+        "put {} stand-ins in {}; put that folder on PATH to use them",
+        paths.len(),
+        folder.display()
+    ));
+    Ok(0)
+}
+
+/// The options that all three tools have.
+#[derive(clap::Args)]
+struct Common {
+    /// The input's metadata, as SQLite or JSON [default: INPUT.db, or else INPUT.json]
+    #[arg(long, visible_alias = "input-json", value_name = "FILE")]
+    input_metadata: Option<PathBuf>,
+    /// The number of worker threads [default: one for each core]
+    #[arg(short, long, value_name = "N", allow_negative_numbers = true)]
+    threads: Option<i32>,
+    /// Print errors only
+    #[arg(short, long)]
+    quiet: bool,
+    /// Has no effect
+    #[arg(short, long)]
+    debug: bool,
+    /// Print help
+    #[arg(short, long, alias = "help-all", action = ArgAction::Help)]
+    help: Option<bool>,
+    /// Print the version
+    #[arg(short, long, action = ArgAction::Version)]
+    version: Option<bool>,
+}
+
+impl Common {
+    fn log(&self) -> Log {
+        Log::new(self.quiet)
+    }
+
+    fn threads(&self) -> Result<usize> {
+        match self.threads {
+            None => Ok(all_cores()),
+            Some(count @ 1..) => Ok(count as usize),
+            Some(_) => Err(Error::invalid("--threads must be 1 or more")),
+        }
+    }
+}
+
+/// Opens one file alone, even if it is half of a Y/C pair, as the originals do.
+fn open(path: &Path, metadata: Option<&Path>, log: &Log) -> Result<Reader> {
+    let options = ReadOptions {
+        system: None,
+        metadata,
+        reads_all_metadata: false,
+        is_one_file: true,
+        warn: &|text| log.warn(text),
+    };
+    let reader = Reader::open_with(path, &options)?;
+    if reader.sidecar_path().is_none() {
+        return Err(Error::invalid(format!(
+            "{} has no metadata beside it; give --input-metadata",
+            path.display()
+        )));
+    }
+    reader.warnings().iter().for_each(|flaw| log.warn(flaw));
+    Ok(reader)
+}
+
+/// Parses the command line and runs the tool. Returns its exit status.
+fn run<Arguments: CommandFactory + FromArgMatches>(
+    name: &str,
+    tool: impl Fn(&Arguments) -> Result<u8>,
+) -> u8 {
+    let command = Arguments::command()
+        .name(name.to_owned())
+        .version(format!("{} {STAND_IN_MARK}", env!("CARGO_PKG_VERSION")))
+        .args_override_self(true)
+        .disable_help_flag(true)
+        .disable_version_flag(true);
+    match command.try_get_matches().and_then(|matches| Arguments::from_arg_matches(&matches)) {
+        Ok(arguments) => tool(&arguments).unwrap_or_else(|error| log::fail(error, FAILURE)),
+        Err(error) => {
+            use clap::error::ErrorKind::{DisplayHelp, DisplayVersion, UnknownArgument};
+            let _ = error.print();
+            match error.kind() {
+                DisplayHelp | DisplayVersion => 0,
+                UnknownArgument => 1,
+                _ => FAILURE,
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Turns a capture into a finished video file, through ffmpeg.
+
+mod annotations;
+mod avi;
+mod profile;
+mod run;
+mod soundtrack;
+
+pub use annotations::Annotations;
+pub use profile::{Profile, Target};
+pub use run::Export;
+pub use soundtrack::Soundtrack;

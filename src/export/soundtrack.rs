@@ -1,0 +1,190 @@
+//! Gives each frame its audio, keeping the two in step where fields were lost or repeated.
+
+use std::path::Path;
+
+use crate::audio::{AudioFile, SampleClock, StereoSample, TrackChoice, append_pcm};
+use crate::dsp::Taps;
+use crate::tbc::{FieldMetadata, Metadata, Reader};
+use crate::{Error, Result};
+
+/// If the audio is further than this from where it should be, in fields, it jumps there.
+const JUMP: f64 = 0.75;
+/// If it is further than this, it is played a little faster or slower until it is back in step.
+const SLIP: f64 = 0.2;
+/// The change of speed for that, which is too small to hear.
+const SLIP_RATE: f64 = 0.003;
+/// The pairs over which the audio fades in after a jump.
+const FADE: usize = 48;
+
+pub struct Soundtrack<'a> {
+    file: AudioFile,
+    pub rate_hz: u32,
+    pub bits: u32,
+    reader: &'a Reader,
+    /// For each field of the capture, where its own audio starts in the file, in fields.
+    starts: Vec<f64>,
+    /// The pairs that have been read, and the fields that have been given theirs.
+    position: u64,
+    fields_done: u64,
+    is_continuous: bool,
+    /// How often the audio had to jump or wait.
+    pub jumps: u64,
+}
+
+impl<'a> Soundtrack<'a> {
+    /// Opens `given`, or else the capture's own audio if it has any. The audio is played `delay_s`
+    /// later than the metadata places it.
+    pub fn open(
+        reader: &'a Reader,
+        given: Option<&Path>,
+        track: &TrackChoice,
+        delay_s: f64,
+    ) -> Result<Option<Self>> {
+        // vhs-decode leaves an empty file when it has no audio.
+        let own =
+            reader.audio_path().filter(|path| path.metadata().is_ok_and(|found| found.len() > 0));
+        let Some(path) = given.or(own) else { return Ok(None) };
+        let metadata = reader.metadata()?;
+        let counted_rate_hz = counted_rate_hz(metadata);
+        let (file, mut rate_hz) = AudioFile::open_at_own_rate(path, track, &reader.files.stop)?;
+        let mut bits = 24;
+        if given.is_none() && !reader.files.is_cvbs() {
+            let format = metadata.capture.audio.filter(|audio| audio.bits != 0);
+            if format.is_some_and(|audio| {
+                (audio.bits, audio.is_signed, audio.is_little_endian)
+                    != (SampleClock::PCM_BITS, true, true)
+            }) {
+                return Err(Error::unsupported(format!(
+                    "{} is not signed 16-bit little-endian; convert it to WAV and give it as --audio",
+                    path.display()
+                )));
+            }
+            // A .pcm file has no header, so only the metadata knows its rate.
+            (rate_hz, bits) = (counted_rate_hz.round() as u32, SampleClock::PCM_BITS);
+        }
+        let field_rate_hz = 2.0 * metadata.capture.system.frame_rate_hz();
+        let starts = audio_starts(&metadata.fields, counted_rate_hz / field_rate_hz);
+        let starts = starts.into_iter().map(|start| start - delay_s * field_rate_hz).collect();
+        Ok(Some(Self {
+            file,
+            rate_hz,
+            bits,
+            reader,
+            starts,
+            position: 0,
+            fields_done: 0,
+            is_continuous: true,
+            jumps: 0,
+        }))
+    }
+
+    /// The PCM samples of the capture's frame `index`. Frames must be asked for in order.
+    pub fn frame(&mut self, index: u64, warn: &dyn Fn(&str)) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for field in self.reader.fields_of_frame(index)? {
+            append_pcm(&self.field(field as usize, warn)?, self.bits, &mut bytes);
+        }
+        Ok(bytes)
+    }
+
+    fn field(&mut self, index: usize, warn: &dyn Fn(&str)) -> Result<Vec<StereoSample>> {
+        let per_field =
+            f64::from(self.rate_hz) / 2.0 / self.reader.capture().system.frame_rate_hz();
+        let [from, to] =
+            [0, 1].map(|next| ((self.fields_done + next) as f64 * per_field + 1e-6) as usize);
+        let mut pairs = vec![[0.0; 2]; to - from];
+        // Fields that the metadata does not describe follow on from the last that it does.
+        let described = index.min(self.starts.len().saturating_sub(1));
+        let start = self.starts.get(described).unwrap_or(&0.0) + (index - described) as f64;
+        let behind = start - self.position as f64 / per_field;
+        let is_first = self.fields_done == 0;
+        self.fields_done += 1;
+
+        let mut silence = 0;
+        if behind.abs() > JUMP || (behind.abs() > 0.0 && (is_first || !self.is_continuous)) {
+            self.jumps += u64::from(self.is_continuous && !is_first);
+            // The file cannot go back, so where it is ahead, it waits.
+            let pairs_behind = (behind * per_field).round();
+            self.position = self.position.saturating_add(pairs_behind as u64);
+            silence = pairs.len().min(-pairs_behind as usize);
+            self.is_continuous = is_first && silence == 0;
+        } else if behind.abs() > SLIP {
+            let count = (pairs.len() as f64 * (1.0 + SLIP_RATE.copysign(behind))).round() as usize;
+            let mut source = vec![[0.0; 2]; count];
+            self.read(&mut source, warn)?;
+            return Ok(stretched(&source, pairs.len()));
+        }
+        let heard = &mut pairs[silence..];
+        self.read(heard, warn)?;
+        if !self.is_continuous && !heard.is_empty() {
+            for (index, pair) in heard.iter_mut().enumerate().take(FADE) {
+                *pair = pair.map(|sample| sample * index as f32 / FADE as f32);
+            }
+            self.is_continuous = true;
+        }
+        Ok(pairs)
+    }
+
+    fn read(&mut self, pairs: &mut [StereoSample], warn: &dyn Fn(&str)) -> Result<()> {
+        self.file.fill(self.position, pairs, warn)?;
+        self.position = self.position.saturating_add(pairs.len() as u64);
+        Ok(())
+    }
+}
+
+/// The rate at which the metadata counts audio samples.
+fn counted_rate_hz(Metadata { capture, .. }: &Metadata) -> f64 {
+    match capture.audio.map(|audio| audio.sample_rate_hz) {
+        Some(rate_hz @ 1000.0..=400_000.0) => rate_hz,
+        // ld-decode gives audio that is locked to the picture as minus the samples in a line.
+        Some(per_line @ -20.0..=-0.5) => -per_line / capture.system.line_period_s(),
+        _ => SampleClock::PCM_RATE_HZ.into(),
+    }
+}
+
+/// Where each field's audio starts, in fields from the start of the audio.
+fn audio_starts(fields: &[FieldMetadata], pairs_per_field: f64) -> Vec<f64> {
+    if fields.iter().any(|field| field.audio_samples > 0) {
+        // A field's count includes the audio of any fields that were lost before it, so its own
+        // audio is the last of that. Counts vary a little, which must not move the start.
+        let mut total = 0.0;
+        let start = |field: &FieldMetadata| {
+            let count = f64::from(field.audio_samples) / pairs_per_field;
+            total += count;
+            total - if (count - 1.0).abs() < SLIP { count } else { 1.0 }
+        };
+        return fields.iter().map(start).collect();
+    }
+    // Audio that was captured apart follows the position in the RF capture. The first field's
+    // position is only where the decoder began to look, so the second's is used.
+    let place = |index: usize| {
+        fields
+            .get(index)
+            .filter(|field| !field.is_padding)?
+            .disk_location
+            .filter(|place| place.is_finite())
+    };
+    let origin = place(1).map(|second| second - 1.0);
+    let mut last = -1.0;
+    let start = |index: usize| {
+        last = place(index)
+            .zip(origin)
+            .filter(|_| index > 0)
+            .map_or(last + 1.0, |(place, origin)| place - origin);
+        last
+    };
+    (0..fields.len()).map(start).collect()
+}
+
+/// Resamples `pairs` to `count` pairs. The first and the last stay as they are, so that no step is
+/// heard between fields.
+fn stretched(pairs: &[StereoSample], count: usize) -> Vec<StereoSample> {
+    let spacing = (pairs.len() - 1) as f64 / (count - 1).max(1) as f64;
+    let pair = |index: usize| {
+        let Taps { first, weights } = Taps::at(index as f64 * spacing, 1.0, pairs.len());
+        [0, 1].map(|side| {
+            weights.iter().zip(&pairs[first..]).map(|(weight, pair)| weight * pair[side]).sum()
+        })
+    };
+    (0..count).map(pair).collect()
+}

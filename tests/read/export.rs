@@ -1,0 +1,44 @@
+//! What `tbcforge export` refuses. `verify/` checks its videos, since that needs ffmpeg.
+
+use assert_cmd::assert::OutputAssertExt;
+
+use crate::common::{Folder, Says};
+use crate::folder_with;
+
+/// Runs with no programs on `PATH` but those in the folder.
+fn run_alone(folder: &Folder, arguments: &str) -> assert_cmd::assert::Assert {
+    folder.command(arguments).env("PATH", folder.path("")).output().unwrap().assert()
+}
+
+#[test]
+fn a_request_that_cannot_be_met_is_refused_before_any_work() {
+    let folder = folder_with("--frames 1");
+    let listing = folder.listing();
+    for (arguments, phrase) in [
+        ("export x.tbc -o a.mkv", "needs ffmpeg"),
+        ("export x.tbc -o a.avi", "end its name in .mkv, .mov or .mp4"),
+        ("export x.tbc -p ffv1 -o a.mp4", "write a .mkv file, or use h264"),
+        ("decode x.tbc -o a.mp4", "tbcforge export"),
+    ] {
+        run_alone(&folder, arguments).code(1).says(&[phrase]);
+    }
+    assert_eq!(folder.listing(), listing);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_missing_encoder_or_a_failing_ffmpeg_leaves_the_old_video() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = folder_with("--frames 2");
+    let script = "#!/bin/sh\ncase $2 in -encoders) printf ' V. ffv1\\n A. flac\\n S. srt\\n' ;;\n*) echo '[error] disk full' >&2; exit 1 ;; esac\n";
+    folder.write("ffmpeg", script);
+    std::fs::set_permissions(folder.path("ffmpeg"), std::fs::Permissions::from_mode(0o755))
+        .unwrap();
+    folder.write("old.mkv", "old");
+    let listing = folder.listing();
+    run_alone(&folder, "export x.tbc -o a.mp4").code(1).says(&["no libx264 encoder"]);
+    run_alone(&folder, "export x.tbc -o old.mkv")
+        .code(1)
+        .says(&["could not write old.mkv: disk full"]);
+    assert_eq!((folder.listing(), folder.read("old.mkv")), (listing, b"old".into()));
+}

@@ -1,0 +1,85 @@
+//! The stand-ins as scripts see them. `verify/` compares them with the real tools.
+
+use tbcforge::tbc::Metadata;
+
+use crate::common::{Folder, Says};
+use crate::folder_with;
+
+fn with_stand_ins(flags: &str) -> Folder {
+    let folder = folder_with(flags);
+    folder.run("stand-ins bin").success();
+    folder
+}
+
+#[test]
+fn they_say_whose_they_are_and_replace_only_themselves() {
+    let folder = with_stand_ins("--frames 1");
+    folder.run("stand-ins bin").success();
+    let said = folder
+        .shell("for tool in bin/*; do $tool --version; done")
+        .success()
+        .get_output()
+        .stdout
+        .clone();
+    assert_eq!(String::from_utf8(said).unwrap().matches("stand-in from tbcforge").count(), 6);
+    folder.shell("mkdir other && echo real > other/tbc-process-vbi").success();
+    folder.run("stand-ins other").code(1).says(&["another program"]);
+    folder.shell("test \"$(ls other)\" = tbc-process-vbi && grep -q real other/*").success();
+}
+
+#[test]
+fn a_pipe_from_the_corrector_to_the_decoder_gives_our_own_picture_and_the_progress_lines() {
+    let folder = with_stand_ins("--frames 3 --pattern motion --dropouts 5");
+    let script = "bin/ld-dropout-correct x.tbc --output-json /dev/null - | \
+        bin/tbc-chroma-decoder -f transform2d --simple-pal -p yuv --input-json x.tbc.json - a.yuv";
+    folder.shell(script).success().says(&[
+        "Info:   Total concealments: ",
+        "Info: --simple-pal has no effect",
+        "Info: Processing from start frame # 1 with a length of 3 frames",
+        "Info: Processing complete - 3 frames in ",
+    ]);
+    folder.run("decode x.tbc -f transform2d --dropouts correct -o b.yuv").success();
+    assert!(folder.read("a.yuv") == folder.read("b.yuv"));
+}
+
+#[test]
+fn process_vbi_fills_in_the_codes_and_keeps_a_backup() {
+    let folder = with_stand_ins("--system ntsc --frames 2 --disc cav --vitc 1:00:00:00");
+    let path = folder.path("x.tbc.db");
+    let whole = Metadata::read(&path).unwrap();
+    let mut stripped = whole.clone();
+    for field in &mut stripped.fields {
+        (field.vbi, field.vitc, field.ntsc) = Default::default();
+    }
+    stripped.save(&path).unwrap();
+    let old = folder.read("x.tbc.db");
+    folder.shell("bin/ld-process-vbi x.tbc").success();
+    assert_eq!(Metadata::read(&path).unwrap().fields, whole.fields);
+    assert!(folder.read("x.tbc.db.bup") == old);
+    folder.shell("bin/ld-process-vbi x.tbc").code(1).says(&["Critical: ", "--nobackup"]);
+    folder.shell("bin/ld-process-vbi -n x.tbc").success();
+}
+
+#[test]
+fn they_fail_with_the_originals_statuses_and_lose_nothing() {
+    let folder = with_stand_ins("--frames 1");
+    let (listing, samples) = (folder.listing(), folder.read("x.tbc"));
+    for (command, status) in [
+        ("ld-chroma-decoder --foo x.tbc a", 1),
+        ("ld-chroma-decoder", 255),
+        ("ld-chroma-decoder -s 9 x.tbc a", 255),
+        ("ld-chroma-decoder -f ntsc3d x.tbc a", 255),
+        ("ld-chroma-decoder -t 0 x.tbc a", 255),
+        ("ld-chroma-decoder --chroma-gain -1 x.tbc a", 255),
+        ("ld-chroma-decoder x.tbc x.tbc", 255),
+        ("ld-chroma-decoder - a", 255),
+        ("ld-dropout-correct x.tbc", 255),
+        ("ld-dropout-correct x.tbc -", 255),
+        ("ld-dropout-correct x.tbc x.tbc", 255),
+        ("ld-process-vbi none.tbc", 1),
+        ("ld-process-vbi", 255),
+    ] {
+        folder.shell(&format!("bin/{command}")).code(status);
+    }
+    assert!((folder.listing(), folder.read("x.tbc")) == (listing, samples));
+}

@@ -1,0 +1,203 @@
+//! What ffmpeg finds in the files that `tbcforge export` writes.
+
+use std::process::Command;
+
+use anyhow::{Context as _, Result};
+use serde_json::{Value, json};
+use tbcforge::Project;
+use tbcforge::tbc::System;
+use tbcforge::unstable::Size;
+
+use crate::suites::bars::check_bars;
+use crate::suites::decode::{frame_size, split_frames};
+use crate::{Case, Context, Need, Report, ToolName};
+
+const NEEDS: [Need; 2] = [Need::Tool(ToolName::TBCFORGE), Need::Tool(ToolName::FFMPEG)];
+
+/// Each profile's arguments and file, and then its video codec, pixel format and audio codec.
+const PROFILES: [(&str, &str, [&str; 3]); 5] = [
+    ("", "a.mkv", ["ffv1", "yuv422p10le", "flac"]),
+    ("-p lossless", "b.mkv", ["ffv1", "yuv444p16le", "flac"]),
+    ("", "c.mov", ["prores", "yuv422p10le", "pcm_s24le"]),
+    ("-p v210", "d.mov", ["v210", "yuv422p10le", "pcm_s24le"]),
+    ("", "e.mp4", ["h264", "yuv420p", "aac"]),
+];
+
+/// Each system's further project keys, frame rate, pixel aspect and colour.
+const SYSTEMS: [(System, &str, [u32; 2], &str, &str); 3] = [
+    (System::Pal, "disc: cav", [25, 1], "259:311", "bt470bg"),
+    (System::Ntsc, "disc: clv\nvideo-id: 16:9", [30000, 1001], "25:22", "smpte170m"),
+    (System::PalM, "yc: vhs-decode", [30000, 1001], "352:413", "smpte170m"),
+];
+
+pub fn cases() -> Vec<Case> {
+    let properties = SYSTEMS.map(|row| {
+        Case::new(format!("our-export/{}", row.0).to_lowercase(), &NEEDS, move |context| {
+            properties(context, row)
+        })
+    });
+    properties.into_iter().chain([Case::new("our-export/audio-sync", &NEEDS, audio_sync)]).collect()
+}
+
+fn generate(context: &Context, keys: &str) -> Result<()> {
+    context.write("project.yaml", format!("version: 1\n{keys}\n"))?;
+    context.generate_project(&Project::load(context.path("project.yaml"))?, "x.tbc").map(drop)
+}
+
+fn probe(context: &Context, file: &str) -> Result<Value> {
+    let ffmpeg = &context.tool(ToolName::FFMPEG)?.path;
+    let mut command = Command::new(
+        ffmpeg.with_file_name("ffprobe").with_extension(std::env::consts::EXE_EXTENSION),
+    );
+    command.args(
+        "-v error -of json -count_packets -show_streams -show_chapters -show_format".split(' '),
+    );
+    Ok(serde_json::from_str(&context.run(command.arg(file))?.stdout)?)
+}
+
+fn properties(context: &Context, row: (System, &str, [u32; 2], &str, &str)) -> Result<Report> {
+    const SKIPPED: usize = 14;
+    const FRAMES: usize = 6;
+    let (system, keys, [count, seconds], pixel_aspect, colour) = row;
+    let is_disc = keys.contains("disc");
+    // The caption is sent, and appears, before the frames that are exported.
+    context.write("cue.srt", "1\n00:00:00,430 --> 00:00:02,000\nHi\n")?;
+    let sections = if is_disc {
+        "sections: [{chapter: 3, frames: 16}, {chapter: 4, frames: 4}]"
+    } else {
+        "frames: 20"
+    };
+    generate(
+        context,
+        &format!(
+            "system: {system}\n{keys}\naudio: tone\nvitc: 10:00:00:00\ncaptions: cue.srt\n{sections}"
+        ),
+    )?;
+    let mut report = Report::default();
+    for (options, file, [codec, pixel_format, audio_codec]) in PROFILES {
+        context.run_tool(
+            ToolName::TBCFORGE,
+            &format!("export x.tbc -s {} {options} -o {file}", SKIPPED + 1),
+        )?;
+        let found = probe(context, file)?;
+        let (video, per_frame) = (&found["streams"][0], if codec == "h264" { 2 } else { 1 });
+        let timecode = [&video["tags"]["timecode"], &found["format"]["tags"]["TIMECODE"]]
+            .into_iter()
+            .find(|tag| tag.is_string());
+        let titles = found["chapters"]
+            .as_array()
+            .context("no chapter list")?
+            .iter()
+            .map(|chapter| &chapter["tags"]["title"]);
+        let field_order =
+            video["field_order"].as_str().map(|order| if order == "tb" { "tt" } else { order });
+        let subtitles = context
+            .run_tool(ToolName::FFMPEG, &format!("-v error -i {file} -map 0:s:0 -f srt -"))?
+            .stdout;
+        for (name, found, wanted) in [
+            ("codec", &video["codec_name"], json!(codec)),
+            ("pixel format", &video["pix_fmt"], json!(pixel_format)),
+            ("frames", &video["nb_read_packets"], json!((per_frame * FRAMES).to_string())),
+            (
+                "frame rate",
+                &video["r_frame_rate"],
+                json!(format!("{}/{seconds}", per_frame as u32 * count)),
+            ),
+            (
+                "field order",
+                &json!(field_order),
+                json!(if per_frame == 2 { "progressive" } else { "tt" }),
+            ),
+            (
+                "pixel aspect",
+                &video["sample_aspect_ratio"],
+                json!(if per_frame == 2 { "1:1" } else { pixel_aspect }),
+            ),
+            // A MOV file has no place for the range, and v210 has none of its own.
+            ("range", &video["color_range"], json!((codec != "v210").then_some("tv"))),
+            ("matrix", &video["color_space"], json!(colour)),
+            ("primaries", &video["color_primaries"], json!(colour)),
+            ("audio codec", &found["streams"][1]["codec_name"], json!(audio_codec)),
+            ("timecode", &json!(timecode), json!(format!("10:00:00:{}", per_frame * SKIPPED))),
+            (
+                "chapters",
+                &json!(Vec::from_iter(titles)),
+                if is_disc { json!(["Chapter 3", "Chapter 4"]) } else { json!([]) },
+            ),
+            (
+                "subtitles",
+                &json!(subtitles.contains("00:00:00,000 --> ") && subtitles.contains("Hi")),
+                json!(true),
+            ),
+        ] {
+            report.check(
+                format!("{file}: {name}"),
+                *found == wanted,
+                format!("{found}; wanted {wanted}"),
+            );
+        }
+        let size @ Size { width, height } = frame_size(system);
+        let arguments = format!(
+            "-v error -i {file} -frames:v 1 -s {width}x{height} -pix_fmt yuv444p16le -f rawvideo {file}.yuv"
+        );
+        let printed = context.run_tool(ToolName::FFMPEG, &arguments)?;
+        check_bars(
+            &mut report,
+            file,
+            system,
+            &split_frames(&printed, &context.read_samples(format!("{file}.yuv"))?, size, 3, 1)?,
+        );
+    }
+    // The figures depend on ffmpeg's version, so they make no snapshot.
+    report.table.rows.clear();
+
+    context.run_tool(ToolName::TBCFORGE, "export x.tbc -f mono -o whole.mkv")?;
+    context.run_tool(ToolName::FFMPEG, "-v error -i whole.mkv -map 0:a -f s16le whole.pcm")?;
+    report.same(
+        "audio",
+        (context.read("whole.pcm")? != context.read("x.pcm")?)
+            .then(|| "it differs from the PCM file".into()),
+    );
+    Ok(report)
+}
+
+/// White frames, each with a tone, come between runs of lost and repeated fields.
+fn audio_sync(context: &Context) -> Result<Report> {
+    const FLASHES: usize = 6;
+    let dark = |faults: &str| format!("{{frames: 9, pattern: black, audio: silence, {faults}}}");
+    let faults =
+        ["dropped-fields", "repeats", "skips", "duplicated-fields", "dropped-fields", "repeats"];
+    let sections = (0..FLASHES).map(|index| {
+        let dark = dark(&format!("{}: '{},{}'", faults[index], 10 * index + 2, 10 * index + 5));
+        format!("{dark}, {{frames: 1, pattern: white, audio: tone}}")
+    });
+    generate(
+        context,
+        &format!("system: ntsc\nsections: [{}]", sections.collect::<Vec<_>>().join(", ")),
+    )?;
+    context.run_tool(ToolName::TBCFORGE, "export x.tbc -f mono -o a.mkv")?;
+    let arguments =
+        "-v error -i a.mkv -vsync 0 -s 2x2 -pix_fmt gray -f rawvideo flashes -ac 1 -f s16le clicks";
+    context.run_tool(ToolName::FFMPEG, arguments)?;
+
+    let frame_s = 1.0 / System::Ntsc.frame_rate_hz();
+    let frames = context.read("flashes")?;
+    let flashes_s: Vec<_> = (0..)
+        .zip(frames.chunks(4))
+        .filter(|(_, frame)| frame[0] > 128)
+        .map(|(index, _)| f64::from(index) * frame_s)
+        .collect();
+    let samples = context.read_samples("clicks")?;
+    let loud = (0..).zip(&samples).filter(|(_, sample)| sample.cast_signed().unsigned_abs() > 500);
+    let mut clicks_s: Vec<_> = loud.map(|(index, _)| f64::from(index) / 44_100.0).collect();
+    clicks_s.dedup_by(|time_s, start_s| *time_s < *start_s + 3.0 * frame_s);
+    let mut report = Report::default();
+    let counts = [flashes_s.len(), clicks_s.len()];
+    report.check("flashes and clicks", counts == [FLASHES; 2], format!("{counts:?}"));
+    for ((flash_s, click_s), fault) in flashes_s.iter().zip(clicks_s).zip(faults) {
+        report.near(format!("after {fault}"), 1000.0 * (click_s - flash_s), 0.0, 2.0, "ms");
+    }
+    let audio_s = samples.len() as f64 / 44_100.0;
+    report.near("length", 1000.0 * (audio_s - (frames.len() / 4) as f64 * frame_s), 0.0, 1.0, "ms");
+    Ok(report)
+}

@@ -1,0 +1,24 @@
+//! `tbcforge export` and the stand-ins, run as programs and checked by ffmpeg and the real tools.
+
+mod export;
+mod stand_ins;
+
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::tools::CommandOutput;
+use crate::{Case, Context, ToolName};
+
+pub fn cases() -> Vec<Case> {
+    export::cases().into_iter().chain(stand_ins::cases()).collect()
+}
+
+/// Installs the stand-ins in the case's folder, and runs one of them.
+pub fn run_stand_in(context: &Context, tool: ToolName, arguments: &str) -> Result<CommandOutput> {
+    context.run_tool(ToolName::TBCFORGE, "stand-ins ours")?;
+    context.run(
+        Command::new(context.path("ours").join(tool.to_string()))
+            .args(arguments.split_whitespace()),
+    )
+}
