@@ -1,4 +1,4 @@
-//! Generates PAL and NTSC test signals for the ld-decode tools. Their content and faults are known
+//! Generates PAL, NTSC and SECAM test signals for the ld-decode tools. Their content and faults are known
 //! exactly, so a tool's output can be checked against them.
 //!
 //! The [`tbc`] module reads and writes captures, whatever made them.
@@ -103,8 +103,8 @@ pub mod unstable {
     pub use crate::files::Outputs;
     pub use crate::inspect::{DataLineReader, Report as Findings, chosen_fields, inspect};
     pub use crate::measure::{
-        BarError, BurstLock, LineMeasure, Region, SquaredErrors, SyncSurvey, Waveform, bar_errors,
-        mean_colour, median, psnr_db, wrap_deg,
+        BarError, BurstLock, LineMeasure, Region, SecamCarriers, SquaredErrors, SyncSurvey,
+        Waveform, bar_errors, mean_colour, median, psnr_db, wrap_deg,
     };
     pub use crate::picture::{
         Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, StressPicture, Video,
@@ -117,5 +117,5 @@ pub mod unstable {
     pub use crate::rf::Recording;
     pub use crate::settings::schema;
     pub use crate::standard::{Levels, Line, LineStandard, Sampling};
-    pub use crate::vbi::{CrcOrder, FieldLines, VideoId};
+    pub use crate::vbi::{CrcOrder, FieldLines, VideoId, teletext};
 }

@@ -13,7 +13,7 @@ use tbcforge::{Project, Result};
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| tempfile::tempdir().unwrap().keep());
 
 /// The settings that name a file to read. The fuzzer must not wander round the disk.
-const FILE_KEYS: [&str; 4] = ["input", "audio", "captions", "daphne"];
+const FILE_KEYS: [&str; 5] = ["input", "audio", "captions", "daphne", "teletext"];
 
 fn save(name: &str, data: &[u8]) -> PathBuf {
     let path = FOLDER.join(name);
@@ -61,6 +61,10 @@ pub fn setting(data: &[u8]) -> Result<()> {
 
 pub fn captions(data: &[u8]) -> Result<()> {
     plan_with_file("captions", "captions.txt", data)
+}
+
+pub fn teletext(data: &[u8]) -> Result<()> {
+    plan(Project::new().set("teletext", &save("pages", data).to_string_lossy())?, "out.tbc")
 }
 
 pub fn daphne(data: &[u8]) -> Result<()> {

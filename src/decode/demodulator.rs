@@ -8,7 +8,7 @@ use super::window::WindowFrame;
 use super::{DecodeOptions, Framing};
 use crate::Result;
 use crate::dsp::Cpu;
-use crate::measure::{BurstLock, LineLock, colour_noise_rms};
+use crate::measure::{BurstLock, LineLock, SecamCarriers, colour_noise_rms};
 use crate::standard::System;
 use crate::tbc::{CaptureFiles, CaptureMetadata, Frame};
 
@@ -31,6 +31,7 @@ pub struct Demodulator {
     burst_lock: BurstLock,
     /// The same on the middle of the burst only, where it has its full amplitude.
     burst_middle: BurstLock,
+    burst_start: usize,
     averages_burst: bool,
     trusts_sample_phase: bool,
     /// The samples between the burst and the picture.
@@ -80,6 +81,7 @@ impl Demodulator {
                 &(burst.start + edge..burst.end - edge),
                 codes_per_ire,
             ),
+            burst_start: burst.start,
             averages_burst,
             trusts_sample_phase: options.trusts_sample_phase && !capture.system.alternates_v(),
             back_porch: capture.burst.end..capture.active.start,
@@ -126,6 +128,24 @@ impl Demodulator {
     pub fn burst_peak(&self, frame: &Frame, field: usize) -> f64 {
         self.burst_middle.median_peak_ire(self.samples_with_burst(frame, field))
             * self.codes_per_ire
+    }
+
+    /// SECAM's carriers in one field, or `None` if it has none.
+    pub fn secam_carriers(&self, frame: &Frame, field: usize) -> Option<SecamCarriers> {
+        SecamCarriers::of_field(self.samples_with_burst(frame, field), self.burst_start)
+    }
+
+    /// Loads a whole row of the composite video or the separate chroma, from its first sample.
+    #[inline(always)]
+    pub fn load_whole_row(&self, frame: &Frame, field: usize, row: usize, levels: &mut [f32]) {
+        let width = self.system.field_width();
+        let samples = &self.samples_with_burst(frame, field)[row * width..][..width];
+        self.scale.load(samples, MARGIN, levels);
+    }
+
+    /// The size of a sample value, where white is 1.
+    pub fn gain(&self) -> f32 {
+        self.scale.gain
     }
 
     fn samples_with_burst<'a>(&self, frame: &'a Frame, field: usize) -> &'a [u16] {

@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::least_squares::Regression;
 use super::patch::{Offset, Patch, Plane};
+use crate::dsp::Regression;
 use crate::tbc::System;
 
 /// A longer dropout is concealed in pieces, because the picture changes along it.
@@ -99,8 +99,8 @@ impl Surroundings<'_> {
                 _ => Vec::from_iter(above.or(below).map(|row| (row, 1.0))),
             }
         };
-        // The subcarrier is inverted after this many rows.
-        let half_period = if self.system.alternates_v() { 2 } else { 1 };
+        // The nearest row whose chroma is of the same kind is this far away.
+        let half_period = if self.system.has_two_kinds_of_line() { 2 } else { 1 };
         let chroma_rows = if self.has_chroma { nearest(half_period, 2) } else { Vec::new() };
         let luma_rows = nearest(1, if chroma_rows.is_empty() { 0 } else { 2 });
         let mut taps: Vec<_> =

@@ -4,7 +4,6 @@ mod conceal;
 mod corrector;
 mod damage;
 mod detect;
-mod least_squares;
 mod other_capture;
 mod patch;
 

@@ -1,14 +1,20 @@
 //! Filters, pulse shaping, resampling, keyed random numbers and CPU dispatch.
 
 mod cpu;
+mod filter;
 mod fir;
 mod gate;
+mod least_squares;
+mod phase;
 mod random;
 mod resample;
 
 pub use cpu::{Cpu, prefetch};
+pub use filter::{Complex, Filter, roll_off};
 pub use fir::Fir;
 pub use gate::Gate;
+pub use least_squares::Regression;
+pub use phase::Phase;
 pub use random::Random;
 pub use resample::{Taps, lanczos, sinc};
 

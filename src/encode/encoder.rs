@@ -7,6 +7,7 @@ use fearless_simd::dispatch;
 use super::Signal;
 use super::kernel::Kernel;
 use super::plan::FramePlan;
+use super::secam::SecamModulator;
 use crate::dsp::Cpu;
 use crate::picture::Picture;
 use crate::tbc::Frame;
@@ -16,6 +17,7 @@ pub struct Encoder<'a> {
     signal: &'a Signal,
     separate_chroma: bool,
     cpu: Cpu,
+    secam: Option<SecamModulator<'a>>,
     /// One plan for each frame of the colour sequence. Each is built on first use, so that a short
     /// job does not pay for plans that it never needs.
     plans: Vec<OnceLock<FramePlan<'a>>>,
@@ -24,7 +26,14 @@ pub struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub fn new(signal: &'a Signal, separate_chroma: bool, cpu: Cpu) -> Self {
         let frames = signal.system.sequence_fields() / 2;
-        Self { signal, separate_chroma, cpu, plans: (0..frames).map(|_| OnceLock::new()).collect() }
+        let secam = signal.secam.map(|options| SecamModulator::new(signal, options));
+        Self {
+            signal,
+            separate_chroma,
+            cpu,
+            secam,
+            plans: (0..frames).map(|_| OnceLock::new()).collect(),
+        }
     }
 
     /// Allocates a frame for [`Self::encode`] to fill.
@@ -53,6 +62,9 @@ impl<'a> Encoder<'a> {
             if let Some(row) = signal.raster.row_on(line) {
                 dispatch!(self.cpu.level(), simd => kernel.encode_row(simd, row_plan, picture, row, frame.row_mut(line)));
             }
+        }
+        if let Some(secam) = &self.secam {
+            dispatch!(self.cpu.level(), _ => secam.add_chroma(picture, sequence_frame, frame));
         }
     }
 }

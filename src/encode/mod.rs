@@ -19,6 +19,7 @@ mod plain;
 mod plan;
 mod reference;
 mod row;
+mod secam;
 mod signal;
 mod standard;
 #[cfg(test)]
@@ -27,5 +28,6 @@ mod tests;
 pub use colour::ChromaMode;
 pub use encoder::Encoder;
 pub use reference::Reference;
+pub use secam::IDENTIFICATION_LINES;
 pub use signal::Signal;
 pub use standard::StandardOptions;

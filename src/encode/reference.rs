@@ -58,6 +58,7 @@ fn pal(sc_locked: bool) -> Signal {
         chroma_zero: CHROMA_ZERO,
         rounding: 0.0,
         records_phase: false,
+        secam: None,
         records_blanking: false,
         is_widescreen: false,
     }

@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::colour::Axes;
 use super::row::Row;
+use super::secam::SecamOptions;
 use crate::dsp::Fir;
 use crate::picture::Size;
 use crate::standard::{Layout, Levels, Line, System};
@@ -31,6 +32,8 @@ pub struct Signal {
     /// The filters for the two colour differences, in the order given by [`Axes`].
     pub chroma_filters: [Fir; 2],
     pub luma_filter: Option<Fir>,
+    /// SECAM's chroma, which is added to a signal that has none of its own.
+    pub secam: Option<SecamOptions>,
     /// The level that fills the padding row at the end of a second field. `None` if that row holds
     /// the next line of the signal instead.
     pub padding_level: Option<f64>,
@@ -140,7 +143,11 @@ impl Signal {
     }
 
     /// The position of the file's field `index` in the colour sequence, counted from 1.
+    /// It is 0 for a system with no burst, which the metadata has no numbers for.
     pub fn phase_id(&self, index: u64) -> u8 {
+        if !self.system.has_burst() {
+            return 0;
+        }
         2 * self.sequence_frame(index / 2) as u8 + (index % 2) as u8 + 1
     }
 

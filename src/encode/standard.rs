@@ -2,6 +2,7 @@
 
 use super::colour::ChromaMode;
 use super::filters;
+use super::secam::SecamOptions;
 use super::signal::{Blanking, Burst, Edges, Raster, Signal, SyncShape};
 use crate::dsp::{Fir, Gate};
 use crate::picture::Canvas;
@@ -17,6 +18,7 @@ pub struct StandardOptions {
     pub chroma_mode: ChromaMode,
     pub chroma_filter: bool,
     pub luma_filter: bool,
+    pub field_identification: bool,
 }
 
 /// These timings are the same in every system (SMPTE 170M table 2; ITU-R BT.1700 part B, tables 2
@@ -36,6 +38,7 @@ impl StandardOptions {
             chroma_mode: ChromaMode::default(),
             chroma_filter: true,
             luma_filter: false,
+            field_identification: false,
         }
     }
 
@@ -46,7 +49,7 @@ impl StandardOptions {
         let per_ire = levels.blanking_to_white() / levels.black_to_white() / 100.0;
         let half_line_s = system.line_period_s() / 2.0;
         let blanking_half_edge_s = Gate::half_edge_for(shapes.blanking_rise_s);
-        let unfiltered = || [(); 2].map(|()| Fir::from_edge_to_centre(&[1.0]));
+        let flat = |gain| [(); 2].map(|()| Fir::from_edge_to_centre(&[gain]));
         Signal {
             system,
             levels,
@@ -79,10 +82,16 @@ impl StandardOptions {
                 chroma_half_edge_s: blanking_half_edge_s,
             },
             axes: self.chroma_mode.axes(),
-            chroma_filters: if self.chroma_filter {
+            secam: (!system.has_burst()).then_some(SecamOptions {
+                is_filtered: self.chroma_filter,
+                has_identification: self.field_identification,
+            }),
+            chroma_filters: if !system.has_burst() {
+                flat(0.0)
+            } else if self.chroma_filter {
                 filters::chroma(system, self.chroma_mode)
             } else {
-                unfiltered()
+                flat(1.0)
             },
             luma_filter: self.luma_filter.then(|| filters::luma(system)),
             padding_level: None,

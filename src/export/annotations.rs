@@ -1,27 +1,31 @@
-//! What the data lines add to a video: chapters, captions, timecode and the picture's shape.
+//! What the data lines add to a video: chapters, subtitles, timecode and the picture's shape.
 
 use std::ops::Range;
 
 use crate::Result;
-use crate::inspect::with_data_lines;
+use crate::inspect::data_lines_of;
 use crate::tbc::{FieldMetadata, Reader};
-use crate::vbi::{CaptionChannel, Chapters, Timecode, Transcript, VideoId, Vitc};
+use crate::vbi::teletext::{PageNumber, Receiver};
+use crate::vbi::{CaptionChannel, Chapters, FieldLines, Timecode, Transcript, VideoId, Vitc, Wss};
 
 /// Reading every field's data lines takes a while, so first one frame in this many is tried.
 const SAMPLING: usize = 15;
-/// Timecode and the Video ID are looked for in this many frames from the start.
+/// Timecode and the picture's shape are looked for in this many frames from the start.
 const OPENING: u64 = 50;
-/// A caption that is on the screen at the start was sent in this many frames before it.
-const CAPTION_LEAD: u64 = 300;
+/// A subtitle that is on the screen at the start was sent in this many frames before it.
+const SUBTITLE_LEAD: u64 = 300;
 
 pub struct Annotations {
     pub chapters: Chapters,
-    pub captions: Transcript,
+    /// The subtitles as SRT, or nothing.
+    pub subtitles: String,
     /// The first frame's timecode.
     pub timecode: Option<Timecode>,
-    /// Whether the Video ID says that the picture is 16:9.
+    /// Whether the Video ID or the WSS says that the picture is 16:9.
     pub is_widescreen: bool,
 }
+
+type Fields = [(FieldMetadata, FieldLines); 2];
 
 impl Annotations {
     /// `on_frame` is called for each frame, to show progress. Stops early if the reader is told to.
@@ -29,62 +33,83 @@ impl Annotations {
         reader: &Reader,
         frames: Range<u64>,
         channel: CaptionChannel,
+        teletext_page: Option<PageNumber>,
         on_frame: &dyn Fn(),
     ) -> Result<Self> {
         let system = reader.capture().system;
-        // A pipe can be read only once, so its metadata has to do.
-        let fields_of = |frame: u64, reads_samples: bool| -> Result<[FieldMetadata; 2]> {
-            let [first, second] = reader.fields_of_frame(frame)?.map(|field| {
-                if reads_samples && !reader.files.is_pipe() {
-                    with_data_lines(reader, field)
-                } else {
-                    reader.field_metadata(field)
-                }
-            });
-            Ok([first?, second?])
-        };
-        let goes_on = |_: &u64| !reader.files.stop.is_requested();
-        let has_codes = |fields: &[FieldMetadata; 2]| {
-            fields.iter().flat_map(|field| field.vbi).flatten().any(|word| word > 0)
-        };
-        let mut needs_samples = false;
-        for frame in frames.clone().step_by(SAMPLING).take_while(goes_on) {
-            let found = fields_of(frame, true)?;
-            needs_samples = found.iter().any(|field| field.caption.is_some())
-                || (has_codes(&found) && !has_codes(&fields_of(frame, false)?));
-            if needs_samples {
+        let needs_samples =
+            teletext_page.is_some() || has_more_than_metadata(reader, frames.clone())?;
+        let (mut captions, mut teletext) = (Transcript::new(system, channel), Receiver::new(None));
+        let (mut chapters, mut timecode, mut is_wide, mut wss_votes) =
+            (Chapters::new(system), None, false, 0);
+        for frame in frames.start.saturating_sub(SUBTITLE_LEAD)..frames.end {
+            if reader.files.stop.is_requested() {
                 break;
+            } else if frame == frames.start {
+                captions.restart();
+                teletext.restart();
             }
-        }
-
-        let (chapters, captions) = (Chapters::new(system), Transcript::new(system, channel));
-        let mut found = Self { chapters, captions, timecode: None, is_widescreen: false };
-        for frame in frames.start.saturating_sub(CAPTION_LEAD)..frames.start {
-            for (field, is_first) in fields_of(frame, needs_samples)?.iter().zip([true, false]) {
-                found.captions.push(is_first, field.caption);
-            }
-        }
-        found.captions.restart();
-        for frame in frames.clone().take_while(goes_on) {
-            let elapsed = frame - frames.start;
-            for (field, is_first) in
-                fields_of(frame, needs_samples || elapsed < OPENING)?.iter().zip([true, false])
-            {
-                found.captions.push(is_first, field.caption);
-                found.chapters.push(field.vbi.unwrap_or_default());
+            let is_opening = (frames.start..frames.start + OPENING).contains(&frame);
+            let fields = fields_of(reader, frame, needs_samples || is_opening)?;
+            for ((field, lines), is_first) in fields.iter().zip([true, false]) {
+                captions.push(is_first, field.caption);
+                teletext.push(lines.teletext().into_iter().map(|(_, packet)| packet));
+                let Some(elapsed) = frame.checked_sub(frames.start) else { continue };
+                chapters.push(field.vbi.unwrap_or_default());
                 let rate = system.frame_rate().nominal();
                 let time =
                     field.vitc.map(|bytes| Vitc(bytes).time()).filter(|time| time.exists(rate));
-                found.timecode = found.timecode.or(time.map(|time| time.before(elapsed, rate)));
-                let shape = field
-                    .ntsc
-                    .video_id
-                    .map(|id| id as u16 & (VideoId::WIDESCREEN | VideoId::LETTERBOX));
-                found.is_widescreen |= elapsed < OPENING && shape == Some(VideoId::WIDESCREEN);
+                timecode = timecode.or(time.map(|time| time.before(elapsed, rate)));
+                if is_opening {
+                    let shape = field
+                        .ntsc
+                        .video_id
+                        .map(|id| id as u16 & (VideoId::WIDESCREEN | VideoId::LETTERBOX));
+                    is_wide |= shape == Some(VideoId::WIDESCREEN);
+                    // WSS has only a parity bit, so one word is not trusted.
+                    wss_votes += lines.wss().map_or(0, |word| {
+                        if word.0 & Wss::ASPECT == Wss::ANAMORPHIC { 1 } else { -1 }
+                    });
+                }
             }
-            on_frame();
+            if frame >= frames.start {
+                on_frame();
+            }
         }
-        found.captions.finish();
-        Ok(found)
+        captions.finish();
+        teletext.finish();
+        let subtitles = teletext.subtitles_or(&captions, teletext_page);
+        Ok(Self { chapters, subtitles, timecode, is_widescreen: is_wide || wss_votes > 0 })
     }
+}
+
+/// A pipe can be read only once, so its metadata has to do.
+fn fields_of(reader: &Reader, frame: u64, reads_samples: bool) -> Result<Fields> {
+    let [first, second] = reader.fields_of_frame(frame)?.map(|index| -> Result<_> {
+        let (mut field, mut lines) = (reader.field_metadata(index)?, FieldLines::default());
+        if reads_samples && !reader.files.is_pipe() {
+            lines = data_lines_of(reader, index)?;
+            lines.record(&mut field);
+        }
+        Ok((field, lines))
+    });
+    Ok([first?, second?])
+}
+
+/// Whether the samples have captions, teletext, or disc codes that the metadata lacks.
+fn has_more_than_metadata(reader: &Reader, frames: Range<u64>) -> Result<bool> {
+    let has_codes = |fields: &Fields| {
+        fields.iter().flat_map(|(field, _)| field.vbi).flatten().any(|word| word > 0)
+    };
+    for frame in frames.step_by(SAMPLING).take_while(|_| !reader.files.stop.is_requested()) {
+        let found = fields_of(reader, frame, true)?;
+        if found
+            .iter()
+            .any(|(field, lines)| field.caption.is_some() || !lines.teletext().is_empty())
+            || (has_codes(&found) && !has_codes(&fields_of(reader, frame, false)?))
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

@@ -95,7 +95,7 @@ impl Export<'_> {
 
     /// ffmpeg's arguments, apart from the output, and the files that they name.
     fn arguments(&self) -> Result<(Vec<OsString>, Vec<NamedTempFile>)> {
-        let Annotations { chapters, captions, timecode, .. } = self.annotations;
+        let Annotations { chapters, subtitles, timecode, .. } = self.annotations;
         let system = self.reader.capture().system;
         let words = |text: &str| text.split_whitespace().map(OsString::from).collect::<Vec<_>>();
         // The stream's header says all that there is to know, so ffmpeg need not buffer any of it.
@@ -105,7 +105,7 @@ impl Export<'_> {
         let (mut files, mut options) = (Vec::new(), String::from("-map 0"));
         let chapters = if chapters.count() > 0 { chapters.to_ffmetadata() } else { String::new() };
         for (text, format, mapping) in
-            [(captions.to_srt(), "srt", "-map"), (chapters, "ffmetadata", "-map_chapters")]
+            [(subtitles.clone(), "srt", "-map"), (chapters, "ffmetadata", "-map_chapters")]
         {
             if !text.is_empty() {
                 let file = NamedTempFile::new()

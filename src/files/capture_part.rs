@@ -49,7 +49,7 @@ impl CapturePart {
             // RF is compressed as FLAC, on its own or inside Ogg.
             || head.starts_with(b"fLaC")
             || head.starts_with(b"OggS")
-            || System::ALL.iter().any(is_whole_fields)
+            || System::LABELS.iter().any(is_whole_fields)
             || [".db", ".json"].iter().any(|ending| is_metadata(&self::head(&with_suffix(path, ending))))
         {
             Some(Self::Samples)

@@ -61,8 +61,9 @@ impl Channel {
                 if let (luma, Some(chroma)) = frame.row_mut(line) {
                     // Leave the burst unchanged, because a decoder that locks to it would otherwise
                     // cancel the error.
+                    let start_s = if signal.system.has_burst() { 8.4e-6 } else { 1e-6 };
                     let start = (signal.layout.zero_h_of(line)
-                        + 8.4e-6 * signal.system.sample_rate_hz())
+                        + start_s * signal.system.sample_rate_hz())
                         as usize;
                     self.distort_chroma(
                         signal,

@@ -140,7 +140,8 @@ impl Sequencer {
 
     fn play(&mut self, signal: &Signal, job: &FrameJob, parity: u64) -> WrittenField {
         let phase_id = signal.phase_id(2 * job.colour_frame + parity);
-        let follows = |last: u8| phase_id == last % signal.system.sequence_fields() as u8 + 1;
+        let follows =
+            |last: u8| last == 0 || phase_id == last % signal.system.sequence_fields() as u8 + 1;
         let mismatch = if self.last_phase_id.replace(phase_id).is_none_or(follows) {
             0
         } else {

@@ -116,11 +116,16 @@ impl DataLineReader {
 
 /// Field `index`'s metadata, with the data lines that its samples have in place of any that it gave.
 pub fn with_data_lines(reader: &Reader, index: u64) -> Result<FieldMetadata> {
-    let (capture, mut field) = (reader.capture(), reader.field_metadata(index)?);
+    let mut field = reader.field_metadata(index)?;
+    data_lines_of(reader, index)?.record(&mut field);
+    Ok(field)
+}
+
+pub fn data_lines_of(reader: &Reader, index: u64) -> Result<FieldLines> {
+    let capture = reader.capture();
     let mut rows = vec![0; FieldLines::ROWS * capture.field_width];
     reader.files.read_composite(capture.system, index, &mut rows)?;
-    read_data_lines(capture, &rows).record(&mut field);
-    Ok(field)
+    Ok(read_data_lines(capture, &rows))
 }
 
 /// `samples` is a field of composite video, or at least the top of one.

@@ -3,7 +3,7 @@
 use super::data_lines::read_data_lines;
 use crate::dropout::unlisted_dropouts;
 use crate::measure::{
-    BurstLock, ColourBars, Excursion, Measurement, SyncSurvey, Waveform, noise_rms,
+    BurstLock, ColourBars, Excursion, Measurement, SecamCarriers, SyncSurvey, Waveform, noise_rms,
 };
 use crate::standard::{Levels, System};
 use crate::tbc::{CaptureFiles, CaptureMetadata, Dropout, add_chroma};
@@ -162,17 +162,27 @@ impl<'a> Examiner<'a> {
                 .into_iter()
                 .flat_map(|found| staircase_measurements(system, found)),
         );
-        let locks = || self.lock.field(composite);
-        if let Some(bars) = ColourBars::find(&survey, composite, levels.black_to_white(), locks) {
-            let saturation = Some(bars.saturation_percent);
+        let bars = ColourBars::find(&survey, composite, levels.black_to_white());
+        if !system.has_burst() {
+            let carriers = SecamCarriers::of_field(composite, self.capture.burst.start);
+            measurements.extend(SecamCarriers::readings(
+                carriers,
+                composite,
+                bars.as_ref(),
+                levels,
+            ));
+        } else if let Some((bars, locks)) =
+            bars.and_then(|bars| Some((bars, self.lock.field(composite)?)))
+        {
+            let (saturation, hue_deg) = bars.saturation_and_hue(&locks);
             measurements.push(Measurement::new(
                 "bar saturation",
                 "%",
                 1,
-                saturation,
+                Some(saturation),
                 [92.0, 108.0],
             ));
-            measurements.push(Measurement::new("bar hue", "°", 1, bars.hue_error_deg, [-5.0, 5.0]));
+            measurements.push(Measurement::new("bar hue", "°", 1, hue_deg, [-5.0, 5.0]));
         }
         let with_pilot = survey.lines.iter().filter(|(_, line)| line.has_pilot).count();
         Some(Examination {

@@ -5,7 +5,9 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::standard::System;
-use crate::vbi::{Area, Biphase, CrcOrder, DiscInfo, FieldLines, TestSignal};
+use crate::text::counted;
+use crate::vbi::teletext::Packet;
+use crate::vbi::{Area, Biphase, CrcOrder, DiscInfo, FieldLines, TestSignal, Wss};
 
 #[derive(Serialize)]
 pub struct FieldReport {
@@ -24,6 +26,28 @@ pub struct FieldReport {
     pub caption_text: Option<String>,
     video_id: Option<VideoIdReport>,
     test_signals: Vec<TestLine>,
+    pub teletext: Vec<TeletextReport>,
+    wss: Option<WssReport>,
+}
+
+#[derive(Serialize)]
+pub struct TeletextReport {
+    field_line: usize,
+    magazine: u8,
+    row: u8,
+    /// Three hexadecimal digits, if the packet is a page's header.
+    page: Option<String>,
+    #[serde(skip)]
+    pub packet: Packet,
+}
+
+#[derive(Serialize)]
+struct WssReport {
+    bits: u16,
+    aspect: &'static str,
+    film: bool,
+    teletext_subtitles: bool,
+    open_subtitles: &'static str,
 }
 
 #[derive(Serialize)]
@@ -81,6 +105,20 @@ impl FieldReport {
                 .iter()
                 .map(|&(field_line, signal)| TestLine { field_line, signal })
                 .collect(),
+            teletext: Vec::from_iter(reading.teletext().into_iter().filter_map(
+                |(field_line, packet)| {
+                    let (magazine, row) = packet.address()?;
+                    let page = packet.header().map(|header| header.page.to_string());
+                    Some(TeletextReport { field_line, magazine, row, page, packet })
+                },
+            )),
+            wss: reading.wss().map(|word| WssReport {
+                bits: word.0,
+                aspect: word.aspect(),
+                film: word.has(Wss::FILM),
+                teletext_subtitles: word.has(Wss::TELETEXT_SUBTITLES),
+                open_subtitles: word.open_subtitles(),
+            }),
         }
     }
 
@@ -100,6 +138,8 @@ impl FieldReport {
             ("VITC", self.vitc.as_ref().map(|vitc| vitc.time.clone())),
             ("captions", bare(self.caption_bytes.is_some())),
             ("Video ID", self.video_id.as_ref().map(|id| id.aspect.into())),
+            ("teletext", bare(!self.teletext.is_empty())),
+            ("WSS", self.wss.as_ref().map(|wss| wss.aspect.into())),
         ];
         let tests = self.test_signals.iter().map(|test| (test.signal.name(), String::new()));
         services.into_iter().filter_map(|(name, value)| Some((name, value?))).chain(tests).collect()
@@ -147,6 +187,19 @@ impl FieldReport {
                 .filter(|vitc| vitc.user_bits != "00000000")
                 .map(|vitc| format!("user bits {}", vitc.user_bits)),
             self.video_id.as_ref().map(|id| format!("Video ID {:04X} ({})", id.payload, id.aspect)),
+            self.wss.as_ref().map(|wss| {
+                format!(
+                    "WSS {:04X} ({}{})",
+                    wss.bits,
+                    wss.aspect,
+                    if wss.film { " film" } else { "" }
+                )
+            }),
+            (!self.teletext.is_empty()).then(|| {
+                let pages = self.teletext.iter().filter_map(|packet| packet.page.as_ref());
+                let count = counted(self.teletext.len() as u64, "teletext packet");
+                pages.fold(count, |phrase, page| format!("{phrase} P{page}"))
+            }),
             self.caption_text.as_ref().map(|text| {
                 if text.is_empty() {
                     "caption cleared".into()

@@ -34,7 +34,7 @@ pub const MIN_SNR_DB: [f64; 3] = [30.0, 26.0, 25.0];
 /// Each row is a measure's name, the cause that it points to, its good range and its usable range.
 /// If the standard gives the measure two limits, the ranges are relative to their midpoint.
 #[rustfmt::skip]
-const RULES: [(&str, Cause, ByMedium, ByMedium); 21] = [
+const RULES: [(&str, Cause, ByMedium, ByMedium); 26] = [
     // SMPTE 32M clause 3.9 lets a recorder's carrier be 0.1 MHz out, which is 14 IRE.
     ("blanking", Cause::Levels, within([2.0, 5.0, 15.0]), within([10.0, 15.0, 25.0])),
     ("sync tip", Cause::Levels, within([2.0, 8.0, 8.0]), within([10.0, 14.0, 15.0])),
@@ -58,6 +58,12 @@ const RULES: [(&str, Cause, ByMedium, ByMedium); 21] = [
     ("differential gain", Cause::Chroma, within([8.0, 40.0, 40.0]), within([30.0, 70.0, 70.0])),
     ("differential phase", Cause::Chroma, within([5.0, 30.0, 30.0]), within([20.0, 50.0, 50.0])),
     ("bar saturation", Cause::Chroma, within([8.0, 25.0, 30.0]), within([35.0, 45.0, 55.0])),
+    // A decoder takes SECAM's rest frequencies from the signal, so they only show that something is wrong.
+    ("red rest frequency", Cause::Chroma, within([10.0, 25.0, 130.0]), ANY),
+    ("blue rest frequency", Cause::Chroma, within([10.0, 25.0, 130.0]), ANY),
+    ("carrier peak to peak", Cause::Chroma, within([5.0, 12.0, 15.0]), ANY),
+    ("red deviation", Cause::Chroma, within([22.0, 70.0, 84.0]), within([98.0, 126.0, 154.0])),
+    ("blue deviation", Cause::Chroma, within([18.0, 58.0, 69.0]), within([80.0, 104.0, 126.0])),
     ("bar hue", Cause::Chroma, within([5.0, 15.0, 18.0]), within([22.0, 28.0, 35.0])),
 ];
 

@@ -19,7 +19,7 @@ mod tally;
 mod text;
 mod verdict;
 
-pub use data_lines::{DataLineReader, with_data_lines};
+pub use data_lines::{DataLineReader, data_lines_of, with_data_lines};
 pub use field_report::FieldReport;
 pub use levels::{measured_levels, nominal_levels};
 pub use origin::{Producer, SourceKind};

@@ -103,8 +103,12 @@ fn weigh_measure(report: &Report, measure: &Measure) -> Option<Finding> {
         return None;
     }
     let Some(value) = measure.value else {
-        let is_burst = measure.name == "burst peak to peak";
-        return is_burst.then(|| (Cause::NoColour, Verdict::Fair, "there is no burst".into()));
+        let missing = match measure.name {
+            "burst peak to peak" => "there is no burst",
+            "carrier peak to peak" => "there are no colour carriers",
+            _ => return None,
+        };
+        return Some((Cause::NoColour, Verdict::Fair, missing.into()));
     };
     let (name, unit, good) = (measure.name, measure.unit, measure.range(ranges.good));
     if !is_within(ranges.good, value) {

@@ -71,6 +71,17 @@ impl BurstLock {
             .unwrap_or(0.0)
     }
 
+    /// Whether these rows have PAL's burst, which swings to and fro by 90° from line to line.
+    pub fn has_swinging_burst(&self, samples: &[u16]) -> bool {
+        let rows = samples.chunks_exact(self.system.field_width());
+        let bursts: Vec<_> = rows.map(|row| self.burst(row)).collect();
+        // Every other burst is half a cycle on, which noise and SECAM's carriers are not.
+        let is_regular = |[(peak, before), _, (_, after)]: &&[(f64, f64); 3]| {
+            *peak > Self::COLOUR_KILLER_IRE && (after - before).cos() < -0.9
+        };
+        2 * bursts.array_windows().filter(is_regular).count() > bursts.len()
+    }
+
     /// Returns the phase of each row of a field, or `None` if the field has no colour. If a row's
     /// burst is blanked or damaged, its phase is extrapolated from the nearest good row.
     pub fn field(&self, samples: &[u16]) -> Option<Vec<LineLock>> {
@@ -83,7 +94,7 @@ impl BurstLock {
         let bursts: Vec<_> =
             samples.chunks_exact(self.system.field_width()).map(|row| self.burst(row)).collect();
         let usual = median(bursts.iter().map(|(peak, _)| *peak))?;
-        if usual < Self::COLOUR_KILLER_IRE {
+        if usual < Self::COLOUR_KILLER_IRE || !self.system.has_burst() {
             return None;
         }
         let is_good = |row: usize| {

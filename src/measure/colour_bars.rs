@@ -1,68 +1,79 @@
-//! Colour bars, recognised by their luma alone, as a reference for saturation and hue.
+//! Colour bars, recognised by their luma alone, as a reference for their chroma.
+
+use std::ops::Range;
 
 use super::{LineLock, SyncSurvey, Waveform};
 use crate::picture::{Colour, Pattern};
 
-/// The mean error of the six coloured bars.
-#[derive(Clone, Copy, Debug)]
-pub struct ColourBars {
-    /// 100 if the chroma has the amplitude that the bars' luma implies.
-    pub saturation_percent: f64,
-    /// `None` if the chroma is too weak for its hue to be measured.
-    pub hue_error_deg: Option<f64>,
+/// The six coloured bars of one field.
+pub struct ColourBars<'a> {
+    field: &'a [u16],
+    width: usize,
+    /// The rows that are measured. They are an even number, so that both kinds of line count equally.
+    pub rows: Range<usize>,
+    /// The middle of each bar, in samples, and its colour at full amplitude.
+    pub bars: Vec<(Range<f64>, Colour)>,
+    /// The amplitude that the luma shows, in sample values.
+    pub size: f64,
 }
 
-impl ColourBars {
-    /// `locks` is called only if the field has bars, since it reads every row's burst.
-    pub fn find(
-        survey: &SyncSurvey,
-        field: &[u16],
-        black_to_white: f64,
-        locks: impl FnOnce() -> Option<Vec<LineLock>>,
-    ) -> Option<Self> {
-        // An even number, so that PAL's two kinds of line count equally.
-        const ROWS: usize = 8;
+impl<'a> ColourBars<'a> {
+    pub fn find(survey: &SyncSurvey, field: &'a [u16], black_to_white: f64) -> Option<Self> {
         let system = survey.system();
         let top = system.field_height() / 3;
-        let row = |index: usize| Waveform::new(field, index * system.field_width());
-        let colours: Vec<Colour> =
-            Pattern::named_colours().skip(1).take(6).map(|(_, colour)| colour).collect();
         let [start, end] =
             system.active_line_s().map(|t_s| survey.zero_h + t_s * system.sample_rate_hz());
-        let span = |bars: f64, bar: usize| {
-            let at = |part: f64| start + (end - start) * (bar as f64 + 1.0 + part) / bars;
-            at(0.35)..at(0.65)
-        };
         // Full-field bars are eight across, and SMPTE's are seven.
-        let (bars, size) = [8.0, 7.0].into_iter().find_map(|bars| {
-            let luma = |bar| (top..top + ROWS).map(|y| row(y).mean(span(bars, bar))).sum::<f64>();
-            let lumas: Vec<_> = (0..6).map(|bar| luma(bar) / ROWS as f64).collect();
-            let size = (lumas[0] - lumas[5]) / (colours[0].y - colours[5].y);
-            // The tolerance is under the 0.035 by which an even staircase differs from bars.
-            let is_step_right = |bar: usize| {
-                let wanted = colours[bar].y - colours[bar + 1].y;
-                ((lumas[bar] - lumas[bar + 1]) / size - wanted).abs() < 0.022
+        [8.0, 7.0].into_iter().find_map(|count| {
+            let at = |place: f64| start + (end - start) * place / count;
+            let colours = (0..).zip(Pattern::named_colours()).skip(1).take(6);
+            let bar = |(place, (_, colour))| {
+                (at(f64::from(place) + 0.35)..at(f64::from(place) + 0.65), colour)
             };
-            let is_bars = size > 0.5 * black_to_white && (0..5).all(is_step_right);
-            is_bars.then_some((bars, size))
-        })?;
+            let bars = colours.map(bar).collect();
+            let found =
+                Self { field, width: system.field_width(), rows: top..top + 8, bars, size: 0.0 };
+            let size = found.size_of_luma().filter(|size| *size > 0.5 * black_to_white)?;
+            Some(Self { size, ..found })
+        })
+    }
 
-        let locks = locks()?;
+    fn row(&self, index: usize) -> Waveform<'a> {
+        Waveform::new(self.field, index * self.width)
+    }
+
+    /// Returns `None` unless the luma steps down as that of bars does.
+    fn size_of_luma(&self) -> Option<f64> {
+        let luma = |(span, _): &(Range<f64>, Colour)| {
+            self.rows.clone().map(|y| self.row(y).mean(span.clone())).sum::<f64>()
+                / self.rows.len() as f64
+        };
+        let lumas: Vec<_> = self.bars.iter().map(luma).collect();
+        let wanted = |bar: usize| self.bars[bar].1.y;
+        let size = (lumas[0] - lumas[5]) / (wanted(0) - wanted(5));
+        // The tolerance is under the 0.035 by which an even staircase differs from bars.
+        let is_step_right = |bar: usize| {
+            ((lumas[bar] - lumas[bar + 1]) / size - (wanted(bar) - wanted(bar + 1))).abs() < 0.022
+        };
+        (0..5).all(is_step_right).then_some(size)
+    }
+
+    /// The mean saturation in percent of what the luma implies, and the mean hue error in degrees
+    /// unless the chroma is too weak for that.
+    pub fn saturation_and_hue(&self, locks: &[LineLock]) -> (f64, Option<f64>) {
         let [mut along, mut across] = [0.0; 2];
-        for (y, lock) in locks.iter().enumerate().skip(top).take(ROWS) {
-            for (bar, colour) in colours.iter().enumerate() {
-                let (peak, phase_deg) = row(y).subcarrier(span(bars, bar));
+        let count = (self.bars.len() * self.rows.len()) as f64;
+        for (y, lock) in self.rows.clone().zip(&locks[self.rows.clone()]) {
+            for (span, colour) in &self.bars {
+                let (peak, phase_deg) = self.row(y).subcarrier(span.clone());
                 let hue_deg = lock.v_switch * (phase_deg - lock.phase_rad.to_degrees());
                 let (sin, cos) = (hue_deg - colour.hue_deg()).to_radians().sin_cos();
-                let gain = peak / (size * colour.amplitude() * (6 * ROWS) as f64);
+                let gain = peak / (self.size * colour.amplitude() * count);
                 along += gain * cos;
                 across += gain * sin;
             }
         }
         let gain = along.hypot(across);
-        Some(Self {
-            saturation_percent: 100.0 * gain,
-            hue_error_deg: (gain > 0.1).then(|| across.atan2(along).to_degrees()),
-        })
+        (100.0 * gain, (gain > 0.1).then(|| across.atan2(along).to_degrees()))
     }
 }

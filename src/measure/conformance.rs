@@ -48,7 +48,7 @@ impl SyncSurvey {
     pub fn readings(&self, levels: Levels) -> Vec<Measurement> {
         let allowed = &self.system().data().tolerances;
         let burst_ire = self.burst(|burst| 100.0 * burst.peak_to_peak / levels.blanking_to_white());
-        vec![
+        let mut readings = vec![
             level("blanking", Some(levels.ire(self.blanking)), about(0.0, 1.0)),
             level("sync tip", Some(levels.ire(self.sync_tip)), allowed.sync_tip_ire),
             level("burst peak to peak", burst_ire, allowed.burst_ire),
@@ -65,7 +65,9 @@ impl SyncSurvey {
                 allowed.burst_cycles,
             ),
             time("burst rise", self.burst(|burst| burst.rise_s), [0.2, 0.5]),
-        ]
+        ];
+        readings.retain(|reading| self.system().has_burst() || !reading.name.starts_with("burst"));
+        readings
     }
 }
 

@@ -72,7 +72,7 @@ impl LineMeasure {
             has_pilot,
             burst: None,
         };
-        line.burst = line.measure_burst(system, row);
+        line.burst = system.has_burst().then(|| line.measure_burst(system, row)).flatten();
         Some(line)
     }
 

@@ -8,6 +8,7 @@ mod field;
 mod line;
 mod picture;
 mod rf_capture;
+mod secam;
 mod steadiness;
 mod survey;
 mod waveform;
@@ -20,6 +21,7 @@ pub use field::{Excursion, noise_rms};
 pub use line::{BurstMeasure, LineMeasure, PictureEdges};
 pub use picture::{BarError, Region, SquaredErrors, bar_errors, mean_colour, psnr_db};
 pub use rf_capture::{rf_by_header_or_name, rf_by_samples};
+pub use secam::SecamCarriers;
 pub use survey::SyncSurvey;
 pub use waveform::Waveform;
 

@@ -1,10 +1,17 @@
 //! Records which data service uses each line, so that no two services share one.
 
-use crate::standard::Line;
+use crate::standard::{Line, System};
 use crate::{Error, Result};
 
 #[derive(Default)]
 pub struct LineAllocation(Vec<(Line, &'static str)>);
+
+pub fn in_both_fields(system: System, field_lines: &[usize]) -> Vec<Line> {
+    field_lines
+        .iter()
+        .flat_map(|&line| [0, 1].map(|field| Line::from_field_line(system, field, line)))
+        .collect()
+}
 
 impl LineAllocation {
     pub fn holder(&self, line: Line) -> Option<&'static str> {
@@ -21,6 +28,7 @@ impl LineAllocation {
             match self.holder(line) {
                 Some(holder) if holder != service => {
                     let advice = match [holder, service] {
+                        pair if pair.contains(&"teletext") => "choose other teletext-lines",
                         pair if pair.contains(&"vitc") => "choose other vitc-lines",
                         pair if pair.contains(&"video-id") => {
                             "leave one out (widescreen sets video-id unless that is off)"

@@ -92,6 +92,11 @@ impl Faults {
                 .collect(),
         };
 
+        if let Some(given) = settings.chroma_phase.as_ref().filter(|_| !signal.system.has_burst()) {
+            return Err(
+                given.refuse("SECAM's hue does not depend on phase; leave out chroma-phase")
+            );
+        }
         if let Some(given) = settings.chroma_snr.as_ref().filter(|_| !has_separate_chroma) {
             return Err(given.refuse("chroma-snr is for separate chroma; set yc, or use snr"));
         }

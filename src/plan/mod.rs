@@ -11,6 +11,7 @@ mod rf;
 mod section;
 mod services;
 mod signal;
+mod teletext;
 mod test_lines;
 
 pub use audio::Audio;
@@ -96,8 +97,10 @@ impl Plan {
             section.faults = Faults::new(&section.settings, &signal, &destination)?;
         }
 
-        let data_files =
-            [&run.captions, &run.daphne].into_iter().flatten().map(|given| given.path());
+        let data_files = [&run.captions, &run.daphne, &run.teletext]
+            .into_iter()
+            .flatten()
+            .map(|given| given.path());
         let inputs = sections.iter().flat_map(Section::files).chain(data_files);
         let mut plan = Self {
             inputs: inputs.chain(project.path.clone()).collect(),

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::Section;
-use super::allocation::LineAllocation;
+use super::allocation::{LineAllocation, in_both_fields};
 use super::disc::Disc;
+use super::teletext::{TeletextPlan, wss};
 use super::test_lines::test_lines;
-use crate::encode::Signal;
+use crate::encode::{IDENTIFICATION_LINES, Signal};
 use crate::settings::values::{RawWord, VideoIdChoice};
 use crate::settings::{Given, Setting};
 use crate::settings::{Property, RunSettings, SettingGroup};
@@ -22,6 +23,8 @@ pub struct Services {
     vitc: Option<VitcPlan>,
     captions: Option<CaptionTrack>,
     video_id: Option<VideoId>,
+    teletext: Option<TeletextPlan>,
+    wss: Option<Wss>,
     raw_words: Vec<RawWord>,
 }
 
@@ -29,13 +32,6 @@ struct VitcPlan {
     start: Timecode,
     user_bits: u32,
     field_lines: Vec<usize>,
-}
-
-fn in_both_fields(system: System, field_lines: &[usize]) -> Vec<Line> {
-    field_lines
-        .iter()
-        .flat_map(|&line| [0, 1].map(|field| Line::from_field_line(system, field, line)))
-        .collect()
 }
 
 fn timecode_frames_per_second(system: System) -> u64 {
@@ -81,7 +77,13 @@ impl Services {
             "captions",
             run.captions.iter().flat_map(|_| in_both_fields(system, &[caption_line(system)])),
         )?;
+        if signal.secam.is_some_and(|secam| secam.has_identification) {
+            let lines = in_both_fields(system, &Vec::from_iter(IDENTIFICATION_LINES));
+            allocation.allocate("field-identification", lines)?;
+        }
         let vitc = vitc(run, system, &mut allocation)?;
+        let wss = wss(run, signal, &mut allocation)?;
+        let teletext = TeletextPlan::new(run, system, &mut allocation)?;
         run.word.iter().try_for_each(|raw| {
             check_raw_word(&raw.value, system, &allocation).map_err(|error| raw.locate(error))
         })?;
@@ -118,6 +120,8 @@ impl Services {
             vitc,
             captions,
             video_id,
+            teletext,
+            wss,
             raw_words: run.word.iter().map(|raw| raw.value.clone()).collect(),
         })
     }
@@ -133,6 +137,8 @@ impl Services {
             && self.vitc.is_none()
             && self.captions.is_none()
             && self.video_id.is_none()
+            && self.teletext.is_none()
+            && self.wss.is_none()
     }
 
     /// Fails if `frame` is past the disc's last picture number or time. Planning cannot check this
@@ -179,6 +185,8 @@ impl Services {
             );
         }
         self.video_id.inspect(|id| data.put(VIDEO_ID_LINE, Service::VideoId(*id)));
+        self.teletext.iter().for_each(|teletext| teletext.put(index, &mut data));
+        self.wss.filter(|_| parity == 0).inspect(|word| data.put(WSS_LINE, Service::Wss(*word)));
         for raw in self.raw_words.iter().filter(|raw| raw.fields.contains(&index)) {
             data.put(raw.field_line, Service::Biphase(Biphase::new(raw.word)));
         }

@@ -21,6 +21,15 @@ pub fn signal(run: &RunSettings, is_cvbs: bool) -> Result<Signal> {
     {
         return Err(layout.refuse("a CVBS file is always subcarrier-locked; leave out layout"));
     }
+    if let Some(given) = run.system.as_ref().filter(|_| is_cvbs && system.label() != system) {
+        return Err(given.refuse(format!("the CVBS format has no {system}; write a TBC")));
+    }
+    if let Some(given) =
+        run.field_identification.as_ref().filter(|given| given.value.0 && system.has_burst())
+    {
+        return Err(given
+            .refuse(format!("{system} has no field identification; leave it out, or use SECAM")));
+    }
     let mut signal = match run.reference.as_ref().filter(|reference| reference.value.0) {
         Some(given) => {
             reference(run, system, levels, is_cvbs).map_err(|error| given.locate(error))?
@@ -77,6 +86,8 @@ fn standard(run: &RunSettings, system: System, usual: Levels, is_cvbs: bool) -> 
     standard.chroma_mode = run.chroma_mode.get().unwrap_or_default();
     standard.chroma_filter = run.chroma_filter.get().is_none_or(|on| on.0);
     standard.luma_filter = run.luma_filter.get().is_some_and(|on| on.0);
+
+    standard.field_identification = run.field_identification.get().is_some_and(|on| on.0);
 
     // Black and sync keep their levels in IRE unless they are overridden too.
     let [white, black, blanking, sync] =

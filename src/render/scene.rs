@@ -13,7 +13,7 @@ pub struct Scene {
     content: SceneContent,
     shows_frame_number: bool,
     /// A still picture is encoded once for each frame of the colour sequence.
-    encoded: [OnceLock<Frame>; 4],
+    encoded: Vec<OnceLock<Frame>>,
 }
 
 pub enum SceneContent {
@@ -47,7 +47,8 @@ pub struct SourceFrame {
 
 impl Scene {
     pub fn new(canvas: Canvas, content: SceneContent, shows_frame_number: bool) -> Self {
-        Self { canvas, content, shows_frame_number, encoded: Default::default() }
+        let encoded = (0..canvas.system.sequence_fields() / 2).map(|_| OnceLock::new()).collect();
+        Self { canvas, content, shows_frame_number, encoded }
     }
 }
 

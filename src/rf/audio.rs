@@ -6,10 +6,10 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::Recording;
-use super::filter::{Complex, Filter, Phase, roll_off};
 use super::medium::Disc;
 use super::sample_buffer::{RUN, SampleBuffer};
 use crate::audio::StereoSample;
+use crate::dsp::{Complex, Filter, Phase, roll_off};
 use crate::standard::System;
 
 const EMPHASIS_S: f64 = 75e-6;

@@ -4,9 +4,8 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::Recording;
-use super::filter::{Complex, Filter, Phase, roll_off};
 use super::medium::{Disc, Process, Tape};
-use crate::dsp::Gate;
+use crate::dsp::{Complex, Filter, Gate, Phase, roll_off};
 use crate::encode::Signal;
 use crate::standard::{Line, Pulse, System};
 use crate::tbc::Frame;

@@ -11,7 +11,6 @@ mod audio;
 mod baseband;
 mod clock;
 mod container;
-mod filter;
 mod medium;
 mod modulator;
 mod playback;

@@ -7,10 +7,9 @@ use fearless_simd::Simd;
 use super::Recording;
 use super::audio::AudioCarriers;
 use super::baseband::{self, Baseband};
-use super::filter::Phase;
 use super::medium::{Fm, Process};
 use super::sample_buffer::{RUN, SampleBuffer};
-use crate::dsp::Gate;
+use crate::dsp::{Gate, Phase};
 use crate::encode::Signal;
 
 /// The carrier's amplitude, which leaves headroom for noise and for the sidebands that a pick-up

@@ -4,10 +4,9 @@ use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use super::Recording;
-use super::filter::{Complex, Filter, roll_off};
 use super::medium::{Fm, Optics, Process};
 use super::modulator::{Block, CARRIER_PEAK};
-use crate::dsp::Random;
+use crate::dsp::{Complex, Filter, Random, roll_off};
 use crate::impair::gaussian;
 
 pub struct Playback {

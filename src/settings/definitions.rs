@@ -129,7 +129,7 @@ settings! {
             threads: Option<Integer<1, { MAX_THREADS as i64 }>>,
         }
         "Signal" {
-            /// The television system: pal, ntsc, ntsc-j or pal-m [default: pal]
+            /// The television system: pal, ntsc, ntsc-j, pal-m or secam [default: pal]
             system: Option<SystemName>,
             /// How lines are sampled and stored: ld-decode (each row starts at the sync edge) or
             /// sc-locked (locked to the subcarrier, at exactly 4fsc) [default: ld-decode]
@@ -140,6 +140,9 @@ settings! {
             /// The axes and bandwidth of NTSC chroma: wideband-yuv, wideband-yiq or narrowband-q
             /// [default: wideband-yuv]
             chroma_mode: Option<ChromaMode>,
+            /// Write SECAM's field identification signals, on lines 7 to 15 of each field
+            /// [default: off]
+            field_identification: Option<Switch>,
             /// How many fields into the colour sequence the output starts: 0 or 2, and for PAL also
             /// 4 or 6 [default: 0]
             field_offset: Option<Integer<0, 6>>,
@@ -200,6 +203,16 @@ settings! {
             /// Write vertical interval test signals (VITS): on for the system's usual sets, or any
             /// of itu and uk (625 lines), or ntc7, multiburst and virs (525 lines) [default: off]
             vits: Option<TestSets>,
+            /// Write teletext from a .t42 packet stream, a .tti page file, or a folder of .tti
+            /// files; it repeats for the whole run [default: none]
+            teletext: Option<PathBuf>,
+            /// The field lines that carry teletext, from 6 to 22, such as 7-15,21 [default: those
+            /// from 7 to 22 that are free]
+            teletext_lines: Option<Lines>,
+            /// Write wide-screen signalling (WSS) on line 23: on, off, or an aspect such as 4:3,
+            /// 16:9 or letterbox with any of film, teletext-subtitles, subtitles-in-picture and
+            /// subtitles-below-picture; or 14 bits such as 0x0007 [default: off]
+            wss: Option<WssChoice>,
         }
         "RF" {
             /// Write an RF capture of this medium instead of a TBC: laserdisc, vhs, s-vhs, betamax,

@@ -7,6 +7,7 @@ mod levels;
 mod line;
 mod rate;
 mod scan;
+pub mod secam;
 mod sync;
 mod system;
 mod system_name;

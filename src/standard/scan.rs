@@ -55,6 +55,8 @@ pub struct Scan {
     pub colour_name: &'static str,
     /// The field line of closed captions.
     pub caption_line: usize,
+    /// Whether it can carry teletext and wide-screen signalling (ETSI EN 300 706 and EN 300 294).
+    pub has_teletext: bool,
     pub vitc: VitcFormat,
     pub test_signals: TestSignalFormat,
 }
@@ -109,6 +111,7 @@ impl Scan {
         pixel_aspects: [[259, 311], [865, 779]],
         colour_name: "bt470bg",
         caption_line: 22,
+        has_teletext: true,
         vitc: VitcFormat {
             lines: 6..=22,
             preferred_lines: [19, 21],
@@ -147,6 +150,7 @@ impl Scan {
         pixel_aspects: [[352, 413], [25, 22]],
         colour_name: "smpte170m",
         caption_line: 21,
+        has_teletext: false,
         vitc: VitcFormat {
             lines: 10..=20,
             preferred_lines: [14, 16],

@@ -7,7 +7,7 @@ use super::layout::Layouts;
 use super::tolerances::Tolerances;
 use super::{Levels, Rate, Scan};
 
-/// A television system, as TBC metadata names it. More may be added.
+/// A television system, as TBC metadata gives it. More may be added.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 #[non_exhaustive]
 pub enum System {
@@ -17,6 +17,8 @@ pub enum System {
     Ntsc,
     /// 525 lines with PAL colour.
     PalM,
+    /// 625 lines with SECAM colour. It is sampled like PAL, and its metadata is labelled PAL.
+    Secam,
 }
 
 /// How colour is carried.
@@ -26,6 +28,8 @@ pub enum ColourEncoding {
     Ntsc,
     /// U and V in quadrature, with V inverted on every other line.
     Pal,
+    /// R − Y and B − Y on alternate lines, each modulating the frequency of its own carrier.
+    Secam,
 }
 
 /// Everything that defines a system.
@@ -161,6 +165,17 @@ const PAL_M: SystemData = SystemData {
     ..NTSC
 };
 
+/// ITU-R BT.1700 part C, tables 5 and 6. Its carriers are in `secam`. Their order repeats after two
+/// frames, and their phases after six.
+const SECAM: SystemData = SystemData {
+    name: "SECAM",
+    colour_encoding: ColourEncoding::Secam,
+    sequence_fields: 12,
+    shapes: Shapes { burst_ire: 0.0, ..PAL.shapes },
+    laserdisc: None,
+    ..PAL
+};
+
 impl System {
     /// Lines in a frame: 525 or 625.
     pub const fn lines(self) -> usize {
@@ -172,7 +187,7 @@ impl System {
         self.frame_rate().hz()
     }
 
-    /// The frequency of the colour subcarrier.
+    /// The frequency of the colour subcarrier. For SECAM this is PAL's, which sets its sample rate.
     pub const fn subcarrier_hz(self) -> f64 {
         self.data().subcarrier_hz
     }
@@ -201,19 +216,38 @@ impl System {
 /// These methods are for this project's programs and verifier, and may change in any release.
 #[doc(hidden)]
 impl System {
-    pub const ALL: [Self; 3] = [Self::Pal, Self::Ntsc, Self::PalM];
+    pub const ALL: [Self; 4] = [Self::Pal, Self::Ntsc, Self::PalM, Self::Secam];
+    /// The systems that other programs' metadata can name. Each has its own size of field.
+    pub const LABELS: [Self; 3] = [Self::Pal, Self::Ntsc, Self::PalM];
 
     pub const fn data(self) -> &'static SystemData {
         match self {
             Self::Pal => &PAL,
             Self::Ntsc => &NTSC,
             Self::PalM => &PAL_M,
+            Self::Secam => &SECAM,
         }
+    }
+
+    /// The system that its metadata must name for other programs to open it.
+    pub const fn label(self) -> Self {
+        if self.has_burst() { self } else { Self::Pal }
+    }
+
+    /// Whether its colour is demodulated against a burst. SECAM's is not.
+    pub const fn has_burst(self) -> bool {
+        !matches!(self.colour_encoding(), ColourEncoding::Secam)
+    }
+
+    /// Whether successive lines carry their colour in different ways.
+    pub const fn has_two_kinds_of_line(self) -> bool {
+        !matches!(self.colour_encoding(), ColourEncoding::Ntsc)
     }
 
     /// Finds a system by name, ignoring letter case and any `-` or `_`.
     pub fn from_name(name: &str) -> Option<Self> {
         let plain = |name: &str| name.replace(['-', '_'], "").to_ascii_uppercase();
+        let name = if plain(name) == "MESECAM" { SECAM.name } else { name };
         Self::ALL.into_iter().find(|system| plain(system.data().name) == plain(name))
     }
 

@@ -12,6 +12,7 @@ choices! {
         Ntsc = "ntsc" | "ntsc-m",
         NtscJ = "ntsc-j" | "ntscj",
         PalM = "pal-m" | "palm",
+        Secam = "secam" | "mesecam",
     }
 }
 
@@ -22,6 +23,7 @@ impl SystemName {
             Self::Ntsc => (System::Ntsc, Levels::NTSC),
             Self::NtscJ => (System::Ntsc, Levels::NTSC_J),
             Self::PalM => (System::PalM, Levels::NTSC),
+            Self::Secam => (System::Secam, Levels::PAL),
         }
     }
 }

@@ -16,6 +16,7 @@ choices! {
 
 impl DatabaseDialect {
     pub fn system_name(self, system: System) -> String {
+        let system = system.label();
         if self == Self::TbcTools { system.name_with_underscore() } else { system.to_string() }
     }
 }

@@ -1,7 +1,7 @@
 //! Works out what a capture is from its samples.
 
 use super::{CaptureFiles, CaptureMetadata, FieldMetadata, Metadata};
-use crate::measure::{BurstLock, SyncSurvey, rf_by_header_or_name, rf_by_samples};
+use crate::measure::{BurstLock, SecamCarriers, SyncSurvey, rf_by_header_or_name, rf_by_samples};
 use crate::picture::Container;
 use crate::standard::{Layout, Levels, Sampling, System};
 use crate::{Error, Result};
@@ -18,13 +18,36 @@ pub fn has_burst_in_video(files: &CaptureFiles, capture: &CaptureMetadata) -> bo
             > LEAST_PEAK_IRE
 }
 
+/// PAL or SECAM, if the capture is labelled PAL and its samples show which it is. vhs-decode labels
+/// MESECAM as PAL. A few fields vote, since any one may be black and white, or only noise.
+pub fn colour_system(files: &CaptureFiles, capture: &CaptureMetadata) -> Option<System> {
+    let label = Some(System::Secam.label()).filter(|label| *label == capture.system.label())?;
+    let fields = files.whole_fields(label);
+    let mut samples = vec![0; SecamCarriers::ROWS_TO_RECOGNISE * label.field_width()];
+    let burst_lock = BurstLock::new(label, &capture.burst, Levels::PAL.blanking_to_white() / 100.0);
+    let (mut secam, mut pal) = (0, 0);
+    for index in places(files, fields) {
+        files.read_composite(label, index, &mut samples).ok()?;
+        if SecamCarriers::of_field(&samples, capture.burst.start).is_some() {
+            secam += 1;
+        } else {
+            pal += usize::from(burst_lock.has_swinging_burst(&samples));
+        }
+    }
+    (secam != pal).then_some(if secam > pal { System::Secam } else { label })
+}
+
+/// A few fields from all through a capture, or from the start of a pipe.
+fn places(files: &CaptureFiles, fields: u64) -> impl Iterator<Item = u64> {
+    let later = (1..8).map(move |eighths| fields * eighths / 8).filter(|_| !files.is_pipe());
+    [0, 1].into_iter().chain(later).filter(move |index| *index < fields)
+}
+
 /// The index and the survey of one field with good sync, looking in a few places.
 pub fn survey_any_field(files: &CaptureFiles, system: System) -> Result<Option<(u64, SyncSurvey)>> {
     let fields = files.whole_fields(system);
     let mut samples = vec![0; system.field_samples()];
-    let later = (1..8).map(|eighths| fields * eighths / 8).filter(|_| !files.is_pipe());
-    let places = [0, 1].into_iter().chain(later);
-    for index in places.filter(|index| *index < fields) {
+    for index in places(files, fields) {
         files.read_composite(system, index, &mut samples)?;
         if let Some(survey) = SyncSurvey::of_field(system, &samples) {
             return Ok(Some((index, survey)));
@@ -35,7 +58,7 @@ pub fn survey_any_field(files: &CaptureFiles, system: System) -> Result<Option<(
 
 /// Metadata for a capture that has none. With a system `given`, sync need not be found.
 pub fn describe(files: &CaptureFiles, given: Option<(System, Levels)>) -> Result<Metadata> {
-    let any = System::ALL.map(|system| (system, Levels::usual(system)));
+    let any = System::LABELS.map(|system| (system, Levels::usual(system)));
     for &(system, usual) in if given.is_some() { given.as_slice() } else { &any } {
         if let Some((index, survey)) = survey_any_field(files, system)? {
             // Neither white nor setup can be measured in a picture.
@@ -67,7 +90,7 @@ fn metadata(system: System, sampling: Sampling, levels: Levels, starts_first: bo
 
 fn container(files: &CaptureFiles) -> Option<Container> {
     let mut head = [0; Container::HEAD_BYTES / 2];
-    let is_read = files.read_field(System::ALL[0], 0, [&mut head[..]]).is_ok();
+    let is_read = files.read_field(System::LABELS[0], 0, [&mut head[..]]).is_ok();
     Container::recognise(&head.map(u16::to_le_bytes).concat()).filter(|_| is_read)
 }
 
@@ -82,7 +105,7 @@ fn unrecognised(files: &CaptureFiles) -> Error {
             "{name} is {container}, not a TBC; check that it is the right file"
         ));
     }
-    if System::ALL.iter().all(|system| files.whole_fields(*system) == 0) {
+    if System::LABELS.iter().all(|system| files.whole_fields(*system) == 0) {
         let (name, bytes) = (files.shortest_path().display(), files.bytes());
         return Error::malformed(format!(
             "{name} has {bytes} bytes, less than one field; check that it is a TBC"

@@ -61,8 +61,11 @@ pub fn too_many_fields() -> Cause {
     Error::over_limit(message).into()
 }
 
-pub fn system(name: &str) -> Result<System, Cause> {
-    System::from_name(name).ok_or_else(|| {
+/// The system with this name, unless `colour_system` names one that is stored under that label.
+pub fn system(name: &str, colour_system: Option<&str>) -> Result<System, Cause> {
+    let labelled = System::from_name(name);
+    let own = colour_system.and_then(System::from_name).filter(|own| Some(own.label()) == labelled);
+    own.or(labelled).ok_or_else(|| {
         let known = System::ALL.map(|system| system.to_string()).join(", ");
         Error::unsupported(format!(
             "its system is {:?}, and tbcforge reads only {known}",
@@ -70,6 +73,11 @@ pub fn system(name: &str) -> Result<System, Cause> {
         ))
         .into()
     })
+}
+
+/// What to record beside the label, if the label is another system's.
+pub fn colour_system(system: System) -> Option<String> {
+    (system.label() != system).then(|| system.to_string())
 }
 
 pub fn dropout(field_line: LooseNumber, start: LooseNumber, end: LooseNumber) -> Option<Dropout> {

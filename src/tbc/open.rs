@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::identify::{describe, has_burst_in_video, survey_any_field};
+use super::identify::{colour_system, describe, has_burst_in_video, survey_any_field};
 use super::open_metadata::OpenMetadata;
-use super::{CaptureFiles, cvbs, repair};
+use super::{CaptureFiles, CaptureMetadata, cvbs, repair};
 use crate::Result;
 use crate::standard::{Levels, System};
 
@@ -32,6 +32,16 @@ pub struct OpenCapture {
 }
 
 pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
+    let mut open = open_as_labelled(path, options)?;
+    let capture = open.metadata.capture();
+    let given = options.system.map(|(system, _)| system);
+    if let Some(system) = given.or_else(|| colour_system(&open.files, capture)) {
+        open.metadata.set_capture(CaptureMetadata { system, ..capture.clone() });
+    }
+    Ok(open)
+}
+
+fn open_as_labelled(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
     if cvbs::is_cvbs_name(path) || options.metadata.is_some_and(cvbs::is_cvbs_name) {
         return cvbs::open(path, options);
     }
@@ -73,7 +83,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
 
 /// Whether the file is a whole number of CVBS frames, and not of TBC fields.
 fn has_cvbs_length(files: &CaptureFiles) -> bool {
-    System::ALL.into_iter().any(|system| {
+    System::LABELS.into_iter().any(|system| {
         files.bytes().is_multiple_of(2 * cvbs::frame_samples(system) as u64)
             && files.trailing_bytes(system) > 0
     })
@@ -93,7 +103,9 @@ fn from_sidecar(
         Ok(Some((metadata, sidecar, warnings)))
     });
     match (described, options.system) {
-        (Ok(Some((metadata, ..))), Some((given, _))) if metadata.capture().system != given => {
+        (Ok(Some((metadata, ..))), Some((given, _)))
+            if metadata.capture().system.label() != given.label() =>
+        {
             let system = metadata.capture().system;
             if files.is_pipe() {
                 return Err(crate::Error::invalid(format!(

@@ -4,9 +4,10 @@ use super::calibration::Calibration;
 use super::caption::waveform;
 use super::fm_code::{draw_white_flag, read_white_flag};
 use super::line_samples::LineSamples;
+use super::teletext::{Packet, TeletextLine, read_packets};
 use super::{
     Biphase, FM_CODE_LINE, FmCode, LineWriter, TestSignal, VIDEO_ID_LINE, VideoId, Vitc,
-    WHITE_FLAG_LINE, caption_line,
+    WHITE_FLAG_LINE, WSS_LINE, Wss, caption_line,
 };
 use crate::encode::Signal;
 use crate::standard::{Line, System};
@@ -27,6 +28,8 @@ pub enum Service {
     Caption([i16; 2]),
     VideoId(VideoId),
     TestSignal(TestSignal),
+    Teletext(Packet),
+    Wss(Wss),
 }
 
 /// The services of a field, each with its field line.
@@ -65,35 +68,54 @@ impl FieldLines {
                 }
                 Service::VideoId(id) => id.draw(&mut writer),
                 Service::TestSignal(test) => test.draw(&mut writer),
+                Service::Teletext(packet) => packet.draw(&mut writer),
+                Service::Wss(word) => {
+                    word.draw(&mut writer);
+                    writer.finish_at(Wss::END_S, frame);
+                    continue;
+                }
             }
             writer.finish(frame);
         }
     }
 
     /// How many rows at the top of a field [`Self::read`] needs.
-    pub const ROWS: usize = 22;
+    pub const ROWS: usize = WSS_LINE;
 
     /// Reads the top `rows` of a field, in which 0H is at about `zero_h` and white is `white`.
     pub fn read(system: System, rows: &[&[u16]], zero_h: f64, white: u16) -> Self {
         let mut reading = Self::default();
         // In every system, lines from the tenth on are clear of the field sync.
-        let ordinary = rows.get(9..).unwrap_or_default();
+        let ordinary = rows.get(9..rows.len().min(WSS_LINE - 1)).unwrap_or_default();
         let Some(calibration) = Calibration::of(system, ordinary, zero_h, white) else {
             return reading;
         };
+        let mut teletext_lines = Vec::new();
         let first_line = *Vitc::lines(system).start();
         for (line, row) in (1..=caption_line(system)).zip(rows).skip(first_line - 1) {
             let is_occupied = calibration.is_occupied(row);
             if !is_occupied && !calibration.has_pulses(row) {
                 continue;
             }
-            let service = Self::read_line(line, &LineSamples::new(row, &calibration));
+            let teletext = TeletextLine::find(row, &calibration);
+            let is_teletext = teletext.as_ref().is_some_and(TeletextLine::is_certain);
+            let read = || Self::read_line(line, &LineSamples::new(row, &calibration));
+            let service = (!is_teletext).then(read).flatten();
+            teletext_lines
+                .extend(teletext.filter(|_| service.is_none()).map(|found| (line, found)));
             reading.0.extend(
                 service
                     .or(is_occupied.then_some(Service::Unreadable))
                     .map(|service| (line, service)),
             );
         }
+        let (numbers, teletext_lines): (Vec<_>, Vec<_>) = teletext_lines.into_iter().unzip();
+        for (line, packet) in numbers.into_iter().zip(read_packets(teletext_lines)) {
+            packet.inspect(|packet| reading.put(line, Service::Teletext(*packet)));
+        }
+        let wss_row = rows.get(WSS_LINE - 1).filter(|_| system.scan().has_teletext);
+        let wss = wss_row.and_then(|row| Wss::read(&LineSamples::new(row, &calibration)));
+        reading.0.extend(wss.map(|word| (WSS_LINE, Service::Wss(word))));
         // If the lines carry different timecodes, the first in the list is used, so put the
         // preferred lines first.
         reading.0.sort_by_key(|(line, _)| !Vitc::preferred_lines(system).contains(line));
@@ -131,6 +153,13 @@ impl FieldLines {
         self.0.iter().find_map(|(_, service)| pick(*service))
     }
 
+    fn find_all<T>(&self, pick: impl Fn(Service) -> Option<T>) -> Vec<(usize, T)> {
+        let picked = self.0.iter().filter_map(|(line, service)| Some((*line, pick(*service)?)));
+        let mut found: Vec<_> = picked.collect();
+        found.sort_by_key(|(line, _)| *line);
+        found
+    }
+
     /// The LaserDisc codes of lines 16, 17 and 18.
     pub fn words(&self) -> [i32; 3] {
         Biphase::LINES.map(|wanted| match self.0.iter().find(|(line, _)| *line == wanted) {
@@ -160,14 +189,22 @@ impl FieldLines {
         self.find(|service| if let Service::VideoId(id) = service { Some(id) } else { None })
     }
 
+    pub fn wss(&self) -> Option<Wss> {
+        self.find(|service| if let Service::Wss(word) = service { Some(word) } else { None })
+    }
+
+    /// Each teletext packet with its field line, from the top down.
+    pub fn teletext(&self) -> Vec<(usize, Packet)> {
+        self.find_all(
+            |service| if let Service::Teletext(packet) = service { Some(packet) } else { None },
+        )
+    }
+
     /// Each test signal with its field line, from the top down.
     pub fn test_signals(&self) -> Vec<(usize, TestSignal)> {
-        let signal = |&(line, service): &(usize, Service)| {
-            if let Service::TestSignal(signal) = service { Some((line, signal)) } else { None }
-        };
-        let mut signals: Vec<_> = self.0.iter().filter_map(signal).collect();
-        signals.sort_by_key(|(line, _)| *line);
-        signals
+        self.find_all(
+            |service| if let Service::TestSignal(test) = service { Some(test) } else { None },
+        )
     }
 
     /// Fills in the metadata that `ld-process-vbi` writes.

@@ -84,6 +84,12 @@ impl<'a> LineWriter<'a> {
 
     /// Replaces whatever the line held between its burst and the next sync.
     pub fn finish(self, frame: &mut Frame) {
+        let end_s = self.system().line_period_s() - 0.4e-6;
+        self.finish_at(end_s, frame);
+    }
+
+    /// The same, but leaves the line alone from `end_s` on.
+    pub fn finish_at(self, end_s: f64, frame: &mut Frame) {
         let Signal { levels, blanking, chroma_zero, .. } = self.signal;
         let blanking_code = f64::from(levels.black) + blanking.level * levels.black_to_white();
         let per_ire = (f64::from(levels.white) - blanking_code) / 100.0;
@@ -91,7 +97,7 @@ impl<'a> LineWriter<'a> {
             ((zero + ire * per_ire + 0.5) as u16).clamp(Levels::LOWEST, Levels::HIGHEST)
         };
         let (video, mut chroma) = frame.row_mut(self.line);
-        for x in self.samples(8.3e-6..self.system().line_period_s() - 0.4e-6) {
+        for x in self.samples(8.3e-6..end_s) {
             match &mut chroma {
                 None => video[x] = code(blanking_code, self.luma[x] + self.chroma[x]),
                 Some(chroma) => {

@@ -11,10 +11,13 @@ mod fm_code;
 mod line_samples;
 mod line_writer;
 mod slicer;
+mod srt;
+pub mod teletext;
 mod timecode;
 mod video_id;
 mod vitc;
 mod vits;
+mod wss;
 
 pub use biphase::Biphase;
 pub use caption::{CaptionChannel, CaptionScreen, CaptionTrack, Transcript, caption_line};
@@ -30,6 +33,7 @@ pub use timecode::Timecode;
 pub use video_id::{CrcOrder, VIDEO_ID_LINE, VideoId};
 pub use vitc::Vitc;
 pub use vits::{Staircase, TestSignal};
+pub use wss::{WSS_LINE, Wss};
 
 #[cfg(test)]
 mod tests;

@@ -62,7 +62,7 @@ fn a_frame_is_the_same_in_any_range_on_any_threads_and_cpu() {
 fn the_colour_follows_each_burst() {
     // The jitter is a fifth of a subcarrier cycle RMS. It would scatter the hues of a decoder that
     // took the phase from a sample's position instead of from the burst.
-    for system in System::ALL {
+    for system in System::LABELS {
         let folder = folder_with(&format!("--system {system} --frames 1 --jitter 55"));
         let canvas = Canvas::new(system, false);
         let decoded = frames_of(decoded_size(system), &folder, "x.tbc");

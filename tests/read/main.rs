@@ -15,8 +15,10 @@ mod mutations;
 mod page;
 mod pipes;
 mod rf_captures;
+mod secam;
 #[cfg(unix)]
 mod stand_ins;
+mod teletext;
 mod transform;
 mod vbi_files;
 mod verdict;

@@ -11,7 +11,7 @@ const DECODERS: [&str; 2] = ["transform2d", "transform3d"];
 
 #[test]
 fn bars_are_right_in_every_system_and_layout_composite_or_not() {
-    for system in System::ALL {
+    for system in System::LABELS {
         let canvas = Canvas::new(system, false);
         for flags in ["", "--layout sc-locked", "--yc vhs-decode", "--snr 36 --jitter 10"] {
             let folder = folder_with(&format!("--system {system} --frames 4 {flags}"));
@@ -36,7 +36,7 @@ fn bars_are_right_in_every_system_and_layout_composite_or_not() {
 
 #[test]
 fn a_flat_colour_shows_no_tiles() {
-    for system in System::ALL {
+    for system in System::LABELS {
         let folder = folder_with(&format!("--system {system} --frames 4"));
         let canvas = Canvas::new(system, false);
         for decoder in DECODERS {
@@ -93,7 +93,7 @@ fn folder_with_fine_still(system: System) -> Folder {
 
 #[test]
 fn no_frame_near_a_break_or_an_end_is_worse_than_in_2d() {
-    for system in System::ALL {
+    for system in System::LABELS {
         let folder = folder_with_fine_still(system);
         let generate = |flags: &str| {
             folder

@@ -20,6 +20,7 @@ use crate::ffmpeg::ensure_encoders;
 use crate::files::Outputs;
 use crate::text::counted;
 use crate::vbi::CaptionChannel;
+use crate::vbi::teletext::PageNumber;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,7 +50,7 @@ pub struct Arguments {
     #[arg(short, long, ignore_case = true, value_parser = choice_parser::<Profile>())]
     profile: Option<Profile>,
 
-    /// The picture's shape [default: 16:9 if the metadata or the Video ID says so, otherwise 4:3]
+    /// The picture's shape [default: 16:9 if the metadata, the Video ID or WSS says so, otherwise 4:3]
     #[arg(long)]
     aspect: Option<Aspect>,
 
@@ -69,6 +70,11 @@ pub struct Arguments {
     /// The caption channel that becomes the subtitles
     #[arg(long, value_name = "1-4", default_value_t = 1, value_parser = value_parser!(u8).range(1..=4))]
     caption_channel: u8,
+
+    /// The teletext page that becomes the subtitles, such as 888 [default: if there are no captions,
+    /// the subtitle page with the most text]
+    #[arg(long, value_name = "PAGE")]
+    teletext_page: Option<PageNumber>,
 
     #[command(flatten)]
     frames: FrameArguments,
@@ -105,10 +111,16 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     };
 
     let count = Some(frames.end - frames.start);
-    let progress = reporter.progress("frames searched for chapters and captions", count);
+    let progress = reporter.progress("frames searched for chapters and subtitles", count);
     let channel = CaptionChannel(arguments.caption_channel);
-    let annotations = Annotations::read(&reader, frames.clone(), channel, &|| progress.inc(1))?;
+    let annotations =
+        Annotations::read(&reader, frames.clone(), channel, arguments.teletext_page, &|| {
+            progress.inc(1)
+        })?;
     drop(progress);
+    if let Some(page) = arguments.teletext_page.filter(|_| annotations.subtitles.is_empty()) {
+        reporter.warn(format!("there are no subtitles on teletext page {page}"));
+    }
     let is_said_to_be_wide = reader.capture().is_widescreen || annotations.is_widescreen;
     let export = Export {
         reader: &reader,
@@ -155,14 +167,14 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
 
 /// What the video has besides its pictures.
 fn contents(export: &Export, soundtrack: Option<&Soundtrack>) -> String {
-    let Annotations { chapters, captions, timecode, .. } = export.annotations;
+    let Annotations { chapters, subtitles, timecode, .. } = export.annotations;
     let parts = [
         Some(
             soundtrack.map_or("no audio".into(), |audio| format!("audio at {} Hz", audio.rate_hz)),
         ),
         export.is_widescreen.then(|| "a 16:9 picture".into()),
         (chapters.count() > 0).then(|| counted(chapters.count() as u64, "chapter")),
-        (!captions.to_srt().is_empty()).then(|| "subtitles".into()),
+        (!subtitles.is_empty()).then(|| "subtitles".into()),
         timecode.map(|time| format!("timecode from {time}")),
     ];
     format!("it has {}", parts.into_iter().flatten().collect::<Vec<String>>().join(", "))

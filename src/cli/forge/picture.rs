@@ -45,7 +45,7 @@ enum Switch {
 #[command(next_help_heading = "Picture")]
 pub struct PictureArguments {
     /// The decoder, which separates chroma from luma [default: the best for the capture in export;
-    /// in decode, ntsc2d for NTSC and otherwise pal2d]
+    /// in decode, ntsc2d, pal2d or secam]
     #[arg(short = 'f', long, ignore_case = true, value_parser = choice_parser::<Method>())]
     decoder: Option<Method>,
 
@@ -103,7 +103,7 @@ impl PictureArguments {
     /// The options, with the choices that give the best picture wherever the user has made none.
     pub fn best_options(&self, reader: &Reader, reporter: &Reporter) -> Result<DecodeOptions> {
         let mut options = self.options(reader, reporter)?;
-        options.method.get_or_insert(Method::Transform3d);
+        options.method.get_or_insert(Method::best_for(reader.capture().system));
         if self.hue_reference.is_none() {
             options.trusts_sample_phase =
                 Producer::of(reader, reader.metadata()?) == Producer::LdDecode;
@@ -121,6 +121,11 @@ impl PictureArguments {
                 levels.black, levels.white, capture.black, capture.white
             ));
         }
+        if !capture.system.has_burst()
+            && self.decoder.is_some_and(|method| method != Method::Mono && method != Method::Secam)
+        {
+            reporter.warn("the capture is SECAM, which only the secam decoder shows in colour");
+        }
         let standard_burst = || -> Result<f64> {
             let levels = levels.map_or_else(|| nominal_levels(reader), Ok)?;
             let peak_ire = capture.system.data().shapes.burst_ire * capture.burst_gain() / 2.0;
@@ -129,7 +134,7 @@ impl PictureArguments {
         Ok(DecodeOptions {
             method: self.decoder,
             levels,
-            standard_burst: (self.saturation == Saturation::Burst)
+            standard_burst: (self.saturation == Saturation::Burst && capture.system.has_burst())
                 .then(standard_burst)
                 .transpose()?,
             averages_burst: self.average_burst.map(|switch| switch == Switch::On),

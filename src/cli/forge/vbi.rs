@@ -8,12 +8,13 @@ use clap::value_parser;
 
 use super::capture::{CaptureArguments, warn_of_unread_samples};
 use super::finish_printing;
-use crate::Result;
 use crate::cli::reporter::Reporter;
 use crate::files::is_standard_stream;
 use crate::inspect::{DataLineReader, FieldReport};
 use crate::tbc::Reader;
+use crate::vbi::teletext::{PageNumber, Receiver};
 use crate::vbi::{CaptionChannel, Chapters, Daphne, Transcript};
+use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,7 +22,9 @@ Examples:
   tbcforge vbi disc.tbc --start 100 --length 50
   tbcforge vbi disc.tbc --json > codes.json
   tbcforge vbi disc.tbc --daphne game.dat
-  tbcforge vbi disc.tbc --srt film.srt --chapters chapters.txt";
+  tbcforge vbi disc.tbc --srt film.srt --chapters chapters.txt
+  tbcforge vbi tape.tbc --t42 packets.t42
+  tbcforge vbi tape.tbc --teletext-page 100";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -34,7 +37,8 @@ pub struct Arguments {
     /// Write the LaserDisc codes to this Daphne 1VBI file instead of printing the table
     #[arg(long, value_name = "OUT")]
     daphne: Option<PathBuf>,
-    /// Write the captions to this SRT file instead of printing the table
+    /// Write the captions, or else teletext subtitles, to this SRT file instead of printing the
+    /// table
     #[arg(long, value_name = "OUT")]
     srt: Option<PathBuf>,
     /// Write the caption codes to this Scenarist SCC file instead of printing the table
@@ -46,6 +50,13 @@ pub struct Arguments {
     /// Write the disc's chapters to this ffmetadata file instead of printing the table
     #[arg(long, value_name = "OUT")]
     chapters: Option<PathBuf>,
+    /// Write the teletext packets to this .t42 file instead of printing the table
+    #[arg(long, value_name = "OUT")]
+    t42: Option<PathBuf>,
+    /// Print this teletext page, such as 100, instead of the table; with --srt, take the subtitles
+    /// from it
+    #[arg(long, value_name = "PAGE", conflicts_with = "json")]
+    teletext_page: Option<PageNumber>,
     /// The first frame to read, counted from 1; fields are still numbered from the start of the
     /// capture [default: 1]
     #[arg(short, long, value_name = "FRAME", value_parser = value_parser!(u32).range(1..))]
@@ -82,15 +93,25 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let mut outputs = reader.files.outputs();
     let files = paths.iter().map(|path| path.map(|path| outputs.export(path)).transpose());
     let files = files.collect::<Result<Vec<_>>>()?;
+    let mut t42 = arguments.t42.as_deref().map(|path| outputs.export(path)).transpose()?;
     let fields = arguments.fields(&reader, reporter)?;
-    let has_files = paths.iter().any(Option::is_some);
-    let is_json = arguments.json && !paths.into_iter().flatten().any(is_standard_stream);
-    let is_table = !arguments.json && !has_files;
+    let paths = Vec::from_iter(paths.into_iter().chain([arguments.t42.as_deref()]).flatten());
+    let page_to_print = arguments.teletext_page.filter(|_| arguments.srt.is_none());
+    let takes_stdout = paths.iter().any(|path| is_standard_stream(path));
+    if takes_stdout && page_to_print.is_some() {
+        return Err(Error::invalid(
+            "--teletext-page prints to standard output; name a file in place of -",
+        ));
+    }
+    let has_files = !paths.is_empty();
+    let is_json = arguments.json && !takes_stdout;
+    let is_table = !arguments.json && !has_files && page_to_print.is_none();
 
     let system = reader.capture().system;
     let mut daphne = Daphne::HEADER.to_vec();
     let mut captions = Transcript::new(system, CaptionChannel(arguments.caption_channel));
     let mut chapters = Chapters::new(system);
+    let mut teletext = Receiver::new(page_to_print);
     let mut out = BufWriter::new(io::stdout().lock());
     let mut printed = match (is_json, is_table) {
         (true, _) => write!(out, "{{\"system\":\"{system}\",\"fields\":["),
@@ -103,6 +124,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         daphne.extend(Daphne::entry(report.white_flag, report.words));
         captions.push(report.is_first_field, report.caption_bytes);
         chapters.push(report.words);
+        let packets = report.teletext.iter().map(|line| line.packet);
+        if let Some(file) = t42.as_mut().filter(|_| !report.teletext.is_empty()) {
+            file.write(&Vec::from_iter(packets.clone().flat_map(|packet| packet.0)))?;
+        }
+        teletext.push(packets);
         if is_json {
             let comma = if report.field > fields.start { "," } else { "" };
             printed = printed
@@ -117,10 +143,18 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     }
     warn_of_unread_samples(lines.reader(), reporter);
     captions.finish();
-    let srt = captions.to_srt();
+    teletext.finish();
+    let srt = teletext.subtitles_or(&captions, arguments.teletext_page);
     if arguments.srt.is_some() && srt.is_empty() {
-        reporter.warn(format!("there are no captions in channel {}", arguments.caption_channel));
+        reporter.warn(match arguments.teletext_page {
+            Some(page) => format!("there are no subtitles on teletext page {page}"),
+            None => format!("there are no captions in channel {}", arguments.caption_channel),
+        });
     }
+    if t42.is_some() && teletext.packets == 0 {
+        reporter.warn("there is no teletext");
+    }
+    t42.map_or(Ok(()), |file| file.finish())?;
     if arguments.chapters.is_some() && chapters.count() == 0 {
         reporter.warn("there are no chapter codes");
     }
@@ -128,7 +162,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     for (file, bytes) in files.into_iter().zip(contents) {
         file.map_or(Ok(()), |file| file.save(&bytes))?;
     }
-    let ending = if is_json { "\n]}\n" } else { "" };
+    let page = page_to_print.map(|page| teletext.page_text(page)).transpose()?;
+    let ending = if is_json { "\n]}\n" } else { page.as_deref().unwrap_or_default() };
     finish_printing(
         printed.and_then(|()| out.write_all(ending.as_bytes())).and_then(|()| out.flush()),
     )

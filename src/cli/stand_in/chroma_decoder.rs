@@ -255,7 +255,7 @@ impl Decoder {
             Self::Ntsc1d => Method::Ntsc1d,
             Self::Ntsc2d => Method::Ntsc2d,
             // The comb is asked for on PAL only so that it is refused.
-            Self::Ntsc3d | Self::Ntsc3dNoAdapt if system.alternates_v() => Method::Ntsc3d,
+            Self::Ntsc3d | Self::Ntsc3dNoAdapt if system.has_two_kinds_of_line() => Method::Ntsc3d,
             // Our own 3D comb is not always as good as the original's, but this is.
             Self::Ntsc3d | Self::Ntsc3dNoAdapt => Method::Transform3d,
             Self::Mono => Method::Mono,

@@ -6,6 +6,7 @@ mod band_pass;
 mod mono;
 mod ntsc_comb;
 mod pal_comb;
+mod secam;
 mod transform;
 
 pub use mono::Mono;
@@ -42,7 +43,7 @@ pub trait Separator {
 type Factory = dyn Fn() -> Box<dyn Separator> + Sync;
 
 choices! {
-    /// A separator. Each has the same name as the equivalent in `ld-chroma-decoder`.
+    /// A separator. Each has the same name as any equivalent in `ld-chroma-decoder`.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub enum Method {
         /// No colour; the subcarrier is left in the picture
@@ -55,9 +56,11 @@ choices! {
         Ntsc3d = "ntsc3d",
         /// PAL and PAL-M: a filter along and down each field
         Pal2d = "pal2d",
-        /// Any system: a trained filter on the spectrum of each part of a field
+        /// SECAM: a frequency discriminator for each line
+        Secam = "secam",
+        /// PAL and NTSC: a trained filter on the spectrum of each part of a field
         Transform2d = "transform2d",
-        /// Any system: the same over eight fields, which gives the best picture
+        /// PAL and NTSC: the same over eight fields, which gives the best picture
         Transform3d = "transform3d",
     }
 }
@@ -75,6 +78,7 @@ impl Method {
             Self::Ntsc2d => boxed(move || ntsc_comb::NtscComb::new(length, false)),
             Self::Ntsc3d => boxed(move || ntsc_comb::NtscComb::new(length, true)),
             Self::Pal2d => boxed(move || pal_comb::PalComb::new(length)),
+            Self::Secam => boxed(secam::SecamSeparator::factory(system, length)),
             Self::Transform2d => boxed(TransformSeparator::factory(system, length, false)),
             Self::Transform3d => boxed(TransformSeparator::factory(system, length, true)),
         }
@@ -91,7 +95,14 @@ impl Method {
         match encoding {
             ColourEncoding::Ntsc => &[Ntsc2d, Ntsc1d, Ntsc3d, Transform2d, Transform3d, Mono],
             ColourEncoding::Pal => &[Pal2d, Transform2d, Transform3d, Mono],
+            ColourEncoding::Secam => &[Secam, Mono],
         }
+    }
+
+    /// The method that gives a system's best picture.
+    pub fn best_for(system: System) -> Self {
+        let suited = Self::suited_to(system.colour_encoding());
+        if suited.contains(&Self::Transform3d) { Self::Transform3d } else { suited[0] }
     }
 
     /// The method `wanted`, or the system's default. Fails if it cannot decode that system.
@@ -100,6 +111,9 @@ impl Method {
         let method = wanted.unwrap_or(suited[0]);
         if suited.contains(&method) {
             return Ok(method);
+        } else if Self::suited_to(system.label().colour_encoding()).contains(&method) {
+            // A script that goes by a SECAM capture's label asks for a PAL decoder.
+            return Ok(suited[0]);
         }
         let mut names: Vec<_> =
             suited.iter().filter(|method| **method != Self::Mono).map(Choice::name).collect();

@@ -55,7 +55,7 @@ impl Video {
     pub fn is_at_four_times_subcarrier(&self) -> bool {
         let is_near =
             |system: &System| (self.sample_rate_hz / system.sample_rate_hz() - 1.0).abs() < 0.025;
-        System::ALL.iter().any(is_near)
+        System::LABELS.iter().any(is_near)
     }
 }
 

@@ -52,7 +52,7 @@ impl SettingValue for Timecode {
     }
 }
 
-/// A list of line numbers within a field, counted from 1.
+/// A list of line numbers within a field, counted from 1. `A-B` stands for A, B and those between.
 #[derive(Clone, Debug)]
 pub struct Lines(pub Vec<usize>);
 
@@ -61,10 +61,18 @@ impl SettingValue for Lines {
     const TAKES_COMMAS: bool = true;
 
     fn parse(text: &str) -> Result<Self, String> {
-        comma_separated(text)
-            .map(|part| Integer::<1, 313>::parse(part).map(|line| line.0 as usize))
-            .collect::<Result<_, _>>()
-            .map(Self)
+        let line = |text: &str| Integer::<1, 313>::parse(text.trim()).map(|line| line.0 as usize);
+        let mut lines = Vec::new();
+        for part in comma_separated(text) {
+            let ends = part.split_once(['-', '–']).filter(|(first, _)| !first.is_empty());
+            let (first, last) = ends.unwrap_or((part, part));
+            let range = line(first)?..=line(last)?;
+            if range.is_empty() {
+                return Err("put the lower line first, such as 7-15".into());
+            }
+            lines.extend(range);
+        }
+        Ok(Self(lines))
     }
 }
 

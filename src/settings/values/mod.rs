@@ -5,12 +5,14 @@ mod data_lines;
 mod faults;
 mod numbers;
 mod rf;
+mod wss;
 
 pub use choices::*;
 pub use data_lines::*;
 pub use faults::*;
 pub use numbers::*;
 pub use rf::*;
+pub use wss::*;
 
 use std::ffi::OsStr;
 use std::path::PathBuf;

@@ -40,7 +40,7 @@ impl Fit {
     /// Tries each system, or only the one `given`, in each encoding, until the levels are standard.
     pub fn search(files: &mut CaptureFiles, given: Option<System>) -> Result<Option<Self>> {
         for system in
-            System::ALL.into_iter().filter(|system| given.is_none_or(|given| given == *system))
+            System::LABELS.into_iter().filter(|system| given.is_none_or(|given| given == *system))
         {
             for encoding in SampleEncoding::VARIANTS {
                 if let Some(fit) =

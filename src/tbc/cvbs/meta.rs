@@ -143,7 +143,7 @@ impl Meta {
             )
         };
         Ok(Self {
-            system: loose::system(&text("preset")?)?,
+            system: loose::system(&text("preset")?, None)?,
             encoding: SampleEncoding::from_name(&preset).ok_or_else(unknown)?,
             has_separate_chroma: row.text("signal_type").is_some_and(|kind| kind == "yc"),
             has_audio,

@@ -32,7 +32,7 @@ pub fn read(file: impl Read) -> Result<Metadata, Cause> {
     check_sequence_numbers(&sequence_numbers, &fields, &mut impossible);
     let field_height = video.field_height.required("field height")?;
     let system = match (&video.system, video.is_source_pal.0) {
-        (Some(name), _) => loose::system(name)?,
+        (Some(name), _) => loose::system(name, video.colour_system.as_deref())?,
         (None, None) => return Err("it gives no system".into()),
         _ if !video.is_source_pal.flag() => System::Ntsc,
         _ if field_height < 300 => System::PalM,
@@ -93,6 +93,7 @@ struct Document {
 #[serde(default, rename_all = "camelCase")]
 pub struct Video {
     pub system: Option<String>,
+    pub colour_system: Option<String>,
     pub is_source_pal: LooseNumber,
     pub git_branch: Option<String>,
     pub git_commit: Option<String>,

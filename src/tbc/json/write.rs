@@ -6,7 +6,7 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
 use super::original::Members;
-use crate::tbc::loose::Cause;
+use crate::tbc::loose::{Cause, colour_system};
 use crate::tbc::{CaptureMetadata, Dropout, FieldMetadata, NtscCodes};
 
 /// Writes one field at a time, so memory does not grow with the length.
@@ -127,6 +127,7 @@ fn video_parameters(capture: &CaptureMetadata, fields: Option<u64>, digits: Digi
         "blanking16bIre": capture.blanking,
         "colourBurstEnd": capture.burst.end,
         "colourBurstStart": capture.burst.start,
+        "colourSystem": colour_system(capture.system),
         "fieldHeight": capture.field_height,
         "fieldWidth": capture.field_width,
         "gitBranch": capture.git_branch,
@@ -136,7 +137,7 @@ fn video_parameters(capture: &CaptureMetadata, fields: Option<u64>, digits: Digi
         "isWidescreen": capture.is_widescreen,
         "numberOfSequentialFields": fields,
         "sampleRate": digits.real(capture.sample_rate_hz),
-        "system": capture.system.to_string(),
+        "system": capture.system.label().to_string(),
         "tapeFormat": capture.notes,
         "white16bIre": capture.white,
     }))

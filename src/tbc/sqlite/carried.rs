@@ -16,7 +16,7 @@ use serde_json::json;
 
 use super::Database;
 use super::record::{Record, Table, quoted};
-use super::rows::{Cells, field_rows};
+use super::rows::{COLOUR_SYSTEM_COLUMN, Cells, field_rows};
 use crate::tbc::FieldMetadata;
 use crate::tbc::loose::Cause;
 use crate::tbc::origin::Original;
@@ -46,7 +46,7 @@ pub struct Extras {
 }
 
 static STANDARD_TABLES: LazyLock<Vec<Arc<Table>>> = LazyLock::new(|| {
-    let schema = [include_str!("schema.sql"), JSON_TABLES].concat();
+    let schema = [include_str!("schema.sql"), COLOUR_SYSTEM_COLUMN, JSON_TABLES].concat();
     let tables = Connection::open_in_memory()
         .and_then(|db| db.execute_batch(&schema).and_then(|()| Table::all(&db)));
     tables.expect("the schema is a constant")

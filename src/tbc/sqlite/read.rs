@@ -131,7 +131,7 @@ impl Database {
 
 fn capture(row: &Record) -> Result<CaptureMetadata, Cause> {
     let name = row.text("system").ok_or("it gives no system")?;
-    let system = loose::system(&name)?;
+    let system = loose::system(&name, row.text("colour_system").as_deref())?;
     let is_tape = row.text("decoder").is_some_and(|name| name == "vhs-decode");
     Ok(CaptureMetadata {
         system,

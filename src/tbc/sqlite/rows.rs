@@ -2,6 +2,7 @@
 
 use rusqlite::types::Value;
 
+use crate::tbc::loose::colour_system;
 use crate::tbc::{CaptureMetadata, Decoder, FieldMetadata};
 
 /// The values of one row, each with its column. `capture_id` and `field_id` are left out.
@@ -10,6 +11,9 @@ pub type Cells<'a> = Vec<(&'a str, Value)>;
 pub const CAPTURE_TABLES: [&str; 2] = ["capture", "pcm_audio_parameters"];
 pub const FIELD_TABLES: [&str; 6] =
     ["field_record", "vits_metrics", "vbi", "vitc", "closed_caption", "drop_outs"];
+
+/// Only a system that is stored under another's label has this column.
+pub const COLOUR_SYSTEM_COLUMN: &str = "ALTER TABLE capture ADD COLUMN colour_system TEXT;";
 
 pub const VBI_COLUMNS: [&str; 3] = ["vbi0", "vbi1", "vbi2"];
 pub const VITC_COLUMNS: [&str; 8] =
@@ -37,7 +41,7 @@ pub fn capture_rows(
         Decoder::LdDecode => "ld-decode",
         Decoder::VhsDecode => "vhs-decode",
     };
-    vec![vec![
+    let mut row = vec![
         ("system", capture.dialect.system_name(capture.system).into()),
         ("decoder", decoder.to_owned().into()),
         ("git_branch", capture.git_branch.clone().into()),
@@ -57,7 +61,9 @@ pub fn capture_rows(
         ("black_16b_ire", capture.black.into()),
         ("blanking_16b_ire", capture.blanking.map_or(-1, i64::from).into()),
         ("capture_notes", capture.notes.clone().into()),
-    ]]
+    ];
+    row.extend(colour_system(capture.system).map(|name| ("colour_system", name.into())));
+    vec![row]
 }
 
 /// The rows of one of [`FIELD_TABLES`], and none for any other table.

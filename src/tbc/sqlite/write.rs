@@ -11,7 +11,9 @@ use rusqlite::{Connection, ErrorCode};
 use super::Database;
 use super::insert::Inserter;
 use super::record::{Record, Table, quoted};
-use super::rows::{CAPTURE_TABLES, Cells, FIELD_TABLES, capture_rows, field_rows};
+use super::rows::{
+    CAPTURE_TABLES, COLOUR_SYSTEM_COLUMN, Cells, FIELD_TABLES, capture_rows, field_rows,
+};
 use crate::tbc::loose::Cause;
 use crate::tbc::origin::{Origin, Original};
 use crate::tbc::{CaptureMetadata, FieldMetadata};
@@ -74,7 +76,9 @@ fn source(origin: &Origin) -> Option<(&Arc<Original>, &Database)> {
 pub fn standard_schema(capture: &CaptureMetadata) -> String {
     let (schema, name) =
         (include_str!("schema.sql"), format!("'{}'", capture.dialect.system_name(capture.system)));
-    if schema.contains(&name) {
+    if capture.system.label() != capture.system {
+        [schema, COLOUR_SYSTEM_COLUMN].concat()
+    } else if schema.contains(&name) {
         schema.into()
     } else {
         schema.replace("'PAL_M'", &format!("'PAL_M',{name}"))

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{CaptionBytes, CaptionScreen};
 use crate::standard::System;
-use crate::vbi::Timecode;
+use crate::vbi::{Timecode, srt};
 
 /// One of CTA-608-E's four caption channels. CC1 and CC2 share the first field, and CC3 and CC4
 /// the second.
@@ -89,31 +89,7 @@ impl Transcript {
 
     /// The text with its times. This is empty if there was none.
     pub fn to_srt(&self) -> String {
-        let time = |frame: u64| {
-            let ms = (1000.0 * frame as f64 / self.system.frame_rate_hz()).round() as u64;
-            format!(
-                "{:02}:{:02}:{:02},{:03}",
-                ms / 3_600_000,
-                ms / 60_000 % 60,
-                ms / 1000 % 60,
-                ms % 1000
-            )
-        };
-        let ends =
-            self.texts.iter().skip(1).map(|(frame, _)| *frame).chain([self.fields.div_ceil(2)]);
-        let cues = self
-            .texts
-            .iter()
-            .zip(ends)
-            .filter(|((start, text), end)| start < end && !text.trim().is_empty());
-        let mut srt = String::new();
-        for (number, ((start, text), end)) in (1..).zip(cues) {
-            let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
-            // SRT has no escapes. An invisible word joiner stops players from taking text for a tag.
-            let text = lines.join("\n").replace('<', "<\u{2060}").replace("{\\", "{\u{2060}\\");
-            let _ = writeln!(srt, "{number}\n{} --> {}\n{text}\n", time(*start), time(end));
-        }
-        srt
+        srt::write(self.system, &self.texts, self.fields.div_ceil(2))
     }
 
     /// Every code of the channel's field, each on its own frame.

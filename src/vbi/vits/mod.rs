@@ -134,7 +134,7 @@ impl TestSignal {
         // Systems with the same scan share their outlines, which are drawn for the first of them.
         let standard = line_samples.system.scan().standard;
         let mut with_this_scan =
-            System::ALL.into_iter().filter(|other| other.scan().standard == standard);
+            System::LABELS.into_iter().filter(|other| other.scan().standard == standard);
         let system = with_this_scan.next().unwrap_or(line_samples.system);
         let known = || {
             Self::all(system)

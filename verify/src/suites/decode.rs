@@ -43,7 +43,11 @@ pub struct Decode<'a> {
 impl<'a> Decode<'a> {
     /// The real 2D decoder, with no options.
     pub fn plain(system: System, stem: &'a str, frames: usize) -> Self {
-        let decoder = if system.alternates_v() { "pal2d" } else { "ntsc2d" };
+        let decoder = match (system.has_burst(), system.alternates_v()) {
+            (false, _) => "secam",
+            (true, true) => "pal2d",
+            (true, false) => "ntsc2d",
+        };
         Self {
             read_by: ReadBy::Outside,
             stem,

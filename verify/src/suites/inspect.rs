@@ -9,7 +9,7 @@ use tbcforge::unstable::{Findings, chosen_fields, inspect, median};
 use crate::{Case, Context, Need, Report, Table};
 
 pub fn cases() -> Vec<Case> {
-    let faults = System::ALL.map(|system| {
+    let faults = System::LABELS.map(|system| {
         let name = format!("inspect/faults/{}", system.to_string().to_lowercase());
         Case::new(name, &[], move |context| faults(context, system))
     });

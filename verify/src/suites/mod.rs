@@ -6,6 +6,7 @@ mod data_lines;
 mod decode;
 mod export;
 mod faults;
+mod hacktv;
 mod identity;
 mod inspect;
 mod interchange;
@@ -14,7 +15,9 @@ mod our_programs;
 mod picture;
 mod project;
 mod rf;
+mod secam;
 mod signal;
+mod teletext;
 mod verdicts;
 mod video;
 
@@ -50,6 +53,8 @@ pub fn all_cases() -> Vec<Case> {
         our_programs::cases,
         interchange::cases,
         data_lines::cases,
+        secam::cases,
+        teletext::cases,
         faults::cases,
         inspect::cases,
         verdicts::cases,

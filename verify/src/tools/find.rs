@@ -36,11 +36,15 @@ impl ToolName {
     pub const ORC: Self = Self("orc-cli");
     /// A Python package. Its path is that of a Python which has it.
     pub const VSANALOG: Self = Self("vsanalog");
+    /// A C library. Its path is that of a Python which can load it.
+    pub const LIBZVBI: Self = Self("libzvbi");
+    pub const HACKTV: Self = Self("hacktv");
+    pub const VHS_TELETEXT: Self = Self("teletext");
 
     pub const LD_DECODE: Self = Self("ld-decode");
     pub const VHS_DECODE: Self = Self("vhs-decode");
     pub const CVBS_DECODE: Self = Self("cvbs-decode");
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 19] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -54,6 +58,9 @@ impl ToolName {
         Self::VIDEO_EXPORT,
         Self::ORC,
         Self::VSANALOG,
+        Self::LIBZVBI,
+        Self::HACKTV,
+        Self::VHS_TELETEXT,
         Self::LD_DECODE,
         Self::VHS_DECODE,
         Self::CVBS_DECODE,
@@ -164,7 +171,14 @@ impl Toolbox {
                 let folders: Vec<_> = own.ancestors().skip(1).take(2).map(PathBuf::from).collect();
                 find(name, &folders, "beside this program")
             }
-            _ if name == ToolName::VSANALOG => find_python_with(name, &on_path),
+            _ if name == ToolName::VSANALOG => find_python_with(
+                name,
+                "import importlib.util as u; assert u.find_spec('vsanalog')",
+                &on_path,
+            ),
+            _ if name == ToolName::LIBZVBI => {
+                find_python_with(name, "import ctypes; ctypes.CDLL('libzvbi.so.0')", &on_path)
+            }
             Some((folders, place)) if name.is_ld_tool() => find(name, folders, place),
             _ if name.is_ld_tool() => {
                 find(name, &on_path, "on PATH (LD_TOOLS_DIR can name its folder)")
@@ -238,14 +252,14 @@ fn find(name: ToolName, folders: &[PathBuf], place: &str) -> Result<Tool, String
     Err(reason)
 }
 
-fn find_python_with(package: ToolName, folders: &[PathBuf]) -> Result<Tool, String> {
-    let script = format!("import importlib.util; assert importlib.util.find_spec('{package}')");
+/// The first Python in which `script` succeeds.
+fn find_python_with(package: ToolName, script: &str, folders: &[PathBuf]) -> Result<Tool, String> {
     let limits = Limits { time: Duration::from_secs(10), ..Limits::default() };
     let folder =
         tempfile::tempdir().map_err(|cause| format!("cannot look for {package}: {cause}"))?;
     let has_package = |path: &PathBuf| {
         run_limited(
-            Command::new(path).args(["-c", &script]),
+            Command::new(path).args(["-c", script]),
             folder.path(),
             limits,
             &Stop::default(),
@@ -256,7 +270,7 @@ fn find_python_with(package: ToolName, folders: &[PathBuf]) -> Result<Tool, Stri
     let pythons = folders.iter().map(|folder| folder.join(name)).filter(|path| is_program(path));
     let path = pythons.flat_map(std::path::absolute).find(has_package);
     path.map(|path| Tool { path, generation: None })
-        .ok_or_else(|| format!("no {name} on PATH has the {package} package"))
+        .ok_or_else(|| format!("no {name} on PATH can load {package}"))
 }
 
 fn is_program(path: &Path) -> bool {

@@ -4,7 +4,7 @@ mod bars;
 mod converted;
 mod orc;
 mod sinks;
-mod vsanalog;
+pub mod vsanalog;
 
 use super::SYSTEMS;
 use crate::{Case, Need, ToolName};

@@ -11,6 +11,7 @@ mod score;
 
 pub use custom::CustomDecoder;
 pub use project::project_decoder_case;
+pub use scenes::dead_leaves;
 pub use scenes::user_cases as user_scene_cases;
 pub use score::keep_pictures;
 

@@ -19,7 +19,7 @@ use crate::{Case, Context, Limits, Need, ReadBy, Report, ToolName};
 
 const FRAMES: usize = 4;
 /// The stem of the decoder's files.
-const DECODED: &str = "decoded";
+pub const DECODED: &str = "decoded";
 /// A loss of RF. It is in the last field, which the picture checks do not use.
 const LOSS: &str = "rf-loss=7:120:400..500";
 
@@ -115,15 +115,7 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
     )?;
     project.set("input", &context.path("source.yuv").to_string_lossy())?;
     let plan = context.generate_project(&project, trial.file)?;
-    let (_, options) = plan.destination.recording().context("it is not RF")?.decoder(&plan.signal);
-    // Each decoder spends a minute compiling itself on its first run.
-    let limits = Limits { time: 4 * context.limits.time, ..context.limits };
-    Context { limits, stop: context.stop.clone(), ..*context }.run(
-        Command::new(&context.tool(trial.tool)?.path)
-            .args(["-t", "1"])
-            .args(options)
-            .args([trial.file, DECODED]),
-    )?;
+    run_decoder(context, &plan, trial.tool, trial.file)?;
 
     let decoded = Reader::open(context.path(format!("{DECODED}.tbc")))?;
     let mut report = Report::with_table(&["measure", "found"]);
@@ -160,6 +152,16 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
         check_data_lines(context, &plan, &mut report)?;
     }
     Ok(report)
+}
+
+/// Decodes `file`, which `plan` made, with the options that `generate` suggests.
+pub fn run_decoder(context: &Context, plan: &Plan, tool: ToolName, file: &str) -> Result<()> {
+    let (_, options) = plan.destination.recording().context("it is not RF")?.decoder(&plan.signal);
+    // Each decoder spends a minute compiling itself on its first run.
+    let limits = Limits { time: 4 * context.limits.time, ..context.limits };
+    let mut command = Command::new(&context.tool(tool)?.path);
+    command.args(["-t", "1"]).args(options).args([file, DECODED]);
+    Context { limits, stop: context.stop.clone(), ..*context }.run(&mut command).map(drop)
 }
 
 /// The codes that tapes carry.

@@ -11,6 +11,7 @@ use anyhow::Result;
 use tbcforge::tbc::System;
 use tbcforge::unstable::{Canvas, Picture, Region, Size, psnr_db};
 
+pub use self::leaves::dead_leaves;
 use super::lineup::Entrant;
 use super::{CustomDecoder, Encoded, keep_pictures};
 use crate::{Backdrop, Case, Context, ReadBy, Report, Table, ToolName, View};
@@ -49,7 +50,7 @@ pub fn cases() -> impl Iterator<Item = Case> {
             Ok(report)
         })
     };
-    let scenes = System::ALL
+    let scenes = System::LABELS
         .into_iter()
         .flat_map(move |system| ReadBy::BOTH.map(|read_by| case(read_by, system)));
     scenes.chain([System::Pal, System::Ntsc].map(dropouts::case))
@@ -94,7 +95,7 @@ fn score(
     for index in 0..count {
         let backdrop = match photographs.get(index) {
             Some(path) => Backdrop::open(path, size)?,
-            None => leaves::dead_leaves(size, 1),
+            None => dead_leaves(size, 1),
         };
         for (column, scene) in SCENES.iter().enumerate() {
             let encoded =

@@ -1,4 +1,4 @@
-//! Streaming FIR filters that are designed from a frequency response.
+//! FIR filters that are designed from a frequency response.
 
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
@@ -49,58 +49,41 @@ impl Filter {
     /// Appends to `output` all the samples that can be computed so far.
     #[inline(always)]
     pub fn run(&mut self, input: &[f32], output: &mut Vec<f32>) {
-        // Many independent sums hide the latency of each addition.
-        const BLOCK: usize = 64;
         if self.pending.is_empty() {
             self.pending.extend(input.iter().take(1).cycle().take(self.behind));
         }
         self.pending.extend_from_slice(input);
         let ready = self.pending.len().saturating_sub(self.taps.len()) / BLOCK * BLOCK;
-        for start in (0..ready).step_by(BLOCK) {
-            let mut sums = [0.0; BLOCK];
-            for (tap, inputs) in
-                self.taps.iter().zip(self.pending[start..].array_windows::<BLOCK>())
-            {
-                for lane in 0..BLOCK {
-                    sums[lane] += tap * inputs[lane];
-                }
-            }
-            output.extend_from_slice(&sums);
-        }
+        convolve(&self.taps, &self.pending, ready, output);
         self.pending.drain(..ready);
+    }
+
+    /// Filters `row` alone, as if zeros came before and after it. `padded` is a scratch buffer.
+    #[inline(always)]
+    pub fn apply(&self, row: &mut Vec<f32>, padded: &mut Vec<f32>) {
+        let (length, rounded) = (row.len(), row.len().next_multiple_of(BLOCK));
+        padded.clear();
+        padded.resize(self.behind, 0.0);
+        padded.append(row);
+        padded.resize(rounded + self.taps.len(), 0.0);
+        convolve(&self.taps, padded, rounded, row);
+        row.truncate(length);
     }
 }
 
-/// A fixed-point phase that wraps once a cycle, so that it is as precise after an hour as at the
-/// start.
-#[derive(Clone, Copy, Default)]
-pub struct Phase(pub u32);
+/// Outputs are computed this many at a time, since independent sums hide each addition's latency.
+const BLOCK: usize = 64;
 
-impl Phase {
-    pub const PER_CYCLE: f64 = 4_294_967_296.0;
-
-    pub fn of_cycles(cycles: f64) -> Self {
-        Self((cycles.rem_euclid(1.0) * Self::PER_CYCLE) as u64 as u32)
-    }
-
-    /// Advances by `step`, and returns the new phase.
-    #[inline(always)]
-    pub fn advance(&mut self, step: Self) -> Self {
-        self.0 = self.0.wrapping_add(step.0);
-        *self
-    }
-
-    /// The cosine, from a Taylor series that is accurate to 4e-6. Unlike the standard library's, it
-    /// vectorises and gives the same result on every platform.
-    #[inline(always)]
-    pub fn cos(self) -> f32 {
-        let x = std::f32::consts::FRAC_PI_2
-            - (self.0 as i32 as f32).abs() * (TAU / Self::PER_CYCLE) as f32;
-        let square = x * x;
-        x * (1.0
-            + square
-                * (-1.0 / 6.0
-                    + square
-                        * (1.0 / 120.0 + square * (-1.0 / 5040.0 + square * (1.0 / 362_880.0)))))
+/// Appends `count` samples, which must be a multiple of [`BLOCK`].
+#[inline(always)]
+fn convolve(taps: &[f32], input: &[f32], count: usize, output: &mut Vec<f32>) {
+    for start in (0..count).step_by(BLOCK) {
+        let mut sums = [0.0; BLOCK];
+        for (tap, inputs) in taps.iter().zip(input[start..].array_windows::<BLOCK>()) {
+            for lane in 0..BLOCK {
+                sums[lane] += tap * inputs[lane];
+            }
+        }
+        output.extend_from_slice(&sums);
     }
 }

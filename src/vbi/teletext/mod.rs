@@ -1,0 +1,23 @@
+//! Teletext system B (ETSI EN 300 706).
+
+mod carousel;
+mod charset;
+mod detector;
+mod equaliser;
+mod hamming;
+mod packet;
+mod page;
+mod receiver;
+mod source;
+mod tti;
+mod vote;
+mod waveform;
+
+pub(super) use equaliser::read_packets;
+pub use packet::{Packet, PageNumber};
+pub use receiver::Receiver;
+pub use source::Source;
+pub(super) use waveform::TeletextLine;
+
+/// The field lines that may carry it (clause 4).
+pub const LINES: std::ops::RangeInclusive<usize> = 6..=22;
