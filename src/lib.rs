@@ -47,6 +47,8 @@ mod picture;
 
 mod audio;
 
+mod efm;
+
 mod measure;
 
 pub mod tbc;
@@ -98,6 +100,7 @@ pub mod unstable {
     pub use crate::convert::{convert_cvbs, convert_metadata};
     pub use crate::decode::{Method, decode_to_pictures, tile_geometry};
     pub use crate::dsp::{Cpu, Fir, Random, Taps};
+    pub use crate::efm::EfmDecoder;
     pub use crate::encode::{ChromaMode, Encoder, Reference, Signal, StandardOptions};
     pub use crate::ffmpeg::Log as FfmpegLog;
     pub use crate::files::Outputs;

@@ -105,6 +105,11 @@ impl AudioFile {
         Self { source, resampler: Resampler::new(ratio), position: 0 }
     }
 
+    /// Whether its last sample has been read.
+    pub fn has_ended(&self) -> bool {
+        self.source.as_ref().is_none_or(|source| source.samples.has_ended)
+    }
+
     /// Fills `pairs`, beginning at sample `start`. `start` must not be before the end of the
     /// previous call.
     pub fn fill(
@@ -115,9 +120,7 @@ impl AudioFile {
     ) -> Result<()> {
         while self.position < start {
             // There is no need to count through silence, however far it is to `start`.
-            if self.source.as_ref().is_none_or(|source| source.samples.has_ended)
-                && start - self.position > 1 << 24
-            {
+            if self.has_ended() && start - self.position > 1 << 24 {
                 self.position = start - (1 << 20);
             }
             self.read(&mut vec![[0.0; 2]; (start - self.position).min(1 << 16) as usize], warn)?;

@@ -68,6 +68,16 @@ impl<'a> Decoding<'a> {
         self.reader.frame_count().saturating_sub(self.options.is_reversed.into())
     }
 
+    /// The two fields that picture `index` shows, in the order of time.
+    pub fn fields_of_frame(&self, index: u64) -> Result<[u64; 2]> {
+        let [first, second] = self.reader.fields_of_frame(index)?;
+        Ok(if self.options.is_reversed {
+            [second, self.reader.fields_of_frame(index + 1)?[0]]
+        } else {
+            [first, second]
+        })
+    }
+
     pub fn is_top_field_first(&self) -> bool {
         self.framing().has_first_field_on_top() != self.options.is_reversed
     }

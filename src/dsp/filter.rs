@@ -39,10 +39,10 @@ impl Filter {
         Self { taps, behind: behind as usize, pending: Vec::new() }
     }
 
-    /// Makes the gain at DC exactly 1, correcting for the part of the response that the window
-    /// removed.
-    pub fn with_unity_dc_gain(mut self) -> Self {
-        self.taps[self.behind] += 1.0 - self.taps.iter().sum::<f32>();
+    /// Makes the gain at DC exact, correcting for the part of the response that the window removed.
+    pub fn with_dc_gain(mut self, gain: f32) -> Self {
+        let own = self.taps.iter().sum::<f32>();
+        self.taps[self.behind] += gain - own;
         self
     }
 

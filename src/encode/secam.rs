@@ -44,7 +44,7 @@ impl<'a> SecamModulator<'a> {
         Self {
             signal,
             has_identification: options.has_identification,
-            pre_emphasis: Filter::new(rate_hz, [0.8e-6, 6e-6], pre_emphasis).with_unity_dc_gain(),
+            pre_emphasis: Filter::new(rate_hz, [0.8e-6, 6e-6], pre_emphasis).with_dc_gain(1.0),
             anti_bell: Filter::new(rate_hz, [1e-6, 1.2e-6], anti_bell),
         }
     }

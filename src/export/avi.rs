@@ -7,7 +7,7 @@ use crate::picture::Size;
 use crate::standard::Rate;
 
 pub const VIDEO_CHUNK: &[u8; 4] = b"00dc";
-pub const AUDIO_CHUNK: &[u8; 4] = b"01wb";
+pub const AUDIO_CHUNKS: [&[u8; 4]; 2] = [b"01wb", b"02wb"];
 
 /// ffmpeg's tag for its `yuv444p16le` pixel format.
 const PIXEL_FORMAT: [u8; 4] = [b'Y', b'3', 0, 16];
@@ -32,21 +32,26 @@ fn stream(kind: &[u8; 4], rate: Rate, sample_bytes: u32, format: &[u8]) -> Vec<u
     chunk(b"LIST", &[b"strl", &chunk(b"strh", &[kind, &details]), &chunk(b"strf", &[format])])
 }
 
-/// Everything before the first frame. `audio` is the rate and the bits of stereo samples.
-pub fn header(size: Size, rate: Rate, audio: Option<(u32, u32)>) -> Vec<u8> {
+/// Everything before the first frame. `audio` has the rate and the bits of each stereo track.
+pub fn header(size: Size, rate: Rate, audio: &[(u32, u32)]) -> Vec<u8> {
     let [width, height] = [size.width, size.height].map(|side| side as u32);
-    let (period_us, streams) = ((1e6 / rate.hz()) as u32, 1 + u32::from(audio.is_some()));
+    let (period_us, streams) = ((1e6 / rate.hz()) as u32, 1 + audio.len() as u32);
     let overall = words([period_us, 0, 0, 0, 0, 0, streams, 0, width, height, 0, 0, 0, 0]);
     let picture =
         words([40, width, height, 1 | 48 << 16, u32::from_le_bytes(PIXEL_FORMAT), 0, 0, 0, 0, 0]);
-    let audio = audio.map_or(Vec::new(), |(rate_hz, bits)| {
+    let audio = audio.iter().flat_map(|&(rate_hz, bits)| {
         let pair_bytes = bits / 4;
         let format = words([1 | 2 << 16, rate_hz, rate_hz * pair_bytes, pair_bytes | bits << 16]);
         stream(b"auds", Rate::new(rate_hz, 1), pair_bytes, &format)
     });
     let streams = chunk(
         b"LIST",
-        &[b"hdrl", &chunk(b"avih", &[&overall]), &stream(b"vids", rate, 0, &picture), &audio],
+        &[
+            b"hdrl",
+            &chunk(b"avih", &[&overall]),
+            &stream(b"vids", rate, 0, &picture),
+            &audio.collect::<Vec<_>>(),
+        ],
     );
     // A length of zero means that the file goes on until it ends.
     [&chunk_header(b"RIFF", 0)[..], b"AVI ", &streams, &chunk_header(b"LIST", 0), b"movi"].concat()

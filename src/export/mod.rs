@@ -2,6 +2,7 @@
 
 mod annotations;
 mod avi;
+mod digital_audio;
 mod profile;
 mod run;
 mod soundtrack;

@@ -33,7 +33,7 @@ impl Export<'_> {
     pub fn run(
         &self,
         path: &Path,
-        mut soundtrack: Option<&mut Soundtrack>,
+        soundtracks: &mut [Soundtrack],
         warn: &(dyn Fn(&str) + Sync),
         on_frame: &(dyn Fn() + Sync),
     ) -> Result<Corrections> {
@@ -42,12 +42,12 @@ impl Export<'_> {
         // An old file is replaced only by a finished one. A new one is written in place, so that it
         // is there even if this program is killed.
         let draft = path.exists().then(|| Draft::beside(path)).transpose().map_err(failure)?;
-        let (mut arguments, _temporary_files) = self.arguments()?;
+        let (mut arguments, _temporary_files) = self.arguments(soundtracks.len())?;
         arguments.extend(["-y".into(), file_url(draft.as_ref().map_or(path, Draft::path))]);
 
-        let audio = soundtrack.as_ref().map(|soundtrack| (soundtrack.rate_hz, soundtrack.bits));
+        let audio: Vec<_> = soundtracks.iter().map(|track| (track.rate_hz, track.bits)).collect();
         let mut header =
-            avi::header(decoding.framing().size, reader.capture().system.frame_rate(), audio);
+            avi::header(decoding.framing().size, reader.capture().system.frame_rate(), &audio);
         // ffmpeg starts with the first frame, so that nothing is written if there is none.
         let mut encoder = None;
         let mut index = frames.start;
@@ -57,10 +57,9 @@ impl Export<'_> {
             self.threads,
             &reader.files.stop,
             |picture| {
-                let audio = soundtrack
-                    .as_mut()
-                    .map(|soundtrack| soundtrack.frame(index, warn))
-                    .transpose()?;
+                let fields = decoding.fields_of_frame(index)?;
+                let audio = soundtracks.iter_mut().map(|track| track.frame(fields, warn));
+                let audio = audio.collect::<Result<Vec<_>>>()?;
                 let encoder = match &mut encoder {
                     Some(encoder) => encoder,
                     None => encoder.insert(Encoder::start(&arguments)?),
@@ -68,10 +67,8 @@ impl Export<'_> {
                 header.extend(avi::chunk_header(avi::VIDEO_CHUNK, 2 * picture.samples.len()));
                 encoder.write(&std::mem::take(&mut header))?;
                 encoder.write(&picture.le_bytes())?;
-                if let Some(audio) = audio {
-                    encoder.write(
-                        &[avi::chunk_header(avi::AUDIO_CHUNK, audio.len()), audio].concat(),
-                    )?;
+                for (audio, name) in audio.into_iter().zip(avi::AUDIO_CHUNKS) {
+                    encoder.write(&[avi::chunk_header(name, audio.len()), audio].concat())?;
                 }
                 index += 1;
                 on_frame();
@@ -80,7 +77,10 @@ impl Export<'_> {
         );
         let Some(encoder) = encoder else { return decoded };
         encoder.finish(path)?;
-        let corrections = decoded?;
+        let kept = if draft.is_some() { 0 } else { index - frames.start };
+        let corrections = decoded.map_err(|error| {
+            error.reworded(|error| format!("{error}\nwhole frames kept: {kept}"))
+        })?;
         // Part of a video is not worth an old file, which may be whole.
         match draft {
             Some(draft) if index == frames.end => draft.commit().map_err(failure)?,
@@ -94,7 +94,7 @@ impl Export<'_> {
     }
 
     /// ffmpeg's arguments, apart from the output, and the files that they name.
-    fn arguments(&self) -> Result<(Vec<OsString>, Vec<NamedTempFile>)> {
+    fn arguments(&self, audio_tracks: usize) -> Result<(Vec<OsString>, Vec<NamedTempFile>)> {
         let Annotations { chapters, subtitles, timecode, .. } = self.annotations;
         let system = self.reader.capture().system;
         let words = |text: &str| text.split_whitespace().map(OsString::from).collect::<Vec<_>>();
@@ -115,6 +115,9 @@ impl Export<'_> {
                 files.push(file);
                 options += &format!(" {mapping} {}", files.len());
             }
+        }
+        if audio_tracks == 2 {
+            options += " -metadata:s:a:0 title=Digital -metadata:s:a:1 title=Analogue -disposition:a:0 default";
         }
         if let Some(mut timecode) = *timecode {
             timecode.frames *= if self.target.is_deinterlaced() { 2 } else { 1 };

@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
+use super::digital_audio::DigitalAudio;
 use crate::audio::{AudioFile, SampleClock, StereoSample, TrackChoice, append_pcm};
 use crate::dsp::Taps;
+use crate::efm::{self, EfmStatistics};
+use crate::files::has_extension;
 use crate::tbc::{FieldMetadata, Metadata, Reader};
 use crate::{Error, Result};
 
@@ -17,7 +20,9 @@ const SLIP_RATE: f64 = 0.003;
 const FADE: usize = 48;
 
 pub struct Soundtrack<'a> {
-    file: AudioFile,
+    file: Source,
+    /// What was found in a disc's digital audio, if this is that.
+    pub efm: Option<EfmStatistics>,
     pub rate_hz: u32,
     pub bits: u32,
     reader: &'a Reader,
@@ -29,26 +34,76 @@ pub struct Soundtrack<'a> {
     is_continuous: bool,
     /// How often the audio had to jump or wait.
     pub jumps: u64,
+    /// The fields that came before the start of the audio or after its end.
+    pub silent_fields: u64,
+}
+
+enum Source {
+    File(Box<AudioFile>),
+    Digital(Box<DigitalAudio>),
 }
 
 impl<'a> Soundtrack<'a> {
-    /// Opens `given`, or else the capture's own audio if it has any. The audio is played `delay_s`
-    /// later than the metadata places it.
-    pub fn open(
+    /// Opens `given`, or else whatever audio the capture has, with the best first. The audio is played
+    /// `delay_s` later than the metadata places it. No field from `end_field` on will be asked for.
+    pub fn open_all(
         reader: &'a Reader,
         given: Option<&Path>,
-        track: &TrackChoice,
+        end_field: u64,
         delay_s: f64,
-    ) -> Result<Option<Self>> {
-        // vhs-decode leaves an empty file when it has no audio.
-        let own =
-            reader.audio_path().filter(|path| path.metadata().is_ok_and(|found| found.len() > 0));
-        let Some(path) = given.or(own) else { return Ok(None) };
+        warn: &dyn Fn(&str),
+    ) -> Result<Vec<Self>> {
+        // The decoders leave an empty file when they have no audio.
+        let is_filled = |path: &&Path| path.metadata().is_ok_and(|found| found.len() > 0);
+        let is_efm = |path: &&Path| has_extension(path, &["efm"]);
+        let (own_efm, mut tracks) = (reader.files.efm_path(), Vec::new());
+        if let Some(path) = given.or(Some(&*own_efm).filter(is_filled)).filter(is_efm) {
+            match Self::digital(reader, path, end_field)? {
+                Ok(track) => tracks.push(track),
+                Err(flaw) if given.is_some() => {
+                    return Err(Error::malformed(format!("{flaw}; leave out --audio")));
+                }
+                Err(flaw) => warn(&format!("{flaw}, so it is left out")),
+            }
+        }
+        // ld-decode writes a .pcm file even for a disc whose digital audio left no room for any.
+        let has_analogue = tracks.is_empty() || reader.capture().system.keeps_analogue_audio();
+        let own = reader.audio_path().filter(is_filled).filter(|_| has_analogue);
+        if let Some(path) = given.or(own).filter(|path| !is_efm(path)) {
+            tracks.push(Self::of_file(reader, path, given.is_none())?);
+        }
+        let delay = delay_s * 2.0 * reader.capture().system.frame_rate_hz();
+        tracks.iter_mut().flat_map(|track| &mut track.starts).for_each(|start| *start -= delay);
+        Ok(tracks)
+    }
+
+    /// The inner error says why the file holds no usable audio.
+    fn digital(reader: &'a Reader, path: &Path, end_field: u64) -> Result<Result<Self, String>> {
+        let (fields, name) = (&reader.metadata()?.fields, path.display());
+        // A short export still needs enough sections to judge the audio by.
+        let fields = &fields[..fields.len().min(end_field as usize + 50)];
+        let (pairs, found) = DigitalAudio::open(path)?.survey(fields, &reader.files.stop)?;
+        if 2 * found.data_sections > found.sections {
+            return Ok(Err(format!("{name} holds computer data, not audio")));
+        } else if 2 * found.concealed_samples >= found.samples()
+            && !reader.files.stop.is_requested()
+        {
+            return Ok(Err(format!("{name} has no digital audio that can be read")));
+        }
+        let file = Source::Digital(DigitalAudio::open(path)?.into());
+        Ok(Ok(Self {
+            efm: Some(found),
+            ..Self::new(reader, file, efm::RATE_HZ, 16, (&pairs, efm::RATE_HZ.into()))?
+        }))
+    }
+
+    fn of_file(reader: &'a Reader, path: &Path, is_own: bool) -> Result<Self> {
         let metadata = reader.metadata()?;
         let counted_rate_hz = counted_rate_hz(metadata);
-        let (file, mut rate_hz) = AudioFile::open_at_own_rate(path, track, &reader.files.stop)?;
+        let (file, mut rate_hz) =
+            AudioFile::open_at_own_rate(path, &TrackChoice::Default, &reader.files.stop)?;
         let mut bits = 24;
-        if given.is_none() && !reader.files.is_cvbs() {
+        if is_own && !reader.files.is_cvbs() {
             let format = metadata.capture.audio.filter(|audio| audio.bits != 0);
             if format.is_some_and(|audio| {
                 (audio.bits, audio.is_signed, audio.is_little_endian)
@@ -62,26 +117,39 @@ impl<'a> Soundtrack<'a> {
             // A .pcm file has no header, so only the metadata knows its rate.
             (rate_hz, bits) = (counted_rate_hz.round() as u32, SampleClock::PCM_BITS);
         }
-        let field_rate_hz = 2.0 * metadata.capture.system.frame_rate_hz();
-        let starts = audio_starts(&metadata.fields, counted_rate_hz / field_rate_hz);
-        let starts = starts.into_iter().map(|start| start - delay_s * field_rate_hz).collect();
-        Ok(Some(Self {
+        let pairs: Vec<_> =
+            metadata.fields.iter().map(|field| f64::from(field.audio_samples)).collect();
+        Self::new(reader, Source::File(file.into()), rate_hz, bits, (&pairs, counted_rate_hz))
+    }
+
+    /// `counted` gives the pairs that belong to each field, and the rate at which those are counted.
+    fn new(
+        reader: &'a Reader,
+        file: Source,
+        rate_hz: u32,
+        bits: u32,
+        counted: (&[f64], f64),
+    ) -> Result<Self> {
+        let pairs_per_field = counted.1 / 2.0 / reader.capture().system.frame_rate_hz();
+        Ok(Self {
             file,
+            efm: None,
             rate_hz,
             bits,
             reader,
-            starts,
+            starts: audio_starts(&reader.metadata()?.fields, counted.0, pairs_per_field),
             position: 0,
             fields_done: 0,
             is_continuous: true,
             jumps: 0,
-        }))
+            silent_fields: 0,
+        })
     }
 
-    /// The PCM samples of the capture's frame `index`. Frames must be asked for in order.
-    pub fn frame(&mut self, index: u64, warn: &dyn Fn(&str)) -> Result<Vec<u8>> {
+    /// The PCM samples of the frame that shows these fields. Frames must be asked for in order.
+    pub fn frame(&mut self, fields: [u64; 2], warn: &dyn Fn(&str)) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        for field in self.reader.fields_of_frame(index)? {
+        for field in fields {
             append_pcm(&self.field(field as usize, warn)?, self.bits, &mut bytes);
         }
         Ok(bytes)
@@ -99,6 +167,11 @@ impl<'a> Soundtrack<'a> {
         let behind = start - self.position as f64 / per_field;
         let is_first = self.fields_done == 0;
         self.fields_done += 1;
+        let has_ended = match &self.file {
+            Source::File(file) => file.has_ended(),
+            Source::Digital(audio) => audio.has_ended,
+        };
+        self.silent_fields += u64::from(has_ended || start <= -1.0);
 
         let mut silence = 0;
         if behind.abs() > JUMP || (behind.abs() > 0.0 && (is_first || !self.is_continuous)) {
@@ -126,7 +199,10 @@ impl<'a> Soundtrack<'a> {
     }
 
     fn read(&mut self, pairs: &mut [StereoSample], warn: &dyn Fn(&str)) -> Result<()> {
-        self.file.fill(self.position, pairs, warn)?;
+        match &mut self.file {
+            Source::File(file) => file.fill(self.position, pairs, warn)?,
+            Source::Digital(audio) => audio.fill(self.position, pairs)?,
+        }
         self.position = self.position.saturating_add(pairs.len() as u64);
         Ok(())
     }
@@ -143,17 +219,17 @@ fn counted_rate_hz(Metadata { capture, .. }: &Metadata) -> f64 {
 }
 
 /// Where each field's audio starts, in fields from the start of the audio.
-fn audio_starts(fields: &[FieldMetadata], pairs_per_field: f64) -> Vec<f64> {
-    if fields.iter().any(|field| field.audio_samples > 0) {
+fn audio_starts(fields: &[FieldMetadata], pairs: &[f64], pairs_per_field: f64) -> Vec<f64> {
+    if pairs.iter().any(|count| *count > 0.0) {
         // A field's count includes the audio of any fields that were lost before it, so its own
         // audio is the last of that. Counts vary a little, which must not move the start.
         let mut total = 0.0;
-        let start = |field: &FieldMetadata| {
-            let count = f64::from(field.audio_samples) / pairs_per_field;
+        let start = |count: &f64| {
+            let count = count / pairs_per_field;
             total += count;
             total - if (count - 1.0).abs() < SLIP { count } else { 1.0 }
         };
-        return fields.iter().map(start).collect();
+        return pairs.iter().map(start).collect();
     }
     // Audio that was captured apart follows the position in the RF capture. The first field's
     // position is only where the decoder began to look, so the second's is used.

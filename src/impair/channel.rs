@@ -6,9 +6,9 @@ use fearless_simd::dispatch;
 use serde::Serialize;
 
 use super::RandomKey;
-use crate::dsp::{Cpu, Fir, nearest_code};
+use crate::dsp::{Complex, Cpu, Filter, Fir, nearest_code, roll_off};
 use crate::encode::Signal;
-use crate::standard::Line;
+use crate::standard::{Line, System};
 use crate::tbc::Frame;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -26,6 +26,10 @@ pub struct Channel {
     pub differential_gain_percent: Option<f64>,
     pub differential_phase_deg: Option<f64>,
     pub luma_bandwidth_mhz: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chroma_bandwidth_mhz: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chroma_delay_ns: Option<f64>,
     pub ghost: Option<Ghost>,
     pub hum_ire: Option<f64>,
 }
@@ -44,7 +48,24 @@ impl Channel {
 
     /// Whether [`Self::apply_to_separate_chroma`] has anything to do.
     pub fn needs_separate_chroma(&self) -> bool {
-        self.alters_chroma() || self.luma_bandwidth_mhz.is_some()
+        self.alters_chroma() || self.luma_bandwidth_mhz.is_some() || self.filters_chroma()
+    }
+
+    fn filters_chroma(&self) -> bool {
+        self.chroma_bandwidth_mhz.or(self.chroma_delay_ns).is_some()
+    }
+
+    /// Softens and delays the chroma's envelope, and leaves the subcarrier's phase as it is.
+    pub fn chroma_filter(&self, system: System) -> Option<Filter> {
+        let edge_hz =
+            self.chroma_bandwidth_mhz.map_or(2e6..3.4e6, |megahertz| 0.0..2e6 * megahertz);
+        let delay_s = self.chroma_delay_ns.unwrap_or(0.0) * 1e-9;
+        let response = |hz: f64| {
+            let offset_hz = hz - system.subcarrier_hz();
+            Complex::from_polar(roll_off(offset_hz.abs(), &edge_hz), -TAU * offset_hz * delay_s)
+        };
+        let reach_s = 3.0 / edge_hz.end + delay_s.abs() + 1e-6;
+        self.filters_chroma().then(|| Filter::new(system.sample_rate_hz(), [reach_s; 2], response))
     }
 
     /// Applies the faults that affect only luma or only chroma. `frame` must have separate chroma,
@@ -53,9 +74,22 @@ impl Channel {
         &self,
         signal: &Signal,
         colour_frame: u64,
+        chroma_filter: Option<&Filter>,
         cpu: Cpu,
         frame: &mut Frame,
     ) {
+        if let Some((filter, plane)) = chroma_filter.zip(frame.chroma.as_mut()) {
+            let (zero, mut levels, mut padded) =
+                (f32::from(signal.chroma_zero), Vec::new(), Vec::new());
+            for row in plane.chunks_mut(signal.system.field_width()) {
+                levels.clear();
+                levels.extend(row.iter().map(|&code| f32::from(code) - zero));
+                dispatch!(cpu.level(), _ => filter.apply(&mut levels, &mut padded));
+                row.iter_mut()
+                    .zip(&levels)
+                    .for_each(|(code, level)| *code = nearest_code(zero + level));
+            }
+        }
         if self.alters_chroma() {
             for line in Line::all(signal.system) {
                 if let (luma, Some(chroma)) = frame.row_mut(line) {

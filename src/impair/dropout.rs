@@ -102,7 +102,7 @@ impl Dropouts {
 
 /// Draws from a Poisson distribution by counting exponential waiting times, which is exact for any
 /// mean.
-fn poisson(mean: f64, random: &mut Random) -> usize {
+pub fn poisson(mean: f64, random: &mut Random) -> usize {
     let waits = std::iter::repeat_with(|| -(1.0 - random.unit()).ln());
     let times = waits.scan(0.0, |time, wait| {
         *time += wait;

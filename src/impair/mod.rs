@@ -10,7 +10,7 @@ mod sequence;
 mod timing;
 
 pub use channel::{Channel, Ghost};
-pub use dropout::{Damage, DropoutKind, Dropouts, PlacedDropout};
+pub use dropout::{Damage, DropoutKind, Dropouts, PlacedDropout, poisson};
 pub use noise::{Noise, NoiseShape, gaussian};
 pub use sequence::{FrameJob, SequenceFault, Sequencer, WrittenField};
 pub use timing::Timing;

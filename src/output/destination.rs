@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::AudioContainer;
 use crate::files::{folder_of, follow_links, is_device};
-use crate::rf::Recording;
+use crate::rf::{HifiCapture, Recording};
 use crate::standard::System;
 use crate::tbc::{CapturePaths, cvbs};
 use crate::{Error, Result};
@@ -15,6 +15,8 @@ pub struct Destination {
     /// An RF capture has only the video file.
     pub paths: CapturePaths,
     pub audio: Vec<AudioOutput>,
+    pub efm: Option<PathBuf>,
+    pub hifi: Option<(PathBuf, HifiCapture)>,
     pub fault_log: Option<PathBuf>,
 }
 
@@ -38,9 +40,9 @@ impl Destination {
         if let OutputFormat::Rf(recording) = &self.format { Some(recording) } else { None }
     }
 
-    /// Whether its sink takes luma and chroma separately, as a tape's does.
+    /// Whether its sink takes luma and chroma separately, as most tapes' do.
     pub fn has_separate_chroma(&self) -> bool {
-        self.paths.chroma.is_some() || self.recording().is_some_and(Recording::is_tape)
+        self.paths.chroma.is_some() || self.recording().is_some_and(Recording::has_colour_under)
     }
 
     /// Refuses a run that the video's disk cannot hold. The files that it replaces count as free.
@@ -61,7 +63,9 @@ impl Destination {
             OutputFormat::Cvbs(_) => 2 * cvbs::frame_samples(system) as u64,
             OutputFormat::Rf(recording) => recording.frame_bytes(),
         };
-        let frame_bytes = plane_bytes * self.paths.planes().count() as u64 + METADATA_BYTES;
+        let frame_bytes = plane_bytes * self.paths.planes().count() as u64
+            + self.hifi.as_ref().map_or(0, |(_, hifi)| hifi.frame_bytes())
+            + METADATA_BYTES;
         let needed = frames * frame_bytes + audio_bytes * self.audio.len() as u64;
         if needed <= free + replaced {
             return Ok(());

@@ -3,6 +3,7 @@
 mod audio;
 mod cvbs;
 mod destination;
+mod efm;
 mod fault_log;
 mod rf;
 mod tbc;
@@ -10,8 +11,9 @@ mod tbc;
 pub use audio::{AudioContainer, AudioSink};
 pub use cvbs::CvbsSink;
 pub use destination::{AudioOutput, Destination, OutputFormat};
+pub use efm::EfmSink;
 pub use fault_log::FaultLogSink;
-pub use rf::RfSink;
+pub use rf::{HifiSink, RfSink};
 pub use tbc::TbcSink;
 
 use crate::Result;

@@ -1,11 +1,11 @@
-//! Frames and audio as an RF capture.
+//! Frames and audio as RF captures.
 
 use std::path::Path;
 
 use super::{RenderedFrame, RunMetadata, Sink};
 use crate::Result;
-use crate::files::{FileId, OutputGroup, Role};
-use crate::rf::Recorder;
+use crate::files::{FileId, Output, OutputGroup, Role};
+use crate::rf::{HifiRecorder, Recorder};
 
 pub struct RfSink<'a> {
     file: FileId,
@@ -34,10 +34,34 @@ impl Sink for RfSink<'_> {
         if frames == 0 {
             return Ok(());
         }
-        let ([run_out, header], file) = (self.recorder.finish(), &mut files[self.file]);
-        file.write(&run_out)?;
-        file.rewrite_start(&header)?;
-        file.mark_as_generated();
-        Ok(())
+        finish(self.recorder.finish(), &mut files[self.file])
+    }
+}
+
+fn finish([run_out, header]: [Vec<u8>; 2], file: &mut Output) -> Result<()> {
+    file.write(&run_out)?;
+    file.rewrite_start(&header)?;
+    file.mark_as_generated();
+    Ok(())
+}
+
+pub struct HifiSink<'a> {
+    file: FileId,
+    recorder: HifiRecorder<'a>,
+}
+
+impl<'a> HifiSink<'a> {
+    pub fn open(path: &Path, recorder: HifiRecorder<'a>, files: &mut OutputGroup) -> Result<Self> {
+        Ok(Self { file: files.open(path, Role::Samples)?, recorder })
+    }
+}
+
+impl Sink for HifiSink<'_> {
+    fn write(&mut self, frame: &RenderedFrame, files: &mut OutputGroup) -> Result<()> {
+        files[self.file].write(&self.recorder.add(frame.audio))
+    }
+
+    fn finish(self: Box<Self>, _: u64, _: &RunMetadata, files: &mut OutputGroup) -> Result<()> {
+        finish(self.recorder.finish(), &mut files[self.file])
     }
 }

@@ -14,9 +14,13 @@ pub struct Faults {
     pub noise: Noise,
     pub dropouts: Dropouts,
     pub channel: Channel,
+    /// The channel's chroma filter, which is slow to design.
+    pub chroma_filter: std::sync::OnceLock<Option<crate::dsp::Filter>>,
     pub timing: Timing,
     pub cnr_db: Option<f64>,
     pub rf_losses: Dropouts,
+    /// The mean number of bursts of errors in a field's digital audio, and their length in frames.
+    pub efm_errors: (f64, u64),
     sequence_faults: Vec<(SequenceFault, Given<FrameSelection>)>,
 }
 
@@ -73,9 +77,12 @@ impl Faults {
                 differential_gain_percent: real(&settings.differential_gain),
                 differential_phase_deg: real(&settings.differential_phase),
                 luma_bandwidth_mhz: real(&settings.luma_bandwidth),
+                chroma_bandwidth_mhz: real(&settings.chroma_bandwidth),
+                chroma_delay_ns: real(&settings.chroma_delay),
                 ghost: settings.ghost.get(),
                 hum_ire: real(&settings.hum),
             },
+            chroma_filter: Default::default(),
             timing: Timing {
                 jitter_ns: real(&settings.jitter),
                 head_switch_us: real(&settings.head_switch),
@@ -86,6 +93,10 @@ impl Faults {
                 placed: settings.rf_loss.iter().map(|given| given.value.0.clone()).collect(),
                 ..Dropouts::default()
             },
+            efm_errors: (
+                real(&settings.efm_errors).unwrap_or(0.0),
+                settings.efm_error_length.get().map_or(8, |length| length.0 as u64),
+            ),
             sequence_faults: sequence_faults
                 .into_iter()
                 .filter_map(|(sequence_fault, frames)| Some((sequence_fault, frames.clone()?)))
@@ -96,6 +107,15 @@ impl Faults {
             return Err(
                 given.refuse("SECAM's hue does not depend on phase; leave out chroma-phase")
             );
+        }
+        let has_efm =
+            destination.efm.is_some() || recording.is_some_and(|recording| recording.has_efm);
+        if let Some(given) = settings.efm_errors.as_ref().filter(|_| !has_efm) {
+            return Err(given.refuse("efm-errors is for digital audio; set efm too"));
+        }
+        if let Some(given) = settings.chroma_bandwidth.as_ref().filter(|given| given.value.0 < 0.2)
+        {
+            return Err(given.refuse("chroma-bandwidth is in MHz, from 0.2 to 2"));
         }
         if let Some(given) = settings.chroma_snr.as_ref().filter(|_| !has_separate_chroma) {
             return Err(given.refuse("chroma-snr is for separate chroma; set yc, or use snr"));

@@ -6,8 +6,10 @@ mod disc;
 mod faults;
 mod outputs;
 mod playback;
+mod preset;
 mod replacing;
 mod rf;
+mod rf_audio;
 mod section;
 mod services;
 mod signal;
@@ -63,7 +65,9 @@ impl Plan {
         let output = outputs::output_path(&run, project.path.as_deref())?;
         let signal = signal::signal(&run, outputs::is_cvbs(&output))?;
         let system = signal.system;
-        let recording = rf::recording(&run, &output, system)?;
+        let mut recording = rf::recording(&run, &output, system)?;
+        let has_efm = rf_audio::has_efm(&run, system, &output)?;
+        let hifi = rf_audio::hifi(&run, system, recording.as_ref())?;
         let canvas = Canvas::new(system, signal.is_widescreen);
         let clock = if outputs::is_cvbs(&output) {
             SampleClock::for_cvbs(system)
@@ -88,13 +92,19 @@ impl Plan {
         let is_disc_file = services.is_disc() && !is_device(&output) && recording.is_none();
         // A disc's RF has audio carriers even when the audio is silent.
         let has_carriers = recording.as_ref().is_some_and(Recording::is_disc);
-        let clock = (has_carriers || has_audio(&run, &sections, is_disc_file)).then_some(clock);
-        let destination = match recording {
+        let has_audio = has_efm || hifi.is_some() || has_audio(&run, &sections, is_disc_file);
+        if let Some(recording) = &mut recording {
+            (recording.has_audio, recording.has_efm) = (has_audio, has_efm);
+        }
+        let clock = (has_carriers || has_audio).then_some(clock);
+        let mut destination = match recording {
             Some(recording) => outputs::rf_destination(&run, &output, recording, clock, warn),
             None => outputs::destination(&run, &output, clock, warn)?,
         };
+        destination.hifi = hifi;
         for section in &mut sections {
-            section.faults = Faults::new(&section.settings, &signal, &destination)?;
+            section.faults =
+                Faults::new(&preset::with_preset(&section.settings), &signal, &destination)?;
         }
 
         let data_files = [&run.captions, &run.daphne, &run.teletext]

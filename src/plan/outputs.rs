@@ -57,6 +57,8 @@ fn with_optional_files(
         format,
         paths,
         audio: wav.collect(),
+        efm: None,
+        hifi: None,
         fault_log: run.truth.as_ref().map(|given| given.path()),
     }
 }
@@ -68,8 +70,8 @@ pub fn rf_destination(
     clock: Option<SampleClock>,
     warn: &dyn Fn(&str),
 ) -> Destination {
-    if clock.is_some() && !recording.is_disc() && run.wav.is_none() {
-        warn("only a LaserDisc's RF carries the audio; use --wav to keep it");
+    if clock.is_some() && !recording.carries_audio() && run.wav.is_none() && run.hifi.is_none() {
+        warn("this medium's RF has no audio; use --wav to keep it, or --hifi for VHS");
     }
     let paths = CapturePaths {
         video: output.into(),
@@ -145,10 +147,12 @@ pub fn destination(
     } else if clock.is_some() && run.wav.is_none() {
         warn("no audio file is written beside a stream; use --wav to keep the audio");
     }
+    destination.efm = run.efm.get().filter(|on| on.0).map(|_| sibling(".efm"));
     let others = destination
         .audio
         .iter()
         .map(|audio| audio.path.as_path())
+        .chain(destination.efm.as_deref())
         .chain(destination.fault_log.as_deref());
     destination.paths.find_leftovers(&others.collect::<Vec<_>>());
     Ok(destination)

@@ -103,6 +103,14 @@ impl Plan {
 
     /// The metadata of each field that is written.
     pub fn written_fields(&self) -> impl Iterator<Item = FieldMetadata> {
+        self.written_fields_with_efm(Vec::new())
+    }
+
+    /// The same, where `efm_ends` gives the number of EFM runs before the end of each field's audio.
+    pub(crate) fn written_fields_with_efm(
+        &self,
+        efm_ends: Vec<u64>,
+    ) -> impl Iterator<Item = FieldMetadata> {
         let has_sequence_faults =
             self.sections.iter().any(|section| section.faults.has_sequence_faults());
         self.jobs().flat_map(|job| job.played).map(move |played| {
@@ -113,6 +121,14 @@ impl Plan {
             };
             // The audio of frames lost just before this range belongs to the previous range.
             let audio_fields = played.sound.start.max(2 * self.range.start)..played.sound.end;
+            let runs_before = |field: u64| match (field - 2 * self.range.start).checked_sub(1) {
+                Some(last) => efm_ends.get(last as usize).copied(),
+                None => Some(0),
+            };
+            if let Some(ends) = runs_before(audio_fields.start).zip(runs_before(audio_fields.end)) {
+                field.efm_t_values =
+                    self.destination.efm.as_ref().map(|_| (ends.1 - ends.0) as u32);
+            }
             field.audio_samples = self.clock.map_or(0, |clock| clock.count(audio_fields) as u32);
             if has_sequence_faults {
                 played.report(&self.signal, &mut field);
@@ -182,6 +198,18 @@ impl Plan {
             }
             for (event, details) in self.rf_events(played.source) {
                 log_event(event.into(), field, played.source, details);
+            }
+        }
+        // The audio runs on through any sequence fault, and so do its errors.
+        for parity in 0..2 {
+            for burst in self.efm_bursts(2 * job.frame + parity) {
+                let details = json!({ "start_frame": burst.start, "end_frame": burst.end });
+                log_event(
+                    "efm-burst".into(),
+                    job.fields_before + parity,
+                    2 * job.frame + parity,
+                    details,
+                );
             }
         }
     }

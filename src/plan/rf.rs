@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use crate::choice::Choice;
 use serde_json::{Value, json};
 
 use super::Plan;
@@ -16,7 +15,7 @@ use crate::standard::{Line, System};
 use crate::{Error, Result};
 
 pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Option<Recording>> {
-    let by_ending = output.extension().and_then(|ending| RfFormat::from_name(ending.to_str()?));
+    let by_ending = RfFormat::of_path(output);
     let Some(medium) = &run.rf else {
         const REASON: &str = "is for RF; set rf, such as --rf laserdisc";
         run.refuse_any(Property::RfOnly, REASON)?;
@@ -48,9 +47,16 @@ pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Opt
     })?;
 
     let mut recording =
-        Recording::new(medium.value, system, format).map_err(|error| medium.locate(error))?;
+        Recording::new(medium.value, system, run.tape_speed.get().unwrap_or_default(), format)
+            .map_err(|error| medium.locate(error))?;
     if let Some(rate) = &run.sample_rate {
         recording.set_rate(rate.value.hz).map_err(|error| rate.locate(error))?;
+    }
+    if let Some(given) = &run.non_linear_emphasis {
+        if given.value.0 && !recording.can_have_sub_emphasis() {
+            return Err(given.refuse("only s-vhs, and vhs at lp or ep, have a standard non-linear emphasis; leave it out"));
+        }
+        recording.has_sub_emphasis = given.value.0;
     }
     recording.has_roll_off = run.optical_roll_off.get().is_none_or(|on| on.0);
     let speed_variations =
@@ -109,6 +115,7 @@ impl Plan {
         FrameFaults {
             cnr_db: self.section_of(frame).faults.cnr_db,
             losses_s: fields.flatten().map(|(_, [start_s, end_s])| start_s..end_s).collect(),
+            efm_bursts: [0, 1].map(|field| self.efm_bursts(2 * frame + field)).concat(),
         }
     }
 

@@ -5,6 +5,8 @@ mod scene;
 mod sources;
 mod video_input;
 
+use std::sync::Mutex;
+
 use self::renderer::{RenderBuffers, Renderer};
 use self::scene::SourceFrame;
 use self::sources::Sources;
@@ -13,12 +15,13 @@ use crate::audio::StereoSample;
 use crate::files::{OutputGroup, Outputs};
 use crate::impair::{FrameJob, SequenceFault};
 use crate::output::{
-    AudioSink, CvbsSink, FaultLogSink, OutputFormat, RenderedFrame, RfSink, RunMetadata, RunWriter,
-    Sink, TbcSink,
+    AudioSink, CvbsSink, EfmSink, FaultLogSink, HifiSink, OutputFormat, RenderedFrame, RfSink,
+    RunMetadata, RunWriter, Sink, TbcSink,
 };
 use crate::picture::Picture;
 use crate::pipeline::{self, Stop};
 use crate::plan::Plan;
+use crate::rf::HifiRecorder;
 
 /// The callbacks that report a run's progress and warnings, and the flag that stops it.
 pub struct RunObserver<'a> {
@@ -41,7 +44,8 @@ impl Plan {
     /// Writes the run. Returns the number of frames written, which is fewer than planned if the run
     /// was stopped.
     pub fn run(&self, observer: &RunObserver) -> Result<u64> {
-        let mut writer = self.open_outputs(observer.warn)?;
+        let efm_ends = Mutex::default();
+        let mut writer = self.open_outputs(&efm_ends, observer.warn)?;
         let renderer = Renderer::new(self);
         let mut sources = Sources::new(self, observer);
         let mut jobs = self.jobs().peekable();
@@ -93,12 +97,17 @@ impl Plan {
         };
         let outcome = pipeline::run(self.threads, new_work, fetch, render, deliver);
         let frames = writer.frames();
-        let metadata =
-            RunMetadata { capture: &self.capture(), fields: &|| Box::new(self.written_fields()) };
+        let efm_ends = || efm_ends.lock().expect("pushing cannot panic").clone();
+        let fields = || Box::new(self.written_fields_with_efm(efm_ends())) as _;
+        let metadata = RunMetadata { capture: &self.capture(), fields: &fields };
         writer.finish(outcome, &metadata).map(|()| frames)
     }
 
-    fn open_outputs<'a>(&'a self, warn: &'a (dyn Fn(&str) + Sync)) -> Result<RunWriter<'a>> {
+    fn open_outputs<'a>(
+        &'a self,
+        efm_ends: &'a Mutex<Vec<u64>>,
+        warn: &'a (dyn Fn(&str) + Sync),
+    ) -> Result<RunWriter<'a>> {
         let (mut files, paths) =
             (OutputGroup::new(Outputs::protecting(&self.inputs)), &self.destination.paths);
         let mut sinks: Vec<Box<dyn Sink>> = vec![match &self.destination.format {
@@ -114,6 +123,17 @@ impl Plan {
             self.destination.audio.iter().filter_map(|output| Some((output, self.clock?)))
         {
             sinks.push(Box::new(AudioSink::open(output, clock, &mut files)?));
+        }
+        if let Some((path, clock)) = self.destination.efm.as_ref().zip(self.clock) {
+            // It must finish before the video's sink, which writes its counts to the metadata.
+            sinks.insert(
+                0,
+                Box::new(EfmSink::open(path, self.start_s(), clock, efm_ends, &mut files)?),
+            );
+        }
+        if let Some(((path, capture), clock)) = self.destination.hifi.as_ref().zip(self.clock) {
+            let recorder = HifiRecorder::new(capture, clock.rate_hz, self.cpu);
+            sinks.push(Box::new(HifiSink::open(path, recorder, &mut files)?));
         }
         if let Some(path) = &self.destination.fault_log {
             sinks.push(Box::new(FaultLogSink::open(path, &mut files)?));

@@ -116,6 +116,10 @@ impl<'a> Renderer<'a> {
             faults.channel.apply_to_separate_chroma(
                 signal,
                 source_frame.colour_frame,
+                faults
+                    .chroma_filter
+                    .get_or_init(|| faults.channel.chroma_filter(signal.system))
+                    .as_ref(),
                 plan.cpu,
                 separated,
             );

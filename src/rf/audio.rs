@@ -1,24 +1,81 @@
-//! A LaserDisc's two analogue audio carriers (IEC 60856 and IEC 60857, clause 8).
+//! The two FM audio carriers of a disc or a tape.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
 use fearless_simd::Simd;
 
 use super::Recording;
-use super::medium::Disc;
+use super::compressor::{Companding, Compressor, REFERENCE_HZ, shelf};
+use super::modulator::CARRIER_PEAK;
 use super::sample_buffer::{RUN, SampleBuffer};
 use crate::audio::StereoSample;
-use crate::dsp::{Complex, Filter, Phase, roll_off};
+use crate::dsp::{Filter, Phase, roll_off};
 use crate::standard::System;
 
-const EMPHASIS_S: f64 = 75e-6;
-const FULL_SCALE_HZ: f64 = 100e3;
-const MAX_DEVIATION_HZ: f64 = 150e3;
-/// The level of each audio carrier relative to the video carrier.
-const LEVEL_DB: f32 = -26.0;
+#[derive(Clone, Copy, Debug)]
+pub struct AudioFormat {
+    pub carriers_hz: [f64; 2],
+    /// Each carrier's level, relative to a video carrier's.
+    pub level_db: f64,
+    /// Whether the carriers hold the channels' sum and difference, rather than left and right.
+    pub is_matrixed: bool,
+    pub companding: Option<Companding>,
+    /// The time constants of the emphasis just before modulation.
+    pub emphasis_s: [f64; 2],
+    /// The deviation at full scale or, with companding, for the reference tone.
+    pub deviation_hz: f64,
+    pub max_deviation_hz: f64,
+}
+
+impl AudioFormat {
+    /// IEC 60856 and IEC 60857, clause 8.
+    pub fn disc(system: System, cycles_per_line: [f64; 2], level_db: f64) -> Self {
+        Self {
+            carriers_hz: cycles_per_line.map(|cycles| cycles / system.line_period_s()),
+            level_db,
+            is_matrixed: false,
+            companding: None,
+            emphasis_s: [75e-6, 0.0],
+            deviation_hz: 100e3,
+            max_deviation_hz: 150e3,
+        }
+    }
+
+    /// SMPTE 32M clauses 5.6 to 5.9. The carriers for 625 lines are those that hifi-decode expects.
+    pub fn vhs_hifi(system: System) -> Self {
+        Self {
+            carriers_hz: system.scan().hifi_carriers_hz,
+            level_db: 0.0,
+            is_matrixed: false,
+            companding: Some(Companding {
+                emphasis_s: [240e-6, 56e-6],
+                weighting_s: [240e-6, 24e-6],
+            }),
+            emphasis_s: [56e-6, 20e-6],
+            deviation_hz: 50e3,
+            max_deviation_hz: 150e3,
+        }
+    }
+
+    /// Video8's and Hi8's AFM. There is no standard to cite, so the figures suit hifi-decode.
+    pub const AFM: Self = Self {
+        carriers_hz: [1.5e6, 1.7e6],
+        level_db: -23.0,
+        is_matrixed: true,
+        companding: Some(Companding { emphasis_s: [75e-6, 19e-6], weighting_s: [75e-6, 27e-6] }),
+        emphasis_s: [75e-6, 27e-6],
+        deviation_hz: 33e3,
+        max_deviation_hz: 100e3,
+    };
+}
+
+/// The audio's response, which is flat to 20 kHz.
+pub fn band_limit(hz: f64, rate_hz: f64) -> f64 {
+    roll_off(hz, &(20e3..rate_hz / 2.0))
+}
 
 pub struct AudioCarriers {
+    format: AudioFormat,
     channels: [Channel; 2],
     rate_hz: f64,
     /// The position in the audio tracks, in samples, at which the lead-in starts.
@@ -27,38 +84,48 @@ pub struct AudioCarriers {
 }
 
 struct Channel {
-    carrier_hz: f64,
+    compressor: Option<Compressor>,
     emphasis: Filter,
     track: SampleBuffer,
     phase: Phase,
 }
 
 impl AudioCarriers {
-    pub fn new(system: System, disc: &Disc, rate_hz: u32, video_peak: f32) -> Self {
+    pub fn new(system: System, format: AudioFormat, rate_hz: u32) -> Self {
         let rate_hz = f64::from(rate_hz);
-        let response = |hz: f64| {
-            Complex::new(1.0, TAU * hz * EMPHASIS_S) * roll_off(hz, &(20e3..rate_hz / 2.0))
-        };
-        let channel = |cycles_per_line: f64| Channel {
-            carrier_hz: cycles_per_line / system.line_period_s(),
+        let at_reference =
+            format.companding.map_or(1.0, |_| shelf(format.emphasis_s, REFERENCE_HZ).norm());
+        let response = |hz| shelf(format.emphasis_s, hz) * band_limit(hz, rate_hz) / at_reference;
+        let channel = |()| Channel {
+            compressor: format.companding.map(|companding| Compressor::new(companding, rate_hz)),
             emphasis: Filter::new(rate_hz, [1.5e-3; 2], response),
             track: SampleBuffer::new(),
             phase: Phase::default(),
         };
         let lead_in = Recording::LEAD_IN_LINES as f64 * system.line_period_s() * rate_hz;
         let mut carriers = Self {
-            channels: disc.audio_carriers.map(channel),
+            format,
+            channels: [(); 2].map(channel),
             rate_hz,
             origin: lead_in.ceil() - lead_in,
-            peak: video_peak * 10_f32.powf(LEVEL_DB / 20.0),
+            peak: CARRIER_PEAK * 10_f32.powf(format.level_db as f32 / 20.0),
         };
         carriers.append(&vec![[0.0; 2]; lead_in.ceil() as usize]);
         carriers
     }
 
     pub fn append(&mut self, pairs: &[StereoSample]) {
-        for (side, channel) in self.channels.iter_mut().enumerate() {
-            let samples: Vec<_> = pairs.iter().map(|pair| pair[side]).collect();
+        let weights = if self.format.is_matrixed {
+            [[1.0, 1.0], [1.0, -1.0]]
+        } else {
+            [[1.0, 0.0], [0.0, 1.0]]
+        };
+        for (channel, [per_left, per_right]) in self.channels.iter_mut().zip(weights) {
+            let mut samples: Vec<_> =
+                pairs.iter().map(|[left, right]| per_left * left + per_right * right).collect();
+            if let Some(compressor) = &mut channel.compressor {
+                samples = compressor.run(&samples);
+            }
             channel.emphasis.run(&samples, &mut channel.track.samples);
         }
     }
@@ -76,19 +143,19 @@ impl AudioCarriers {
         self.channels.iter_mut().for_each(|channel| channel.track.discard_before(position));
     }
 
-    /// Fills `run` with the sum of both carriers. A run lasts only about a microsecond, so each
-    /// carrier's frequency is held constant across it.
+    /// Adds both carriers to `run`. A run lasts only about a microsecond, so each carrier's frequency is
+    /// held constant across it.
     #[inline(always)]
-    pub fn fill<S: Simd>(&mut self, simd: S, times_s: Range<f64>, run: &mut [f32; RUN]) {
-        run.fill(0.0);
+    pub fn add_to<S: Simd>(&mut self, simd: S, times_s: Range<f64>, run: &mut [f32; RUN]) {
+        let AudioFormat { carriers_hz, deviation_hz, max_deviation_hz, .. } = self.format;
         let middle = self.position((times_s.start + times_s.end) / 2.0);
-        for channel in &mut self.channels {
+        for (channel, carrier_hz) in self.channels.iter_mut().zip(carriers_hz) {
             let mut level = [0.0];
             channel.track.read(simd, middle, middle, &mut level);
-            let deviation_hz =
-                (f64::from(level[0]) * FULL_SCALE_HZ).clamp(-MAX_DEVIATION_HZ, MAX_DEVIATION_HZ);
-            let step = Phase::of_cycles(
-                (channel.carrier_hz + deviation_hz) * (times_s.end - times_s.start) / RUN as f64,
+            let hz = carrier_hz
+                + (f64::from(level[0]) * deviation_hz).clamp(-max_deviation_hz, max_deviation_hz);
+            let step = Phase(
+                (hz * (times_s.end - times_s.start) * (Phase::PER_CYCLE / RUN as f64)) as u32,
             );
             run.iter_mut()
                 .for_each(|sample| *sample += self.peak * channel.phase.advance(step).cos());

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::Recording;
-use super::medium::{Disc, Process, Tape};
+use super::medium::{ColourUnder, Process, lead_rad};
+use super::sub_emphasis::SubEmphasiser;
 use crate::dsp::{Complex, Filter, Gate, Phase, roll_off};
 use crate::encode::Signal;
 use crate::standard::{Line, Pulse, System};
@@ -15,7 +16,10 @@ pub struct Baseband<'a> {
     signal: &'a Signal,
     has_pilot: bool,
     filter: Filter,
-    colour: Option<ColourUnder<'a>>,
+    sub_emphasis: Option<SubEmphasiser>,
+    /// What is added to the luma of every other track, and whether this is such a track.
+    interleave: (f32, bool),
+    colour: Option<ColourMixer>,
     /// The composite signal, or a tape's luma.
     pub video: Vec<f32>,
     /// A tape's chroma, on its own carrier.
@@ -31,22 +35,33 @@ impl<'a> Baseband<'a> {
             Process::Baseband => roll_off(hz, &(0.8 * highest_hz..highest_hz)).into(),
             Process::Disc(fm, _) | Process::Tape(fm, _) => {
                 let [boost, limit] = fm.emphasis_s.map(|t_s| Complex::new(1.0, TAU * hz * t_s));
-                let lead_rad =
-                    if let Process::Disc(_, disc) = process { lead_rad(disc, hz) } else { 0.0 };
+                let lead_rad = if let Process::Disc(_, disc) = process {
+                    lead_rad(&disc.advance, hz)
+                } else {
+                    0.0
+                };
                 boost / limit * Complex::cis(lead_rad) * roll_off(hz, &fm.band_edge_hz)
             }
         };
         let tail_s = process.fm().map_or(0.0, |fm| 6.0 * fm.emphasis_s[1]);
+        let (tape, span_ire) = (process.tape(), 100.0 - system.data().shapes.sync_ire);
+        let emphasis =
+            tape.and_then(|tape| tape.sub_emphasis).filter(|_| recording.has_sub_emphasis);
+        let interleaved = process.fm().filter(|_| tape.is_some_and(|tape| tape.interleaves));
+        let interleave_ire = interleaved
+            .map_or(0.0, |fm| 0.5 / system.line_period_s() / (fm.white_hz - fm.sync_hz) * span_ire);
         Self {
             signal,
             has_pilot: matches!(process, Process::Disc(_, disc) if disc.has_pilot),
             filter: Filter::new(system.sample_rate_hz(), [2e-6, 2e-6 + tail_s], response)
-                .with_unity_dc_gain(),
-            colour: if let Process::Tape(_, tape) = process {
-                Some(ColourUnder::new(system, tape))
-            } else {
-                None
-            },
+                .with_dc_gain(1.0),
+            sub_emphasis: emphasis.map(|emphasis| {
+                SubEmphasiser::new(emphasis, system.sample_rate_hz(), span_ire as f32)
+            }),
+            interleave: (interleave_ire as f32, false),
+            colour: tape
+                .and_then(|tape| tape.colour_under)
+                .map(|colour| ColourMixer::new(system, colour)),
             video: Vec::new(),
             chroma: Vec::new(),
             row: Vec::new(),
@@ -79,7 +94,14 @@ impl<'a> Baseband<'a> {
             if self.has_pilot {
                 add_pilot(line, zero_h, &mut self.row);
             }
-            self.filter.run(&self.row, &mut self.video);
+            self.interleave.1 ^= line.row() == system.head_switch_row();
+            if let (ire @ 0.1.., true) = self.interleave {
+                self.row.iter_mut().for_each(|level| *level += ire);
+            }
+            match &mut self.sub_emphasis {
+                Some(emphasis) => self.filter.run(emphasis.run(&self.row), &mut self.video),
+                None => self.filter.run(&self.row, &mut self.video),
+            }
             if let Some((colour, chroma)) = self.colour.as_mut().zip(frame.chroma.as_ref()) {
                 load(&mut self.row, chroma, *chroma_zero);
                 colour.add(line, zero_h, &self.row, &mut self.chroma);
@@ -100,17 +122,6 @@ pub fn position(Signal { system, layout, .. }: &Signal, time_s: f64) -> f64 {
         - left_out * (time_s / system.line_period_s()).floor()
 }
 
-/// The phase lead at `hz`, found by integrating the disc's table of group delays. The table's end
-/// values apply beyond its ends.
-fn lead_rad(disc: &Disc, hz: f64) -> f64 {
-    let [.., (top_hz, top_s)] = disc.advance;
-    let within = disc.advance.array_windows().map(|&[(from_hz, from_s), (to_hz, to_s)]| {
-        let span_hz = hz.clamp(from_hz, to_hz) - from_hz;
-        span_hz * (from_s + (to_s - from_s) * span_hz / (to_hz - from_hz) / 2.0)
-    });
-    TAU * (within.sum::<f64>() + (hz - top_hz).max(0.0) * top_s)
-}
-
 /// Adds PAL's pilot burst to the tip of the sync pulse that starts the line. Its frequency is 240
 /// cycles a line (IEC 60856 clause 9.1.2 and figure 6).
 fn add_pilot(line: Line, zero_h: f64, row: &mut [f32]) {
@@ -126,8 +137,8 @@ fn add_pilot(line: Line, zero_h: f64, row: &mut [f32]) {
 }
 
 /// Shifts the chroma down to a frequency below the luma's FM carrier (SMPTE 32M clause 3.9.2).
-struct ColourUnder<'a> {
-    tape: &'a Tape,
+struct ColourMixer {
+    tape: ColourUnder,
     band_pass: Filter,
     low_pass: Filter,
     /// The oscillator's phase at the next 0H, in cycles.
@@ -138,8 +149,8 @@ struct ColourUnder<'a> {
     mixed: Vec<f32>,
 }
 
-impl<'a> ColourUnder<'a> {
-    fn new(system: System, tape: &'a Tape) -> Self {
+impl ColourMixer {
+    fn new(system: System, tape: ColourUnder) -> Self {
         let rate_hz = system.sample_rate_hz();
         // The response is 3 dB down at 0.5 MHz on each side of the subcarrier.
         let limit = |offset_hz: f64| roll_off(offset_hz.abs(), &(0.25e6..0.94e6));
@@ -165,7 +176,7 @@ impl<'a> ColourUnder<'a> {
     #[inline(always)]
     fn add(&mut self, line: Line, zero_h: f64, row: &[f32], output: &mut Vec<f32>) {
         let system = line.system();
-        let per_line = system.cycles_per_line() + self.tape.colour_carrier;
+        let per_line = system.cycles_per_line() + self.tape.carrier;
         let per_sample = per_line / (4.0 * system.cycles_per_line());
         self.is_second_track ^= line.row() == system.head_switch_row();
         self.cycles += self.tape.steps_deg[usize::from(self.is_second_track)] / 360.0;

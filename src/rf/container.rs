@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use flac_codec::encode::{FlacStreamWriter, Options};
 use ogg::{PacketWriteEndInfo, PacketWriter};
 
-use crate::choice::choices;
+use crate::choice::{Choice, choices};
 use crate::dsp::nearest_code;
 
 choices! {
@@ -26,6 +26,10 @@ choices! {
 }
 
 impl RfFormat {
+    pub fn of_path(path: &std::path::Path) -> Option<Self> {
+        Self::from_name(path.extension()?.to_str()?)
+    }
+
     /// For FLAC, this is a typical figure rather than an exact one.
     pub(super) fn bytes_per_sample(self) -> f64 {
         match self {

@@ -1,9 +1,14 @@
-//! The recording parameters of each disc and tape format.
+//! The recording parameters of the discs, and the form that a tape's take.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
-use crate::choice::choices;
+use super::audio::AudioFormat;
+use super::sub_emphasis::SubEmphasis;
+use super::tapes::{FORMATS, Source};
+use crate::choice::{Choice, choices};
 use crate::standard::System;
+use crate::{Error, Result};
 
 choices! {
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,10 +17,30 @@ choices! {
         Vhs = "vhs",
         SVhs = "s-vhs" | "svhs",
         Betamax = "betamax",
+        SuperBeta = "superbeta" | "super-beta",
         Video8 = "video8",
+        Hi8 = "hi8",
         UMatic = "u-matic" | "umatic",
+        UMaticHigh = "u-matic-high" | "umatic-hi",
+        TypeB = "type-b" | "typeb",
+        TypeC = "type-c" | "typec",
+        Eiaj = "eiaj",
+        Vcr = "vcr",
+        Video2000 = "video2000" | "video-2000",
+        /// It is named only to say why it cannot be made
+        Quadruplex = "quadruplex",
         /// Composite video at baseband
         Cvbs = "cvbs",
+    }
+}
+
+choices! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub enum TapeSpeed {
+        #[default]
+        Sp = "sp",
+        Lp = "lp",
+        Ep = "ep" | "slp",
     }
 }
 
@@ -71,8 +96,19 @@ pub struct Optics {
 pub struct Tape {
     /// The format's name in vhs-decode.
     pub name: &'static str,
-    /// The colour-under carrier, in cycles a line.
-    pub colour_carrier: f64,
+    /// `None` if the chroma is recorded with the luma, as it is on a disc.
+    pub colour_under: Option<ColourUnder>,
+    /// The audio that is recorded with the video, if the run has any.
+    pub audio: Option<AudioFormat>,
+    pub sub_emphasis: Option<SubEmphasis>,
+    /// Whether one track's carrier is higher by half the line frequency.
+    pub interleaves: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ColourUnder {
+    /// In cycles a line.
+    pub carrier: f64,
     /// The carrier's phase step at each line, for each of the two tracks.
     pub steps_deg: [f64; 2],
     pub burst_gain: f64,
@@ -131,95 +167,54 @@ const NTSC_DISC: Process = Process::Disc(
     },
 );
 
-/// SMPTE 32M clause 3.9.
-const VHS_FM: Fm = Fm {
-    sync_hz: 3.4e6,
-    white_hz: 4.4e6,
-    band_edge_hz: 2.6e6..3.5e6,
-    emphasis_s: [1.3e-6, 0.26e-6],
-    clip: [-0.4, 1.6],
-};
-const NTSC_VHS: Tape = Tape {
-    name: "VHS",
-    colour_carrier: 40.0,
-    steps_deg: [90.0, -90.0],
-    burst_gain: 2.0,
-    sideband_emphasis: None,
-};
-/// JVC's technical guide VTG82063.
-const PAL_VHS: Tape =
-    Tape { colour_carrier: 40.125, steps_deg: [0.0, -90.0], burst_gain: 1.0, ..NTSC_VHS };
-/// SMPTE 32M clause 7.5.1.1.
-const S_VHS_FM: Fm =
-    Fm { sync_hz: 5.4e6, white_hz: 7e6, band_edge_hz: 4.2e6..5.4e6, clip: [-0.7, 2.1], ..VHS_FM };
-
-const VIDEO8_FM: Fm = decoder_fm(4.2e6, 5.4e6, [1.4e-6, 0.24e-6]);
-const U_MATIC_FM: Fm = decoder_fm(3.8e6, 5.4e6, [0.6e-6, 0.17e-6]);
-
-/// The FM parameters of a format for which there is no standard to cite. The figures are those that
-/// vhs-decode expects.
-const fn decoder_fm(sync_hz: f64, white_hz: f64, emphasis_s: [f64; 2]) -> Fm {
-    Fm { sync_hz, white_hz, emphasis_s, clip: S_VHS_FM.clip, ..VHS_FM }
-}
-
-const fn tape(
-    name: &'static str,
-    colour_carrier: f64,
-    steps_deg: [f64; 2],
-    burst_gain: f64,
-) -> Tape {
-    Tape { name, colour_carrier, steps_deg, burst_gain, sideband_emphasis: None }
-}
-
-const fn video8(colour_carrier: f64, steps_deg: [f64; 2]) -> Process {
-    let sideband_emphasis = Some((1.48, 55e3));
-    Process::Tape(
-        VIDEO8_FM,
-        Tape { sideband_emphasis, ..tape("VIDEO8", colour_carrier, steps_deg, 2.0) },
-    )
-}
-
-/// Every medium, with each system that it can carry.
-const FORMATS: &[(Medium, System, Process)] = {
-    use Medium::*;
-    use System::{Ntsc, Pal};
-    &[
-        (Cvbs, Pal, Process::Baseband),
-        (Cvbs, Ntsc, Process::Baseband),
-        (Laserdisc, Pal, PAL_DISC),
-        (Laserdisc, Ntsc, NTSC_DISC),
-        (Vhs, Pal, Process::Tape(Fm { sync_hz: 3.8e6, white_hz: 4.8e6, ..VHS_FM }, PAL_VHS)),
-        (Vhs, Ntsc, Process::Tape(VHS_FM, NTSC_VHS)),
-        (SVhs, Pal, Process::Tape(S_VHS_FM, Tape { name: "SVHS", ..PAL_VHS })),
-        (SVhs, Ntsc, Process::Tape(S_VHS_FM, Tape { name: "SVHS", ..NTSC_VHS })),
-        (
-            Betamax,
-            Pal,
-            Process::Tape(
-                decoder_fm(3.8e6, 5.2e6, [0.99e-6, 0.235e-6]),
-                tape("BETAMAX", 44.0, [-45.0, 45.0], 1.0),
-            ),
-        ),
-        (
-            Betamax,
-            Ntsc,
-            Process::Tape(
-                decoder_fm(3.6e6, 4.8e6, [2.5e-6, 1e-6]),
-                tape("BETAMAX", 43.75, [180.0, 0.0], 2.0),
-            ),
-        ),
-        (Video8, Pal, video8(46.875, [0.0, -90.0])),
-        (Video8, Ntsc, video8(47.25, [0.0, 180.0])),
-        (UMatic, Pal, Process::Tape(U_MATIC_FM, tape("UMATIC", 43.875, [0.0; 2], 1.0))),
-        (UMatic, Ntsc, Process::Tape(U_MATIC_FM, tape("UMATIC", 43.75, [0.0; 2], 1.0))),
-    ]
-};
+const OTHERS: [(Medium, System, Process); 4] = [
+    (Medium::Cvbs, System::Pal, Process::Baseband),
+    (Medium::Cvbs, System::Ntsc, Process::Baseband),
+    (Medium::Laserdisc, System::Pal, PAL_DISC),
+    (Medium::Laserdisc, System::Ntsc, NTSC_DISC),
+];
 
 impl Medium {
-    /// Returns `None` if this medium cannot carry `system`.
-    pub fn process(self, system: System) -> Option<Process> {
-        FORMATS.iter().find(|row| (row.0, row.1) == (self, system)).map(|row| row.2.clone())
+    /// Also says whether the figures are only those that vhs-decode expects.
+    pub fn process(self, system: System, speed: TapeSpeed) -> Result<(Process, bool)> {
+        let tapes = FORMATS.iter().map(|row| {
+            let process = Process::Tape(row.fm.clone(), row.tape.clone());
+            (row.medium, row.system, row.speed, process, matches!(row.source, Source::Decoder))
+        });
+        let others =
+            OTHERS.map(|(medium, system, process)| (medium, system, TapeSpeed::Sp, process, false));
+        let own: Vec<_> = tapes.chain(others).filter(|row| row.0 == self).collect();
+        if let Some((.., process, is_from_decoder)) =
+            own.iter().find(|row| (row.1, row.2) == (system, speed))
+        {
+            return Ok((process.clone(), *is_from_decoder));
+        }
+        let speeds: Vec<_> =
+            own.iter().filter(|row| row.1 == system).map(|row| row.2.name()).collect();
+        let mut systems: Vec<_> = own.iter().map(|row| row.1.to_string().to_lowercase()).collect();
+        systems.dedup();
+        let name = self.name();
+        Err(Error::invalid(if own.is_empty() {
+            format!(
+                "vhs-decode has no figures of its own for {name}, only those of type-c; use that"
+            )
+        } else if speeds.is_empty() {
+            format!("there is no {system} RF for {name}; use {}", systems.join(" or "))
+        } else {
+            format!("{system} {name} has no {} speed; use {}", speed.name(), speeds.join(" or "))
+        }))
     }
+}
+
+/// The phase lead at `hz`, found by integrating a table of how early each frequency is recorded. The
+/// table's end values apply beyond its ends.
+pub fn lead_rad(advance: &[(f64, f64)], hz: f64) -> f64 {
+    let (top_hz, top_s) = advance[advance.len() - 1];
+    let within = advance.array_windows().map(|&[(from_hz, from_s), (to_hz, to_s)]| {
+        let span_hz = hz.clamp(from_hz, to_hz) - from_hz;
+        span_hz * (from_s + (to_s - from_s) * span_hz / (to_hz - from_hz) / 2.0)
+    });
+    TAU * (within.sum::<f64>() + (hz - top_hz).max(0.0) * top_s)
 }
 
 impl Process {
@@ -228,6 +223,10 @@ impl Process {
             Self::Disc(fm, _) | Self::Tape(fm, _) => Some(fm),
             Self::Baseband => None,
         }
+    }
+
+    pub fn tape(&self) -> Option<&Tape> {
+        if let Self::Tape(_, tape) = self { Some(tape) } else { None }
     }
 
     /// The minimum sample rate: twice the highest frequency that the decoders need, rounded up to a

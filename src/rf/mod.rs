@@ -10,16 +10,22 @@
 mod audio;
 mod baseband;
 mod clock;
+mod compressor;
 mod container;
+mod efm;
+mod hifi;
 mod medium;
 mod modulator;
 mod playback;
 mod recorder;
 mod recording;
 mod sample_buffer;
+mod sub_emphasis;
+mod tapes;
 
 pub use clock::SpeedVariation;
 pub use container::RfFormat;
-pub use medium::Medium;
+pub use hifi::{HifiCapture, HifiRecorder};
+pub use medium::{Medium, TapeSpeed};
 pub use recorder::{FrameFaults, Recorder};
 pub use recording::Recording;

@@ -7,7 +7,8 @@ use fearless_simd::Simd;
 use super::Recording;
 use super::audio::AudioCarriers;
 use super::baseband::{self, Baseband};
-use super::medium::{Fm, Process};
+use super::efm::EfmSignal;
+use super::medium::Fm;
 use super::sample_buffer::{RUN, SampleBuffer};
 use crate::dsp::{Gate, Phase};
 use crate::encode::Signal;
@@ -32,7 +33,7 @@ pub struct Block {
     pub start_s: f64,
     /// The FM, or the baseband video.
     pub main: [[f32; RUN]; RUNS],
-    /// The audio carriers of a disc, or the chroma of a tape.
+    /// The audio, and a tape's chroma.
     pub added: [[f32; RUN]; RUNS],
 }
 
@@ -46,6 +47,7 @@ pub struct Modulator<'a> {
     video: SampleBuffer,
     chroma: SampleBuffer,
     pub audio: Option<AudioCarriers>,
+    pub efm: Option<EfmSignal>,
     /// The periods during which the carrier is lost, in the signal's time.
     pub losses_s: Vec<Range<f64>>,
     sync_ire: f64,
@@ -55,18 +57,21 @@ pub struct Modulator<'a> {
 }
 
 impl<'a> Modulator<'a> {
-    pub fn new(signal: &'a Signal, recording: &'a Recording, audio_rate_hz: u32) -> Self {
+    pub fn new(
+        signal: &'a Signal,
+        recording: &'a Recording,
+        audio_rate_hz: u32,
+        start_s: f64,
+    ) -> Self {
         Self {
             recording,
             signal,
             video: SampleBuffer::new(),
             chroma: SampleBuffer::new(),
-            audio: match &recording.process {
-                Process::Disc(_, disc) => {
-                    Some(AudioCarriers::new(signal.system, disc, audio_rate_hz, CARRIER_PEAK))
-                }
-                _ => None,
-            },
+            audio: recording
+                .analogue_audio()
+                .map(|format| AudioCarriers::new(signal.system, format, audio_rate_hz)),
+            efm: recording.has_efm.then(|| EfmSignal::new(signal.system, start_s, CARRIER_PEAK)),
             losses_s: Vec::new(),
             sync_ire: signal.system.data().shapes.sync_ire,
             phase: Phase::default(),
@@ -95,12 +100,14 @@ impl<'a> Modulator<'a> {
         positions.iter_mut().for_each(|time_s| *time_s = baseband::position(self.signal, *time_s));
         let Self { video, chroma, .. } = self;
         let is_ready = video.reaches(positions[RUNS])
-            && (!self.recording.is_tape() || chroma.reaches(positions[RUNS]))
-            && self.audio.as_ref().is_none_or(|audio| audio.reaches(times_s[RUNS]));
+            && (!self.recording.has_colour_under() || chroma.reaches(positions[RUNS]))
+            && self.audio.as_ref().is_none_or(|audio| audio.reaches(times_s[RUNS]))
+            && self.efm.as_ref().is_none_or(|efm| efm.reaches(times_s[RUNS]));
         if !is_ready {
             video.discard_before(positions[0]);
             chroma.discard_before(positions[0]);
             self.audio.iter_mut().for_each(|audio| audio.discard_before(times_s[0]));
+            self.efm.iter_mut().for_each(|efm| efm.discard_before(times_s[0]));
             return false;
         }
         self.next += BLOCK as u64;
@@ -117,11 +124,15 @@ impl<'a> Modulator<'a> {
             return true;
         };
         for (run, added) in added.iter_mut().enumerate() {
-            if let Some(audio) = &mut self.audio {
-                audio.fill(simd, times_s[run]..times_s[run + 1], added);
-            } else {
+            if self.recording.has_colour_under() {
                 chroma.read(simd, positions[run], positions[run + 1], added);
                 added.iter_mut().for_each(|ire| *ire *= COLOUR_PEAK_PER_IRE);
+            }
+            if let Some(audio) = &mut self.audio {
+                audio.add_to(simd, times_s[run]..times_s[run + 1], added);
+            }
+            if let Some(efm) = &self.efm {
+                efm.add_to(simd, times_s[run]..times_s[run + 1], added);
             }
         }
         for (run, &[from_s, to_s]) in main.iter_mut().zip(times_s.array_windows()) {

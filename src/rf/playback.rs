@@ -24,16 +24,24 @@ pub struct Playback {
 impl Playback {
     pub fn new(recording: &Recording, noise: Random) -> Self {
         let rate_hz = recording.rate_hz();
-        let response = match &recording.process {
-            Process::Disc(fm, disc) if recording.has_roll_off => {
-                Some(pick_up(rate_hz, fm, &disc.optics))
-            }
-            // A high-pass filter leaves room for the colour-under chroma (SMPTE 32M figure 10).
-            Process::Tape(..) => Some(Filter::new(rate_hz, [0.8e-6; 2], |hz| {
-                (1.0 - roll_off(hz, &(0.7e6..1.9e6))).into()
-            })),
+        // A high-pass filter leaves room for the audio, and for a tape's chroma (SMPTE 32M figure 10).
+        let (edge_hz, reach_s) = if recording.has_efm {
+            (Some(1.7e6..2.4e6), 2e-6)
+        } else if recording.is_tape() && recording.carries_audio() {
+            (Some(1.7e6..2.6e6), 2e-6)
+        } else {
+            (recording.has_colour_under().then_some(0.7e6..1.9e6), 0.8e-6)
+        };
+        let optics = match &recording.process {
+            Process::Disc(fm, disc) if recording.has_roll_off => Some(pick_up(fm, &disc.optics)),
             _ => None,
         };
+        let response = (optics.is_some() || edge_hz.is_some()).then(|| {
+            Filter::new(rate_hz, [reach_s; 2], |hz| {
+                let high_pass = edge_hz.as_ref().map_or(1.0, |edge| 1.0 - roll_off(hz, edge));
+                optics.as_ref().map_or(Complex::ONE, |optics| optics(hz)) * high_pass
+            })
+        });
         Self { cnr_db: VecDeque::new(), response, added: Vec::new(), noise, output: Vec::new() }
     }
 
@@ -67,10 +75,10 @@ impl Playback {
 
 /// The response of a disc's optical pick-up. Its gain is 1 half-way between the sync and white
 /// frequencies.
-fn pick_up(rate_hz: f64, fm: &Fm, optics: &Optics) -> Filter {
+fn pick_up(fm: &Fm, optics: &Optics) -> impl Fn(f64) -> Complex {
     let (resonance_hz, radius, power) = optics.resonance;
     let middle_hz = (fm.sync_hz + fm.white_hz) / 2.0;
-    let response = |hz: f64| {
+    let response = move |hz: f64| {
         let pole = |pole_hz: f64| {
             1.0 - Complex::from_polar(radius, TAU * (pole_hz - hz) / Recording::USUAL_RATE_HZ)
         };
@@ -79,5 +87,5 @@ fn pick_up(rate_hz: f64, fm: &Fm, optics: &Optics) -> Filter {
         (pole(resonance_hz) * pole(-resonance_hz)).powf(power) * slope
     };
     let middle = response(middle_hz).norm();
-    Filter::new(rate_hz, [0.8e-6; 2], |hz| response(hz) / middle)
+    move |hz| response(hz) / middle
 }

@@ -21,6 +21,8 @@ pub struct FrameFaults {
     pub cnr_db: Option<f64>,
     /// The periods during which the carrier is lost, on the time scale of [`Recording::time_s`].
     pub losses_s: Vec<Range<f64>>,
+    /// The EFM frames that are destroyed.
+    pub efm_bursts: Vec<Range<u64>>,
 }
 
 pub struct Recorder<'a> {
@@ -59,7 +61,12 @@ impl<'a> Recorder<'a> {
             baseband: Baseband::new(signal, recording),
             blocks: Default::default(),
             audio_rate_hz,
-            modulator: Modulator::new(signal, recording, audio_rate_hz),
+            modulator: Modulator::new(
+                signal,
+                recording,
+                audio_rate_hz,
+                first_frame as f64 / signal.system.frame_rate_hz(),
+            ),
             playback: Playback::new(recording, noise),
             packer: Packer::new(recording.format, recording.rate_hz()),
             first_frame,
@@ -79,6 +86,10 @@ impl<'a> Recorder<'a> {
         let start_s = self.recording.time_s(self.signal, 2 * self.frames, 1, 0.0);
         self.playback.set_cnr(start_s, faults.cnr_db);
         self.modulator.losses_s.extend(faults.losses_s);
+        self.modulator
+            .efm
+            .iter_mut()
+            .for_each(|efm| efm.encoder.bursts.extend_from_slice(&faults.efm_bursts));
         self.frames += 1;
         self.bytes.clear();
         self.step(frame, self.signal.system.lines(), audio);
@@ -99,7 +110,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn black_frame(&self, index: u64) -> Frame {
-        let encoder = Encoder::new(self.signal, self.recording.is_tape(), self.cpu);
+        let encoder = Encoder::new(self.signal, self.recording.has_colour_under(), self.cpu);
         let black =
             Pattern::Flat(Colour::BLACK).picture(&Canvas::new(self.signal.system, false), 0);
         let mut frame = encoder.new_frame();
@@ -118,7 +129,14 @@ impl<'a> Recorder<'a> {
         modulator.audio.iter_mut().for_each(|carriers| carriers.append(audio));
         pipeline::join(
             self.threads,
-            || dispatch!(cpu.level(), simd => modulator.run(simd, modulated)),
+            || {
+                dispatch!(cpu.level(), simd => {
+                    if let Some(efm) = &mut modulator.efm {
+                        efm.append(audio);
+                    }
+                    modulator.run(simd, modulated);
+                })
+            },
             || {
                 dispatch!(cpu.level(), _ => baseband.add(frame, 0..lines));
                 for block in &*played {

@@ -3,9 +3,11 @@
 
 use std::path::Path;
 
+use super::audio::AudioFormat;
 use super::clock::{CaptureClock, SpeedVariation};
 use super::medium::Process;
-use super::{Medium, RfFormat};
+use super::{Medium, RfFormat, TapeSpeed};
+use crate::choice::Choice;
 use crate::encode::Signal;
 use crate::standard::{Line, System};
 use crate::{Error, Result};
@@ -16,6 +18,14 @@ pub struct Recording {
     /// Whether a disc is read with the optical pick-up's roll-off, rather than with a flat
     /// response.
     pub has_roll_off: bool,
+    /// Whether a tape has its non-linear emphasis, if its format has any.
+    pub has_sub_emphasis: bool,
+    /// Whether the run has audio, and whether a disc records that digitally.
+    pub has_audio: bool,
+    pub has_efm: bool,
+    /// Whether the format's figures are only those that vhs-decode expects.
+    pub is_from_decoder: bool,
+    speed: TapeSpeed,
     pub(super) process: Process,
     pub(super) clock: CaptureClock,
     system: System,
@@ -28,15 +38,24 @@ impl Recording {
     /// at the end, the decoders lose fields at each end.
     pub(super) const LEAD_IN_LINES: usize = 40;
 
-    pub fn new(medium: Medium, system: System, format: RfFormat) -> Result<Self> {
-        let process = medium
-            .process(system)
-            .ok_or_else(|| Error::invalid(format!("there is no {system} RF; use pal or ntsc")))?;
+    pub fn new(medium: Medium, system: System, speed: TapeSpeed, format: RfFormat) -> Result<Self> {
+        let (process, is_from_decoder) = medium.process(system, speed)?;
         if format == RfFormat::Lds && medium == Medium::Cvbs {
             return Err(Error::invalid("cvbs-decode cannot read .lds; write .s16 or .flac"));
         }
         let clock = CaptureClock { rate_hz: Self::USUAL_RATE_HZ, speed_variations: Vec::new() };
-        Ok(Self { format, has_roll_off: true, process, clock, system })
+        Ok(Self {
+            format,
+            has_roll_off: true,
+            has_sub_emphasis: speed != TapeSpeed::Sp,
+            has_audio: false,
+            has_efm: false,
+            is_from_decoder,
+            speed,
+            process,
+            clock,
+            system,
+        })
     }
 
     pub fn set_rate(&mut self, rate_hz: f64) -> Result<()> {
@@ -75,6 +94,34 @@ impl Recording {
         matches!(self.process, Process::Tape(..))
     }
 
+    pub fn has_colour_under(&self) -> bool {
+        self.process.tape().is_some_and(|tape| tape.colour_under.is_some())
+    }
+
+    pub fn can_have_sub_emphasis(&self) -> bool {
+        self.process.tape().is_some_and(|tape| tape.sub_emphasis.is_some())
+    }
+
+    pub fn carries_audio(&self) -> bool {
+        self.has_efm || self.analogue_audio().is_some()
+    }
+
+    /// The FM audio carriers beside the video's. Digital audio takes the place of PAL's, and lowers
+    /// NTSC's (IEC 60856 and IEC 60857, amendment 2).
+    pub(super) fn analogue_audio(&self) -> Option<AudioFormat> {
+        match &self.process {
+            Process::Disc(_, disc) if !self.has_efm || self.system.keeps_analogue_audio() => {
+                Some(AudioFormat::disc(
+                    self.system,
+                    disc.audio_carriers,
+                    if self.has_efm { -30.0 } else { -26.0 },
+                ))
+            }
+            Process::Tape(_, tape) => tape.audio.filter(|_| self.has_audio),
+            _ => None,
+        }
+    }
+
     pub fn frame_bytes(&self) -> u64 {
         (self.format.bytes_per_sample() * self.rate_hz() / self.system.frame_rate().hz()) as u64
     }
@@ -101,10 +148,22 @@ impl Recording {
             }
             // Without `-L 0`, vhs-decode leaves a margin around black and white, and white decodes
             // as 85 %.
-            Process::Tape(_, tape) => ("vhs-decode", format!("--tape_format {} -L 0", tape.name)),
+            Process::Tape(_, tape) => ("vhs-decode", {
+                let speed = if tape.interleaves {
+                    format!("--tape_speed {}", self.speed.name())
+                } else {
+                    String::new()
+                };
+                format!("--tape_format {} {speed} -L 0", tape.name)
+            }),
             Process::Baseband => ("cvbs-decode", String::new()),
         };
-        let mut words = vec![format!("--{}", self.system.to_string().to_lowercase())];
+        let name = self.system.to_string();
+        let mut words = match name.as_str() {
+            "SECAM" => vec!["--system".into(), "MESECAM".into()],
+            "PAL-M" => vec!["--system".into(), "MPAL".into()],
+            _ => vec![format!("--{}", name.to_lowercase())],
+        };
         if self.system.scan().may_have_setup && signal.levels.black == signal.levels.blanking {
             words.push("--NTSCJ".into());
         }

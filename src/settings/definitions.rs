@@ -13,7 +13,7 @@ use crate::encode::ChromaMode;
 use crate::impair::{DropoutKind, Ghost, NoiseShape, PlacedDropout};
 use crate::picture::{ColourMatrix, FieldOrder, Fit, Pattern, Range, RawFormat, Size};
 use crate::pipeline::MAX_THREADS;
-use crate::rf::{Medium, RfFormat};
+use crate::rf::{Medium, RfFormat, TapeSpeed};
 use crate::standard::{Rate, Sampling, SystemName};
 use crate::tbc::cvbs::{MetadataVersion, SampleEncoding};
 use crate::tbc::{DatabaseDialect, MetadataFormat};
@@ -178,6 +178,9 @@ settings! {
             /// Write a 24-bit LaserDisc biphase word on a field line, replacing any disc code
             /// there, such as 4:17=F00123; fields count from 0; may be repeated [default: none]
             word: Vec<RawWord>,
+            /// Encode the audio as a LaserDisc's digital audio (EFM) too: in NAME.efm beside a TBC, or
+            /// in a disc's RF [default: off]
+            efm: Option<Switch>,
         }
         "Other data lines" {
             /// Write vertical interval timecode (VITC) starting at this time; HH:MM:SS;FF means
@@ -216,8 +219,19 @@ settings! {
         }
         "RF" {
             /// Write an RF capture of this medium instead of a TBC: laserdisc, vhs, s-vhs, betamax,
-            /// video8, u-matic or cvbs (baseband) [default: none]
+            /// superbeta, video8, hi8, u-matic, u-matic-high, type-b, type-c, eiaj, vcr, video2000 or
+            /// cvbs (baseband) [default: none]
             rf: Option<Medium> [RfOnly],
+            /// The speed of a vhs, s-vhs or vcr tape: sp, lp or ep [default: sp]
+            tape_speed: Option<TapeSpeed> [RfOnly],
+            /// Lift faint detail as an S-VHS recorder, or a VHS one at lp or ep, does: on or off
+            /// [default: on at lp and ep, otherwise off]
+            non_linear_emphasis: Option<Switch> [RfOnly],
+            /// Also write the audio as an RF capture of VHS HiFi, to this .s16, .u8, .flac or .ldf file
+            /// [default: none]
+            hifi: Option<PathBuf> [OtherOutput],
+            /// The sample rate of the HiFi capture, in MHz [default: 40]
+            hifi_sample_rate: Option<SampleRate>,
             /// The sample format of an RF capture: s16, u8, lds, flac or ldf [default: from the
             /// output's extension, or s16 on standard output]
             rf_format: Option<RfFormat> [RfOnly],
@@ -323,6 +337,9 @@ settings! {
             biphase_level: Option<Real<0, 120>>,
         }
         "Faults" {
+            /// Set the faults to imitate a medium: vhs, worn-vhs, worn-disc or none; any fault that is
+            /// set too overrides the preset's [default: none]
+            preset: Option<Preset>,
             /// Add video noise at this signal-to-noise ratio, in dB: the black-to-white range over
             /// the RMS noise [default: no noise]
             snr: Option<Real<0, 100>>,
@@ -365,6 +382,11 @@ settings! {
             /// Soften the luma with a low-pass filter that is 6 dB down at this frequency, in MHz
             /// [default: none]
             luma_bandwidth: Option<Real<1, 7>>,
+            /// Soften the colour with a filter that is 6 dB down at this frequency, in MHz from 0.2
+            /// [default: none]
+            chroma_bandwidth: Option<Real<0, 2>>,
+            /// Move the colour to the right of the luma by this many nanoseconds [default: 0]
+            chroma_delay: Option<Real<-1000, 1000>>,
             /// Add a ghost (an echo of the video signal): its delay in microseconds, and its level
             /// in percent [default: none]
             ghost: Option<Ghost>,
@@ -376,6 +398,12 @@ settings! {
             /// Delay the last lines of each field by this many microseconds, as a tape's head
             /// switch does [default: 0]
             head_switch: Option<Real<-30, 30>>,
+            /// The mean number of bursts of errors per field in the digital audio that `efm` writes
+            /// [default: 0]
+            efm_errors: Option<Real<0, 100>>,
+            /// The length of each such burst, in EFM frames of 136 microseconds; a lone burst of up to
+            /// 15 can be corrected [default: 8]
+            efm_error_length: Option<Integer<1, 100_000>>,
         }
         "RF" {
             /// Add noise to an RF capture at this carrier-to-noise ratio, in dB, measured over the

@@ -38,6 +38,8 @@ pub struct Scan {
     pub mains_hz: f64,
     /// How many rows before the end of a stored field a tape changes heads (SMPTE 32M).
     pub rows_after_head_switch: usize,
+    /// The left and right carriers of VHS HiFi audio (SMPTE 32M clause 5.8, and hifi-decode).
+    pub hifi_carriers_hz: [f64; 2],
     /// The field lines that carry picture across their whole width in both fields, less a small
     /// margin.
     pub inner_picture_lines: Range<usize>,
@@ -103,6 +105,7 @@ impl Scan {
         t_s: 100e-9,
         mains_hz: 50.0,
         rows_after_head_switch: 7,
+        hifi_carriers_hz: [1.4e6, 1.8e6],
         inner_picture_lines: 24..309,
         picture_size: [928, 576],
         top_line: 44,
@@ -142,6 +145,7 @@ impl Scan {
         t_s: 125e-9,
         mains_hz: 60.0,
         rows_after_head_switch: 4,
+        hifi_carriers_hz: [1.3e6, 1.7e6],
         inner_picture_lines: 22..260,
         picture_size: [758, 486],
         top_line: 39,

@@ -80,6 +80,8 @@ pub struct LaserDiscFormat {
     pub has_fm_code: bool,
     /// Whether the line sync carries a pilot burst.
     pub has_pilot: bool,
+    /// Whether a disc with digital audio has room for the analogue carriers too (amendment 2).
+    pub keeps_analogue_audio: bool,
 }
 
 /// ITU-R BT.1700 part B, tables 1 to 3. Its figure 8 omits the burst on line 623, and also on lines
@@ -108,7 +110,12 @@ const PAL: SystemData = SystemData {
     chroma_cutoff_hz: None,
     layouts: Layouts::PAL,
     tolerances: Tolerances::PAL,
-    laserdisc: Some(LaserDiscFormat { last_picture: 99_999, has_fm_code: false, has_pilot: true }),
+    laserdisc: Some(LaserDiscFormat {
+        last_picture: 99_999,
+        has_fm_code: false,
+        has_pilot: true,
+        keeps_analogue_audio: false,
+    }),
     has_video_id: false,
 };
 
@@ -137,7 +144,12 @@ const NTSC: SystemData = SystemData {
     chroma_cutoff_hz: Some(2.175e6),
     layouts: Layouts::LINES_525,
     tolerances: Tolerances::NTSC,
-    laserdisc: Some(LaserDiscFormat { last_picture: 79_999, has_fm_code: true, has_pilot: false }),
+    laserdisc: Some(LaserDiscFormat {
+        last_picture: 79_999,
+        has_fm_code: true,
+        has_pilot: false,
+        keeps_analogue_audio: true,
+    }),
     has_video_id: true,
 };
 
@@ -293,6 +305,11 @@ impl System {
     /// Whether its discs carry the FM code and the white flag.
     pub fn has_fm_code(self) -> bool {
         self.data().laserdisc.is_some_and(|disc| disc.has_fm_code)
+    }
+
+    /// Whether its discs can have analogue audio beside their digital audio.
+    pub fn keeps_analogue_audio(self) -> bool {
+        self.data().laserdisc.is_some_and(|disc| disc.keeps_analogue_audio)
     }
 
     /// Its name as the SQLite and CVBS schemas spell it.

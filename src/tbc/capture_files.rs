@@ -175,6 +175,11 @@ impl CaptureFiles {
         self.audio.clone()
     }
 
+    /// Where ld-decode puts a disc's digital audio.
+    pub fn efm_path(&self) -> PathBuf {
+        self.audio.with_extension("efm")
+    }
+
     /// The length of the video, or of the chroma if that is shorter. It is 0 for a pipe.
     pub fn bytes(&self) -> u64 {
         self.planes().iter().map(|plane| plane.bytes).min().unwrap_or(0)
@@ -228,8 +233,10 @@ impl CaptureFiles {
     pub fn paths(&self) -> Vec<PathBuf> {
         let planes = self.planes().iter().map(|plane| plane.path.clone());
         let sidecars = self.sidecars.iter().flat_map(Sidecar::files);
-        let paths =
-            planes.chain(sidecars).chain([self.audio_path()]).chain(self.others.iter().cloned());
+        let paths = planes
+            .chain(sidecars)
+            .chain([self.audio_path(), self.efm_path()])
+            .chain(self.others.iter().cloned());
         let paths = paths.map(|path| std::path::absolute(&path).unwrap_or(path));
         paths.chain(self.is_pipe().then(|| self.video.clone())).collect()
     }

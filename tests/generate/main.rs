@@ -5,10 +5,12 @@ mod captions;
 #[path = "../common/mod.rs"]
 mod common;
 mod data_lines;
+mod digital_audio;
 mod faults;
 mod ffmpeg;
 mod outputs;
 mod pictures;
+mod presets;
 mod project_file;
 mod replacing;
 mod rf;

@@ -26,7 +26,7 @@ fn it_is_labelled_pal_with_its_own_name_beside_that_in_both_formats() {
 fn the_samples_decide_whatever_the_label_says() {
     for (flags, label, system) in [
         ("--system secam --snr 26", None, "SECAM"),
-        ("--system secam --yc --jitter 30", None, "SECAM"),
+        ("--system secam --yc vhs-decode --jitter 30", None, "SECAM"),
         ("--system pal", Some("SECAM"), "PAL"),
         ("--system pal --snr 20", None, "PAL"),
     ] {
@@ -40,7 +40,8 @@ fn the_samples_decide_whatever_the_label_says() {
 
 #[test]
 fn inspect_measures_the_carriers_and_passes_a_clean_signal() {
-    for flags in ["", "--pattern grey50 --field-identification --yc", "--layout sc-locked --vits"] {
+    for flags in ["", "--pattern grey --field-identification --yc orc", "--layout sc-locked --vits"]
+    {
         let found = findings(&folder_with(&format!("--system secam --frames 2 {flags}")), "x.tbc");
         let names = found["measures"]
             .as_array()

@@ -49,7 +49,7 @@ fn a_page_comes_back_however_it_was_saved_and_its_packets_make_the_same_signal()
 
 #[test]
 fn repeats_vote_out_the_errors_of_a_smeared_and_noisy_signal() {
-    let folder = folder_with_page(NEWS, "--frames 40 --luma-bandwidth 2.6 --snr 24");
+    let folder = folder_with_page(NEWS, "--frames 40 --luma-bandwidth 2.6 --snr 19");
     let clean = folder_with_page(NEWS, "--frames 40");
     assert!(printed(&folder, "vbi x.tbc --t42 -") != printed(&clean, "vbi x.tbc --t42 -"));
     assert_eq!(rows(&folder, "100"), rows(&clean, "100"));

@@ -40,6 +40,15 @@ impl DropoutArguments {
         Ok(readers)
     }
 
+    pub fn warn_if_others_are_unused(&self, corrections: Corrections, reporter: &Reporter) {
+        if !self.other_capture.is_empty()
+            && corrections.replaced == 0
+            && (corrections.concealed > 0 || self.dropouts == Some(Treatment::Keep))
+        {
+            reporter.warn("no dropout was filled from another capture; check that they are of the same disc, and that --dropouts is not keep");
+        }
+    }
+
     /// Returns `None` if the dropouts are to be kept.
     pub fn options<'a>(
         &self,

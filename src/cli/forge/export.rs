@@ -9,7 +9,6 @@ use super::dropouts::{DropoutArguments, Treatment, summary};
 use super::frames::FrameArguments;
 use super::picture::{PictureArguments, number};
 use crate::Result;
-use crate::audio::TrackChoice;
 use crate::choice::Choice;
 use crate::cli::choice_parser;
 use crate::cli::interrupt::Interrupt;
@@ -55,7 +54,7 @@ pub struct Arguments {
     aspect: Option<Aspect>,
 
     /// Take the audio from this file, which starts at the capture's first field [default: the
-    /// capture's own audio]
+    /// capture's own .efm and .pcm files]
     #[arg(long, value_name = "FILE")]
     audio: Option<PathBuf>,
 
@@ -100,15 +99,13 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let decoding = Decoding::new(&reader, options)?.correcting(correction);
     let frames = arguments.frames.range(decoding.frame_count(), None, reporter)?;
     let interrupt = Interrupt::watch(&reader.files.stop)?;
-    let mut soundtrack = match arguments.no_audio {
-        true => None,
-        false => Soundtrack::open(
-            &reader,
-            arguments.audio.as_deref(),
-            &TrackChoice::Default,
-            arguments.audio_delay.into(),
-        )?,
-    };
+    let mut soundtracks = Vec::new();
+    if !arguments.no_audio {
+        let (given, delay_s) = (arguments.audio.as_deref(), arguments.audio_delay.into());
+        soundtracks = Soundtrack::open_all(&reader, given, 2 * frames.end, delay_s, &|text| {
+            reporter.warn(text)
+        })?;
+    }
 
     let count = Some(frames.end - frames.start);
     let progress = reporter.progress("frames searched for chapters and subtitles", count);
@@ -133,7 +130,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     };
     let progress = reporter.progress("frames", count);
     let warn = |text: &str| progress.suspend(|| reporter.warn(text));
-    let exported = export.run(path, soundtrack.as_mut(), &warn, &|| progress.inc(1));
+    let exported = export.run(path, &mut soundtracks, &warn, &|| progress.inc(1));
     let written = progress.position();
     drop(progress);
     // An interruption also cuts a pipe short, which is then no fault of the input.
@@ -152,26 +149,49 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         counted(written, "frame"),
         path.display()
     ));
-    reporter.note(contents(&export, soundtrack.as_ref()));
+    reporter.note(contents(&export, &soundtracks));
     if correction.is_some() {
         reporter.note(summary(corrections));
     }
-    if let Some(Soundtrack { jumps: jumps @ 1.., .. }) = soundtrack {
-        reporter.note(format!(
-            "put the audio back in step at {} of lost or repeated fields",
-            counted(jumps, "run")
-        ));
-    }
+    arguments.dropouts.warn_if_others_are_unused(corrections, reporter);
+    soundtracks.iter().for_each(|track| report_audio(track, reporter));
     Ok(0)
 }
 
+fn report_audio(track: &Soundtrack, reporter: &Reporter) {
+    if let Some(efm) = track.efm {
+        let [damaged, concealed] =
+            [(efm.damaged_frames, "damaged frame"), (efm.concealed_samples, "sample")]
+                .map(|(count, name)| counted(count, name));
+        reporter.note(format!("the digital audio had {damaged}; {concealed} had to be concealed"));
+        if 2 * efm.emphasised_sections > efm.sections {
+            reporter.warn("the digital audio is pre-emphasised, and is kept so; ffmpeg's aemphasis=type=cd filter undoes that");
+        }
+    }
+    if track.jumps > 0 {
+        reporter.note(format!(
+            "put the audio back in step at {} of lost or repeated fields",
+            counted(track.jumps, "run")
+        ));
+    }
+    // A file is read a little ahead, so its end is noticed a field or two early.
+    if track.silent_fields > 3 {
+        reporter.warn(format!(
+            "the audio does not cover the video, so about {} are silent",
+            counted(track.silent_fields, "field")
+        ));
+    }
+}
+
 /// What the video has besides its pictures.
-fn contents(export: &Export, soundtrack: Option<&Soundtrack>) -> String {
+fn contents(export: &Export, soundtracks: &[Soundtrack]) -> String {
     let Annotations { chapters, subtitles, timecode, .. } = export.annotations;
     let parts = [
-        Some(
-            soundtrack.map_or("no audio".into(), |audio| format!("audio at {} Hz", audio.rate_hz)),
-        ),
+        Some(match soundtracks {
+            [] => "no audio".into(),
+            [only] => if only.efm.is_some() { "digital audio" } else { "audio" }.into(),
+            _ => "digital and analogue audio".into(),
+        }),
         export.is_widescreen.then(|| "a 16:9 picture".into()),
         (chapters.count() > 0).then(|| counted(chapters.count() as u64, "chapter")),
         (!subtitles.is_empty()).then(|| "subtitles".into()),

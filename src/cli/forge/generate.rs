@@ -64,6 +64,17 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
                 "decode it with: {}",
                 recording.decode_command(&plan.signal, output)
             ));
+            if recording.is_from_decoder {
+                reporter
+                    .note("this format has the figures that vhs-decode expects, not a standard's");
+            }
+        }
+        if let Some((path, hifi)) = &plan.destination.hifi {
+            reporter.note(format!(
+                "wrote HiFi audio to {}; hifi-decode needs {}",
+                path.display(),
+                hifi.decoder_options()
+            ));
         }
     }
     Ok(0)

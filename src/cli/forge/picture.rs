@@ -9,7 +9,7 @@ use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
 use crate::decode::{DecodeOptions, Method};
 use crate::inspect::{Producer, measured_levels, nominal_levels};
-use crate::tbc::Reader;
+use crate::tbc::{Decoder, Reader};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum LevelSource {
@@ -125,6 +125,9 @@ impl PictureArguments {
             && self.decoder.is_some_and(|method| method != Method::Mono && method != Method::Secam)
         {
             reporter.warn("the capture is SECAM, which only the secam decoder shows in colour");
+        }
+        if reader.files.is_pipe() && capture.decoder == Decoder::VhsDecode {
+            reporter.warn("a pipe cannot carry a tape's chroma file; name the capture instead to get its colour");
         }
         let standard_burst = || -> Result<f64> {
             let levels = levels.map_or_else(|| nominal_levels(reader), Ok)?;

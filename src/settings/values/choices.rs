@@ -63,6 +63,8 @@ as_values! {
     Medium = "MEDIUM",
     MetadataFormat = "FORMAT",
     RfFormat = "FORMAT",
+    super::Preset = "NAME",
+    crate::rf::TapeSpeed = "SPEED",
     Range = "RANGE",
     RawFormat = "FORMAT",
     Sampling = "LAYOUT",

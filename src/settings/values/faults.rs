@@ -4,8 +4,20 @@ use std::ops::Range;
 
 use super::data_lines::{comma_separated, parse_index_range};
 use super::{Real, SettingValue};
+use crate::choice::choices;
 use crate::impair::{DropoutKind, Ghost, PlacedDropout};
 use crate::tbc::Dropout;
+
+choices! {
+    /// A set of faults that imitates a medium.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum Preset {
+        None = "none",
+        Vhs = "vhs",
+        WornVhs = "worn-vhs",
+        WornDisc = "worn-disc",
+    }
+}
 
 /// A fraction from 0 to 1, which may be written as a percentage.
 #[derive(Clone, Copy, Debug)]

@@ -136,7 +136,10 @@ impl Receiver {
             }));
         };
         // A subcode that is seen far less than the others was misread.
-        let subpages = self.subpages.values().filter(|ballot| 20 * ballot.repeats >= most);
+        let subpages = self
+            .subpages
+            .values()
+            .filter(|ballot| ballot.repeats > most / 20 + u32::from(most > 3));
         let texts = subpages.map(|ballot| {
             let mut rows = ballot.rows();
             let label = format!("P{page}/{:<4X}", ballot.header.subcode);

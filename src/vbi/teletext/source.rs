@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::carousel::Carousel;
+use super::hamming::{decode, encode};
 use super::packet::Packet;
 use super::tti::{self, Subpage};
 use crate::files::has_extension;
@@ -50,8 +51,10 @@ impl Source {
         }
         let (packets, rest) = bytes.as_chunks::<{ Packet::BYTES }>();
         let sent = packets.iter().filter(|bytes| **bytes != [0; Packet::BYTES]).take(1000);
-        let is_addressed = |bytes: &&[u8; Packet::BYTES]| Packet(**bytes).address().is_some();
-        // A third of all pairs of bytes pass for an address.
+        // Text often passes for an address once it has been corrected, but seldom before.
+        let is_addressed = |bytes: &&[u8; Packet::BYTES]| {
+            bytes[..2].iter().all(|byte| decode(*byte).map(encode) == Some(*byte))
+        };
         if 2 * sent.clone().filter(is_addressed).count() <= sent.count() {
             return Err(Error::malformed(format!(
                 "{name} holds no teletext packets; give a .t42 stream or a .tti page"

@@ -44,7 +44,12 @@ impl ToolName {
     pub const LD_DECODE: Self = Self("ld-decode");
     pub const VHS_DECODE: Self = Self("vhs-decode");
     pub const CVBS_DECODE: Self = Self("cvbs-decode");
-    pub const ALL: [Self; 19] = [
+    pub const HIFI_DECODE: Self = Self("hifi-decode");
+
+    pub const EFM_TO_F2: Self = Self("efm-decoder-f2");
+    pub const EFM_TO_DATA: Self = Self("efm-decoder-d24");
+    pub const EFM_TO_AUDIO: Self = Self("efm-decoder-audio");
+    pub const ALL: [Self; 23] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -64,6 +69,10 @@ impl ToolName {
         Self::LD_DECODE,
         Self::VHS_DECODE,
         Self::CVBS_DECODE,
+        Self::HIFI_DECODE,
+        Self::EFM_TO_F2,
+        Self::EFM_TO_DATA,
+        Self::EFM_TO_AUDIO,
     ];
 
     fn is_rf_decoder(self) -> bool {

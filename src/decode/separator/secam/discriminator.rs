@@ -10,8 +10,10 @@ use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner};
 
+use super::limiter;
+use crate::decode::filter::filter_horizontally;
 use crate::dsp::{Complex, roll_off};
-use crate::standard::secam::{anti_bell, pre_emphasis};
+use crate::standard::secam::{Carrier, LIMITS_HZ, anti_bell, pre_emphasis};
 
 /// A row, padded to a length that is quick to transform.
 pub const LENGTH: usize = 1152;
@@ -96,10 +98,10 @@ impl Discriminator {
         }
     }
 
-    /// Fills `difference` from the first `width` samples of `signal`, with `per_hz` for each hertz
-    /// above `rest_hz`. `peak` is the carrier's usual amplitude.
+    /// Fills `difference` from the first `width` samples of `signal`. `rest_hz` and `peak` are
+    /// the frequency and the amplitude that the `standard` carrier has in this capture.
     #[inline(always)]
-    pub fn run(&mut self, width: usize, rest_hz: f64, per_hz: f64, peak: f32) {
+    pub fn run(&mut self, width: usize, standard: &Carrier, rest_hz: f64, peak: f32) {
         let Self { responses, signal, difference, carrier, row, spectrum, scratch, .. } = self;
         let last = signal[width - 1];
         signal[width..].fill(last);
@@ -111,6 +113,7 @@ impl Discriminator {
         carrier.rotate_left(HALF / 2);
         responses.carrier_inverse.process_with_scratch(carrier, scratch);
 
+        let per_hz = 1.0 / (standard.deviation_hz * standard.signal_per_unit);
         let hz_per_rad = responses.rate_hz / 2.0 / TAU;
         let rest = Complex32::cis(((responses.rate_hz / 4.0 - rest_hz) / hz_per_rad) as f32);
         let (per_rad, weak) = ((hz_per_rad * per_hz) as f32, 0.16 * peak * peak);
@@ -119,6 +122,12 @@ impl Discriminator {
             let turn = now * before.conj() * rest;
             // The phase of a carrier that is missing, or nearly cancelled, means nothing.
             *level = per_rad * angle(turn) * (turn.norm_sqr() / (weak * weak)).min(1.0);
+        }
+        for (limit_hz, inwards_hz) in LIMITS_HZ.into_iter().zip([30e3, -30e3]) {
+            limiter::restore(
+                &mut row[..HALF],
+                ((limit_hz + inwards_hz - standard.rest_hz) * per_hz) as f32,
+            );
         }
         let (levels, low_bins) = (&mut row[..HALF], &mut spectrum[..=HALF / 2]);
         responses
@@ -153,11 +162,7 @@ impl Discriminator {
             *amplitude = carrier.norm_sqr().sqrt().max(1e-6);
         }
         mean.copy_from_slice(amplitude);
-        crate::decode::filter::filter_horizontally(
-            [1.0 / (2 * REACH + 1) as f32; 2 * REACH + 1],
-            amplitude,
-            mean,
-        );
+        filter_horizontally([1.0 / (2 * REACH + 1) as f32; 2 * REACH + 1], amplitude, mean);
         for ((carrier, amplitude), mean) in carrier.iter_mut().zip(&*amplitude).zip(&*mean) {
             *carrier *= (mean / amplitude).min(2.0);
         }

@@ -1,6 +1,7 @@
 //! SECAM: each line gives one colour difference, and takes the other from the lines around it.
 
 mod discriminator;
+mod limiter;
 
 use std::sync::Arc;
 
@@ -54,10 +55,9 @@ impl Separator for SecamSeparator {
         for row in shown {
             for ahead in next..(row + 2).min(system.field_height()) {
                 let kind = carriers.kind_of(ahead);
-                let per_hz = 1.0 / (CARRIERS[kind].deviation_hz * CARRIERS[kind].signal_per_unit);
                 dispatch!(demodulator.cpu.level(), _ => {
                     demodulator.load_whole_row(frame, field, ahead, &mut discriminator.signal);
-                    discriminator.run(system.field_width(), carriers.rest_hz[kind], per_hz, peak);
+                    discriminator.run(system.field_width(), &CARRIERS[kind], carriers.rest_hz[kind], peak);
                     if frame.chroma.is_none() {
                         discriminator.remove_chroma();
                     }

@@ -3,6 +3,9 @@
 //! Each decoder run takes many seconds, so a case makes several checks on one capture.
 
 mod audio;
+mod efm;
+mod formats;
+mod hifi;
 mod picture;
 
 use std::process::Command;
@@ -94,6 +97,7 @@ pub fn cases() -> Vec<Case> {
     TRIALS
         .iter()
         .flat_map(|trial| [System::Pal, System::Ntsc].map(|system| case(trial, system)))
+        .chain([efm::cases, hifi::cases, formats::cases].into_iter().flat_map(|cases| cases()))
         .collect()
 }
 

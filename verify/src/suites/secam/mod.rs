@@ -8,9 +8,9 @@ use tbcforge::unstable::{
     Canvas, Colour, Pattern, Picture, Region, Size, decode_to_pictures, mean_colour, psnr_db,
 };
 
+use super::hacktv;
 use super::interchange::vsanalog;
 use super::picture::dead_leaves;
-use super::{LAYOUTS, hacktv};
 use crate::{Backdrop, Case, Context, Need, ReadBy, Report, Table, ToolName};
 
 const HEADINGS: &[&str] = &["bars", "worst Cb or Cr error"];
@@ -75,11 +75,15 @@ fn check_bars(report: &mut Report, name: &str, decoded: &[Picture], rows: std::o
 fn our_bars(context: &Context, read_by: ReadBy) -> Result<Report> {
     let mut report = Report::with_table(HEADINGS);
     for (name, settings, planes) in [
-        ("composite", String::new(), &["a.tbc"][..]),
-        ("Y/C", "yc=vhs-decode".into(), &["b.tbc", "b_chroma.tbc"]),
-        ("with identification", "field-identification=on field-offset=2".into(), &["c.tbc"]),
-        (LAYOUTS[1], format!("layout={}", LAYOUTS[1]), &["d.tbc"]),
+        ("composite", "", &["a.tbc"][..]),
+        ("Y/C", "yc=vhs-decode", &["b.tbc", "b_chroma.tbc"]),
+        ("with identification", "field-identification=on field-offset=2", &["c.tbc"]),
+        ("sc-locked", "layout=sc-locked", &["d.tbc"]),
     ] {
+        // vsanalog does not follow the drift of a subcarrier-locked picture, which moves its bars.
+        if read_by == ReadBy::Outside && name == "sc-locked" {
+            continue;
+        }
         context.generate(&format!("system=secam frames={FRAMES} {settings}"), planes[0])?;
         check_bars(&mut report, name, &decode(context, read_by, planes, FRAMES)?, 100..400);
     }

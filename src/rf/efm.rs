@@ -1,0 +1,105 @@
+//! A disc's digital audio as it is added to the RF (IEC 60856 and IEC 60857 amendment 2, clause 13).
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use fearless_simd::Simd;
+
+use super::Recording;
+use super::medium::lead_rad;
+use super::sample_buffer::{RUN, SampleBuffer};
+use crate::audio::StereoSample;
+use crate::dsp::{Complex, Filter, roll_off};
+use crate::efm::{CHANNEL_BITS_PER_SECOND, DELAY_FRAMES, EfmEncoder, FRAME_PAIRS};
+use crate::standard::System;
+
+/// Each channel bit becomes two samples.
+const RATE_HZ: f64 = 2.0 * CHANNEL_BITS_PER_SECOND;
+
+/// The response is 3 dB down at 1.75 MHz, and 26 dB down at 2 MHz (clause 13.1.2).
+const BAND_EDGE_HZ: Range<f64> = 1.57e6..2.075e6;
+/// How early each frequency is recorded, to make up for a player's filter (the same clause).
+const ADVANCE: [(f64, f64); 5] =
+    [(0.5e6, 0.0), (0.8e6, 50e-9), (1e6, 100e-9), (1.2e6, 180e-9), (1.4e6, 350e-9)];
+/// The high-pass filter, and the zero and the pole of the pre-emphasis (figure 25).
+const HIGH_PASS_S: f64 = 75e-6;
+const EMPHASIS_S: [f64; 2] = [318e-9, 5e-6];
+/// This puts digital silence's strongest 30 kHz at 27 dB below the video carrier (clause 13.1.5).
+const GAIN: f64 = 1.6;
+
+pub struct EfmSignal {
+    pub encoder: EfmEncoder,
+    level: f32,
+    /// The two slow poles would need too long an FIR filter. These are their factors and their states.
+    poles: [f32; 2],
+    states: [f32; 2],
+    filter: Filter,
+    samples: SampleBuffer,
+    /// The position among the samples at which the lead-in starts.
+    origin: f64,
+}
+
+impl EfmSignal {
+    pub fn new(system: System, start_s: f64, carrier_peak: f32) -> Self {
+        let poles = [HIGH_PASS_S, EMPHASIS_S[1]].map(|t_s| (-1.0 / (t_s * RATE_HZ)).exp());
+        let response = |hz: f64| {
+            let [high_pass, zero, pole] = [HIGH_PASS_S, EMPHASIS_S[0], EMPHASIS_S[1]]
+                .map(|t_s| Complex::new(1.0, TAU * hz * t_s));
+            let wanted =
+                (1.0 - 1.0 / high_pass) * zero / pole * Complex::cis(lead_rad(&ADVANCE, hz));
+            let delay = Complex::cis(-TAU * hz / RATE_HZ);
+            let recursive = (1.0 - delay) / (1.0 - poles[0] * delay) / (1.0 - poles[1] * delay);
+            wanted / recursive * roll_off(hz, &BAND_EDGE_HZ) * GAIN * f64::from(carrier_peak)
+        };
+        let early_s = (DELAY_FRAMES as usize * FRAME_PAIRS) as f64 / f64::from(crate::efm::RATE_HZ);
+        Self {
+            encoder: EfmEncoder::new(start_s),
+            level: 1.0,
+            poles: poles.map(|pole| pole as f32),
+            states: [0.0; 2],
+            filter: Filter::new(RATE_HZ, [5e-6; 2], response),
+            samples: SampleBuffer::new(),
+            origin: (early_s - Recording::LEAD_IN_LINES as f64 * system.line_period_s()) * RATE_HZ,
+        }
+    }
+
+    #[inline(always)]
+    pub fn append(&mut self, pairs: &[StereoSample]) {
+        self.encoder.add(pairs, |_, _| {});
+        let (mut levels, [fast, slow]) = (Vec::new(), &mut self.states);
+        for run in self.encoder.runs.drain(..) {
+            self.level = -self.level;
+            *fast += 2.0 * self.level;
+            for _ in 0..2 * run {
+                *slow = *slow * self.poles[1] + *fast;
+                *fast *= self.poles[0];
+                levels.push(*slow);
+            }
+        }
+        self.filter.run(&levels, &mut self.samples.samples);
+    }
+
+    fn position(&self, time_s: f64) -> f64 {
+        self.origin + time_s * RATE_HZ
+    }
+
+    pub fn reaches(&self, time_s: f64) -> bool {
+        self.samples.reaches(self.position(time_s))
+    }
+
+    pub fn discard_before(&mut self, time_s: f64) {
+        self.samples.discard_before(self.position(time_s));
+    }
+
+    #[inline(always)]
+    pub fn add_to<S: Simd>(&self, simd: S, times_s: Range<f64>, run: &mut [f32; RUN]) {
+        let mut levels = [0.0; RUN];
+        self.samples.read(
+            simd,
+            self.position(times_s.start),
+            self.position(times_s.end),
+            &mut levels,
+        );
+        run.iter_mut().zip(levels).for_each(|(sample, level)| *sample += level);
+    }
+}
