@@ -14,7 +14,11 @@ import tempfile
 import time
 import zlib
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
+from io import BufferedReader
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -63,6 +67,9 @@ class Benchmark:
     def generate(self) -> Command:
         return [self.programs / "tbcforge", "generate", "--quiet"]
 
+    def beside_decoder(self, name: str) -> Path:
+        return Path(shutil.which(self.decoder) or self.decoder).with_name(name)
+
     def make_clip(self, system: System, pixel_format: str) -> None:
         size = f"{system.width}x{system.height}"
         self.make_video(size, f"-pix_fmt {PIXEL_FORMATS[pixel_format]} -f rawvideo")
@@ -94,16 +101,41 @@ class Benchmark:
     def command_seconds(self, command: Command, cores: int, repeats: int | None = None) -> float:
         return self.seconds(lambda: run(command), cores, repeats)
 
-    def plain_copy(self, system: System, planes: int) -> None:
-        """Read every frame and write as many bytes as its TBC has, computing nothing."""
+    def plain_copy(self, system: System, outputs: list[Path]) -> None:
+        """On two threads, read every frame and write as many bytes as its TBC has."""
+
+        def copy(first: int) -> None:
+            frame = memoryview(bytearray(system.raw_frame_bytes))
+            for index in range(first, self.frames, 2):
+                os.preadv(source.fileno(), [frame], index * len(frame))
+                for sink in sinks:
+                    os.pwrite(sink.fileno(), frame[:size], index * size)
+
+        size = system.tbc_frame_bytes
+        with ExitStack() as files, ThreadPoolExecutor(2) as pool:
+            source = files.enter_context(self.clip.open("rb"))
+            sinks = [files.enter_context(output.open("wb")) for output in outputs]
+            list(pool.map(copy, range(2)))
+
+    def piped_copy(self, system: System, outputs: list[Path]) -> None:
+        """The same, from `cat` through a pipe that is as large as ours."""
         frame = memoryview(bytearray(system.raw_frame_bytes))
-        with self.clip.open("rb", buffering=0) as source, self.out.open("wb", buffering=0) as sink:
+        with ExitStack() as files:
+            sinks = [files.enter_context(output.open("wb", buffering=0)) for output in outputs]
+            cat = subprocess.Popen(["cat", self.clip], stdout=subprocess.PIPE, pipesize=1 << 20)
+            source = files.enter_context(cat).stdout
+            assert isinstance(source, BufferedReader)
             while source.readinto(frame):
-                sink.write(frame[: planes * system.tbc_frame_bytes])
+                for sink in sinks:
+                    sink.write(frame[: system.tbc_frame_bytes])
 
 
 def run(command: Command) -> None:
     subprocess.run(command, check=True)
+
+
+def silent(command: Command) -> Command:
+    return ["sh", "-c", '"$@" >/dev/null 2>&1', "sh", *command]
 
 
 def table(*headings: str) -> None:
@@ -117,8 +149,15 @@ def row(*cells: str) -> None:
 
 
 def drop_in_speed(bench: Benchmark) -> None:
-    variants = ["Two cores", "One core", "AVX2, two", "AVX2, one", "Piped, two"]
-    table("Input", "Original", *variants, "Plain I/O, one")
+    table(
+        "Input",
+        "Original",
+        "Ours",
+        "Plain I/O",
+        "Ours, piped",
+        "Plain I/O, piped",
+        "Ours, one core",
+    )
     for system in SYSTEMS:
         for pixel_format in PIXEL_FORMATS:
             bench.make_clip(system, pixel_format)
@@ -135,15 +174,33 @@ def drop_in_row(bench: Benchmark, system: System, pixel_format: str, outputs: li
 
     original = bench.command_seconds(encode(bench.original), cores=2, repeats=1)
     expected, ours, times = digests(), encode(bench.drop_in), []
-    avx2: Command = ["env", "TBCFORGE_CPU=avx2", *ours]
     piped: Command = ["sh", "-c", 'cat "$0" | "$@"', bench.clip, *encode(bench.drop_in, "-")]
-    for command, cores in [(ours, 2), (ours, 1), (avx2, 2), (avx2, 1), (piped, 2)]:
+    for command, cores, plain in [
+        (ours, 2, bench.plain_copy),
+        (piped, 2, bench.piped_copy),
+        (ours, 1, None),
+    ]:
         times.append(bench.command_seconds(command, cores))
         if digests() != expected:
             sys.exit("benchmark: our output differs from the original's")
-    times.append(bench.seconds(lambda: bench.plain_copy(system, len(outputs)), cores=1))
+        if plain:
+            times.append(bench.seconds(partial(plain, system, outputs), cores))
     name = f"{system.name} `{pixel_format}`" + (", Y/C" if len(outputs) > 1 else "")
     row(name, f"{original:.1f} s", *(f"{original / seconds:.1f}×" for seconds in times))
+
+
+def flat_speed(bench: Benchmark) -> None:
+    levels = {"Black": 0x00, "Grey": 0x80, "White": 0xFF}
+    table("Input", "Picture", *levels)
+    for system in SYSTEMS:
+        command: Command = [bench.drop_in, "-f", system.name, bench.clip, bench.out]
+        bench.make_clip(system, "rgb")
+        picture, cells = bench.command_seconds(command, 2), []
+        for level in levels.values():
+            with bench.clip.open("wb") as clip:
+                clip.writelines([bytes([level]) * system.raw_frame_bytes] * bench.frames)
+            cells.append(f"{picture / bench.command_seconds(command, 2):.0%}")
+        row(f"{system.name} `rgb`", f"{picture:.2f} s", *cells)
 
 
 def checksum(path: Path) -> int:
@@ -278,14 +335,57 @@ def export_speed(bench: Benchmark) -> None:
 def rf_speed(bench: Benchmark) -> None:
     table("RF at 40 MS/s, two cores", *(f"{system.name}, times real time" for system in SYSTEMS))
     frames = bench.frames // 5
-    jobs = ["laserdisc", "vhs", "cvbs", "laserdisc --cnr 30 --wow 0.1"]
-    for job in [*jobs, "laserdisc --rf-format lds", "laserdisc --rf-format flac"]:
+    jobs = ["laserdisc", "vhs", "cvbs", "laserdisc --cnr 30 --wow 0.1", "laserdisc --efm"]
+    for job in [*jobs, *(f"laserdisc --rf-format {name}" for name in ("lds", "flac", "ldf"))]:
         ending = job.split()[-1] if "--rf-format" in job else "s16"
         flags = f"--rf {job} --pattern motion --audio tone --frames {frames}".split()
         command: Command = [*bench.generate, *flags, "-o", bench.folder / f"out.{ending}"]
         times = [bench.command_seconds([*command, "--system", s.name], 2, 3) for s in SYSTEMS]
         speeds = [frames / s.frame_rate / t for s, t in zip(SYSTEMS, times, strict=True)]
         row(f"`--rf {job}`", *(f"{speed:.1f}" for speed in speeds))
+
+
+def data_line_speed(bench: Benchmark) -> None:
+    table("Codes, timecode and test lines", "`ld-process-vbi`", "`tbcforge vbi`")
+    tbc = bench.folder / "clip.tbc"
+    for system in SYSTEMS:
+        flags = f"--system {system.name} --disc cav --vitc 10:00:00:00 --vits --snr 40".split()
+        run([*bench.generate, *flags, "--frames", str(bench.frames), "-o", tbc])
+        real = bench.command_seconds([bench.beside_decoder("ld-process-vbi"), "-q", "-n", tbc], 2)
+        ours = bench.command_seconds(silent([bench.programs / "tbcforge", "vbi", tbc]), 2)
+        row(system.name, f"{real:.2f} s", f"{ours:.2f} s, {real / ours:.1f}×")
+    tbc.unlink()
+
+
+def secam_speed(bench: Benchmark) -> None:
+    table("SECAM, two cores", "Times real time", "Times vsanalog")
+    tbc, real_s = bench.folder / "clip.tbc", bench.frames / 25
+    flags = f"--system secam --pattern motion --frames {bench.frames} --metadata-format both"
+    command: Command = [*bench.generate, *flags.split(), "-o", tbc]
+    row("`generate`", f"{real_s / bench.command_seconds(command, 2):.1f}", "")
+    command = [bench.programs / "tbcforge", "decode", "-q", "-p", "yuv", tbc, "-o", bench.out]
+    ours, ratio = bench.command_seconds(command, 2), "not installed"
+    if subprocess.run(["python3", "-c", "import vsanalog"], capture_output=True).returncode == 0:
+        command = ["python3", ROOT / "scripts/decode_with_vsanalog.py", "secam", bench.out, tbc]
+        ratio = f"{bench.command_seconds(silent(command), 2, repeats=1) / ours:.1f}"
+    row("`decode`", f"{real_s / ours:.1f}", ratio)
+    tbc.unlink()
+
+
+def efm_speed(bench: Benchmark) -> None:
+    """`export` is the only command that decodes EFM, so an example program times the decoder."""
+    table("Digital audio", "Times real time, one core", "Times efm-decoder")
+    tbc, efm = bench.folder / "clip.tbc", bench.folder / "clip.efm"
+    run([*bench.generate, "--audio", "noise", "--efm", "--frames", str(bench.frames), "-o", tbc])
+    tbc.unlink()
+    ours = bench.command_seconds([bench.programs / "examples/decode-efm", efm, bench.out], 1)
+    ratio = "not installed"
+    if shutil.which("efm-decoder-f2"):
+        chain = 'efm-decoder-f2 "$0" "$1.f2" && efm-decoder-d24 "$1.f2" "$1.d24"'
+        chain += ' && efm-decoder-audio "$1.d24" "$1.wav"'
+        real = bench.command_seconds(silent(["sh", "-c", chain, efm, bench.out]), 1, repeats=1)
+        ratio = f"{real / ours:.0f}"
+    row("decoding", f"{bench.frames / 25 / ours:.0f}", ratio)
 
 
 def peak_megabytes(bench: Benchmark, command: Command, piped_frames: int = 0) -> str:
@@ -318,15 +418,43 @@ def memory(bench: Benchmark) -> None:
     command = [*bench.generate, "-t", "2", "--rf", "laserdisc", "-o", "-", "--frames"]
     peaks = [peak_megabytes(bench, [*command, str(frames // 10)]) for frames in lengths]
     row("generate RF, a tenth as many frames", *peaks)
+    tbc, columns = bench.folder / "clip.tbc", []
+    readers: dict[str, Command] = {
+        "inspect": ["inspect", tbc],
+        "vbi": ["vbi", tbc],
+        "decode `transform3d`": ["decode", "-q", "-f", "transform3d", tbc, "-o", "-"],
+        "export, or its ffmpeg": [
+            "export",
+            "-q",
+            "-f",
+            "pal2d",
+            tbc,
+            "-o",
+            bench.folder / "out.mkv",
+        ],
+        "convert": ["convert", f"{tbc}.db", "-o", bench.folder / "out.tbc.json"],
+    }
+    for frames in lengths:
+        flags = f"--disc cav --dropouts 2 --audio tone --efm --frames {frames // 10}".split()
+        run([*bench.generate, *flags, "-o", tbc])
+        commands = [[bench.programs / "tbcforge", *words] for words in readers.values()]
+        columns.append([peak_megabytes(bench, command) for command in commands])
+    for name, *peaks in zip(readers, *columns, strict=True):
+        row(f"{name}, a tenth as many frames", *peaks)
+    tbc.unlink()
 
 
 PARTS = {
     "drop-in": drop_in_speed,
+    "flat": flat_speed,
     "short": short_job_speed,
     "generate": generate_speed,
     "faults": faults_speed,
     "decode": decode_speed,
     "export": export_speed,
+    "vbi": data_line_speed,
+    "secam": secam_speed,
+    "efm": efm_speed,
     "rf": rf_speed,
     "memory": memory,
 }

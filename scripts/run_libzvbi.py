@@ -2,7 +2,8 @@
 
 Usage: run_libzvbi.py read TBC T42     writes the packets, and prints each WSS word
        run_libzvbi.py page TBC NUMBER  prints a page
-       run_libzvbi.py write TBC T42    draws the packets on lines 7 to 22, and in frame N the word 16N + 7
+       run_libzvbi.py write TBC T42    draws the packets on lines 7 to 22,
+                                       and in frame N the word 16N + 7
 """
 
 import ctypes
@@ -83,7 +84,9 @@ def write(path: Path, t42: str) -> None:
                 for line in [*range(7, 24), *range(320, 336)]
             )
             size, count = ctypes.c_ulong(len(image)), len(sliced) // SLICED.size
-            if not ZVBI.vbi_raw_vbi_image(image, size, sampling(), blanking, white, 0, sliced, count):
+            if not ZVBI.vbi_raw_vbi_image(
+                image, size, sampling(), blanking, white, 0, sliced, count
+            ):
                 sys.exit("libzvbi could not draw the lines")
             for row, start in enumerate(row_starts(frame)):
                 levels = image.raw[row * WIDTH :][COLUMNS.start : COLUMNS.stop]

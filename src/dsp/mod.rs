@@ -16,7 +16,7 @@ pub use gate::Gate;
 pub use least_squares::Regression;
 pub use phase::Phase;
 pub use random::Random;
-pub use resample::{Taps, lanczos, sinc};
+pub use resample::{RowTaps, Taps, lanczos, sinc};
 
 /// Clamps and rounds a value to a 16-bit code. Adding 2²³ leaves the rounded value in the float's
 /// low bits; unlike a cast, this vectorises.

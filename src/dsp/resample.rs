@@ -2,6 +2,9 @@
 
 use std::f64::consts::PI;
 
+use fearless_simd::f32x8;
+use fearless_simd::prelude::*;
+
 pub fn sinc(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
 }
@@ -38,26 +41,68 @@ impl Taps {
         let sum: f64 = weights.iter().sum();
         Self { first, weights: weights.iter().map(|weight| (weight / sum) as f32).collect() }
     }
+}
 
-    /// [`Self::apply`] reads up to this many inputs past the last one that it needs.
-    pub const SLACK: usize = 8;
+/// The taps of every output in a row, laid out for vector instructions.
+pub struct RowTaps {
+    firsts: Vec<u32>,
+    /// Each output has this many vectors of weights, padded with zeros.
+    vectors: usize,
+    weights: Vec<[f32; LANES]>,
+}
 
-    /// Pads the weights with zeros to a whole number of vectors.
-    pub fn padded(mut self) -> Self {
-        self.weights.resize(self.weights.len().next_multiple_of(Self::SLACK), 0.0);
-        self
+const LANES: usize = 8;
+
+impl RowTaps {
+    pub fn new(outputs: &[Taps]) -> Self {
+        let vectors =
+            outputs.iter().map(|taps| taps.weights.len().div_ceil(LANES)).max().unwrap_or(1);
+        let mut weights = vec![[0.0; LANES]; vectors * outputs.len()];
+        for (padded, taps) in weights.chunks_mut(vectors).zip(outputs) {
+            padded.as_flattened_mut()[..taps.weights.len()].copy_from_slice(&taps.weights);
+        }
+        Self { firsts: outputs.iter().map(|taps| taps.first as u32).collect(), vectors, weights }
     }
 
-    /// Computes the output. The taps must have been [`Self::padded`].
+    /// [`Self::apply`] reads up to this many inputs past the last one that it needs.
+    pub fn slack(&self) -> usize {
+        self.vectors * LANES
+    }
+
+    /// `quarters` is a scratch buffer as long as `output`.
     #[inline(always)]
-    pub fn apply(&self, input: &[f32]) -> f32 {
-        let mut sums = [0.0; Self::SLACK];
-        let inputs = input[self.first..].as_chunks::<{ Self::SLACK }>().0;
-        for (weights, inputs) in self.weights.as_chunks::<{ Self::SLACK }>().0.iter().zip(inputs) {
-            for lane in 0..Self::SLACK {
-                sums[lane] += weights[lane] * inputs[lane];
+    pub fn apply<S: Simd>(
+        &self,
+        simd: S,
+        input: &[f32],
+        quarters: &mut [[f32; 4]],
+        output: &mut [f32],
+    ) {
+        let product = |weights: &[f32; LANES], at: usize| {
+            f32x8::from_slice(simd, weights) * f32x8::from_slice(simd, &input[at..at + LANES])
+        };
+        let outputs = quarters.iter_mut().zip(&self.firsts);
+        // Enlarging needs only one vector, and is common enough to have its own loop.
+        if self.vectors == 1 {
+            for ((quarters, &first), weights) in outputs.zip(&self.weights) {
+                let (low, high) = product(weights, first as usize).split();
+                (low + high).store_slice(quarters);
+            }
+        } else {
+            for ((quarters, &first), weights) in
+                outputs.zip(self.weights.chunks_exact(self.vectors))
+            {
+                let mut sums = f32x8::splat(simd, 0.0);
+                for (index, weights) in weights.iter().enumerate() {
+                    sums += product(weights, first as usize + index * LANES);
+                }
+                let (low, high) = sums.split();
+                (low + high).store_slice(quarters);
             }
         }
-        ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
+        // Summing the lanes of a vector is slow, so it is done for many outputs at once.
+        for (output, [a, b, c, d]) in output.iter_mut().zip(&*quarters) {
+            *output = (a + c) + (b + d);
+        }
     }
 }

@@ -135,7 +135,15 @@ impl CircDecoder {
         // looking for errors among them.
         let erasures = [Some(flagged), Some(bad).filter(|bad| bad.count_ones() < 4), Some(0)];
         let is_right = erasures.into_iter().flatten().any(|erased| {
-            correct(&mut c2, erased, if erased == flagged { u32::MAX } else { flagged }).is_some()
+            let mut trial = c2;
+            let used =
+                correct(&mut trial, erased, if erased == flagged { u32::MAX } else { flagged });
+            // Two errors can be found by chance in one random word of 200, which would be a click.
+            let is_sure = used.is_some_and(|used| used <= 2 || flagged.count_ones() <= 8);
+            if is_sure {
+                c2 = trial;
+            }
+            is_sure
         });
         // If nothing was flagged, there is no telling which bytes are wrong.
         let wrong = if is_right {

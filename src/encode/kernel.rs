@@ -20,6 +20,11 @@
 //!
 //! The interval's width is proportional to the chroma. Flat greys land exactly on integers, but
 //! they have no chroma, so they never need that fallback.
+//!
+//! # Flat areas
+//!
+//! Away from the row's ends, a block's interval depends only on the pixels around it. So a block whose
+//! pixels repeat the last block's has the same samples, unless one of those needed the fallback.
 
 use std::ops::Range;
 
@@ -83,7 +88,14 @@ impl<'a> Kernel<'a> {
         let prefetch_rows =
             [a, b, c, output, chroma.as_deref().map_or(output, |chroma| &chroma[span.clone()])];
         let every_block = (1 << (plan.padded_length() / Fir::BLOCK)) - 1;
-        let mut uncertain_blocks = match &self.estimator {
+        // The falling edge may straddle two blocks. It is computed as a unit, so if either block is
+        // uncertain, both are recomputed.
+        let fall = every_block & (u64::MAX << ((span.len() - GROUP) / Fir::BLOCK));
+        // The estimator's short filters are what keep a block's pixels within `repeats`' margin.
+        let inner = if self.estimator.is_some() { every_block & !fall & !0b11 } else { 0 };
+        let end = Fir::BLOCK * fall.trailing_zeros() as usize;
+        let is_flat = inner != 0 && self.pixel_row.repeats(2 * Fir::BLOCK..end, Fir::BLOCK);
+        let mut uncertain_blocks = match self.estimator.as_ref().filter(|_| !is_flat) {
             Some(estimator) => estimator.run(
                 simd,
                 plan,
@@ -94,22 +106,35 @@ impl<'a> Kernel<'a> {
             ),
             None => every_block,
         };
-        // The falling edge may straddle two blocks. It is computed as a unit, so if either block is
-        // uncertain, both are recomputed.
-        let fall = every_block & (u64::MAX << ((span.len() - GROUP) / Fir::BLOCK));
         if uncertain_blocks & fall != 0 {
             uncertain_blocks |= fall;
         }
+        let samples = |blocks: Range<u32>| {
+            blocks.start as usize * Fir::BLOCK..blocks.end as usize * Fir::BLOCK
+        };
+        let mut repeats = inner & uncertain_blocks & uncertain_blocks << 1;
+        if repeats != 0 && !is_flat {
+            for block in 2..fall.trailing_zeros() {
+                if repeats >> block & 1 == 1
+                    && !self.pixel_row.repeats(samples(block..block + 1), Fir::BLOCK)
+                {
+                    repeats ^= 1 << block;
+                }
+            }
+        }
         while uncertain_blocks != 0 {
             let first = uncertain_blocks.trailing_zeros();
-            let end = first + (uncertain_blocks >> first).trailing_ones();
+            let mut end =
+                first + 1 + ((uncertain_blocks & !repeats) >> (first + 1)).trailing_ones();
+            if self.encode_exactly(simd, plan, samples(first..end), has_separate_chroma) {
+                let copies = (repeats >> end).trailing_ones();
+                let blocks = self.codes.0[MARGIN..][samples(end - 1..end + copies)]
+                    .as_chunks_mut::<{ Fir::BLOCK }>()
+                    .0;
+                blocks.fill(blocks[0]);
+                end += copies;
+            }
             uncertain_blocks &= u64::MAX << end;
-            self.encode_exactly(
-                simd,
-                plan,
-                first as usize * Fir::BLOCK..end as usize * Fir::BLOCK,
-                has_separate_chroma,
-            );
         }
         if let Some(chroma) = chroma {
             chroma[span.clone()].copy_from_slice(&self.codes.0[MARGIN..][..span.len()]);
@@ -144,7 +169,8 @@ impl<'a> Kernel<'a> {
         );
     }
 
-    /// Computes the samples in `range` so that they equal the plain definition's.
+    /// Computes the samples in `range` so that they equal the plain definition's. Returns false if any
+    /// needed the fallback.
     #[inline(always)]
     fn encode_exactly<S: Simd>(
         &mut self,
@@ -152,7 +178,7 @@ impl<'a> Kernel<'a> {
         plan: &RowPlan,
         range: Range<usize>,
         has_separate_chroma: bool,
-    ) {
+    ) -> bool {
         let Signal { luma_filter, chroma_filters, .. } = self.signal;
         let around = with_filter_margin(
             &range,
@@ -209,7 +235,8 @@ impl<'a> Kernel<'a> {
         }
         let range = range.start..range.end.min(plan.span.len());
         let (codes, upper) = (&mut self.codes.0[MARGIN..], &self.upper.0[MARGIN..]);
-        if codes[range.clone()] != upper[range.clone()] {
+        let is_settled = codes[range.clone()] == upper[range.clone()];
+        if !is_settled {
             for x in range {
                 if codes[x] != upper[x] {
                     let [luma, colour] =
@@ -219,6 +246,7 @@ impl<'a> Kernel<'a> {
                 }
             }
         }
+        is_settled
     }
 }
 

@@ -36,6 +36,16 @@ impl PixelRow {
         Self { format, planes: Default::default(), black: Colour::BLACK.pixel(format) }
     }
 
+    /// Whether the pixels at these samples of the span, and eight on each side, are the same as those
+    /// `distance` samples earlier.
+    #[inline(always)]
+    pub fn repeats(&self, samples: std::ops::Range<usize>, distance: usize) -> bool {
+        let (start, length) = (MARGIN + samples.start - 8, samples.len() + 16);
+        self.planes
+            .iter()
+            .all(|RowBuffer(plane)| plane[start..][..length] == plane[start - distance..][..length])
+    }
+
     #[inline(always)]
     pub fn load(&mut self, signal: &Signal, plan: &RowPlan, picture: &Picture<&[u16]>, row: usize) {
         let columns = signal.raster.columns_on(plan.row.line);

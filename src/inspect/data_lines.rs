@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::FieldReport;
-use crate::Result;
 use crate::tbc::{CaptureMetadata, FieldMetadata, Reader};
 use crate::vbi::{CaptionScreen, FieldLines};
+use crate::{Result, pipeline};
 
 /// How many fields before a range are read, to find captions that were loaded earlier. This is half
 /// a minute of NTSC.
@@ -15,7 +15,8 @@ const MAX_EARLIER_FIELDS: u64 = 1800;
 pub struct DataLineReader {
     reader: Reader,
     fields: Range<u64>,
-    rows: Vec<u16>,
+    /// The next fields' lines, which have been read already.
+    ahead: VecDeque<Result<FieldLines>>,
     screen: CaptionScreen,
     /// Roll-up and paint-on text is reported on the field that wrote the last of it. That field and
     /// those after it wait here until the text is known to be complete.
@@ -28,7 +29,7 @@ pub struct DataLineReader {
 impl DataLineReader {
     pub fn new(reader: Reader) -> Self {
         Self {
-            rows: vec![0; FieldLines::ROWS * reader.capture().field_width],
+            ahead: VecDeque::new(),
             fields: 0..reader.field_count(),
             reader,
             screen: CaptionScreen::default(),
@@ -79,13 +80,36 @@ impl DataLineReader {
 
     /// The next field's lines, before they are interpreted.
     pub fn next_lines(&mut self) -> Option<Result<FieldLines>> {
-        self.fields.next().map(|index| self.read(index))
+        if self.ahead.is_empty() {
+            self.read_ahead();
+        }
+        self.fields.next().and_then(|_| self.ahead.pop_front())
     }
 
-    fn read(&mut self, index: u64) -> Result<FieldLines> {
-        let capture = &self.reader.capture();
-        self.reader.files.read_composite(capture.system, index, &mut self.rows)?;
-        Ok(read_data_lines(capture, &self.rows))
+    /// Reads a batch of fields on all cores, as far as the first that fails.
+    fn read_ahead(&mut self) {
+        const BATCH: usize = 256;
+        let (mut fields, Self { reader, ahead, .. }) = (self.fields.clone().take(BATCH), self);
+        let capture = reader.capture();
+        let outcome = pipeline::run(
+            pipeline::all_cores(),
+            || (vec![0; FieldLines::ROWS * capture.field_width], FieldLines::default()),
+            |(rows, _), _| {
+                fields.next().map_or(Ok(false), |index| {
+                    reader.files.read_composite(capture.system, index, rows).map(|()| true)
+                })
+            },
+            |(rows, lines), _| *lines = read_data_lines(capture, rows),
+            |(_, lines)| {
+                ahead.push_back(Ok(std::mem::take(lines)));
+                Ok(())
+            },
+        );
+        ahead.extend(outcome.err().map(Err));
+    }
+
+    fn read(&self, index: u64) -> Result<FieldLines> {
+        data_lines_of(&self.reader, index)
     }
 
     fn interpret(&mut self, index: u64, reading: &FieldLines) -> Result<()> {

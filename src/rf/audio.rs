@@ -62,9 +62,9 @@ impl AudioFormat {
         carriers_hz: [1.5e6, 1.7e6],
         level_db: -23.0,
         is_matrixed: true,
-        companding: Some(Companding { emphasis_s: [75e-6, 19e-6], weighting_s: [75e-6, 27e-6] }),
-        emphasis_s: [75e-6, 27e-6],
-        deviation_hz: 33e3,
+        companding: Some(Companding { emphasis_s: [110e-6, 13e-6], weighting_s: [55e-6, 23.5e-6] }),
+        emphasis_s: [0.0; 2],
+        deviation_hz: 27.8e3,
         max_deviation_hz: 100e3,
     };
 }
@@ -115,17 +115,17 @@ impl AudioCarriers {
     }
 
     pub fn append(&mut self, pairs: &[StereoSample]) {
-        let weights = if self.format.is_matrixed {
-            [[1.0, 1.0], [1.0, -1.0]]
-        } else {
-            [[1.0, 0.0], [0.0, 1.0]]
-        };
-        for (channel, [per_left, per_right]) in self.channels.iter_mut().zip(weights) {
-            let mut samples: Vec<_> =
-                pairs.iter().map(|[left, right]| per_left * left + per_right * right).collect();
-            if let Some(compressor) = &mut channel.compressor {
-                samples = compressor.run(&samples);
+        let [left, right] = [0, 1].map(|side| {
+            let samples: Vec<_> = pairs.iter().map(|pair| pair[side]).collect();
+            match &mut self.channels[side].compressor {
+                Some(compressor) => compressor.run(&samples),
+                None => samples,
             }
+        });
+        let mix =
+            |sign: f32| left.iter().zip(&right).map(|(left, right)| left + sign * right).collect();
+        let carried = if self.format.is_matrixed { [1.0, -1.0].map(mix) } else { [left, right] };
+        for (channel, samples) in self.channels.iter_mut().zip(carried) {
             channel.emphasis.run(&samples, &mut channel.track.samples);
         }
     }

@@ -1,11 +1,8 @@
 //! The file formats of an RF capture.
 
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
-
-use flac_codec::encode::{FlacStreamWriter, Options};
 use ogg::{PacketWriteEndInfo, PacketWriter};
 
+use super::flac::{self, BLOCK};
 use crate::choice::{Choice, choices};
 use crate::dsp::nearest_code;
 
@@ -40,12 +37,11 @@ impl RfFormat {
     }
 }
 
-/// Every format is written in blocks of FLAC's size, so that all formats hold the same number of
-/// samples.
-const BLOCK: usize = 4096;
 const ZERO: u16 = 0x8000;
 const CANNOT_FAIL: &str = "the stream is valid, and goes to memory";
 
+/// Every format is written in blocks of FLAC's size, so that all formats hold the same number of
+/// samples.
 pub struct Packer {
     format: RfFormat,
     /// A FLAC header cannot hold a rate in the megahertz range, so by convention it gives the rate
@@ -54,23 +50,16 @@ pub struct Packer {
     /// The samples that are not yet packed, offset by [`ZERO`].
     pending: Vec<u16>,
     packed: u64,
-    flac: FlacStreamWriter<SharedBuffer>,
-    flac_frame: SharedBuffer,
     ogg: PacketWriter<'static, Vec<u8>>,
 }
 
 impl Packer {
     pub fn new(format: RfFormat, rate_hz: f64) -> Self {
-        let flac_frame = SharedBuffer::default();
-        // A FLAC frame header has 16 bits for either the rate or a tenth of the rate.
-        let step_khz = if rate_hz < 65e6 { 1 } else { 10 };
         Self {
             format,
-            rate_khz: (rate_hz / 1e3 / f64::from(step_khz)).round() as u32 * step_khz,
+            rate_khz: (rate_hz / 1e3).round() as u32,
             pending: Vec::new(),
             packed: 0,
-            flac: FlacStreamWriter::new(flac_frame.clone(), Options::default()),
-            flac_frame,
             ogg: PacketWriter::new(Vec::new()),
         }
     }
@@ -103,7 +92,10 @@ impl Packer {
         let narrow = |code: u16, bits: u32| code.saturating_add(ZERO >> bits) >> (16 - bits);
         match self.format {
             RfFormat::S16 => {
-                bytes.extend(block.iter().flat_map(|code| (code ^ ZERO).to_le_bytes()))
+                let start = bytes.len();
+                bytes.resize(start + 2 * BLOCK, 0);
+                let pairs = bytes[start..].as_chunks_mut().0.iter_mut();
+                pairs.zip(block).for_each(|(pair, code)| *pair = (code ^ ZERO).to_le_bytes());
             }
             RfFormat::U8 => bytes.extend(block.iter().map(|&code| narrow(code, 8) as u8)),
             RfFormat::Lds => {
@@ -114,10 +106,12 @@ impl Packer {
                 }
             }
             RfFormat::Flac | RfFormat::Ldf => {
-                let signed: Vec<_> =
-                    block.iter().map(|&code| i32::from(code) - i32::from(ZERO)).collect();
-                self.flac.write(self.rate_khz, 1, 16, &signed).expect(CANNOT_FAIL);
-                let frame = std::mem::take(&mut *self.flac_frame.0.lock().expect(CANNOT_FAIL));
+                let mut signed = [0; BLOCK];
+                signed
+                    .iter_mut()
+                    .zip(block)
+                    .for_each(|(sample, &code)| *sample = i32::from(code) - i32::from(ZERO));
+                let frame = flac::frame(&signed, self.packed / BLOCK as u64 - 1);
                 bytes.extend(if self.format == RfFormat::Ldf {
                     page(&mut self.ogg, frame, end, self.packed)
                 } else {
@@ -163,19 +157,4 @@ fn page(
     const SERIAL: u32 = 1;
     ogg.write_packet(packet, SERIAL, end, samples).expect(CANNOT_FAIL);
     std::mem::take(ogg.inner_mut())
-}
-
-/// A buffer shared with the FLAC encoder. The encoder gives no access to its writer, so its output
-/// is collected through this.
-#[derive(Clone, Default)]
-struct SharedBuffer(Arc<Mutex<Vec<u8>>>);
-
-impl Write for SharedBuffer {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().expect(CANNOT_FAIL).write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -25,7 +25,7 @@ const ADVANCE: [(f64, f64); 5] =
 const HIGH_PASS_S: f64 = 75e-6;
 const EMPHASIS_S: [f64; 2] = [318e-9, 5e-6];
 /// This puts digital silence's strongest 30 kHz at 27 dB below the video carrier (clause 13.1.5).
-const GAIN: f64 = 1.6;
+const GAIN: f64 = 0.844;
 
 pub struct EfmSignal {
     pub encoder: EfmEncoder,

@@ -13,6 +13,7 @@ mod clock;
 mod compressor;
 mod container;
 mod efm;
+mod flac;
 mod hifi;
 mod medium;
 mod modulator;

@@ -91,7 +91,7 @@ impl Backdrop {
             (0..count).map(|index| Taps::at(position(index), spacing.abs(), length)).collect()
         };
         let width = self.size.width;
-        let across: Vec<_> = taps(0, size.width, width).into_iter().map(Taps::padded).collect();
+        let across = taps(0, size.width, width);
         let down = taps(1, size.height, self.size.height);
         let first = across.iter().map(|taps| taps.first).min().unwrap_or(0);
         let end = across.iter().map(|taps| taps.first + taps.weights.len()).max().unwrap_or(0);
@@ -105,7 +105,13 @@ impl Backdrop {
                         *sum += weight * level;
                     }
                 }
-                viewed.extend(across.iter().map(|taps| taps.apply(&line)));
+                viewed.extend(across.iter().map(|taps| -> f32 {
+                    taps.weights
+                        .iter()
+                        .zip(&line[taps.first..])
+                        .map(|(weight, level)| weight * level)
+                        .sum()
+                }));
             }
             viewed
         });

@@ -5,13 +5,13 @@ mod tone_map;
 
 pub use placement::Fit;
 
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch};
 
 use self::placement::Placement;
 use self::tone_map::ToneMap;
 use super::video::{FrameFormat, Planes};
 use super::{Canvas, Colour, Picture, PixelFormat, Size};
-use crate::dsp::{Cpu, Taps, nearest_code};
+use crate::dsp::{Cpu, RowTaps, Taps, nearest_code};
 
 /// The source of one output field: a frame and, if that is interlaced, the parity of the rows to
 /// use.
@@ -42,7 +42,7 @@ struct Component {
     /// The index of its first sample in a frame, and the stride between its samples.
     start: usize,
     step: usize,
-    across: Vec<Taps>,
+    across: RowTaps,
     /// For each output row: taps on the even rows, on the odd rows, and on the whole frame.
     down: Vec<[Taps; 3]>,
 }
@@ -90,12 +90,20 @@ impl Scaler {
     /// Fills a YUV `picture` from the sources of its first and second fields. The rows of a field
     /// that has no source are left as they are.
     pub fn scale(&self, fields: [Option<FieldSource>; 2], picture: &mut Picture) {
-        dispatch!(self.cpu.level(), _ => self.scale_rows(fields, picture));
+        dispatch!(self.cpu.level(), simd => self.scale_rows(simd, fields, picture));
     }
 
     #[inline(always)]
-    fn scale_rows(&self, fields: [Option<FieldSource>; 2], picture: &mut Picture) {
-        let mut column_sums = vec![0.0; self.components[0].size.width + Taps::SLACK];
+    fn scale_rows<S: Simd>(
+        &self,
+        simd: S,
+        fields: [Option<FieldSource>; 2],
+        picture: &mut Picture,
+    ) {
+        let lengths =
+            self.components.iter().map(|component| component.size.width + component.across.slack());
+        let mut column_sums = vec![0.0; lengths.max().unwrap_or(0)];
+        let mut quarters = vec![[0.0; 4]; self.canvas.size.width];
         let mut scaled = [(); 3].map(|()| vec![0.0; self.canvas.size.width]);
         let mut rgb = scaled.clone();
         let black = Colour::BLACK.pixel(PixelFormat::Yuv);
@@ -119,9 +127,7 @@ impl Scaler {
                 } else {
                     component.sum_rows(frame, row, parity, &mut column_sums);
                 }
-                for (value, taps) in scaled.iter_mut().zip(&component.across) {
-                    *value = taps.apply(&column_sums);
-                }
+                component.across.apply(simd, &column_sums, &mut quarters, scaled);
             }
             if let Some(tone_map) = &self.tone_map {
                 for (levels, [wa, wb, wc, offset]) in rgb.iter_mut().zip(self.matrix) {
@@ -170,7 +176,6 @@ impl Component {
                 column_spacing,
                 size.width,
             )
-            .padded()
         };
         let row_spacing = format.size.height as f64 / placement.height / pixels_down;
         let down = |y: usize| {
@@ -188,7 +193,7 @@ impl Component {
             size,
             start,
             step,
-            across: (0..canvas.size.width).map(across).collect(),
+            across: RowTaps::new(&Vec::from_iter((0..canvas.size.width).map(across))),
             down: (0..canvas.size.height).map(down).collect(),
         }
     }

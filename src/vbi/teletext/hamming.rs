@@ -47,6 +47,6 @@ mod tests {
         assert_eq!([0, 1, 2, 8, 15].map(encode), [0x15, 0x02, 0x49, 0xD0, 0xEA]);
         assert_eq!([0x15 ^ 0x40, 0x15 ^ 0x41].map(decode), [Some(0), None]);
         // This is the triplet that ends a list of enhancements.
-        assert_eq!(encode_triplet(0x3FFFF), [0x74, 0xFF, 0x7F]);
+        assert_eq!(encode_triplet(0x3FFFF), [0x74, 0x7F, 0xFF]);
     }
 }

@@ -92,8 +92,9 @@ impl PreambleFit {
             let mean = column.iter().sum::<f32>() / column.len() as f32;
             (mean, column.map(|value| value - mean))
         }
+        type Centred = (f32, Column);
         /// Each bit and the sum of its neighbours, with their means apart, and their three products.
-        static INPUTS: LazyLock<([(f32, Column); 2], [f32; 3])> = LazyLock::new(|| {
+        static INPUTS: LazyLock<([Centred; 2], [f32; 3])> = LazyLock::new(|| {
             let sign = |index: usize, offset: isize| {
                 if bit(&PREAMBLE, PreambleFit::FIRST + index as isize + offset) {
                     1.0

@@ -21,6 +21,10 @@ pub const LENGTH: usize = 1152;
 const HALF: usize = LENGTH / 2;
 const CENTRE_HZ: f64 = 4.3e6;
 
+/// The bins that the bells are tabulated for, which lets them move by half a megahertz.
+const MOVABLE: Range<isize> = -MAX_SHIFT..HALF as isize + MAX_SHIFT;
+const MAX_SHIFT: isize = 32;
+
 /// How far from the centre the carrier's sidebands are taken, and taken out of the luma.
 const SIDEBANDS_HZ: Range<f64> = 1.1e6..2.1e6;
 const REMOVED_HZ: Range<f64> = 0.6e6..1.6e6;
@@ -42,8 +46,8 @@ pub struct Responses {
 
 impl Responses {
     pub fn new(rate_hz: f64) -> Self {
-        let table = |bins: usize, gain: &dyn Fn(f64) -> Complex| {
-            let gains = (0..bins).map(|bin| gain(bin as f64 * rate_hz / LENGTH as f64));
+        let table = |bins: Range<isize>, gain: &dyn Fn(f64) -> Complex| {
+            let gains = bins.map(|bin| gain(bin as f64 * rate_hz / LENGTH as f64));
             gains.map(|gain| Complex32::new(gain.re as f32, gain.im as f32)).collect()
         };
         let band = |hz: f64, edge| roll_off((hz - CENTRE_HZ).abs(), edge);
@@ -55,10 +59,10 @@ impl Responses {
             half_forward: real.plan_fft_forward(HALF),
             carrier_forward: complex.plan_fft_forward(HALF),
             carrier_inverse: complex.plan_fft_inverse(HALF),
-            bell: table(HALF, &|hz| band(hz, &SIDEBANDS_HZ) / HALF as f64 / anti_bell(hz)),
-            anti_bell: table(HALF, &|hz| band(hz, &REMOVED_HZ) / LENGTH as f64 * anti_bell(hz)),
+            bell: table(MOVABLE, &|hz| band(hz, &SIDEBANDS_HZ) / HALF as f64 / anti_bell(hz)),
+            anti_bell: table(MOVABLE, &|hz| band(hz, &REMOVED_HZ) / LENGTH as f64 * anti_bell(hz)),
             // A difference of phases gives the frequency half-way between them, one sample late.
-            de_emphasis: table(HALF / 2, &|hz| {
+            de_emphasis: table(0..HALF as isize / 2, &|hz| {
                 Complex::cis(TAU * hz / rate_hz) * roll_off(hz, &OUTPUT_HZ)
                     / HALF as f64
                     / pre_emphasis(hz)
@@ -75,6 +79,8 @@ pub struct Discriminator {
     pub difference: Vec<f32>,
     /// The carrier after the bell, where its amplitude should be constant.
     carrier: Vec<Complex32>,
+    /// How many bins the capture's carriers are above the standard ones. The bell moves with them.
+    shift: isize,
     /// The carrier's amplitude, and its mean over a few microseconds.
     amplitudes: [Vec<f32>; 2],
     row: Vec<f32>,
@@ -91,6 +97,7 @@ impl Discriminator {
             signal: vec![0.0; LENGTH],
             difference: vec![0.0; LENGTH],
             carrier: vec![Complex32::ZERO; HALF],
+            shift: 0,
             amplitudes: [(); 2].map(|()| vec![0.0; HALF]),
             row: vec![0.0; LENGTH],
             spectrum: vec![Complex32::ZERO; HALF + 1],
@@ -107,7 +114,10 @@ impl Discriminator {
         signal[width..].fill(last);
         row.copy_from_slice(signal);
         responses.row_forward.process_with_scratch(row, spectrum, scratch).expect(RIGHT_LENGTHS);
-        for ((carrier, bin), gain) in carrier.iter_mut().zip(&*spectrum).zip(&responses.bell) {
+        // Rounding towards zero keeps a sound capture's small errors from moving the bell.
+        self.shift = ((rest_hz - standard.rest_hz) / responses.rate_hz * LENGTH as f64) as isize;
+        let bell = shifted(&responses.bell, self.shift);
+        for ((carrier, bin), gain) in carrier.iter_mut().zip(&*spectrum).zip(bell) {
             *carrier = bin * gain;
         }
         carrier.rotate_left(HALF / 2);
@@ -168,13 +178,18 @@ impl Discriminator {
         }
         responses.carrier_forward.process_with_scratch(carrier, scratch);
         carrier.rotate_left(HALF / 2);
-        for ((bin, carrier), gain) in spectrum.iter_mut().zip(&*carrier).zip(&responses.anti_bell) {
+        let anti_bell = shifted(&responses.anti_bell, self.shift);
+        for ((bin, carrier), gain) in spectrum.iter_mut().zip(&*carrier).zip(anti_bell) {
             *bin = carrier * gain;
         }
         (spectrum[0], spectrum[HALF]) = (Complex32::ZERO, Complex32::ZERO);
         responses.row_inverse.process_with_scratch(spectrum, row, scratch).expect(RIGHT_LENGTHS);
         signal.iter_mut().zip(&*row).for_each(|(level, chroma)| *level -= chroma);
     }
+}
+
+fn shifted(gains: &[Complex32], bins: isize) -> &[Complex32] {
+    &gains[(MAX_SHIFT - bins.clamp(-MAX_SHIFT, MAX_SHIFT)) as usize..]
 }
 
 /// The argument, to 1e-5 radians (Abramowitz and Stegun, 4.4.47). Unlike `atan2`, this vectorises.

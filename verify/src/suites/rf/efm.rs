@@ -1,6 +1,7 @@
 //! Digital audio, beside a TBC and in a disc's RF, through efm-decoder and through our own decoder.
 
 use anyhow::Result;
+use tbcforge::Project;
 use tbcforge::tbc::{Reader, System};
 use tbcforge::unstable::EfmDecoder;
 
@@ -75,13 +76,20 @@ fn file(context: &Context, system: System) -> Result<Report> {
 
 /// Our decoder must get at least as many pairs right as efm-decoder does.
 fn errors(context: &Context) -> Result<Report> {
-    let mut report = Report::with_table(&["wrong pairs, of 35280", "efm-decoder", "tbcforge"]);
+    let mut report = Report::with_table(&["wrong pairs, of 44100", "efm-decoder", "tbcforge"]);
     for (rate, length) in [(1.0, 2), (0.3, 8), (0.2, 14), (0.2, 40), (6.0, 2)] {
         let faults = format!("efm-errors={rate} efm-error-length={length}");
-        context.generate(
-            &format!("frames=20 pattern=black audio=noise efm=on seed=1 {faults}"),
-            "x.tbc",
+        // efm-decoder crashes if the first sections are damaged.
+        let sections = format!(
+            "[{{frames: 5}}, {{frames: 20, efm-errors: {rate}, efm-error-length: {length}}}]"
+        );
+        context.write(
+            "x.yaml",
+            format!(
+                "version: 1\npattern: black\naudio: noise\nefm: on\nseed: 1\nsections: {sections}\n"
+            ),
         )?;
+        Project::load(context.path("x.yaml"))?.generate(context.path("x.tbc"))?;
         let sent = pairs(context, "x.pcm")?;
         let [theirs, ours] = [by_efm_decoder(context, "x.efm")?, by_our_decoder(context, "x.efm")?]
             .map(|found| wrong_pairs(&found, &sent));

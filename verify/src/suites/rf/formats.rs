@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use tbcforge::tbc::Reader;
-use tbcforge::unstable::{Pattern, bar_errors, decode_to_pictures};
+use tbcforge::unstable::{BurstLock, Pattern, bar_errors, decode_to_pictures};
 
 use super::{DECODED, run_decoder};
 use crate::{Case, Context, Need, Report, ToolName};
@@ -10,7 +10,7 @@ use crate::{Case, Context, Need, Report, ToolName};
 const FRAMES: u64 = 2;
 
 /// Each is a medium, a system and any other settings.
-const FORMATS: [(&str, &str, &str); 20] = [
+const FORMATS: [(&str, &str, &str); 21] = [
     ("hi8", "pal", "audio=tone"),
     ("hi8", "ntsc", ""),
     ("superbeta", "ntsc", ""),
@@ -28,32 +28,96 @@ const FORMATS: [(&str, &str, &str); 20] = [
     ("vhs", "pal", "tape-speed=lp"),
     ("vhs", "ntsc", "tape-speed=lp"),
     ("vhs", "ntsc", "tape-speed=ep"),
+    ("vhs", "ntsc", "tape-speed=ep non-linear-emphasis=off"),
     ("s-vhs", "pal", "non-linear-emphasis=on"),
     ("s-vhs", "ntsc", "non-linear-emphasis=on"),
     ("s-vhs", "ntsc", "tape-speed=ep"),
 ];
 
+/// What vhs-decode gets wrong in a format. The usual bounds apply once it is allowed for.
+#[derive(Clone, Copy, PartialEq)]
+enum Fault {
+    ChromaLevel,
+    NoSetup,
+    DullWhite,
+}
+
+impl Fault {
+    fn of(medium: &str, system: &str, more: &str) -> Option<Self> {
+        match (medium, system, more) {
+            ("eiaj" | "video2000", ..) => Some(Self::ChromaLevel),
+            (_, "pal-m", _) => Some(Self::NoSetup),
+            (.., "tape-speed=ep") => Some(Self::DullWhite),
+            _ => None,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::ChromaLevel => "the burst and the chroma come back at the wrong level",
+            Self::NoSetup => "the metadata puts black at blanking, so the signal is given no setup",
+            Self::DullWhite => "white comes back 4.5 % low if the tape has non-linear emphasis",
+        }
+    }
+}
+
 pub fn cases() -> Vec<Case> {
     let needs = [ToolName::VHS_DECODE, ToolName::FFMPEG].map(Need::Tool);
     let case = |(medium, system, more): (&str, &str, &str)| {
-        let name = format!("rf-formats/{medium}/{system}/{}", more.replace('=', "-"));
-        let settings = format!("rf={medium} system={system} frames={FRAMES} {more}");
-        Case::new(name.trim_end_matches('/'), &needs, move |context| check(context, &settings))
+        let name = format!("rf-formats/{medium}/{system}/{}", more.replace(['=', ' '], "-"));
+        let fault = Fault::of(medium, system, more);
+        let black = if fault == Some(Fault::NoSetup) { "black-level=15360" } else { "" };
+        let settings = format!("rf={medium} system={system} frames={FRAMES} {more} {black}");
+        Case::new(name.trim_end_matches('/'), &needs, move |context| {
+            check(context, &settings, fault)
+        })
     };
     FORMATS.map(case).into()
 }
 
-fn check(context: &Context, settings: &str) -> Result<Report> {
+fn check(context: &Context, settings: &str, fault: Option<Fault>) -> Result<Report> {
     let plan = context.generate_project(&context.project(settings)?, "rf.s16")?;
     run_decoder(context, &plan, ToolName::VHS_DECODE, "rf.s16")?;
-    let (reader, mut report) =
-        (Reader::open(context.path(format!("{DECODED}.tbc")))?, Report::default());
+    let mut report = Report::default();
+    if let Some(fault) = fault {
+        report = Report::with_table(&["tool", "known fault"]);
+        report.table.row("vhs-decode", [fault.name().into()]);
+    }
+    let open = || Reader::open(context.path(format!("{DECODED}.tbc")));
+    if fault == Some(Fault::ChromaLevel) {
+        let gain = restore_chroma_level(context, &open()?)?;
+        report.check(
+            "the fault shows",
+            !(0.6..1.5).contains(&gain),
+            format!("a gain of {gain:.2}"),
+        );
+    }
+    let reader = open()?;
     report.check("every field", reader.field_count() == 2 * FRAMES, reader.field_count());
     report.check("system", reader.capture().system == plan.signal.system, reader.capture().system);
     let pictures = decode_to_pictures(&reader, None, 0..FRAMES)?;
     let error = bar_errors(&plan.canvas, &Pattern::Bars75.picture(&plan.canvas, 0), &pictures);
-    report.near("luma", error.luma_percent, 0.0, 2.5, "%");
+    let luma_percent = if fault == Some(Fault::DullWhite) { -4.5 } else { 0.0 };
+    report.near("luma", error.luma_percent, luma_percent, 2.5, "%");
     report.near("hue", error.hue_deg, 0.0, 3.0, "degrees");
     report.near("saturation", error.saturation_percent, 0.0, 25.0, "%");
     Ok(report)
+}
+
+/// Scales the chroma file so that its burst has PAL's level, and returns the gain that took.
+fn restore_chroma_level(context: &Context, reader: &Reader) -> Result<f64> {
+    const BURST_PEAK_IRE: f64 = 150.0 / 7.0;
+    const ZERO: f64 = 32_768.0;
+    let (name, capture) = (format!("{DECODED}_chroma.tbc"), reader.capture());
+    let samples = context.read_samples(&name)?;
+    let lock = BurstLock::new(
+        capture.system,
+        &capture.burst,
+        f64::from(capture.white - capture.black) / 100.0,
+    );
+    let gain = BURST_PEAK_IRE / lock.median_peak_ire(&samples[..capture.system.field_samples()]);
+    let scaled =
+        samples.iter().map(|sample| (ZERO + gain * (f64::from(*sample) - ZERO)).round() as u16);
+    context.write(&name, Vec::from_iter(scaled.flat_map(u16::to_le_bytes)))?;
+    Ok(gain)
 }

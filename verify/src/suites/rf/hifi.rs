@@ -11,7 +11,7 @@ use crate::{Case, Context, Limits, Need, Report, Table, ToolName};
 /// The left and right tones, and their levels below the reference, which is −16 dBFS.
 const TONES_HZ: [[f64; 2]; 2] = [[100.0, 10_000.0], [3000.0, 400.0]];
 const LEVELS_DB: [f64; 3] = [0.0, -20.0, -40.0];
-const FRAMES: usize = 10;
+const FRAMES: usize = 15;
 const RATE_HZ: f64 = 48_000.0;
 
 pub fn cases() -> Vec<Case> {
