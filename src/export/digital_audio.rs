@@ -33,18 +33,18 @@ impl DigitalAudio {
         })
     }
 
-    /// Decodes up to `count` more runs, and returns whether there were any.
-    fn decode(&mut self, count: u64) -> Result<bool> {
+    /// Decodes up to `count` more runs, and returns how many there were.
+    fn decode(&mut self, count: u64) -> Result<u64> {
         let mut runs = Vec::new();
         (&self.file)
             .take(count)
             .read_to_end(&mut runs)
             .map_err(|cause| Error::io("read", self.path.display(), cause))?;
         self.decoder.add(&runs);
-        Ok(!runs.is_empty())
+        Ok(runs.len() as u64)
     }
 
-    /// Decodes the runs of `fields`. Returns how many pairs each one's last, and what was found. If the
+    /// Decodes the runs of `fields`. Returns how many pairs each lasts, as far as the file goes, and what was found. If the
     /// metadata does not share the runs among the fields, the whole file is decoded.
     pub fn survey(
         mut self,
@@ -57,11 +57,16 @@ impl DigitalAudio {
         let mut durations = Vec::new();
         for mut left in if is_shared { counts.collect() } else { vec![u64::MAX] } {
             let start = self.decoder.duration_in_pairs();
-            while !stop.is_requested() && self.decode(left.min(PART))? {
-                left = left.saturating_sub(PART);
+            while !stop.is_requested()
+                && let count @ 1.. = self.decode(left.min(PART))?
+            {
+                left -= count;
                 while self.decoder.take().is_some() {}
             }
-            durations.extend(is_shared.then(|| self.decoder.duration_in_pairs() - start));
+            if left > 0 {
+                break;
+            }
+            durations.push(self.decoder.duration_in_pairs() - start);
         }
         Ok((durations, self.decoder.statistics()))
     }
@@ -77,7 +82,7 @@ impl DigitalAudio {
                 self.position += 1;
             } else if self.has_ended {
                 break;
-            } else if !self.decode(PART)? {
+            } else if self.decode(PART)? == 0 {
                 self.decoder.finish();
                 self.has_ended = true;
             }

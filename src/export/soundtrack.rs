@@ -57,6 +57,13 @@ impl<'a> Soundtrack<'a> {
         let is_filled = |path: &&Path| path.metadata().is_ok_and(|found| found.len() > 0);
         let is_efm = |path: &&Path| has_extension(path, &["efm"]);
         let (own_efm, mut tracks) = (reader.files.efm_path(), Vec::new());
+        let fields = reader.metadata()?.fields.iter();
+        let listed: u64 = fields.map(|field| u64::from(field.efm_t_values.unwrap_or(0))).sum();
+        let length = own_efm.metadata().map_or(0, |found| found.len());
+        if given.is_none() && length < listed {
+            let flaw = if length == 0 { "is missing or empty" } else { "is cut short" };
+            warn(&format!("the metadata lists digital audio, but {} {flaw}", own_efm.display()));
+        }
         if let Some(path) = given.or(Some(&*own_efm).filter(is_filled)).filter(is_efm) {
             match Self::digital(reader, path, end_field)? {
                 Ok(track) => tracks.push(track),

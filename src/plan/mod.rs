@@ -111,7 +111,12 @@ impl Plan {
             .into_iter()
             .flatten()
             .map(|given| given.path());
-        let inputs = sections.iter().flat_map(Section::files).chain(data_files);
+        let pages = run
+            .teletext
+            .iter()
+            .flat_map(|given| crate::vbi::teletext::Source::pages_in(&given.path()))
+            .flatten();
+        let inputs = sections.iter().flat_map(Section::files).chain(data_files).chain(pages);
         let mut plan = Self {
             inputs: inputs.chain(project.path.clone()).collect(),
             signal,

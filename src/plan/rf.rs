@@ -17,7 +17,7 @@ use crate::{Error, Result};
 pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Option<Recording>> {
     let by_ending = RfFormat::of_path(output);
     let Some(medium) = &run.rf else {
-        const REASON: &str = "is for RF; set rf, such as --rf laserdisc";
+        const REASON: &str = "is for RF; set rf, such as --rf laserdisc or --rf vhs";
         run.refuse_any(Property::RfOnly, REASON)?;
         return by_ending
             .map_or(Ok(None), |_| Err(Error::invalid(format!("{} {REASON}", output.display()))));

@@ -114,3 +114,13 @@ fn a_bad_page_or_setting_gets_its_line_and_its_cause() {
     }
     folder.run("generate --teletext x.tbc.json -o y.tbc").code(1).says(&["no teletext packets"]);
 }
+
+#[test]
+fn a_page_in_a_folder_and_old_subtitles_are_not_lost() {
+    let folder = folder_with("--frames 1");
+    std::fs::create_dir(folder.path("pages")).unwrap();
+    folder.write("pages/1.tti", NEWS);
+    folder.run("generate --frames 1 --teletext pages --truth pages/1.tti -o y.tbc").failure();
+    folder.run("vbi x.tbc --srt pages/1.tti").success().says(&["no teletext subtitles"]);
+    assert!(folder.read("pages/1.tti") == NEWS.as_bytes());
+}

@@ -187,15 +187,15 @@ fn report_audio(track: &Soundtrack, reporter: &Reporter) {
 fn contents(export: &Export, soundtracks: &[Soundtrack]) -> String {
     let Annotations { chapters, subtitles, timecode, .. } = export.annotations;
     let parts = [
+        export.is_widescreen.then(|| "a 16:9 picture".into()),
+        (chapters.count() > 0).then(|| counted(chapters.count() as u64, "chapter")),
+        (!subtitles.is_empty()).then(|| "subtitles".into()),
+        timecode.map(|time| format!("timecode from {time}")),
         Some(match soundtracks {
             [] => "no audio".into(),
             [only] => if only.efm.is_some() { "digital audio" } else { "audio" }.into(),
             _ => "digital and analogue audio".into(),
         }),
-        export.is_widescreen.then(|| "a 16:9 picture".into()),
-        (chapters.count() > 0).then(|| counted(chapters.count() as u64, "chapter")),
-        (!subtitles.is_empty()).then(|| "subtitles".into()),
-        timecode.map(|time| format!("timecode from {time}")),
     ];
     format!("it has {}", parts.into_iter().flatten().collect::<Vec<String>>().join(", "))
 }

@@ -148,7 +148,10 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     if arguments.srt.is_some() && srt.is_empty() {
         reporter.warn(match arguments.teletext_page {
             Some(page) => format!("there are no subtitles on teletext page {page}"),
-            None => format!("there are no captions in channel {}", arguments.caption_channel),
+            None => format!(
+                "there are no captions in channel {}, and no teletext subtitles",
+                arguments.caption_channel
+            ),
         });
     }
     if t42.is_some() && teletext.packets == 0 {
@@ -159,7 +162,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         reporter.warn("there are no chapter codes");
     }
     let contents = [daphne, srt.into(), captions.to_scc().into(), chapters.to_ffmetadata().into()];
-    for (file, bytes) in files.into_iter().zip(contents) {
+    // Finding nothing must not empty a file from an earlier run.
+    for (file, bytes) in files.into_iter().zip(contents).filter(|(_, bytes)| !bytes.is_empty()) {
         file.map_or(Ok(()), |file| file.save(&bytes))?;
     }
     let page = page_to_print.map(|page| teletext.page_text(page)).transpose()?;

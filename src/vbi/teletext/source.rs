@@ -1,8 +1,8 @@
 //! The teletext that a run sends, from the files that the user names.
 
 use std::fs::{self, File};
-use std::io::Read;
-use std::path::Path;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
 use super::carousel::Carousel;
 use super::hamming::{decode, encode};
@@ -22,17 +22,22 @@ pub enum Source {
 }
 
 impl Source {
+    /// The page files in a folder, in order.
+    pub fn pages_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+        let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+        let mut files = entries.collect::<io::Result<Vec<_>>>()?;
+        let is_hidden = |file: &Path| {
+            file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        };
+        files.retain(|file| has_extension(file, &PAGE_EXTENSIONS) && !is_hidden(file));
+        files.sort();
+        Ok(files)
+    }
+
     pub fn load(path: &Path, lines_per_field: usize) -> Result<Self> {
         let name = path.display();
         if path.is_dir() {
-            let entries = fs::read_dir(path)
-                .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-            let mut files: Vec<_> = entries.map_err(|cause| Error::io("read", &name, cause))?;
-            let is_hidden = |file: &Path| {
-                file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-            };
-            files.retain(|file| has_extension(file, &PAGE_EXTENSIONS) && !is_hidden(file));
-            files.sort();
+            let files = Self::pages_in(path).map_err(|cause| Error::io("read", &name, cause))?;
             if files.is_empty() {
                 return Err(Error::invalid(format!(
                     "{name} has no .tti files; name a folder of pages, or one file"

@@ -202,7 +202,7 @@ fn codes(text: &str, national_option: usize) -> Result<[u8; COLUMNS], String> {
             '\x10' => 0x0D,
             '\0'..='\u{9f}' => letter as u8 & 0x7F,
             _ => code_of(letter, national_option).ok_or_else(|| {
-                format!("the page's character set has no {letter:?}; replace it, or choose another language with PS")
+                format!("the page's character set has no {letter:?}; replace it, or choose another language, such as PS,8200 for German or PS,8080 for French")
             })?,
         });
     }

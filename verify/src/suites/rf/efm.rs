@@ -153,5 +153,13 @@ fn export(context: &Context, system: System) -> Result<Report> {
         listing.contains("Analogue") == system.keeps_analogue_audio(),
         listing,
     );
+
+    let runs = context.read("x.efm")?;
+    context.write("x.efm", &runs[..runs.len() / 2])?;
+    let said =
+        context.run_tool(ToolName::TBCFORGE, "export x.tbc -f mono --start 5 -o a.mkv")?.stderr;
+    context.run_tool(ToolName::FFMPEG, "-v error -i a.mkv -map 0:a:0 -f s16le b.pcm")?;
+    let is_silent = pairs(context, "b.pcm")?.iter().all(|pair| *pair == [0; 2]);
+    report.check("past the end of a short file", is_silent && said.contains("cut short"), said);
     Ok(report)
 }
