@@ -43,11 +43,13 @@ impl Taps {
     }
 }
 
-/// The taps of every output in a row, laid out for vector instructions.
+/// The taps of every output in a row, laid out so that a vector holds neighbouring outputs.
 pub struct RowTaps {
-    firsts: Vec<u32>,
-    /// Each output has this many vectors of weights, padded with zeros.
-    vectors: usize,
+    /// The first input of each vector of outputs.
+    firsts: Vec<usize>,
+    /// How many inputs each vector of outputs reads. It is a multiple of `LANES`.
+    reach: usize,
+    /// Each of those inputs' weight in each output.
     weights: Vec<[f32; LANES]>,
 }
 
@@ -55,54 +57,49 @@ const LANES: usize = 8;
 
 impl RowTaps {
     pub fn new(outputs: &[Taps]) -> Self {
-        let vectors =
-            outputs.iter().map(|taps| taps.weights.len().div_ceil(LANES)).max().unwrap_or(1);
-        let mut weights = vec![[0.0; LANES]; vectors * outputs.len()];
-        for (padded, taps) in weights.chunks_mut(vectors).zip(outputs) {
-            padded.as_flattened_mut()[..taps.weights.len()].copy_from_slice(&taps.weights);
+        let first = |group: &[Taps]| group.iter().map(|taps| taps.first).min().unwrap_or(0);
+        let firsts: Vec<_> = outputs.chunks(LANES).map(first).collect();
+        let offset = |index: usize| outputs[index].first - firsts[index / LANES];
+        let ends = (0..outputs.len()).map(|index| offset(index) + outputs[index].weights.len());
+        let reach = ends.max().unwrap_or(1).next_multiple_of(LANES);
+        let mut weights = vec![[0.0; LANES]; reach * firsts.len()];
+        for (index, taps) in outputs.iter().enumerate() {
+            let inputs = &mut weights[index / LANES * reach + offset(index)..];
+            inputs
+                .iter_mut()
+                .zip(&taps.weights)
+                .for_each(|(lanes, weight)| lanes[index % LANES] = *weight);
         }
-        Self { firsts: outputs.iter().map(|taps| taps.first as u32).collect(), vectors, weights }
+        Self { firsts, reach, weights }
     }
 
     /// [`Self::apply`] reads up to this many inputs past the last one that it needs.
     pub fn slack(&self) -> usize {
-        self.vectors * LANES
+        self.reach
     }
 
-    /// `quarters` is a scratch buffer as long as `output`.
+    /// `output` must have room for a whole number of vectors.
     #[inline(always)]
-    pub fn apply<S: Simd>(
-        &self,
-        simd: S,
-        input: &[f32],
-        quarters: &mut [[f32; 4]],
-        output: &mut [f32],
-    ) {
-        let product = |weights: &[f32; LANES], at: usize| {
-            f32x8::from_slice(simd, weights) * f32x8::from_slice(simd, &input[at..at + LANES])
-        };
-        let outputs = quarters.iter_mut().zip(&self.firsts);
-        // Enlarging needs only one vector, and is common enough to have its own loop.
-        if self.vectors == 1 {
-            for ((quarters, &first), weights) in outputs.zip(&self.weights) {
-                let (low, high) = product(weights, first as usize).split();
-                (low + high).store_slice(quarters);
-            }
-        } else {
-            for ((quarters, &first), weights) in
-                outputs.zip(self.weights.chunks_exact(self.vectors))
-            {
-                let mut sums = f32x8::splat(simd, 0.0);
-                for (index, weights) in weights.iter().enumerate() {
-                    sums += product(weights, first as usize + index * LANES);
+    pub fn apply<S: Simd>(&self, simd: S, input: &[f32], output: &mut [f32]) {
+        let groups = self.firsts.iter().zip(self.weights.chunks_exact(self.reach));
+        for (output, (&first, weights)) in output.as_chunks_mut::<LANES>().0.iter_mut().zip(groups)
+        {
+            let inputs = input[first..][..self.reach].as_chunks::<LANES>().0;
+            let mut sums = [f32x8::splat(simd, 0.0); LANES];
+            for (inputs, weights) in inputs.iter().zip(weights.as_chunks::<LANES>().0) {
+                for index in 0..LANES {
+                    sums[index] += f32x8::from_slice(simd, &weights[index])
+                        * f32x8::splat(simd, inputs[index]);
                 }
-                let (low, high) = sums.split();
-                (low + high).store_slice(quarters);
             }
+            // Released projects depend on this order, which gives the same sum wherever the taps start.
+            let [a, b, c, d, e, f, g, h] = sums;
+            (((a + e) + (c + g)) + ((b + f) + (d + h))).store_slice(output);
         }
-        // Summing the lanes of a vector is slow, so it is done for many outputs at once.
-        for (output, [a, b, c, d]) in output.iter_mut().zip(&*quarters) {
-            *output = (a + c) + (b + d);
-        }
+    }
+
+    /// The room that [`Self::apply`] needs.
+    pub fn padded_length(&self) -> usize {
+        self.firsts.len() * LANES
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::clock::{Edge, Search};
+use super::clock::{BitClock, Edge, Search};
 use super::line_samples::LineSamples;
 use super::slicer::Sliced;
 use super::{LineWriter, Timecode, bits_of, from_bits};
@@ -97,7 +97,19 @@ impl Vitc {
             let falls = groups().filter(|group| group[0] > group[1]).count();
             (falls == 9).then(|| groups().map(|group| group[0] + group[1]).sum::<f64>() / 18.0)
         };
+        // Slicing is slow, and most clocks on a test line have only a few of the nine falls.
+        let has_most_falls = |clock: BitClock| {
+            let mut falls: [f32; 9] = std::array::from_fn(|group| {
+                let t_s = clock.start_s + (10 * group + 1) as f64 * clock.cell_s;
+                steps.get((line_samples.position(t_s) + 0.5) as usize).map_or(0.0, |step| -step)
+            });
+            falls.sort_unstable_by(f32::total_cmp);
+            falls[2] > 0.08 * falls[8]
+        };
         search.find(line_samples, |clock| {
+            if !has_most_falls(clock) {
+                return None;
+            }
             Sliced::plain(line_samples, clock, 4.0, between_sync_bits).find_map(|sliced| {
                 let code = Self(std::array::from_fn(|group| {
                     from_bits(sliced.bits[10 * group + 2..][..8].iter().rev().copied()) as u8

@@ -103,9 +103,8 @@ impl Scaler {
         let lengths =
             self.components.iter().map(|component| component.size.width + component.across.slack());
         let mut column_sums = vec![0.0; lengths.max().unwrap_or(0)];
-        let mut quarters = vec![[0.0; 4]; self.canvas.size.width];
-        let mut scaled = [(); 3].map(|()| vec![0.0; self.canvas.size.width]);
-        let mut rgb = scaled.clone();
+        let mut scaled = [(); 3].map(|()| vec![0.0; self.components[0].across.padded_length()]);
+        let mut rgb = [(); 3].map(|()| vec![0.0; self.canvas.size.width]);
         let black = Colour::BLACK.pixel(PixelFormat::Yuv);
         for row in 0..self.canvas.size.height {
             let Some(FieldSource { frame, parity }) = fields[self.canvas.field_of(row)] else {
@@ -127,7 +126,7 @@ impl Scaler {
                 } else {
                     component.sum_rows(frame, row, parity, &mut column_sums);
                 }
-                component.across.apply(simd, &column_sums, &mut quarters, scaled);
+                component.across.apply(simd, &column_sums, scaled);
             }
             if let Some(tone_map) = &self.tone_map {
                 for (levels, [wa, wb, wc, offset]) in rgb.iter_mut().zip(self.matrix) {
