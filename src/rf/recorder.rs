@@ -118,10 +118,9 @@ impl<'a> Recorder<'a> {
         frame
     }
 
-    /// Advances each frame in the pipeline by one stage. The stages' shares of the work depend on the medium,
-    /// so each has its own thread.
+    /// Advances each frame in the pipeline by one stage. Modulation is about half the work, so it
+    /// has its own thread.
     fn step(&mut self, frame: &Frame, lines: usize, audio: &[StereoSample]) {
-        let threads = self.threads;
         let Self { baseband, modulator, playback, packer, bytes, cpu, .. } = self;
         let [played, modulated] = &mut self.blocks;
         std::mem::swap(played, modulated);
@@ -129,7 +128,7 @@ impl<'a> Recorder<'a> {
         modulator.take_from(baseband);
         modulator.audio.iter_mut().for_each(|carriers| carriers.append(audio));
         pipeline::join(
-            threads,
+            self.threads,
             || {
                 dispatch!(cpu.level(), simd => {
                     if let Some(efm) = &mut modulator.efm {
@@ -139,15 +138,10 @@ impl<'a> Recorder<'a> {
                 })
             },
             || {
-                pipeline::join(
-                    threads,
-                    || dispatch!(cpu.level(), _ => baseband.add(frame, 0..lines)),
-                    || {
-                        for block in &*played {
-                            dispatch!(cpu.level(), _ => packer.add(playback.play(block), bytes));
-                        }
-                    },
-                );
+                dispatch!(cpu.level(), _ => baseband.add(frame, 0..lines));
+                for block in &*played {
+                    dispatch!(cpu.level(), _ => packer.add(playback.play(block), bytes));
+                }
             },
         );
     }
