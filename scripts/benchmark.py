@@ -432,7 +432,7 @@ def memory(bench: Benchmark) -> None:
             "-o",
             bench.folder / "out.mkv",
         ],
-        "convert": ["convert", f"{tbc}.db", "-o", bench.folder / "out.tbc.json"],
+        "convert": ["convert", "--force", f"{tbc}.db", "-o", bench.folder / "out.tbc.json"],
     }
     for frames in lengths:
         flags = f"--disc cav --dropouts 2 --audio tone --efm --frames {frames // 10}".split()
