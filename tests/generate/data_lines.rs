@@ -19,6 +19,7 @@ fn vbi_says_what_each_field_means() {
         "caption_bytes": null, "caption_text": null,
         "video_id": { "payload": 0x2000, "aspect": "16:9", "crc_order": "conventional" },
         "test_signals": [{ "field_line": 19, "signal": "virs" }],
+        "teletext": [], "wss": null,
     });
     assert_eq!(fields[0], first);
     let table =

@@ -151,7 +151,10 @@ fn the_schema_has_a_described_key_for_every_flag() {
     let keys = schema["properties"].as_object().unwrap();
     assert_eq!(keys.keys().collect::<Vec<_>>(), flags);
     assert!(keys.values().all(|key| key["description"].is_string()));
-    assert_eq!(keys["system"]["enum"], serde_json::json!(["pal", "ntsc", "ntsc-j", "pal-m"]));
+    assert_eq!(
+        keys["system"]["enum"],
+        serde_json::json!(["pal", "ntsc", "ntsc-j", "pal-m", "secam"])
+    );
 }
 
 #[test]

@@ -31,7 +31,9 @@ fn it_learns_and_writes_weights_that_the_decoders_can_load() {
                 |line: &str| line.split_once("error ")?.1.split_once(" dB")?.0.parse().ok();
             let errors_db: Vec<f64> =
                 said.lines().filter(|line| line.contains(&name)).filter_map(error_db).collect();
-            assert!(errors_db[9] < errors_db[0] - 3.0, "{name}: {errors_db:?}");
+            // Each figure is for different tiles, so one alone is several decibels out.
+            let last_db = errors_db[7..10].iter().sum::<f64>() / 3.0;
+            assert!(last_db < errors_db[0] - 3.0, "{name}: {errors_db:?}");
         }
     }
 }

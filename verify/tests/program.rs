@@ -102,9 +102,9 @@ fn missing_tools_are_never_a_pass() {
     expect(run().env("LD_TOOLS_REQUIRED", "1"), 2, &["LD_TOOLS_REQUIRED is set"]);
     expect(run().env("LD_TOOLS_DIR", "nowhere"), 2, &["nowhere, which is not a folder"]);
     expect(
-        &mut machine.verify(&["run", "--only", "secam"]),
+        &mut machine.verify(&["run", "--only", "quadruplex"]),
         2,
-        &["no case's name holds \"secam\""],
+        &["no case's name holds \"quadruplex\""],
     );
 }
 
