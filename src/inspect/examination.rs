@@ -11,6 +11,8 @@ use crate::vbi::{FieldLines, Staircase};
 
 /// IEC 60856 and IEC 60857 clause 12.2.2.
 const STANDARD_SNR_DB: f64 = 30.0;
+/// Below this signal-to-noise ratio, the noise alone can pass for a dropout.
+const DROPOUT_SNR_DB: f64 = 18.0;
 
 pub struct Examination {
     /// 0 for a first field and 1 for a second.
@@ -88,8 +90,11 @@ impl<'a> Examiner<'a> {
         // nominal.
         let offset_ire = levels.ire(survey.blanking);
         let true_levels = levels.moved_to(survey.blanking);
-        let unlisted_dropouts =
-            unlisted_dropouts(self.capture, true_levels, luma, chroma.is_some(), listed).len();
+        let unlisted_dropouts = if luma_snr_db.is_some_and(|snr_db| snr_db < DROPOUT_SNR_DB) {
+            0
+        } else {
+            unlisted_dropouts(self.capture, true_levels, luma, chroma.is_some(), listed).len()
+        };
         let mut measurements = survey.readings(levels);
         for measurement in
             measurements.iter_mut().filter(|measurement| measurement.name == "sync tip")

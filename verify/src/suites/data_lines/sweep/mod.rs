@@ -8,7 +8,7 @@ use std::io::{Seek, SeekFrom, Write};
 
 use anyhow::Result;
 use tbcforge::tbc::{CaptureMetadata, FieldMetadata, Metadata, System};
-use tbcforge::unstable::{FieldLines, Levels, Random};
+use tbcforge::unstable::{Levels, Random};
 
 use self::conditions::Condition;
 use self::top::FieldTop;
@@ -24,6 +24,10 @@ pub fn cases() -> Vec<Case> {
     let both = |read_by| [System::Pal, System::Ntsc].map(|system| case(read_by, system));
     ReadBy::BOTH.into_iter().flat_map(both).collect()
 }
+
+/// The rows that can hold the swept codes. The noise on every row comes from one random sequence, so
+/// changing this changes every trial.
+const ROWS: usize = 22;
 
 fn sweep(context: &Context, read_by: ReadBy, system: System) -> Result<Report> {
     let (capture, sources) = sources(context, system)?;
@@ -90,7 +94,7 @@ fn generate(
     let (samples, levels) = (context.read_samples("source.tbc")?, Levels::usual(system));
     let top = |(index, field): (u64, &[u16])| FieldTop {
         system,
-        rows: (field.chunks(system.field_width()).take(FieldLines::ROWS))
+        rows: (field.chunks(system.field_width()).take(ROWS))
             .map(|row| row.iter().map(|&code| levels.ire(code.into())).collect())
             .collect(),
         truth: plan.field(index),
