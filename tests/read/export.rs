@@ -58,7 +58,11 @@ fn a_missing_encoder_or_a_failing_ffmpeg_leaves_the_old_video() {
     for name in ["old.mkv", "new.mkv", "new.mov"] {
         run_alone(&folder, &format!("export x.tbc -o {name}"))
             .code(1)
-            .says(&[&format!("could not write {name}: disk full")]);
+            .says(&[&format!("could not write {name}: disk full; try another")]);
     }
     assert_eq!((folder.listing(), folder.read("old.mkv")), (listing, b"old".into()));
+    folder.write("ffmpeg", script.replace("disk full", "No space left on device"));
+    run_alone(&folder, "export x.tbc -o a.mkv").code(1).says(&["free some space"]);
+    folder.write("ffmpeg", "#!/bin/sh\necho 'libavdevice is missing' >&2; exit 127\n");
+    run_alone(&folder, "export x.tbc -o a.mkv").code(1).says(&["does not run: libavdevice"]);
 }

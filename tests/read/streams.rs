@@ -151,7 +151,7 @@ fn the_sink_writes_fields_as_a_tbc_or_as_cvbs() {
         let mut sink = CaptureSink::new(files, output, None);
         let observer =
             RunObserver { stop: Stop::default(), warn: &|text| panic!("{text}"), on_frame: &|| {} };
-        sink.write_all(&mut Live::of(&reader), 2, &observer).unwrap();
+        sink.write_all(&mut Live::of(&reader), 0..u64::MAX, 2, &observer).unwrap();
         sink.finish(reader.capture()).unwrap();
     }
     let original = folder.read("x.tbc");

@@ -12,6 +12,7 @@ use crate::cli::choice_parser;
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
 use tbcforge_capture::rf::rf_as_audio_warning;
+use tbcforge_capture::sound::AudioStart;
 use tbcforge_capture::source::SoundRequest;
 use tbcforge_capture::vbi::CaptionChannel;
 use tbcforge_capture::vbi::teletext::PageNumber;
@@ -24,7 +25,7 @@ use tbcforge_core::text::counted;
 use tbcforge_core::{Error, Result};
 use tbcforge_restore::decode::Decoder;
 use tbcforge_restore::export::{
-    Annotations, Export, Exported, Profile, ShapeVotes, Soundtrack, Target,
+    Annotations, Export, Exported, MOST_AUDIO_TRACKS, Profile, ShapeVotes, Soundtrack, Target,
 };
 
 const EXAMPLES: &str = "\
@@ -59,10 +60,13 @@ pub struct Arguments {
     #[arg(long)]
     aspect: Option<Aspect>,
 
-    /// Take the audio from this file, which starts at the capture's first field [default: the
-    /// capture's own .efm and .pcm files]
+    /// Take an audio track from this file; repeat it for more tracks [default: the capture's own audio]
     #[arg(long, value_name = "FILE")]
-    audio: Option<PathBuf>,
+    audio: Vec<PathBuf>,
+
+    /// Where the --audio files start [default: as each file's length shows, or else first-field]
+    #[arg(long, value_name = "WHERE", requires = "audio", ignore_case = true, value_parser = choice_parser::<AudioStart>())]
+    audio_start: Option<AudioStart>,
 
     /// Play the audio this much later, or earlier if it is negative
     #[arg(long, value_name = "SECONDS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = number(-86400.0..=86400.0))]
@@ -94,16 +98,20 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let path = &arguments.output;
     let target = Target::new(path, arguments.profile)?;
-    if let Some(warning) = arguments.audio.as_deref().and_then(rf_as_audio_warning) {
+    if arguments.audio.len() > MOST_AUDIO_TRACKS {
+        return Err(Error::over_limit(format!(
+            "a video can have {MOST_AUDIO_TRACKS} audio tracks; give --audio fewer times"
+        )));
+    }
+    for warning in arguments.audio.iter().filter_map(|path| rf_as_audio_warning(path)) {
         reporter.warn(warning);
     }
     ensure_encoders(&target.encoders())?;
     let mut source = arguments.capture.open_and_warn(reporter)?;
     let info = source.info().clone();
-    if is_standard_stream(&info.path) && arguments.audio.as_deref().is_some_and(is_standard_stream)
-    {
+    if arguments.audio.iter().chain([&info.path]).filter(|it| is_standard_stream(it)).count() > 1 {
         return Err(Error::invalid(
-            "the capture and --audio cannot both be standard input; name a file for one of them",
+            "only one of the capture and the --audio files can be standard input; name a file for the others",
         ));
     }
     let (other_files, correction) =
@@ -117,7 +125,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let frames = arguments.frames.range(decoder.frame_count(), None, reporter)?;
     let interrupt = Interrupt::watch(&info.stop)?;
     let request = SoundRequest {
-        file: arguments.audio.as_deref(),
+        files: &arguments.audio,
+        start: arguments.audio_start,
         delay_s: arguments.audio_delay.into(),
         clock: None,
         end_field: frames.end.checked_mul(2),
@@ -169,7 +178,9 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         reporter.note(summary(exported.corrections));
     }
     arguments.dropouts.warn_if_others_are_unused(exported.corrections, reporter);
-    exported.soundtracks.iter().for_each(|track| report_audio(track, reporter));
+    for track in &exported.soundtracks {
+        report_audio(track, exported.soundtracks.len() > 1, reporter);
+    }
     Ok(0)
 }
 
@@ -189,7 +200,9 @@ fn warn_of_annotations(arguments: &Arguments, exported: &Exported, reporter: &Re
     }
 }
 
-fn report_audio(track: &Soundtrack, reporter: &Reporter) {
+fn report_audio(track: &Soundtrack, has_others: bool, reporter: &Reporter) {
+    let name =
+        if has_others { format!(" of track {:?}", track.sound.title) } else { String::new() };
     if let Some(efm) = track.efm_statistics() {
         let [damaged, concealed] =
             [(efm.damaged_frames, "damaged frame"), (efm.concealed_samples, "sample")]
@@ -201,14 +214,14 @@ fn report_audio(track: &Soundtrack, reporter: &Reporter) {
     }
     if track.jumps > 0 {
         reporter.note(format!(
-            "put the audio back in step at {} of lost or repeated fields",
+            "put the audio{name} back in step at {} of lost or repeated fields",
             counted(track.jumps, "run")
         ));
     }
     // A file is read a little ahead, so its end is noticed a field or two early.
     if track.silent_fields > 3 {
         reporter.warn(format!(
-            "the audio does not cover the video, so about {} are silent",
+            "the audio{name} does not cover the video, so about {} are silent",
             counted(track.silent_fields, "field")
         ));
     }
@@ -227,7 +240,12 @@ fn contents(export: &Exported) -> String {
             [only] => {
                 if only.efm_statistics().is_some() { "digital audio" } else { "audio" }.into()
             }
-            _ => "digital and analogue audio".into(),
+            [first, second]
+                if first.efm_statistics().is_some() && second.efm_statistics().is_none() =>
+            {
+                "digital and analogue audio".into()
+            }
+            tracks => counted(tracks.len() as u64, "audio track"),
         }),
     ];
     format!("it has {}", parts.into_iter().flatten().collect::<Vec<String>>().join(", "))

@@ -41,8 +41,9 @@ impl CvbsConversion<'_> {
             source.open_sound(&SoundRequest { clock, ..Default::default() }, observer.warn)?;
         }
         let mut sink = self.open_sink(&info, clock, observer.warn)?;
-        let written =
-            sink.write_all(source, pipeline::all_cores(), observer).map(|_| sink.field_count() / 2);
+        let written = sink
+            .write_all(source, 0..u64::MAX, pipeline::all_cores(), observer)
+            .map(|_| sink.field_count() / 2);
         source.finish().iter().for_each(|text| (observer.warn)(text));
         let audio = clock.map(PcmAudio::of_clock);
         let capture = CaptureMetadata { audio, dialect: self.dialect, ..info.capture.clone() };

@@ -1,5 +1,6 @@
 //! The sink that any source's fields can be written to.
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::audio::AudioWriter;
@@ -72,21 +73,23 @@ impl CaptureSink {
         Ok(())
     }
 
-    /// Writes all of a source's fields, two at a time, and returns what was corrected in them.
+    /// Writes as many of `range` as a source has, two at a time, and returns what was corrected in them.
     pub fn write_all(
         &mut self,
         source: &mut dyn Source,
+        range: Range<u64>,
         threads: usize,
         observer: &RunObserver,
     ) -> Result<Corrections> {
-        let (info, mut fields, mut next) = (source.info().clone(), Window::new(source), 0);
+        let (info, mut fields, mut next) =
+            (source.info().clone(), Window::new(source), range.start);
         let mut corrections = Corrections::default();
         let fetch = |pair: &mut Vec<(SharedField, FieldMetadata)>| {
             fields.move_to(next);
-            if observer.stop.is_requested() || fields.get(next)?.is_none() {
+            if next >= range.end || observer.stop.is_requested() || fields.get(next)?.is_none() {
                 return Ok(false);
             }
-            let read = fields.available(next..next + 2).into_iter();
+            let read = fields.available(next..range.end.min(next + 2)).into_iter();
             *pair = read.map(|field| (field.clone(), field.metadata.clone())).collect();
             next += pair.len() as u64;
             Ok(true)

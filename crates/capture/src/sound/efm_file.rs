@@ -4,18 +4,21 @@ use std::fs::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::efm_index::EfmIndex;
 use super::placement::Placement;
-use crate::source::{Share, Sound, SoundFormat, SourceInfo};
-use crate::tbc::SoundCounts;
+use super::{Opening, dts};
+use crate::source::{Share, Sound, SoundFormat};
 use tbcforge_core::efm::{self, EfmDecoder, EfmStatistics};
 use tbcforge_core::files::read_exact_at;
 use tbcforge_core::pipeline::Stop;
 use tbcforge_core::{Error, Result};
 
 /// About how many runs a field has.
-const FIELD_RUNS: u64 = 1 << 14;
+pub const FIELD_RUNS: u64 = 1 << 14;
 /// A wrong count or position cannot make a share longer than this. It is about ten seconds.
 const LONGEST_SHARE: u64 = 600 * FIELD_RUNS;
+
+const DELAY_BITS: f64 = efm::DELAY_FRAMES as f64 * efm::FRAME_BITS as f64;
 
 pub struct EfmFile {
     pub sound: Sound,
@@ -36,63 +39,76 @@ enum Division {
     Timed { placement: Placement, bits_per_field: f64, cursor: (u64, u64) },
 }
 
+pub enum EfmContent {
+    Audio,
+    Dts,
+    /// With the reason.
+    Unusable(String),
+}
+
 impl EfmFile {
-    pub fn open(
-        path: &Path,
-        info: &SourceInfo,
-        counts: &[SoundCounts],
-        delay_fields: f64,
-    ) -> Result<Self> {
+    pub fn open(path: &Path, opening: &Opening) -> Result<Self> {
         let open = || File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
         let (length, file) = open().map_err(|cause| Error::io("open", path.display(), cause))?;
-        let division = if counts.iter().any(|field| field.efm_t_values > 0) {
-            let mut total = 0;
-            let end = |field: &SoundCounts| {
-                total += u64::from(field.efm_t_values);
-                total
-            };
-            Division::Counted(counts.iter().map(end).collect())
+        let field_rate_hz = opening.info.capture.system.field_rate_hz();
+        let bits_per_field = efm::CHANNEL_BITS_PER_SECOND / field_rate_hz;
+        let EfmIndex { ends, generated_first_end } = EfmIndex::find(path, opening);
+        let division = if ends.is_empty() {
+            let placement = Placement::by_position(&opening.counts);
+            Division::Timed { placement, bits_per_field, cursor: (0, 0) }
         } else {
-            let bits_per_field = efm::CHANNEL_BITS_PER_SECOND / info.capture.system.field_rate_hz();
-            Division::Timed {
-                placement: Placement::by_position(counts),
-                bits_per_field,
-                cursor: (0, 0),
-            }
+            Division::Counted(ends)
         };
-        let format = SoundFormat::Efm { delay_fields: delay_fields - delay_fields.floor() };
-        Ok(Self {
-            sound: Sound { format, rate_hz: efm::RATE_HZ, bits: 16 },
+        let (format, delay_fields) = (SoundFormat::Pcm, opening.delay_fields());
+        let mut file = Self {
+            sound: Sound { title: "Digital".into(), format, rate_hz: efm::RATE_HZ, bits: 16 },
             path: path.into(),
             file,
             length,
             division,
             delay_fields: delay_fields.floor() as i64,
-            stop: info.stop.clone(),
-        })
+            stop: opening.info.stop.clone(),
+        };
+        // A real disc's audio enters the encoder with its picture, so it leaves a decoder late.
+        let is_early = generated_first_end.map(|end| file.has_head_start(end, bits_per_field));
+        let late_bits = if is_early.transpose()? == Some(true) { 0.0 } else { DELAY_BITS };
+        let delay_fields = delay_fields - delay_fields.floor() - late_bits / bits_per_field;
+        file.sound.format = SoundFormat::Efm { delay_fields };
+        Ok(file)
     }
 
-    /// Why the file holds no usable audio, judged by a few excerpts from before field `end_field`.
-    pub fn flaw(&self, end_field: Option<u64>) -> Result<Option<String>> {
+    /// Whether the first field's count includes the decoder's delay, as `generate`'s does.
+    fn has_head_start(&self, first_end: u64, bits_per_field: f64) -> Result<bool> {
+        let runs = self.read(0..first_end.min(LONGEST_SHARE))?;
+        let fields = (bits_in(&runs) as f64 - DELAY_BITS) / bits_per_field;
+        Ok((fields - fields.round()).abs() * bits_per_field < 2.0 * efm::FRAME_BITS as f64)
+    }
+
+    /// Judges by a few excerpts from before field `end_field`.
+    pub fn content(&self, end_field: Option<u64>) -> Result<EfmContent> {
         const EXCERPTS: u64 = 8;
         const EXCERPT_RUNS: u64 = 12 * FIELD_RUNS;
         // A short export still needs enough sections to judge the audio by.
         let end = end_field.map_or(self.length, |field| self.length.min((field + 50) * FIELD_RUNS));
         let count = if end > EXCERPTS * EXCERPT_RUNS { EXCERPTS } else { 1 };
-        let mut found = Vec::new();
+        let (mut found, mut has_dts) = (Vec::new(), false);
         for start in (0..count).map(|excerpt| end / count * excerpt) {
             let mut decoder = EfmDecoder::default();
             decoder.add(&self.read(start..if count == 1 { end } else { start + EXCERPT_RUNS })?);
             found.push(decoder.statistics());
+            has_dts |=
+                dts::is_in(Vec::from_iter(std::iter::from_fn(|| decoder.take())).as_flattened());
         }
         let total = |count: fn(&EfmStatistics) -> u64| found.iter().map(count).sum::<u64>();
         let name = self.path.display();
         Ok(if 2 * total(|found| found.data_sections) > total(|found| found.sections) {
-            Some(format!("{name} holds computer data, not audio"))
+            EfmContent::Unusable(format!("{name} holds computer data, not audio"))
         } else if 2 * total(|found| found.concealed_samples) >= total(EfmStatistics::samples) {
-            Some(format!("{name} has no digital audio that can be read"))
+            EfmContent::Unusable(format!("{name} has no digital audio that can be read"))
+        } else if has_dts {
+            EfmContent::Dts
         } else {
-            None
+            EfmContent::Audio
         })
     }
 
@@ -120,7 +136,7 @@ impl EfmFile {
                 return Ok(ends
                     .get(field as usize)
                     .copied()
-                    .unwrap_or(total / described * (field + 1)));
+                    .unwrap_or((total / described).saturating_mul(field + 1)));
             }
             Division::Timed { placement, bits_per_field, cursor } => {
                 (((placement.start(field) + 1.0) * bits_per_field) as u64, *cursor)
@@ -130,7 +146,7 @@ impl EfmFile {
             // No legal run is longer than 11 bits, so this many cannot overshoot.
             let count = ((wanted_bits - bits) / 11).clamp(1, 1 << 20);
             let runs = self.read(offset..offset + count)?;
-            bits += runs.iter().map(|&run| u64::from(run)).sum::<u64>();
+            bits += bits_in(&runs);
             offset += runs.len() as u64;
         }
         if let Division::Timed { cursor, .. } = &mut self.division {
@@ -144,6 +160,12 @@ impl EfmFile {
         let mut runs = vec![0; range.end.min(self.length).saturating_sub(range.start) as usize];
         read_exact_at(&self.file, &mut runs, range.start)
             .map_err(|cause| Error::io("read", self.path.display(), cause))?;
+        // A CVBS capture's file keeps its decoder's doubt about each run in the top four bits.
+        runs.iter_mut().for_each(|run| *run &= 0x0F);
         Ok(runs)
     }
+}
+
+fn bits_in(runs: &[u8]) -> u64 {
+    runs.iter().map(|&run| u64::from(run)).sum()
 }

@@ -1,90 +1,174 @@
-//! The sound that is stored beside a capture, or in a file that the user names. It is shared out
+//! The sound that is stored beside a capture, or in files that the user names. It is shared out
 //! among the fields as they are read.
 
+mod dts;
 mod efm_file;
+mod efm_index;
 mod pcm_file;
 mod placement;
+mod start;
 
 pub use placement::{JUMP, SLIP, start_in_share};
+pub use start::AudioStart;
 
 use std::cell::RefCell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use self::efm_file::EfmFile;
+use self::efm_file::{EfmContent, EfmFile};
 use self::pcm_file::PcmFile;
 use crate::source::{Share, Sound, SoundRequest, SourceInfo};
+use crate::tbc::SoundCounts;
+use crate::tbc::cvbs::CvbsNames;
 use tbcforge_core::files::has_extension;
 use tbcforge_core::{Error, Result};
 
 #[derive(Default)]
 pub struct SoundFiles {
-    digital: Option<EfmFile>,
-    analogue: Option<PcmFile>,
+    files: Vec<SoundFile>,
     warnings: RefCell<Vec<String>>,
 }
 
+enum SoundFile {
+    Efm(EfmFile),
+    Pcm(Box<PcmFile>),
+}
+
+/// What is needed to open any of a capture's sounds.
+struct Opening<'a> {
+    info: &'a SourceInfo,
+    request: &'a SoundRequest<'a>,
+    counts: Vec<SoundCounts>,
+    warn: &'a dyn Fn(&str),
+}
+
 impl SoundFiles {
-    /// `own_efm` is where the capture's digital audio is, or would be.
-    pub fn open(
-        info: &SourceInfo,
-        own_efm: &Path,
-        request: &SoundRequest,
-        warn: &dyn Fn(&str),
-    ) -> Result<Self> {
-        // The decoders leave an empty file when they have no audio.
-        let length = |path: &Path| {
-            path.metadata().ok().filter(|found| found.is_file()).map_or(0, |found| found.len())
-        };
-        let own = Some(&*info.audio_path).filter(|path| length(path) > 0);
+    pub fn open(info: &SourceInfo, request: &SoundRequest, warn: &dyn Fn(&str)) -> Result<Self> {
         if let Some(clock) = request.clock {
-            let analogue = own.map(|path| PcmFile::resampled(path, info, clock)).transpose()?;
-            return Ok(Self { analogue, ..Self::default() });
+            let own = Some(&info.audio_path).filter(|path| length(path) > 0);
+            let file = own.map(|path| PcmFile::resampled(path, info, clock)).transpose()?;
+            let files = file.into_iter().map(|file| SoundFile::Pcm(file.into())).collect();
+            return Ok(Self { files, ..Self::default() });
         }
-        let (given, system) = (request.file, info.capture.system);
         let counts =
             info.listing.as_ref().map_or(Ok(Vec::new()), |listing| listing.sound_counts())?;
-        let delay_fields = request.delay_s * system.field_rate_hz();
-        let listed: u64 = counts.iter().map(|field| u64::from(field.efm_t_values)).sum();
-        if given.is_none() && length(own_efm) < listed {
-            let flaw = if length(own_efm) == 0 { "is missing or empty" } else { "is cut short" };
-            warn(&format!("the metadata lists digital audio, but {} {flaw}", own_efm.display()));
-        }
-        let is_efm = |path: &&Path| has_extension(path, &["efm"]);
-        let mut digital = None;
-        if let Some(path) = given.or(Some(own_efm).filter(|path| length(path) > 0)).filter(is_efm) {
-            let file = EfmFile::open(path, info, &counts, delay_fields)?;
-            match file.flaw(request.end_field)? {
-                None => digital = Some(file),
-                Some(flaw) if given.is_some() => {
-                    return Err(Error::malformed(format!("{flaw}; leave out --audio")));
-                }
-                Some(flaw) => warn(&format!("{flaw}, so it is left out")),
-            }
-        }
-        // ld-decode writes a .pcm file even for a disc whose digital audio left no room for any.
-        let own = own.filter(|_| digital.is_none() || system.keeps_analogue_audio());
-        let analogue = given.or(own).filter(|path| !is_efm(path));
-        let analogue =
-            analogue.map(|path| PcmFile::open(path, info, &counts, delay_fields)).transpose()?;
-        Ok(Self { digital, analogue, ..Self::default() })
+        let opening = Opening { info, request, counts, warn };
+        let files = match request.files {
+            [] => opening.own()?,
+            given => given.iter().map(|path| opening.given(path)).collect::<Result<_>>()?,
+        };
+        Ok(Self { files, ..Self::default() })
     }
 
     pub fn sounds(&self) -> Vec<Sound> {
-        let digital = self.digital.iter().map(|file| file.sound);
-        digital.chain(self.analogue.iter().map(|file| file.sound)).collect()
+        let sound = |file: &SoundFile| match file {
+            SoundFile::Efm(file) => file.sound.clone(),
+            SoundFile::Pcm(file) => file.sound.clone(),
+        };
+        self.files.iter().map(sound).collect()
     }
 
     /// A field's share of each sound. `is_last` says whether it ends the capture.
     pub fn shares(&mut self, field: u64, is_last: bool) -> Result<Arc<[Share]>> {
         let warn = |text: &str| self.warnings.borrow_mut().push(text.into());
-        let digital = self.digital.iter_mut().map(|file| file.share(field, is_last));
-        digital
-            .chain(self.analogue.iter_mut().map(|file| file.share(field, is_last, &warn)))
-            .collect()
+        let share = |file: &mut SoundFile| match file {
+            SoundFile::Efm(file) => file.share(field, is_last),
+            SoundFile::Pcm(file) => file.share(field, is_last, &warn),
+        };
+        self.files.iter_mut().map(share).collect()
     }
 
     pub fn take_warnings(&mut self) -> Vec<String> {
         self.warnings.take()
     }
+}
+
+impl Opening<'_> {
+    fn delay_fields(&self) -> f64 {
+        self.request.delay_s * self.info.capture.system.field_rate_hz()
+    }
+
+    fn given(&self, path: &Path) -> Result<SoundFile> {
+        if !has_extension(path, &["efm"]) {
+            return Ok(SoundFile::Pcm(PcmFile::open(path, self)?.into()));
+        }
+        let file = EfmFile::open(path, self)?;
+        match file.content(self.request.end_field)? {
+            EfmContent::Audio => {}
+            EfmContent::Dts => (self.warn)(&dts::kept_warning(path)),
+            EfmContent::Unusable(flaw) => {
+                return Err(Error::malformed(format!("{flaw}; leave out --audio")));
+            }
+        }
+        Ok(SoundFile::Efm(file))
+    }
+
+    /// The digital audio comes first.
+    fn own(&self) -> Result<Vec<SoundFile>> {
+        let info = self.info;
+        let (efm, mut analogue) = if info.is_cvbs() {
+            let names = CvbsNames::of(info.sidecar.as_ref().unwrap_or(&info.path));
+            (names.efm(), names.existing_audio())
+        } else {
+            (info.audio_path.with_extension("efm"), vec![info.audio_path.clone()])
+        };
+        let (mut files, has_efm) = self.own_digital(&efm)?;
+        // ld-decode writes a .pcm file even for a disc whose digital audio left no room for any.
+        let is_noise = has_efm && !info.is_cvbs() && !info.capture.system.keeps_analogue_audio();
+        analogue.retain(|path| length(path) > 0 && !is_noise);
+        for path in &analogue {
+            let mut file = PcmFile::open(path, self)?;
+            if analogue.len() == 1 {
+                file.sound.title = "Analogue".into();
+            }
+            files.push(SoundFile::Pcm(file.into()));
+        }
+        self.warn_of_ac3(["ac3", "ac3sym"].map(|ending| efm.with_extension(ending)));
+        Ok(files)
+    }
+
+    /// Also says whether the disc has a digital track, even one that is left out.
+    fn own_digital(&self, path: &Path) -> Result<(Vec<SoundFile>, bool)> {
+        let listed: u64 = self.counts.iter().map(|field| u64::from(field.efm_t_values)).sum();
+        if length(path) < listed {
+            let flaw = match (length(path), self.info.capture.is_mapped) {
+                (0, true) => "is missing; give the unmapped capture's .efm as --audio",
+                (0, false) => "is missing or empty",
+                _ => "is cut short",
+            };
+            (self.warn)(&format!(
+                "the metadata lists digital audio, but {} {flaw}",
+                path.display()
+            ));
+        }
+        if length(path) == 0 {
+            return Ok((Vec::new(), false));
+        }
+        let file = EfmFile::open(path, self)?;
+        let (warning, is_digital) = match file.content(self.request.end_field)? {
+            EfmContent::Audio => return Ok((vec![SoundFile::Efm(file)], true)),
+            EfmContent::Dts => (dts::left_out_warning(path), true),
+            EfmContent::Unusable(flaw) => (format!("{flaw}, so it is left out"), false),
+        };
+        (self.warn)(&warning);
+        Ok((Vec::new(), is_digital))
+    }
+
+    fn warn_of_ac3(&self, [decoded, symbols]: [PathBuf; 2]) {
+        let cure = if length(&decoded) > 0 {
+            format!("give {} as --audio", decoded.display())
+        } else if length(&symbols) > 0 {
+            format!("decode {}, and give the result as --audio", symbols.display())
+        } else {
+            return;
+        };
+        (self.warn)(&format!(
+            "the disc's AC-3 is left out, and its analogue right channel is only noise; {cure}"
+        ));
+    }
+}
+
+/// The decoders leave an empty file when they have no audio.
+fn length(path: &Path) -> u64 {
+    path.metadata().ok().filter(|found| found.is_file()).map_or(0, |found| found.len())
 }

@@ -1,13 +1,14 @@
 //! Shares an audio file out among a capture's fields.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::placement::Placement;
+use super::{Opening, dts, start};
 use crate::source::{Share, Sound, SoundFormat, SourceInfo};
-use crate::tbc::{CaptureMetadata, SoundCounts};
+use crate::tbc::CaptureMetadata;
 use tbcforge_core::audio::{AudioFile, SampleClock, TrackChoice};
 use tbcforge_core::files::{is_same_file, standard_input};
-use tbcforge_core::{Error, Result};
+use tbcforge_core::{Error, Result, efm};
 
 /// The sound of a longer run of lost fields is passed over, so that a wrong position cannot fill
 /// the memory.
@@ -23,6 +24,8 @@ pub struct PcmFile {
     /// The field after the last one that was given its share, and the pair after that share.
     next_field: u64,
     position: u64,
+    /// The file's name, until DTS has been found in it.
+    may_hold_dts: Option<PathBuf>,
 }
 
 enum Division {
@@ -32,20 +35,16 @@ enum Division {
 }
 
 impl PcmFile {
-    /// The file keeps its own rate, and is placed by the fields' `counts`.
-    pub fn open(
-        path: &Path,
-        info: &SourceInfo,
-        counts: &[SoundCounts],
-        delay_fields: f64,
-    ) -> Result<Self> {
+    /// The file keeps its own rate, and is placed by the fields' metadata.
+    pub fn open(path: &Path, opening: &Opening) -> Result<Self> {
+        let (info, field_rate_hz) = (opening.info, opening.info.capture.system.field_rate_hz());
         let counted_rate_hz = counted_rate_hz(&info.capture);
-        let (file, mut rate_hz) =
+        let (mut file, mut rate_hz) =
             AudioFile::open_at_own_rate(path, &TrackChoice::Default, &info.stop)?;
+        file.leave_out_any_head_switch();
         let mut bits = 24;
-        if !info.is_cvbs()
-            && is_same_file((&info.audio_path, standard_input), (path, standard_input))
-        {
+        let is_own = is_same_file((&info.audio_path, standard_input), (path, standard_input));
+        if !info.is_cvbs() && is_own {
             let format = info.capture.audio.filter(|audio| audio.bits != 0);
             if format.is_some_and(|audio| {
                 (audio.bits, audio.is_signed, audio.is_little_endian)
@@ -59,30 +58,37 @@ impl PcmFile {
             // A .pcm file has no header, so only the metadata knows its rate.
             (rate_hz, bits) = (counted_rate_hz.round() as u32, SampleClock::PCM_BITS);
         }
-        let placement =
-            Placement::of(counts, counted_rate_hz / info.capture.system.field_rate_hz());
-        Ok(Self::new(file, rate_hz, bits, info, Division::Listed(placement, delay_fields)))
+        let mut placement = Placement::of(&opening.counts, counted_rate_hz / field_rate_hz);
+        if !is_own && !opening.request.files.is_empty() {
+            let length = file.length_s().map(|length_s| length_s * field_rate_hz);
+            placement = start::place(path, length, placement, opening)?;
+        }
+        let division = Division::Listed(placement, opening.delay_fields());
+        let may_hold_dts = (!is_own && rate_hz == efm::RATE_HZ).then(|| path.into());
+        Ok(Self { may_hold_dts, ..Self::new(file, path, (rate_hz, bits), info, division) })
     }
 
     pub fn resampled(path: &Path, info: &SourceInfo, clock: SampleClock) -> Result<Self> {
         let file = AudioFile::open(path, &TrackChoice::Default, clock.rate_hz.into(), &info.stop)?;
-        Ok(Self::new(file, clock.rate_hz, clock.bits, info, Division::Even(clock)))
+        Ok(Self::new(file, path, (clock.rate_hz, clock.bits), info, Division::Even(clock)))
     }
 
     fn new(
         file: AudioFile,
-        rate_hz: u32,
-        bits: u32,
+        path: &Path,
+        (rate_hz, bits): (u32, u32),
         info: &SourceInfo,
         division: Division,
     ) -> Self {
+        let title = path.file_stem().unwrap_or_default().to_string_lossy().into();
         Self {
-            sound: Sound { format: SoundFormat::Pcm, rate_hz, bits },
+            sound: Sound { title, format: SoundFormat::Pcm, rate_hz, bits },
             file,
             division,
             pairs_per_field: f64::from(rate_hz) / info.capture.system.field_rate_hz(),
             next_field: 0,
             position: 0,
+            may_hold_dts: None,
         }
     }
 
@@ -104,6 +110,10 @@ impl PcmFile {
         let (first_pair, has_ended) = (earliest.max(self.position), self.file.has_ended());
         let mut pairs = vec![[0.0; 2]; end.saturating_sub(first_pair) as usize];
         self.file.fill(first_pair, &mut pairs, warn)?;
+        let codes = pairs.as_flattened().iter().map(|level| (level * 32768.0) as i16);
+        if let Some(path) = self.may_hold_dts.take_if(|_| dts::is_in(&Vec::from_iter(codes))) {
+            warn(&dts::kept_warning(&path));
+        }
         (self.next_field, self.position) = (field + 1, end.max(first_pair));
         Ok(Share::Pcm { pairs, first_pair, start_fields, has_ended })
     }

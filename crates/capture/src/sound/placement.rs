@@ -29,9 +29,22 @@ impl Placement {
         let start = |field: &SoundCounts| {
             let length = f64::from(field.audio_samples) / pairs_per_field;
             total += length;
-            start_in_share(total, length)
+            // Counts are whole samples. Undoing that lets separate exports join exactly.
+            let start = start_in_share(total, length);
+            if (start - start.round()).abs() < 0.01 { start.round() } else { start }
         };
         Self(fields.iter().map(start).collect())
+    }
+
+    /// Each field's sound follows the last's.
+    pub fn even() -> Self {
+        Self(Vec::new())
+    }
+
+    /// For a sound that starts with the RF capture. `None` if the fields have no positions.
+    pub fn in_rf(fields: &[SoundCounts]) -> Option<Self> {
+        let lead = fields.get(1)?.disk_location? - 1.0;
+        Some(Self(Self::by_position(fields).0.iter().map(|start| start + lead).collect()))
     }
 
     /// Audio that was captured apart follows the position in the RF capture. The first field's

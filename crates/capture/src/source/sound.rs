@@ -1,14 +1,17 @@
 //! A capture's sounds, and each field's share of them.
 
-use std::path::Path;
+use std::path::PathBuf;
 
+use crate::sound::AudioStart;
 use tbcforge_core::audio::{SampleClock, StereoSample};
 
 /// Which sound is wanted, and how.
 #[derive(Clone, Copy, Default)]
 pub struct SoundRequest<'a> {
-    /// A file to take in place of the capture's own sound.
-    pub file: Option<&'a Path>,
+    /// Files to take in place of the capture's own sound.
+    pub files: &'a [PathBuf],
+    /// `None` leaves it to each file's length.
+    pub start: Option<AudioStart>,
     /// How much later it is to be played than the metadata places it.
     pub delay_s: f64,
     /// If there is one, only the analogue sound is given, resampled and shared out by this clock.
@@ -17,8 +20,10 @@ pub struct SoundRequest<'a> {
     pub end_field: Option<u64>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Sound {
+    /// What tells it from the others.
+    pub title: String,
     pub format: SoundFormat,
     pub rate_hz: u32,
     pub bits: u32,
@@ -27,7 +32,8 @@ pub struct Sound {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum SoundFormat {
     Pcm,
-    /// Runs can be shared out only in whole fields, so a player must add the rest of any delay.
+    /// Runs can be shared out only in whole fields, so a player must add the rest of any delay. It is
+    /// negative where the audio must be played early.
     Efm {
         delay_fields: f64,
     },

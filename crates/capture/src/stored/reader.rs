@@ -49,6 +49,7 @@ impl Reader {
             metadata,
             reads_all_metadata: false,
             is_one_file: false,
+            first_frame: None,
             warn: &warn,
         };
         let source = StoredSource::open(path, &options)?;

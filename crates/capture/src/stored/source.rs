@@ -143,7 +143,7 @@ impl Source for StoredSource {
     }
 
     fn open_sound(&mut self, request: &SoundRequest, warn: &dyn Fn(&str)) -> Result<Vec<Sound>> {
-        self.sound = SoundFiles::open(&self.info, &self.files.efm_path(), request, warn)?;
+        self.sound = SoundFiles::open(&self.info, request, warn)?;
         Ok(self.sound.sounds())
     }
 

@@ -166,11 +166,6 @@ impl CaptureFiles {
         self.audio.clone()
     }
 
-    /// Where ld-decode puts a disc's digital audio.
-    pub fn efm_path(&self) -> PathBuf {
-        self.audio.with_extension("efm")
-    }
-
     /// The length of the video, or of the chroma if that is shorter. It is 0 for a pipe.
     pub fn bytes(&self) -> u64 {
         self.planes().iter().map(|plane| plane.bytes).min().unwrap_or(0)
@@ -226,7 +221,7 @@ impl CaptureFiles {
         let sidecars = self.sidecars.iter().flat_map(Sidecar::files);
         let paths = planes
             .chain(sidecars)
-            .chain([self.audio_path(), self.efm_path()])
+            .chain([self.audio_path(), self.audio.with_extension("efm")])
             .chain(self.others.iter().cloned());
         let paths = paths.map(|path| std::path::absolute(&path).unwrap_or(path));
         paths.chain(self.is_pipe().then(|| self.video.clone())).collect()

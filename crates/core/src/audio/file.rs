@@ -30,6 +30,7 @@ struct Source {
     /// The number of silent pairs still to output before the first sample. If negative, it is the
     /// number of pairs to skip.
     delay: i64,
+    length_s: Option<f64>,
     /// A pipe's contents, saved for ffmpeg.
     _saved: Option<NamedTempFile>,
     /// What is needed to start ffmpeg again further on, if the track can seek.
@@ -103,7 +104,14 @@ impl AudioFile {
             )));
         }
         Ok(Self::new(
-            Some(Source { samples, ffmpeg: None, delay: 0, _saved: None, reopening: None }),
+            Some(Source {
+                length_s: samples.length_s(),
+                samples,
+                ffmpeg: None,
+                delay: 0,
+                _saved: None,
+                reopening: None,
+            }),
             rate_hz,
         ))
     }
@@ -112,6 +120,15 @@ impl AudioFile {
         let ratio =
             source.as_ref().map_or(1.0, |source| rate_hz / f64::from(source.samples.rate_hz()));
         Self { source, resampler: Resampler::new(ratio), position: 0 }
+    }
+
+    pub fn length_s(&self) -> Option<f64> {
+        self.source.as_ref()?.length_s
+    }
+
+    /// Makes it watch a third channel, and leave that out if it is a tape's head-switch signal.
+    pub fn leave_out_any_head_switch(&mut self) {
+        self.source.iter_mut().for_each(|source| source.samples.may_have_head_switch = true);
     }
 
     /// Whether its last sample has been read.
@@ -150,11 +167,11 @@ impl AudioFile {
 
 impl Source {
     fn of_track(
-        Track { samples, ffmpeg, start_s, .. }: Track,
+        Track { samples, ffmpeg, start_s, length_s, .. }: Track,
         saved: Option<NamedTempFile>,
     ) -> Self {
         let delay = (start_s * f64::from(samples.rate_hz())).round() as i64;
-        Self { samples, ffmpeg: Some(ffmpeg), delay, _saved: saved, reopening: None }
+        Self { samples, ffmpeg: Some(ffmpeg), delay, length_s, _saved: saved, reopening: None }
     }
 
     /// Moves from pair `from` towards pair `to` without reading those between, as far as it can.
@@ -171,8 +188,9 @@ impl Source {
         };
         // Seeking past the end fails, and then the rest is simply read.
         if gap > WORTH_REOPENING_S * rate_hz
-            && let Ok(Some(track)) = Track::open_from(path, choice, to / rate_hz, stop)
+            && let Ok(Some(mut track)) = Track::open_from(path, choice, to / rate_hz, stop)
         {
+            track.samples.mix_as(&self.samples);
             (self.samples, self.ffmpeg) = (track.samples, Some(track.ffmpeg));
             return Ok(to - to % rate_hz);
         }

@@ -3,6 +3,7 @@
 mod clock;
 mod downmix;
 mod file;
+mod head_switch;
 mod resample;
 mod synth;
 mod track;

@@ -26,6 +26,7 @@ pub struct Track {
     pub ffmpeg: FfmpegProcess,
     /// The time from the start of the file to the track's first sample.
     pub start_s: f64,
+    pub length_s: Option<f64>,
     /// Whether ffmpeg can start it at any second and give exactly the same samples.
     pub can_seek: bool,
 }
@@ -79,7 +80,8 @@ impl Track {
         // Other containers round their timestamps, and lossy codecs depend on earlier frames.
         let can_seek =
             start_s == 0.0 && has_extension(path, &["flac"]) && stream.codec_name == "flac";
-        Ok(Some(Self { samples: WavSamples::new(input, header), ffmpeg, start_s, can_seek }))
+        let (samples, length_s) = (WavSamples::new(input, header), probe.duration_s(stream));
+        Ok(Some(Self { samples, ffmpeg, start_s, length_s, can_seek }))
     }
 }
 

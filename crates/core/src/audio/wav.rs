@@ -2,6 +2,7 @@
 
 use hound::{Sample, SampleFormat, WavSpec};
 
+use super::head_switch::is_head_switch;
 use super::wav_header::WavHeader;
 use super::{SampleClock, StereoSample, downmix};
 use crate::Result;
@@ -17,6 +18,8 @@ pub struct WavSamples {
     is_low_aligned: Option<bool>,
     /// Whether the header gave no data size, so that a chunk may follow in place of samples.
     may_be_empty: bool,
+    /// Whether a third channel is watched for a head-switch signal.
+    pub may_have_head_switch: bool,
     pub has_ended: bool,
 }
 
@@ -27,7 +30,16 @@ impl WavSamples {
         let is_padded = (header.sample_bytes, header.spec.bits_per_sample) == (4, 24);
         let is_low_aligned = (!is_padded).then_some(false);
         let may_be_empty = header.data_bytes.is_none();
-        Self { input, header, gains, bytes_read: 0, is_low_aligned, may_be_empty, has_ended: false }
+        Self {
+            input,
+            header,
+            gains,
+            bytes_read: 0,
+            is_low_aligned,
+            may_be_empty,
+            may_have_head_switch: false,
+            has_ended: false,
+        }
     }
 
     /// Reads a `.pcm` file as ld-decode writes it, with no header.
@@ -44,8 +56,23 @@ impl WavSamples {
         Self { may_be_empty: false, ..Self::new(input, header) }
     }
 
+    /// Takes over what has been learnt of the channels, from an earlier reading of the same file.
+    pub fn mix_as(&mut self, earlier: &Self) {
+        if self.gains.len() == earlier.gains.len() {
+            self.gains.clone_from(&earlier.gains);
+            self.may_have_head_switch = earlier.may_have_head_switch;
+        }
+    }
+
     pub fn rate_hz(&self) -> u32 {
         self.header.spec.sample_rate
+    }
+
+    /// Unknown for a pipe whose header does not give it.
+    pub fn length_s(&self) -> Option<f64> {
+        let bytes = [self.header.data_bytes, self.input.length()].into_iter().flatten().min()?;
+        let block_bytes = self.gains.len() as u64 * u64::from(self.header.sample_bytes);
+        Some((bytes / block_bytes) as f64 / f64::from(self.rate_hz()))
     }
 
     /// Fills `pairs`, with silence after the last sample.
@@ -56,6 +83,17 @@ impl WavSamples {
         for pairs in pairs.chunks_mut((1 << 20) / block_bytes) {
             let bytes = self.read(pairs.len() * block_bytes, warn)?;
             let is_low_aligned = self.find_alignment(&bytes);
+            if self.may_have_head_switch && self.gains.len() == 3 {
+                let third = bytes.chunks_exact(sample_bytes).skip(2).step_by(3);
+                if is_head_switch(&Vec::from_iter(third.map(|it| self.level(it, is_low_aligned)))) {
+                    let name = self.input.name();
+                    warn(&format!(
+                        "the third channel of {name} is a head-switch signal, so it is left out"
+                    ));
+                    self.gains = vec![[1.0, 0.0], [0.0, 1.0], [0.0; 2]];
+                    self.may_have_head_switch = false;
+                }
+            }
             for (pair, block) in pairs.iter_mut().zip(bytes.chunks_exact(block_bytes)) {
                 for (sample, gains) in block.chunks(sample_bytes).zip(&self.gains) {
                     let level = self.level(sample, is_low_aligned);

@@ -18,15 +18,15 @@ pub use encoder::EfmEncoder;
 pub const RATE_HZ: u32 = 44_100;
 /// A frame holds six stereo pairs in 588 channel bits, and 98 frames are a section.
 pub const FRAME_PAIRS: usize = 6;
-const FRAME_BITS: usize = 588;
-const SECTION_FRAMES: u64 = 98;
+pub const FRAME_BITS: usize = 588;
+pub const SECTION_FRAMES: u64 = 98;
 pub const CHANNEL_BITS_PER_SECOND: f64 = (RATE_HZ as usize / FRAME_PAIRS * FRAME_BITS) as f64;
 
-/// Audio leaves a decoder this many frames after it entered the encoder. A disc makes up for that
-/// by recording it early (IEC 60856 amendment 2, clause 13.3).
+/// Audio leaves a decoder this many frames after it entered the encoder. IEC 60856 amendment 2,
+/// clause 13.3, has a disc record it that much early, but none of the three discs measured does so.
 pub const DELAY_FRAMES: u64 = 111;
 
-/// The frame in which the audio from pair `start` of a file is due to be heard.
+/// The frame in which the audio from pair `start` of a file leaves a decoder.
 pub fn frame_of(start: u64) -> u64 {
     DELAY_FRAMES + start / FRAME_PAIRS as u64
 }

@@ -8,6 +8,7 @@ use std::thread::{self, JoinHandle};
 
 use super::{Log, into_file};
 use crate::files::widen_pipe;
+use crate::text::printable;
 use crate::{Error, ErrorKind, Result};
 
 /// Fails unless ffmpeg is installed and has all these encoders.
@@ -20,6 +21,16 @@ pub fn ensure_encoders(wanted: &[&str]) -> Result<()> {
         ),
         _ => Error::io("start", "ffmpeg", cause),
     })?;
+    if !listing.status.success() {
+        let said = String::from_utf8_lossy(&listing.stderr);
+        let reason = said
+            .lines()
+            .next_back()
+            .map_or(listing.status.to_string(), |it| printable(it).to_string());
+        return Err(Error::unsupported(format!(
+            "ffmpeg does not run: {reason}; repair it, or put another on PATH"
+        )));
+    }
     let listing = String::from_utf8_lossy(&listing.stdout);
     let has = |name: &str| listing.lines().any(|line| line.split_whitespace().nth(1) == Some(name));
     match wanted.iter().find(|name| !has(name)) {
@@ -91,15 +102,19 @@ impl Encoder {
         // Some versions of ffmpeg report a full disk and yet exit with 0. The first error is the
         // cause, and the rest follow from it.
         let logged = log.join().ok().and_then(|log| log.first_error);
-        match logged.or((!status.success()).then(|| format!("it gave no reason ({status})"))) {
-            Some(reason) => Err(Error::new(
-                ErrorKind::Io,
-                format!(
-                    "ffmpeg could not write {}: {reason}; check the free space, or try another --profile",
-                    name.display()
-                ),
-            )),
-            None => Ok(()),
-        }
+        let reason =
+            logged.or((!status.success()).then(|| format!("it gave no reason ({status})")));
+        let Some(reason) = reason else { return Ok(()) };
+        let cures = [
+            ("No space left", "free some space or write to another disk"),
+            ("quota exceeded", "free some space or write to another disk"),
+            ("too large", "raise the file size limit or write to another disk"),
+            ("SIGKILL", "the system may have run out of memory, so free some and run again"),
+        ];
+        let cure = cures.into_iter().find(|(cause, _)| reason.contains(cause));
+        let cure =
+            cure.map_or("try another --profile, or another build of ffmpeg", |found| found.1);
+        let message = format!("ffmpeg could not write {}: {reason}; {cure}", name.display());
+        Err(Error::new(ErrorKind::Io, message))
     }
 }

@@ -7,7 +7,7 @@ use super::recording::Recording;
 use tbcforge_capture::media::lead_rad;
 use tbcforge_core::audio::StereoSample;
 use tbcforge_core::dsp::{Complex, Filter, roll_off};
-use tbcforge_core::efm::{CHANNEL_BITS_PER_SECOND, DELAY_FRAMES, EfmEncoder, FRAME_PAIRS};
+use tbcforge_core::efm::{CHANNEL_BITS_PER_SECOND, EfmEncoder, FRAME_PAIRS, SECTION_FRAMES};
 use tbcforge_core::standard::System;
 
 /// Each channel bit becomes two samples.
@@ -24,8 +24,13 @@ const EMPHASIS_S: [f64; 2] = [318e-9, 5e-6];
 /// This puts digital silence's strongest 30 kHz at 27 dB below the video carrier (clause 13.1.5).
 const GAIN: f64 = 0.844;
 
+/// A section of silence covers the lead-in. The audio then enters the encoder with its picture, as it does on
+/// real discs.
+const OPENING_PAIRS: usize = SECTION_FRAMES as usize * FRAME_PAIRS;
+const OPENING_S: f64 = OPENING_PAIRS as f64 / tbcforge_core::efm::RATE_HZ as f64;
+
 pub struct EfmSignal {
-    pub encoder: EfmEncoder,
+    encoder: EfmEncoder,
     level: f32,
     /// The two slow poles would need too long an FIR filter. These are their factors and their states.
     poles: [f32; 2],
@@ -46,8 +51,10 @@ impl EfmSignal {
             let recursive = (1.0 - delay) / (1.0 - poles[0] * delay) / (1.0 - poles[1] * delay);
             wanted / recursive * roll_off(hz, &BAND_EDGE_HZ) * GAIN * f64::from(carrier_peak)
         };
+        let mut encoder = EfmEncoder::new((start_s - OPENING_S).max(0.0));
+        encoder.add(&[[0.0; 2]; OPENING_PAIRS], |_, _| {});
         Self {
-            encoder: EfmEncoder::new(start_s),
+            encoder,
             level: 1.0,
             poles: poles.map(|pole| pole as f32),
             states: [0.0; 2],
@@ -59,10 +66,14 @@ impl EfmSignal {
     /// The position among the signal's samples of a time from the start of the lead-in.
     #[inline(always)]
     pub fn position(system: System, time_s: f64) -> f64 {
-        let early_s =
-            (DELAY_FRAMES as usize * FRAME_PAIRS) as f64 / f64::from(tbcforge_core::efm::RATE_HZ);
-        (early_s - Recording::LEAD_IN_LINES as f64 * system.line_period_s()) * RATE_HZ
+        (OPENING_S - Recording::LEAD_IN_LINES as f64 * system.line_period_s()) * RATE_HZ
             + time_s * RATE_HZ
+    }
+
+    /// Destroys these frames, which are counted from the first of the run's audio.
+    pub fn damage(&mut self, bursts: &[Range<u64>]) {
+        let later = |burst: &Range<u64>| burst.start + SECTION_FRAMES..burst.end + SECTION_FRAMES;
+        self.encoder.bursts.extend(bursts.iter().map(later));
     }
 
     /// Encodes `pairs`, and appends the signal's samples to `output`.

@@ -125,9 +125,7 @@ impl<'a> Recorder<'a> {
         let start_s = self.recording.time_s(self.signal, 2 * self.frames, 1, 0.0);
         self.stages.playback.set_cnr(start_s, faults.cnr_db);
         self.stages.modulator.losses_s.extend(faults.losses_s);
-        self.efm
-            .iter_mut()
-            .for_each(|efm| efm.encoder.bursts.extend_from_slice(&faults.efm_bursts));
+        self.efm.iter_mut().for_each(|efm| efm.damage(&faults.efm_bursts));
         self.frames += 1;
         self.step(frame, 0..self.signal.system.lines(), audio, write)
     }

@@ -7,10 +7,16 @@ use tbcforge_core::picture::Size;
 use tbcforge_core::standard::Rate;
 
 pub const VIDEO_CHUNK: &[u8; 4] = b"00dc";
-pub const AUDIO_CHUNKS: [&[u8; 4]; 2] = [b"01wb", b"02wb"];
+/// A chunk's name gives its stream in two digits.
+pub const MOST_AUDIO_TRACKS: usize = 99;
 
 /// ffmpeg's tag for its `yuv444p16le` pixel format.
 const PIXEL_FORMAT: [u8; 4] = [b'Y', b'3', 0, 16];
+
+/// Tracks are counted from 1.
+pub fn audio_chunk(track: u8) -> [u8; 4] {
+    [b'0' + track / 10, b'0' + track % 10, b'w', b'b']
+}
 
 /// The start of a chunk that holds `length` bytes, which must be even.
 pub fn chunk_header(name: &[u8; 4], length: usize) -> Vec<u8> {

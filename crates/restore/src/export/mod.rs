@@ -11,6 +11,7 @@ mod soundtrack;
 mod video;
 
 pub use annotations::{Annotations, ShapeVotes};
+pub use avi::MOST_AUDIO_TRACKS;
 pub use profile::{Profile, Target};
 pub use run::{Export, Exported};
 pub use soundtrack::Soundtrack;

@@ -35,6 +35,9 @@ struct Codecs {
 /// Every frame stands alone and has checksums, so that damage to an archive stays small.
 const FFV1: &str = "-level 3 -coder 1 -context 0 -g 1 -slices 4 -slicecrc 1";
 
+/// Chroma belongs with the even luma samples (ITU-R BT.601), but ffmpeg puts it between them unless told.
+const CO_SITED: &str = "out_h_chr_pos=0";
+
 impl Profile {
     fn codecs(self) -> Codecs {
         let (video, pixel_format, options, audio) = match self {
@@ -61,6 +64,7 @@ impl Profile {
 struct Container {
     extension: &'static str,
     kind: ContainerKind,
+    /// Left to itself, ffmpeg 9 gives a movie so fine a time scale that minutes overflow 32 bits.
     options: &'static str,
     /// ffmpeg's names for the top field first, and for the bottom field first. In a QuickTime file,
     /// `tt` and `bb` would say that the fields are stored apart, not interleaved.
@@ -82,14 +86,14 @@ const CONTAINERS: [Container; 3] = {
         Container {
             extension: "mov",
             kind: ContainerKind::Mov,
-            options: "-movflags +write_colr -f mov",
+            options: "-movflags +write_colr -movie_timescale 1000 -f mov",
             field_orders: ["tb", "bt"],
             profiles: &[ProRes, V210, H264],
         },
         Container {
             extension: "mp4",
             kind: ContainerKind::Mp4,
-            options: "-movflags +write_colr -f mp4",
+            options: "-movflags +write_colr -movie_timescale 1000 -f mp4",
             field_orders: ["tb", "bt"],
             profiles: &[H264],
         },
@@ -167,7 +171,8 @@ impl Target {
         if audio == "flac" && audio_rates_hz.iter().any(|hz| *hz >= 0xFFFF && hz % 10 != 0) {
             audio = "pcm_s24le";
         }
-        let container_options = self.container.options;
+        let (container_options, is_subsampled) =
+            (self.container.options, self.profile != Profile::Lossless);
         let [across, down] = format.pixel_aspect();
         // These are ffmpeg's names for the values of ITU-T H.273. Every system's matrix is BT.601's,
         // and its transfer function is BT.709's.
@@ -181,15 +186,22 @@ impl Target {
             let width = format.size.width as f64 * f64::from(across) / f64::from(down);
             let [width, height] =
                 [width, format.size.height as f64].map(|side| 2.0 * (side / 2.0).round());
-            filters +=
-                &format!(",bwdif=mode=send_field,scale={width}:{height}:flags=lanczos,setsar=1");
+            filters += &format!(
+                ",bwdif=mode=send_field,scale={width}:{height}:flags=lanczos:{CO_SITED},setsar=1"
+            );
             field_order = "progressive";
         } else {
+            if is_subsampled {
+                // Two pixels share each chroma sample, so an odd width gains a black column.
+                let padding = if format.size.width % 2 == 1 { ",pad=iw+1:ih" } else { "" };
+                filters += &format!("{padding},scale={CO_SITED}");
+            }
             filters += &format!(",setsar={across}/{down}:max=1000");
         }
+        let siting = if is_subsampled { "-chroma_sample_location left" } else { "" };
         format!(
             "-vf {filters},format={pixel_format} -c:v {video} {options} -field_order {field_order} \
-             -color_range tv -colorspace {colour} -color_primaries {colour} -color_trc bt709 \
+             -color_range tv -colorspace {colour} -color_primaries {colour} -color_trc bt709 {siting} \
              -c:a {audio} {container_options}"
         )
     }

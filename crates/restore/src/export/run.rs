@@ -70,8 +70,11 @@ impl Export<'_> {
             gatherer.follow_subtitles(&field);
         }
         drop(lines);
-        let (mut soundtracks, senders): (Vec<_>, Vec<_>) =
-            self.sounds.iter().map(|sound| Soundtrack::new(*sound, system)).unzip();
+        let (mut soundtracks, senders): (Vec<_>, Vec<_>) = self
+            .sounds
+            .iter()
+            .map(|sound| Soundtrack::new(sound.clone(), system, frames.start))
+            .unzip();
         let mut source = Lookahead::new(source, first, senders);
         let mut earlier = source.peek(first..start + 2);
         let is_scaled = target.is_deinterlaced() && stated_shape.is_none();

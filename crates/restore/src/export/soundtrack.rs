@@ -1,5 +1,6 @@
 //! Gives each frame its audio, keeping the two in step where fields were lost or repeated.
 
+use std::ops::Range;
 use std::sync::mpsc::Sender;
 
 use super::sound_feed::{Cue, FieldShare, SoundFeed};
@@ -20,9 +21,11 @@ pub struct Soundtrack {
     pub sound: Sound,
     feed: SoundFeed,
     pairs_per_field: f64,
-    /// The pairs that have been read, and the fields that have been given theirs.
+    /// The pairs that have been read.
     position: u64,
-    fields_done: u64,
+    /// The fields that have been given their audio. They are counted from the start of the capture, so
+    /// that a field has as many pairs in any range of frames.
+    fields_done: Range<u64>,
     is_continuous: bool,
     /// How often the audio had to jump or wait.
     pub jumps: u64,
@@ -32,7 +35,7 @@ pub struct Soundtrack {
 
 impl Soundtrack {
     /// The fields' shares must be sent to it before their frames are asked for.
-    pub fn new(sound: Sound, system: System) -> (Self, Sender<FieldShare>) {
+    pub fn new(sound: Sound, system: System, first_frame: u64) -> (Self, Sender<FieldShare>) {
         let pairs_per_field = f64::from(sound.rate_hz) / system.field_rate_hz();
         let (feed, sender) = SoundFeed::new(sound.format, pairs_per_field);
         let track = Self {
@@ -40,7 +43,7 @@ impl Soundtrack {
             feed,
             pairs_per_field,
             position: 0,
-            fields_done: 0,
+            fields_done: 2 * first_frame..2 * first_frame,
             is_continuous: true,
             jumps: 0,
             silent_fields: 0,
@@ -64,20 +67,21 @@ impl Soundtrack {
 
     fn field(&mut self, index: u64) -> Vec<StereoSample> {
         let per_field = self.pairs_per_field;
-        let [from, to] =
-            [0, 1].map(|next| ((self.fields_done + next) as f64 * per_field + 1e-6) as usize);
+        let place = self.fields_done.end as f64;
+        let [from, to] = [place, place + 1.0].map(|place| (place * per_field + 1e-6) as usize);
         let mut pairs = vec![[0.0; 2]; to - from];
         let Cue { start, has_ended, .. } = self.feed.cue(index);
         let behind = start - self.position as f64 / per_field;
-        let is_first = self.fields_done == 0;
-        self.fields_done += 1;
+        let is_first = self.fields_done.is_empty();
+        self.fields_done.end += 1;
         self.silent_fields += u64::from(has_ended || start <= -1.0);
 
         let mut silence = 0;
         if behind.abs() > JUMP || (behind.abs() > 0.0 && (is_first || !self.is_continuous)) {
             self.jumps += u64::from(self.is_continuous && !is_first);
             // The sound cannot go back, so where it is ahead, it waits.
-            let pairs_behind = (behind * per_field).round();
+            let pairs_behind =
+                from as f64 + ((start - place) * per_field).round() - self.position as f64;
             self.position = self.position.saturating_add(pairs_behind as u64);
             silence = pairs.len().min(-pairs_behind as usize);
             self.is_continuous = is_first && silence == 0;

@@ -9,7 +9,7 @@ use super::annotations::Annotations;
 use super::avi;
 use super::container::{Additions, Attached, ContainerKind, MatroskaWriter, attach_to_movie};
 use super::profile::{PictureFormat, Target};
-use tbcforge_capture::source::{Sound, SoundFormat};
+use tbcforge_capture::source::Sound;
 use tbcforge_core::ffmpeg::{Encoder, file_url};
 use tbcforge_core::files::VideoFile;
 use tbcforge_core::picture::Picture;
@@ -60,14 +60,16 @@ impl<'a> VideoWriter<'a> {
             }
         };
         if matroska.is_none() {
-            ensure_room_for_index(file, self.frames + 1, picture)
+            ensure_room_for_index(file, self.frames + 1, picture, self.sounds)
                 .map_err(|cause| Error::io("write", path.display(), cause))?;
         }
         header.extend(avi::chunk_header(avi::VIDEO_CHUNK, 2 * picture.samples.len()));
         encoder.write(&header)?;
         encoder.write(&picture.le_bytes())?;
-        for (audio, name) in audio.zip(avi::AUDIO_CHUNKS) {
-            encoder.write(&[avi::chunk_header(name, audio.len()), audio].concat())?;
+        for (audio, track) in audio.zip(1..) {
+            encoder.write(
+                &[avi::chunk_header(&avi::audio_chunk(track), audio.len()), audio].concat(),
+            )?;
         }
         self.frames += 1;
         Ok(())
@@ -104,12 +106,16 @@ impl<'a> VideoWriter<'a> {
         // Its AVI reader does not know the pixel format's tag, but its raw decoder does.
         let mut words =
             String::from("-probesize 32 -analyzeduration 0 -f avi -c:v rawvideo -i pipe:0 -map 0 ");
-        if let [Sound { format: SoundFormat::Efm { .. }, .. }, _] = self.sounds {
-            words += "-metadata:s:a:0 title=Digital -metadata:s:a:1 title=Analogue -disposition:a:0 default ";
-        }
         let rates_hz: Vec<_> = self.sounds.iter().map(|sound| sound.rate_hz).collect();
         words += &self.target.options(&self.format, &rates_hz);
-        words.split_whitespace().map(OsString::from).collect()
+        let mut arguments: Vec<_> = words.split_whitespace().map(String::from).collect();
+        if self.sounds.len() > 1 {
+            for (track, Sound { title, .. }) in self.sounds.iter().enumerate() {
+                arguments.extend([format!("-metadata:s:a:{track}"), format!("title={title}")]);
+            }
+            arguments.extend(["-disposition:a:0", "default"].map(String::from));
+        }
+        arguments.into_iter().map(OsString::from).collect()
     }
 
     /// Completes the file, however the run ended, and gives the number of frames that it holds. A file
@@ -183,12 +189,18 @@ impl<'a> VideoWriter<'a> {
 
 /// A MOV or an MP4 file does not play without the index that ffmpeg writes last. So ffmpeg is given a
 /// frame only if there is room for that, and for all that it may not have written yet.
-fn ensure_room_for_index(file: &VideoFile, frames: u64, picture: &Picture) -> io::Result<()> {
+fn ensure_room_for_index(
+    file: &VideoFile,
+    frames: u64,
+    picture: &Picture,
+    sounds: &[Sound],
+) -> io::Result<()> {
     const MOST_UNWRITTEN_FRAMES: u64 = 32;
     const INDEX_BYTES: u64 = 1 << 16;
     const INDEX_BYTES_A_FRAME: u64 = 256;
-    // v210 is the largest codec, with 16 bytes for six pixels. The rest is for the audio.
-    let frame_bytes = 3 * picture.size.pixels() as u64 + (1 << 15);
+    // The largest codecs are v210, with 16 bytes for six pixels, and PCM, with six bytes for a pair.
+    let audio_bytes: u64 = sounds.iter().map(|sound| u64::from(sound.rate_hz) / 4).sum();
+    let frame_bytes = 3 * picture.size.pixels() as u64 + audio_bytes;
     let written = file.file().metadata()?.len();
     let samples = (frames * frame_bytes).min(written + MOST_UNWRITTEN_FRAMES * frame_bytes);
     file.ensure_room(samples + INDEX_BYTES + frames * INDEX_BYTES_A_FRAME)

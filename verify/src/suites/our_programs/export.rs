@@ -39,6 +39,8 @@ pub fn cases() -> Vec<Case> {
     let others = [
         Case::new("our-export/audio-sync", &NEEDS, audio_sync),
         Case::new("our-export/audio-rates", &NEEDS, audio_rates),
+        Case::new("our-export/chroma-siting", &NEEDS, chroma_siting),
+        Case::new("our-export/odd-sizes", &NEEDS, odd_sizes),
         Case::new("our-export/text-and-codes", &NEEDS, text_and_codes),
     ];
     properties.into_iter().chain(others).collect()
@@ -162,6 +164,58 @@ fn properties(context: &Context, row: (System, &str, [u32; 2], &str, &str)) -> R
         (context.read("whole.pcm")? != context.read("x.pcm")?)
             .then(|| "it differs from the PCM file".into()),
     );
+    Ok(report)
+}
+
+/// Each chroma sample must belong with an even luma sample, so a stripe's chroma is centred on its luma.
+fn chroma_siting(context: &Context) -> Result<Report> {
+    let Size { width, height } = frame_size(System::Pal);
+    let red = |x: usize| (30_000.0 * (-(x as f64 / 20.0 - 23.0).powi(2)).exp()) as u16;
+    let row = Vec::from_iter((0..width).flat_map(|x| [red(x), 0, 0]).flat_map(u16::to_le_bytes));
+    context.write("a.rgb", row.repeat(height))?;
+    context
+        .run_tool(ToolName::TBCFORGE, "generate -i a.rgb --input-format rgb48 --yc orc -o x.tbc")?;
+    let mut report = Report::default();
+    for (options, file, [codec, ..]) in PROFILES.into_iter().filter(|row| row.1 != "b.mkv") {
+        context.run_tool(ToolName::TBCFORGE, &format!("export x.tbcy {options} -o {file}"))?;
+        let (stream, down) =
+            (&probe(context, file)?["streams"][0], 1 + usize::from(codec == "h264"));
+        let width = stream["width"].as_u64().context("no width")? as usize;
+        let format = if down == 2 { "yuv420p16le" } else { "yuv422p16le" };
+        let arguments =
+            format!("-v error -y -i {file} -frames:v 1 -pix_fmt {format} -f rawvideo a");
+        context.run_tool(ToolName::FFMPEG, &arguments)?;
+        let planes = context.read_samples("a")?;
+        let centre = |row: &[u16]| {
+            let weights = row.iter().map(|it| f64::from(it.abs_diff(row[row.len() / 4])).powi(2));
+            let moment: f64 = (0..).zip(weights.clone()).map(|(x, it)| f64::from(x) * it).sum();
+            moment / weights.sum::<f64>()
+        };
+        let red_row = &planes[planes.len() - height / down / 2 * width / 2..][..width / 2];
+        let shift = 2.0 * centre(red_row) - centre(&planes[height / 2 * width..][..width]);
+        report.near(codec, shift, 0.0, 0.15, "pixels");
+    }
+    Ok(report)
+}
+
+fn odd_sizes(context: &Context) -> Result<Report> {
+    generate(context, "system: ntsc\nframes: 1")?;
+    let mut metadata = Metadata::read(context.path("x.tbc.db"))?;
+    metadata.capture.active = 129..900;
+    metadata.save(context.path("x.tbc.db"))?;
+    let mut report = Report::default();
+    for (options, file, [_, pixel_format, _]) in PROFILES {
+        context
+            .run_tool(ToolName::TBCFORGE, &format!("export x.tbc --pad 1 {options} -o {file}"))?;
+        let found = &probe(context, file)?["streams"][0];
+        let wanted = match pixel_format {
+            "yuv420p" => [658, 486],
+            "yuv444p16le" => [771, 485],
+            _ => [772, 485],
+        };
+        let size = [&found["width"], &found["height"]];
+        report.check(file, json!(size) == json!(wanted), json!(size));
+    }
     Ok(report)
 }
 

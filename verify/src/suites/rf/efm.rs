@@ -99,8 +99,7 @@ fn errors(context: &Context) -> Result<Report> {
     Ok(report)
 }
 
-/// The audio is recorded early, so its start is before the capture's. efm-decoder is used too if it is
-/// installed.
+/// The audio leaves a decoder late, as a real disc's does. efm-decoder is used too if it is installed.
 fn through_rf(context: &Context, system: System) -> Result<Report> {
     const EARLY: usize = 1300;
     let settings = format!("system={system} frames=5 audio=noise efm=on");
@@ -117,7 +116,7 @@ fn through_rf(context: &Context, system: System) -> Result<Report> {
     let late = ours
         .windows(32)
         .position(|window| window == &sent[..32])
-        .map_or(f64::NAN, |start| start as f64 - EARLY as f64);
+        .map_or(f64::NAN, |start| start as f64 - (EARLY + DELAY) as f64);
     report.near("time against the picture", late / 44.1, 0.0, 2.0, "ms");
     if EFM_DECODER.iter().all(|tool| context.tools.get(*tool).is_some()) {
         check_exact(&mut report, "efm-decoder", &by_efm_decoder(context, &efm)?, sent);

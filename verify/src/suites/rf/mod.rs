@@ -8,6 +8,8 @@ mod formats;
 mod hifi;
 mod picture;
 
+use std::ffi::OsStr;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context as _, Result};
@@ -161,10 +163,20 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
 /// Decodes `file`, which `plan` made, with the options that `generate` suggests.
 pub fn run_decoder(context: &Context, plan: &Plan, tool: ToolName, file: &str) -> Result<()> {
     let (_, options) = plan.destination.recording().context("it is not RF")?.decoder(&plan.signal);
+    decode_rf(context, tool, &options, Path::new(file))
+}
+
+/// Decodes to the files named [`DECODED`].
+pub fn decode_rf(
+    context: &Context,
+    tool: ToolName,
+    options: &[impl AsRef<OsStr>],
+    file: &Path,
+) -> Result<()> {
     // Each decoder spends a minute compiling itself on its first run.
     let limits = Limits { time: 4 * context.limits.time, ..context.limits };
     let mut command = Command::new(&context.tool(tool)?.path);
-    command.args(["-t", "1"]).args(options).args([file, DECODED]);
+    command.args(["-t", "1"]).args(options).arg(file).arg(DECODED);
     Context { limits, stop: context.stop.clone(), ..*context }.run(&mut command).map(drop)
 }
 

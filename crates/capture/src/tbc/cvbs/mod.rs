@@ -4,6 +4,7 @@
 //! file is read as if it were a TBC, by moving its samples to where a TBC has them.
 
 pub mod dropouts;
+mod efm;
 mod encoding;
 mod geometry;
 mod identify;
@@ -12,6 +13,7 @@ mod names;
 mod open;
 mod phase;
 
+pub(crate) use efm::read_efm_ends;
 pub use encoding::SampleEncoding;
 pub use geometry::Geometry;
 pub use meta::{MetadataVersion, WrittenFormat, write_meta};

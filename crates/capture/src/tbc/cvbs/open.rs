@@ -45,7 +45,9 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
     let (video, chroma) = sample_files(path, &CvbsNames::of(path), meta.as_ref())?;
     let audio_files = names.existing_audio();
     let others =
-        [meta_path.clone(), names.dropouts(), names.efm()].into_iter().chain(audio_files.clone());
+        [meta_path.clone(), names.dropouts(), names.efm(), names.efm().with_extension("efm.meta")]
+            .into_iter()
+            .chain(audio_files.clone());
     let audio_path = audio_files.first().cloned().unwrap_or_else(|| names.audio(0));
     let mut files = CaptureFiles::open_cvbs(video, chroma, audio_path.clone(), others.collect())?;
 
