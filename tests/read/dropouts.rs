@@ -1,9 +1,9 @@
 //! Dropout correction and detection. `verify/` compares their quality with the real tool's.
 
-use tbcforge::tbc::{Metadata, System};
+use tbcforge::tbc::{CaptureMetadata, Metadata, System};
 use tbcforge::unstable::{Region, Size, psnr_db};
 
-use crate::common::Says;
+use crate::common::{Folder, Says};
 use crate::decode::{decoded_size, frames, frames_of, lowest_psnr_db};
 use crate::{edit_json, findings, folder_with, problems};
 
@@ -157,4 +157,53 @@ fn unlisted_dropouts_are_reported_and_can_be_corrected() {
     let [kept_db, found_db] = ["correct", "find"]
         .map(|how| lowest_psnr_db(&clean, &frames(&folder, &format!("x.tbc --dropouts {how}"))));
     assert!(found_db > kept_db + 6.0, "{found_db} from {kept_db}");
+}
+
+/// The middle of 30 lost lines in field 4, which is the first of the third frame.
+fn tall_dropout_psnr_db(folder: &Folder, system: System) -> f64 {
+    let [clean, found] = ["--dropouts keep clean.tbc", "--dropouts correct x.tbc"]
+        .map(|capture| frames_of(decoded_size(system), folder, &format!("{capture} -s 3 -l 1")));
+    let left = 320 - CaptureMetadata::new(system).active.start;
+    psnr_db(&clean, &found, &Region { columns: left..left + 360, rows: 175..200 })
+        .into_iter()
+        .fold(f64::MAX, f64::min)
+}
+
+#[test]
+fn a_tall_dropout_is_filled_from_its_own_shot_and_in_its_own_hue() {
+    let lost = Vec::from_iter((100..130).map(|line| format!("--dropout 4:{line}:300..700=noise")));
+    for (system, planes, shots) in [
+        (System::Pal, "", "{pattern: blue, frames: 2}, {pattern: bars75, frames: 3}"),
+        (System::Pal, "", "{pattern: blue, frames: 2}, {frames: 1}, {pattern: red, frames: 2}"),
+        (System::Ntsc, "", "{pattern: bars75, frames: 3}, {pattern: blue, frames: 2}"),
+        (System::Ntsc, "--yc vhs-decode", "{pattern: bars75, frames: 5}"),
+        (System::Pal, "--yc vhs-decode", "{pattern: bars75, frames: 5}"),
+    ] {
+        let folder = Folder::new(env!("CARGO_BIN_EXE_tbcforge"));
+        folder.write("p.yaml", format!("version: 1\nsystem: {system}\nsections: [{shots}]\n"));
+        folder.run(&format!("generate p.yaml {planes} -o clean.tbc")).success();
+        folder.run(&format!("generate p.yaml {planes} {} -o x.tbc", lost.join(" "))).success();
+        if !planes.is_empty() {
+            // On a tape, each field's subcarrier has a phase of its own.
+            let mut chroma = folder.read("x_chroma.tbc");
+            let fields = chroma.chunks_mut(2 * system.field_samples());
+            for (field, quarters) in fields.zip([2, 1, 3, 1, 0, 0, 1, 3, 1, 0]) {
+                field.rotate_right(2 * quarters);
+            }
+            folder.write("x_chroma.tbc", chroma);
+        }
+        let found_db = tall_dropout_psnr_db(&folder, system);
+        assert!(found_db > 38.0, "{system} {planes} {shots}: {found_db}");
+    }
+}
+
+#[test]
+fn another_capture_in_another_layout_is_refused_and_its_further_frames_are_named() {
+    let disc = "--system ntsc --disc cav --frames 5";
+    let folder = folder_with(&format!("{disc} --skips 2 --dropouts 5"));
+    folder.run(&format!("generate {disc} -o a.tbc")).success();
+    folder.run(&format!("generate {disc} --layout sc-locked -o b.tbc")).success();
+    let with = |other| folder.run(&format!("decode x.tbc --other-capture {other} -o x.yuv"));
+    with("a.tbc").success().says(&["a.tbc has 1 frame that the main capture skipped"]);
+    with("b.tbc").code(1).says(&["samples from the main capture's"]);
 }

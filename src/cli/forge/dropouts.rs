@@ -9,7 +9,7 @@ use tbcforge_capture::source::{BoxedSource, Corrections, Source};
 use tbcforge_capture::stored::Reader;
 use tbcforge_core::Result;
 use tbcforge_core::text::counted;
-use tbcforge_restore::dropout::CorrectionOptions;
+use tbcforge_restore::dropout::{CorrectionOptions, frames_only_in};
 use tbcforge_restore::inspect::measured_levels;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -51,6 +51,14 @@ impl DropoutArguments {
                 let name = other.info().path.display();
                 reporter
                     .warn(format!("{name} has no metadata, so its own dropouts are not listed"));
+            }
+            let skipped = frames_only_in(other.info(), source.info())?;
+            if skipped > 0 {
+                reporter.warn(format!(
+                    "{} has {} that the main capture skipped, and only dropouts are filled from it; to keep them, make it the main capture",
+                    path.display(),
+                    counted(skipped, "frame")
+                ));
             }
             files.extend_from_slice(&other.info().files);
             other_captures.push(Box::new(other));

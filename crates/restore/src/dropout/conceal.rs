@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::patch::{Offset, Patch, Plane};
+use super::tall::{self, QUADRATURE, StandIn};
 use tbcforge_capture::tbc::System;
 use tbcforge_core::dsp::Regression;
 
@@ -20,12 +21,14 @@ const SEARCH_REACH: Offset = [4, 20];
 const WEIGHT_VARIANCE: f64 = 0.003;
 
 /// A band-pass filter, whose gain is 1 at the subcarrier's frequency.
-const BAND: [(isize, f32); 3] = [(-2, -0.25), (0, 0.5), (2, -0.25)];
+pub const BAND: [(isize, f32); 3] = [(-2, -0.25), (0, 0.5), (2, -0.25)];
 
 /// The fields that one plane's dropouts are concealed from.
 pub struct Surroundings<'a> {
     pub system: System,
     pub has_chroma: bool,
+    /// The samples of a row that hold the burst.
+    pub burst: Range<usize>,
     pub own: Plane<'a>,
     pub neighbours: Vec<Neighbour<'a>>,
 }
@@ -79,7 +82,7 @@ impl Surroundings<'_> {
         taps.retain(|(patch, offset)| patch.is_whole(*offset, length));
         let plain = self
             .interpolation(&own, length)
-            .or_else(|| self.same_place(&others, length))
+            .or_else(|| self.other_field(&others, row, gap))
             .or_else(|| Some(vec![(*taps.first()?, 1.0)]))?;
         let mut values = weighted_sum(&plain, [0, 0], length);
         let base = values.clone();
@@ -126,17 +129,21 @@ impl Surroundings<'_> {
         (!taps.is_empty()).then_some(taps)
     }
 
-    /// For the middle of a tall dropout, takes the same place in the field two frames away. That has
-    /// the same kind of line in every system, and its chroma is inverted only in PAL.
-    fn same_place<'a>(&self, others: &'a [Patch], length: usize) -> Option<Vec<(Tap<'a>, f32)>> {
-        let (patch, _) = others.iter().zip(&self.neighbours).find(|(patch, other)| {
-            other.distance == 4 && !other.is_between && patch.is_whole([0, -2], length + 4)
-        })?;
-        let mut taps = vec![((patch, [0, 0]), 1.0)];
-        if self.has_chroma && self.system.alternates_v() {
-            taps.extend(BAND.map(|(x, tap)| ((patch, [0, x]), -2.0 * tap)));
-        }
-        Some(taps)
+    /// For the middle of a tall dropout, takes another field's luma, and its chroma turned to our phase.
+    fn other_field<'a>(
+        &self,
+        others: &'a [Patch],
+        row: usize,
+        gap: &Range<usize>,
+    ) -> Option<Vec<(Tap<'a>, f32)>> {
+        let is_whole = |index: usize, down| {
+            others[index].is_whole([down, -(tall::REACH as isize)], gap.len() + 2 * tall::REACH)
+        };
+        let StandIn { neighbour, down, turn: [cos, sin] } = self.stand_in(row, gap, is_whole)?;
+        let in_phase = BAND.map(|(x, tap)| (x, (cos - 1.0) * tap));
+        let taps = in_phase.into_iter().chain(QUADRATURE.map(|(x, tap)| (x, sin * tap)));
+        let taps = taps.chain([(0, 1.0)]).filter(|(_, weight)| *weight != 0.0);
+        Some(taps.map(|(x, weight)| ((&others[neighbour], [down, x]), weight)).collect())
     }
 }
 

@@ -47,6 +47,7 @@ impl Correction {
                 let surroundings = Surroundings {
                     system,
                     has_chroma: plane == 1 || is_composite,
+                    burst: capture.burst.clone(),
                     own: own.plane(plane),
                     neighbours: neighbours
                         .iter()

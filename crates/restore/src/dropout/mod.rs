@@ -8,7 +8,9 @@ mod other_capture;
 mod patch;
 mod source;
 mod surveyed;
+mod tall;
 
 pub use detect::unlisted_dropouts;
+pub use other_capture::frames_only_in;
 pub use source::{Corrected, CorrectionOptions};
 pub use surveyed::with_frames_around;

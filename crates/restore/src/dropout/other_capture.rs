@@ -1,11 +1,11 @@
 //! Another capture of the same disc, and which of its fields go with which of the main capture's.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::patch::{Patch, Plane, picture_rows};
-use tbcforge_capture::measure::median;
+use tbcforge_capture::measure::{SyncSurvey, median};
 use tbcforge_capture::source::{BoxedSource, SharedField, SourceInfo};
 use tbcforge_capture::tbc::{FieldMetadata, Listing, System};
 use tbcforge_capture::vbi::{DiscInfo, FrameAddress};
@@ -18,6 +18,8 @@ pub struct OtherCapture {
     anchors: Vec<(u64, u64)>,
     /// Whether both captures have addresses, so that their places in the files mean nothing.
     has_addresses: bool,
+    /// How many more fields may be tried for a sync that both captures have.
+    layout_tries: u8,
 }
 
 impl OtherCapture {
@@ -44,7 +46,7 @@ impl OtherCapture {
         let anchors =
             addresses(main)?.filter_map(|(field, address)| Some((field, *fields.get(&address)?)));
         let has_addresses = !fields.is_empty() && addresses(main)?.next().is_some();
-        Ok(Self { source, anchors: anchors.collect(), has_addresses })
+        Ok(Self { source, anchors: anchors.collect(), has_addresses, layout_tries: 8 })
     }
 
     pub fn info(&self) -> &Arc<SourceInfo> {
@@ -56,12 +58,34 @@ impl OtherCapture {
         self.has_addresses
     }
 
-    /// The field that goes with the main capture's field `index`. Fields are counted on from the last
+    /// The field that goes with one of the main capture's. Fields are counted on from the last
     /// address that both captures have, or from their starts if either has none.
-    pub fn field_for(&mut self, index: u64) -> Result<Option<SharedField>> {
-        let Some(index) = self.index_for(index) else { return Ok(None) };
+    pub fn field_for(&mut self, main: &SharedField) -> Result<Option<SharedField>> {
+        let Some(index) = self.index_for(main.index) else { return Ok(None) };
         self.source.seek(index)?;
-        self.source.next_item()
+        let field = self.source.next_item()?;
+        field.iter().try_for_each(|field| self.check_layout([main, field]))?;
+        Ok(field)
+    }
+
+    /// Metadata does not tell NTSC's layouts apart, and a picture that is moved by whole cycles of the
+    /// subcarrier can seem to agree.
+    fn check_layout(&mut self, fields: [&SharedField; 2]) -> Result<()> {
+        const MOST_SHIFT: f64 = 2.0;
+        let Some(tries) = self.layout_tries.checked_sub(1) else { return Ok(()) };
+        let system = self.info().capture.system;
+        let [main, other] = fields.map(|field| {
+            Some(SyncSurvey::of_field(system, field.samples.get().planes().next()?)?.zero_h)
+        });
+        let shift = main.zip(other).map(|(main, other)| (main - other).abs());
+        self.layout_tries = if shift.is_some() { 0 } else { tries };
+        match shift.filter(|shift| *shift > MOST_SHIFT) {
+            Some(shift) => Err(Error::invalid(format!(
+                "the lines of {} start {shift:.0} samples from the main capture's; decode both with the same program",
+                self.info().path.display()
+            ))),
+            None => Ok(()),
+        }
     }
 
     fn index_for(&self, index: u64) -> Option<u64> {
@@ -74,6 +98,19 @@ impl OtherCapture {
         }
         (index + to).checked_sub(from)
     }
+}
+
+/// How many frames of the disc `other` has that `main` skipped.
+pub fn frames_only_in(other: &SourceInfo, main: &SourceInfo) -> Result<u64> {
+    let known: HashSet<_> = addresses(main)?.map(|(_, address)| address).collect();
+    let (mut is_new, mut seen) = (Vec::new(), HashSet::new());
+    for (_, address) in addresses(other)?.filter(|(_, address)| seen.insert(address.clone())) {
+        is_new.push(!known.contains(&address));
+    }
+    // What comes before the main capture or after it was not skipped.
+    let first = is_new.iter().position(|is_new| !is_new).unwrap_or(0);
+    let end = is_new.iter().rposition(|is_new| !is_new).unwrap_or(0);
+    Ok(is_new[first..end].iter().filter(|is_new| **is_new).count() as u64)
 }
 
 /// Each field that the metadata gives a picture number or a whole CLV time, with that address.

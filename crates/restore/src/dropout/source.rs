@@ -68,18 +68,17 @@ impl<'a> Corrected<'a> {
         let indices = self.steps.iter().filter_map(|&step| field.index.checked_add_signed(step));
         let neighbours = indices.filter_map(|index| self.fields.get(index).ok()?);
         let neighbours = neighbours.filter(|other| !other.field.metadata.is_padding).collect();
-        let correction =
-            Correction { own, neighbours, copies: self.copies_of(field.index, survey)? };
+        let correction = Correction { own, neighbours, copies: self.copies_of(&field, survey)? };
         let info = self.info().clone();
         Ok(field.with_samples(Deferred::new(move || correction.apply(&info.capture))))
     }
 
     /// A flaw in the disc is in every capture, but each decoder may list different ones. So the
     /// copies are always searched for unlisted dropouts, where a false find costs little.
-    fn copies_of(&mut self, index: u64, survey: Survey) -> Result<Vec<OtherField>> {
+    fn copies_of(&mut self, main: &SharedField, survey: Survey) -> Result<Vec<OtherField>> {
         let mut copies = Vec::new();
         for other in &mut self.others {
-            let Some(field) = other.field_for(index)?.filter(|field| !field.metadata.is_padding)
+            let Some(field) = other.field_for(main)?.filter(|field| !field.metadata.is_padding)
             else {
                 continue;
             };
