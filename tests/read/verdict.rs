@@ -98,3 +98,17 @@ fn the_text_and_the_page_end_with_the_verdict_and_what_to_do() {
         assert!(end.contains("`tbcforge export` conceals them") && end.len() < 1000, "{end}");
     }
 }
+
+#[test]
+fn chroma_noise_does_not_shorten_the_burst() {
+    let folder = folder_with("--yc vhs-decode --preset vhs --chroma-snr 24 --frames 2");
+    let cycles = value(&findings(&folder, "x.tbc"), "burst length");
+    assert!((cycles - 10.0).abs() < 0.7, "{cycles}");
+}
+
+#[test]
+fn a_problem_names_the_frame_that_the_flags_take() {
+    let found = findings(&folder_with("--frames 4 --dropout 5:100:300..400"), "x.tbc");
+    assert_eq!(problems(&found), "dropouts[5]");
+    assert!(found["problems"][0]["text"].as_str().unwrap().ends_with("in 1 field (frame 3)"));
+}

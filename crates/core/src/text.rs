@@ -67,3 +67,16 @@ fn decode(bytes: &[u8]) -> String {
         .replace("\r\n", "\n")
         .replace('\r', "\n")
 }
+
+/// A file's name as it must be typed in a command.
+pub fn shell_word(name: &str) -> String {
+    let name =
+        if name.len() > 1 && name.starts_with('-') { format!("./{name}") } else { name.into() };
+    if name.chars().all(|it| it.is_alphanumeric() || "/._-+:,".contains(it)) {
+        name
+    } else if cfg!(windows) {
+        format!("\"{name}\"")
+    } else {
+        format!("'{}'", name.replace('\'', r"'\''"))
+    }
+}

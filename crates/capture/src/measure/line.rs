@@ -96,8 +96,8 @@ impl LineMeasure {
             .map(|x| (x as f64 + carrier(x + 1).powi(2), product(x) + product(x + 1)))
             .collect();
         let (rising, falling) = smooth.split_at(smooth.len() / 2);
-        let start = first_crossing(rising.iter().rev(), 0.5)?;
-        let end = first_crossing(falling.iter(), 0.5)?;
+        let start = best_edge(rising.iter().rev())?;
+        let end = best_edge(falling.iter())?;
         // Using pairs would blur the edge, so the rise time is measured from single samples that
         // are away from the carrier's zero crossings. The search starts at the middle of the edge,
         // so that noise further away is not mistaken for its ends.
@@ -140,4 +140,15 @@ fn first_crossing<'a>(
     let ((x0, y0), (x1, y1)) =
         pairs.find(|(inner, outer)| (inner.1 < level) != (outer.1 < level))?;
     Some(x0 + (x1 - x0) * (y0 - level) / (y0 - y1))
+}
+
+/// Where an envelope that starts at 1 falls through a half. Noise adds crossings, so this takes the one
+/// that leaves the most above a half before it.
+fn best_edge<'a>(points: impl Iterator<Item = &'a (f64, f64)> + Clone) -> Option<f64> {
+    let sums = points.clone().scan(0.0, |sum: &mut f64, (_, level)| {
+        *sum += level - 0.5;
+        Some(*sum)
+    });
+    let (last_inside, _) = sums.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
+    first_crossing(points.skip(last_inside), 0.5)
 }

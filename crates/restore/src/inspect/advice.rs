@@ -3,7 +3,10 @@
 
 use serde::Serialize;
 
+use super::limits::is_within;
 use super::origin::SourceKind;
+use super::report::Report;
+use tbcforge_core::text::shell_word;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -47,7 +50,29 @@ impl Cause {
         }
     }
 
-    pub fn advice(self, medium: SourceKind) -> &'static str {
+    /// What to do. It starts with an export that helps, if there is one.
+    pub fn advice(self, report: &Report) -> String {
+        let rest = self.other_advice(report.limits);
+        let Some((flags, effect)) = self.cure(report) else { return rest.into() };
+        let command = format!("tbcforge export {}{flags} -o video.mkv", shell_word(&report.file));
+        format!("`{command}` {effect}. {rest}")
+    }
+
+    /// The flags of an export, each after a space, and what they do.
+    fn cure(self, report: &Report) -> Option<(String, &'static str)> {
+        let (flags, effect) = match self {
+            Self::Noise => (" --luma-nr 2 --chroma-nr 2", "hides some of it"),
+            Self::Dropouts if report.unlisted_dropouts > 0 => (" --dropouts find", "conceals them"),
+            Self::Dropouts => ("", "conceals them"),
+            Self::Levels => (" --levels measured", "corrects black and white"),
+            Self::Chroma => return Some((chroma_flags(report)?, "corrects the colour")),
+            Self::Incomplete => ("", "takes the whole frames that there are"),
+            _ => return None,
+        };
+        Some((flags.into(), effect))
+    }
+
+    fn other_advice(self, medium: SourceKind) -> &'static str {
         use SourceKind::{Disc, Tape};
         match (self, medium) {
             (Self::NoSync, _) => {
@@ -61,14 +86,12 @@ impl Cause {
             }
             (Self::Noise, _) => "Check the source, its cables and the capture's gain.",
             (Self::Dropouts, Disc) => {
-                "`tbcforge export` conceals them. If damage still shows, clean the disc and capture again, or stack captures of other copies with ld-disc-stacker."
+                "If damage still shows, clean the disc and capture again, or add a capture of another copy with --other-capture."
             }
             (Self::Dropouts, Tape) => {
-                "`tbcforge export` conceals them. If damage still shows, clean the heads and the tape, adjust the tracking, and capture again."
+                "If damage still shows, clean the heads and the tape, adjust the tracking, and capture again."
             }
-            (Self::Dropouts, _) => {
-                "`tbcforge export` conceals them. Capture again if damage still shows."
-            }
+            (Self::Dropouts, _) => "Capture again if damage still shows.",
             (Self::LostFields, Disc) => {
                 "Run ld-discmap to put the frames in order. To fill any gaps, clean the disc and capture those parts again."
             }
@@ -82,7 +105,7 @@ impl Cause {
                 "Check that the source runs steadily and that its sync is clean, and decode or capture again."
             }
             (Self::Levels, _) => {
-                "Set black and white in ld-analyse before you export. If the error is large, check that the metadata is this file's and that the right format was decoded."
+                "If the error is large, check that the metadata is this file's and that the right format was decoded."
             }
             (Self::SetupInBlanking, _) => {
                 "The picture decodes correctly as it is. For a standard signal, make it with tbcforge generate."
@@ -91,7 +114,7 @@ impl Cause {
                 "What is clipped cannot be restored. Lower the level or the chroma gain at the source, and decode or capture again."
             }
             (Self::Chroma, _) => {
-                "Correct it with ld-chroma-decoder's --chroma-gain and --chroma-phase. If the error changes with brightness, or the burst is weak, try another player."
+                "If the error changes with brightness, or the burst is weak, try another player."
             }
             (Self::NoColour, _) => {
                 "If the recording is black and white, do nothing. Otherwise check that any _chroma.tbc file is beside this one, and that the right system was decoded."
@@ -106,7 +129,7 @@ impl Cause {
                 "Check that the right system and sample rate were decoded. If they were, the source makes its sync this way, and nothing need be done."
             }
             (Self::Incomplete, _) => {
-                "A decode or a copy was cut short. Check the free space, and copy or decode the capture again."
+                "Unless the decode is still running, it or a copy was cut short, so do that again."
             }
             (Self::Audio, _) => {
                 "Check that the .pcm file is from the same decode, and that it stays in sync with the picture."
@@ -116,4 +139,18 @@ impl Cause {
             }
         }
     }
+}
+
+/// The flags that undo the chroma's errors of gain and hue, if it has any.
+fn chroma_flags(report: &Report) -> Option<String> {
+    let fault = |name: &str| {
+        let measure = report.measures.iter().find(|measure| measure.name == name)?;
+        measure.value.filter(|value| measure.ranges.is_some_and(|it| !is_within(it.good, *value)))
+    };
+    let gain = fault("bar saturation").or(fault("chroma gain"));
+    let gain = gain.map(|percent| format!(" --chroma-gain {:.2}", (100.0 / percent).min(10.0)));
+    let gain = gain.or(fault("burst peak to peak").map(|_| " --saturation burst".into()));
+    let hue = fault("bar hue").or(fault("chroma phase"));
+    let hue = hue.map(|deg| format!(" --hue-reference burst --chroma-phase {:.0}", -deg));
+    gain.into_iter().chain(hue).reduce(|gain, hue| gain + &hue)
 }

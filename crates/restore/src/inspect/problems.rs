@@ -80,22 +80,28 @@ pub struct Problem {
     pub is_severe: bool,
 }
 
+type Finding = (Code, String, BTreeSet<u64>);
+
 #[derive(Default)]
 pub struct Problems {
-    unmerged: Vec<Problem>,
+    unmerged: Vec<Finding>,
     of_fields: BTreeMap<Code, (String, BTreeSet<u64>)>,
     severe: BTreeSet<Code>,
 }
 
 impl Problem {
-    fn new(code: Code, mut text: String, fields: BTreeSet<u64>) -> Self {
+    /// The text names frames, counted from 1 as `--start` and `--frame` take them.
+    fn new((code, mut text, fields): Finding, frame_of: impl Fn(u64) -> u64) -> Self {
         const LISTED: usize = 1000;
         const NAMED: usize = 6;
         if !fields.is_empty() {
-            let named: Vec<_> = fields.iter().take(NAMED).map(u64::to_string).collect();
-            let more = if fields.len() > NAMED { ", …" } else { "" };
+            let mut frames: Vec<_> = fields.iter().map(|field| frame_of(*field) + 1).collect();
+            frames.dedup();
+            let named: Vec<_> = frames.iter().take(NAMED).map(u64::to_string).collect();
+            let more = if frames.len() > NAMED { ", …" } else { "" };
+            let unit = if frames.len() > 1 { "frames" } else { "frame" };
             let count = counted(fields.len() as u64, "field");
-            text = format!("{text}, in {count} ({}{more})", named.join(", "));
+            text = format!("{text}, in {count} ({unit} {}{more})", named.join(", "));
         }
         let field_count = fields.len();
         let fields = fields.into_iter().take(LISTED).collect();
@@ -115,7 +121,7 @@ impl Problems {
         text: impl ToString,
         fields: impl IntoIterator<Item = u64>,
     ) {
-        self.unmerged.push(Problem::new(code, text.to_string(), fields.into_iter().collect()));
+        self.unmerged.push((code, text.to_string(), fields.into_iter().collect()));
     }
 
     /// Adds `field` to the one problem with this code. The first call supplies the problem's text.
@@ -141,12 +147,15 @@ impl Problems {
         self.of_fields.remove(&code);
     }
 
-    pub fn into_list(self) -> Vec<Problem> {
-        let of_fields = self
-            .of_fields
+    pub fn into_list(self, frame_of: impl Fn(u64) -> u64) -> Vec<Problem> {
+        let of_fields =
+            self.of_fields.into_iter().map(|(code, (text, fields))| (code, text, fields));
+        let mut all: Vec<_> = self
+            .unmerged
             .into_iter()
-            .map(|(code, (text, fields))| Problem::new(code, text, fields));
-        let mut all: Vec<_> = self.unmerged.into_iter().chain(of_fields).collect();
+            .chain(of_fields)
+            .map(|it| Problem::new(it, &frame_of))
+            .collect();
         all.iter_mut().for_each(|problem| problem.is_severe = self.severe.contains(&problem.code));
         all.sort_by_key(|problem| problem.code);
         all

@@ -75,7 +75,7 @@ pub struct Reason {
     /// The verdict that this cause alone would give.
     pub verdict: Verdict,
     pub text: String,
-    pub advice: &'static str,
+    pub advice: String,
 }
 
 #[derive(Clone, Debug, Serialize)]

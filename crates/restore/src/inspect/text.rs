@@ -93,7 +93,7 @@ impl Report {
         });
         let signal_levels = signal_levels.map(|[_, black, white]| {
             format!(
-                "black is at {} and white at {}; set these in ld-analyse for true contrast",
+                "black is at {} and white at {}; --levels measured gives true contrast",
                 black.code, white.code
             )
         });
@@ -173,7 +173,7 @@ impl Report {
         let rows = self.reasons.iter().flat_map(|Reason { cause, verdict, text, advice }| {
             [
                 remark(cause.heading(), format!("{}: {text}", verdict.name()), true),
-                remark("  what to do", (*advice).into(), false),
+                remark("  what to do", advice.clone(), false),
             ]
         });
         rows.collect()

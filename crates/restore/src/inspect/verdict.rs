@@ -29,7 +29,7 @@ pub fn reasons(report: &Report) -> Vec<Reason> {
         if texts.len() > NAMED {
             text += &format!("; and {} more", texts.len() - NAMED);
         }
-        Reason { cause, verdict, text, advice: cause.advice(report.limits) }
+        Reason { cause, verdict, text, advice: cause.advice(report) }
     };
     let mut reasons: Vec<_> = causes.into_iter().map(reason).collect();
     reasons.sort_by_key(|reason| std::cmp::Reverse(reason.verdict));

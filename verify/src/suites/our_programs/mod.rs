@@ -1,7 +1,9 @@
 //! `tbcforge export` and the stand-ins, run as programs and checked by ffmpeg and the real tools.
 
+mod advice;
 mod export;
 mod export_files;
+mod export_sound;
 mod export_streams;
 mod stand_ins;
 
@@ -13,10 +15,17 @@ use crate::tools::CommandOutput;
 use crate::{Case, Context, ToolName};
 
 pub fn cases() -> Vec<Case> {
-    [export::cases(), export_files::cases(), export_streams::cases(), stand_ins::cases()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        export::cases(),
+        export_files::cases(),
+        export_sound::cases(),
+        advice::cases(),
+        export_streams::cases(),
+        stand_ins::cases(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 /// Installs the stand-ins in the case's folder, and runs one of them.

@@ -131,7 +131,7 @@ fn panels(info: &SourceInfo, report: &Report, view: &View, frame: &DecodedFrame)
     panel("Measures", measures(report));
     let remarks = rows(report.remarks());
     let captions = report.captions.iter().map(|caption| {
-        (false, [format!("caption, field {}", caption.field), caption.text.clone()])
+        (false, [format!("caption, frame {}", caption.field / 2 + 1), caption.text.clone()])
     });
     let frame_data =
         table("data", [(false, [FieldReport::HEADING.to_owned()])].into_iter().chain(data));
