@@ -120,3 +120,12 @@ fn the_wrong_kind_of_file_is_named() {
     );
     assert!(!folder.path("a.png").exists());
 }
+
+#[test]
+fn ntsc_j_overrides_a_stated_setup() {
+    let folder = folder_with("--system ntsc-j --pattern 5% --frames 1 --metadata-format json");
+    let wanted = printed(&folder, "decode x.tbc --format yuv -o -");
+    edit_json(&folder, |json| json["videoParameters"]["black16bIre"] = 18048.into());
+    assert!(printed(&folder, "decode x.tbc --format yuv -o -") != wanted);
+    assert!(printed(&folder, "decode x.tbc --system ntsc-j --format yuv -o -") == wanted);
+}

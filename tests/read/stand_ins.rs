@@ -1,9 +1,10 @@
 //! The stand-ins as scripts see them. `verify/` compares them with the real tools.
 
+use serde_json::json;
 use tbcforge::tbc::Metadata;
 
 use crate::common::{Folder, Says};
-use crate::folder_with;
+use crate::{edit_json, folder_with};
 
 fn with_stand_ins(flags: &str) -> Folder {
     let folder = folder_with(flags);
@@ -133,4 +134,53 @@ fn they_fail_with_the_originals_statuses_and_lose_nothing() {
         folder.shell(&format!("bin/{command}")).code(status);
     }
     assert!((folder.listing(), folder.read("x.tbc")) == (listing, samples));
+}
+
+#[test]
+fn a_range_of_frames_goes_from_the_corrector_to_the_decoder() {
+    let folder = with_stand_ins("--frames 9 --pattern motion --dropouts 5 --disc cav");
+    folder
+        .run("decode x.tbc -f pal2d --average-burst on --dropouts correct -s 4 -l 2 -o a.yuv")
+        .success();
+    let decoder = "bin/tbc-chroma-decoder -p yuv --input-json x.tbc.json -s 4 -l 2";
+    let script = format!(
+        "bin/tbc-dropout-correct -s 3 -l 3 x.tbc --output-json /dev/null - | \
+         {decoder} --input-start-frame 3 - b.yuv && \
+         bin/tbc-dropout-correct -s 4 -l 2 x.tbc part.tbc && \
+         bin/tbc-chroma-decoder -p yuv part.tbc c.yuv && \
+         cat part.tbc | {decoder} -f transform3d --input-start-frame 4 - d.yuv"
+    );
+    folder.shell(&script).success();
+    assert!(["b.yuv", "c.yuv"].iter().all(|name| folder.read(name) == folder.read("a.yuv")));
+    assert_eq!(folder.read("d.yuv").len(), folder.read("a.yuv").len());
+    let fields = |name| Metadata::read(folder.path(name)).unwrap().fields;
+    assert_eq!(fields("part.tbc.db"), fields("x.tbc.db")[6..10]);
+    folder.shell(&format!("{decoder} --input-start-frame 5 part.tbc e.yuv")).code(255);
+}
+
+#[test]
+fn saved_settings_stand_for_options_that_are_not_given() {
+    let folder = with_stand_ins("--system ntsc --frames 1 --snr 35");
+    let decoded = |options: &str| {
+        let run = folder.shell(&format!("bin/tbc-chroma-decoder {options} x.tbc -")).success();
+        run.get_output().stdout.clone()
+    };
+    let usual = "-f ntsc2d --chroma-gain 1 --chroma-phase 0 --luma-nr 0 --ffrl 40";
+    let given = "-f ntsc1d --chroma-gain 0.5 --chroma-phase -9 --luma-nr 2 --ffrl 60";
+    let wanted = [decoded(usual), decoded(given)];
+    let database = rusqlite::Connection::open(folder.path("x.tbc.db")).unwrap();
+    for (key, column, value) in [
+        ("chromaDecoder", "chroma_decoder", json!("ntsc1d")),
+        ("chromaGain", "chroma_gain", json!(0.5)),
+        ("chromaPhase", "chroma_phase", json!(-9)),
+        ("lumaNR", "luma_nr", json!(2)),
+        ("firstActiveFrameLine", "first_active_frame_line", json!(60)),
+    ] {
+        let change = format!("ALTER TABLE capture ADD {column} DEFAULT {value}");
+        database.execute_batch(&change).unwrap();
+        edit_json(&folder, |json| json["videoParameters"][key] = value);
+    }
+    assert!([decoded(usual), decoded("")] == wanted);
+    assert!(decoded("--input-json x.tbc.json") == wanted[1]);
+    folder.run("decode x.tbc -o a.png").success().says(&["--chroma-gain 0.5 --chroma-phase -9"]);
 }

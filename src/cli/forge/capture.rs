@@ -51,6 +51,7 @@ impl CaptureArguments {
                 metadata: self.input_metadata.as_deref(),
                 reads_all_metadata,
                 is_one_file: false,
+                first_frame: None,
                 warn: &|text| reporter.warn(text),
             },
         )?;

@@ -7,7 +7,7 @@ use clap::{ValueEnum, value_parser};
 use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
 use tbcforge_capture::source::Source;
-use tbcforge_capture::tbc::{Decoder, Listing};
+use tbcforge_capture::tbc::{Decoder, Listing, SavedSettings};
 use tbcforge_core::Result;
 use tbcforge_restore::decode::{DecodeOptions, Method};
 use tbcforge_restore::inspect::{Producer, measured_levels};
@@ -136,6 +136,11 @@ impl PictureArguments {
         if !info.can_seek && !info.has_separate_chroma && capture.decoder == Decoder::VhsDecode {
             reporter.warn("a pipe cannot carry a tape's chroma file; name the capture instead to get its colour");
         }
+        if let Some(flags) = self.unused_saved_settings(&capture.saved_settings) {
+            reporter.note(format!(
+                "settings that tbc-tools saved are not used; to use them, give {flags}"
+            ));
+        }
         let standard_burst = || {
             let levels = levels.unwrap_or(info.levels);
             let peak_ire = capture.system.data().shapes.burst_ire * capture.burst_gain() / 2.0;
@@ -157,6 +162,19 @@ impl PictureArguments {
             lines: self.lines.clone(),
             padding: self.pad.into(),
         })
+    }
+
+    fn unused_saved_settings(&self, saved: &SavedSettings) -> Option<String> {
+        let settings = [
+            ("--chroma-gain", saved.chroma_gain, self.chroma_gain, 1.0),
+            ("--chroma-phase", saved.chroma_phase_deg, self.chroma_phase, 0.0),
+            ("--luma-nr", saved.luma_noise_ire, self.luma_nr, 0.0),
+        ];
+        let flags = settings.into_iter().filter_map(|(flag, saved, given, default)| {
+            let saved = saved.filter(|saved| given == default && *saved != default)?;
+            Some(format!("{flag} {saved}"))
+        });
+        flags.reduce(|all, flag| format!("{all} {flag}"))
     }
 }
 

@@ -1,12 +1,17 @@
 //! The stand-in for `ld-dropout-correct`.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use clap::value_parser;
+
 use super::{Common, OutputMetadata};
+use crate::cli::forge::frame_index;
 use tbcforge_capture::sink::CaptureSink;
 use tbcforge_capture::source::{BoxedSource, Source, SourceInfo};
-use tbcforge_capture::tbc::{MetadataFormat, Sidecar};
+use tbcforge_capture::stored::StoredSource;
+use tbcforge_capture::tbc::{Metadata, MetadataFormat, Sidecar};
 use tbcforge_core::files::{Outputs, Role, is_device, is_standard_stream, set_aside};
 use tbcforge_core::pipeline::RunObserver;
 use tbcforge_core::{Error, Result};
@@ -24,6 +29,12 @@ struct Arguments {
     files: Vec<PathBuf>,
     #[command(flatten)]
     output: OutputMetadata,
+    /// The first frame to write, counted from 1
+    #[arg(short, long, value_name = "FRAME", value_parser = value_parser!(u32).range(1..))]
+    start: Option<u32>,
+    /// The number of frames to write
+    #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]
+    length: Option<u32>,
     /// Also replace some samples at each end of every dropout
     #[arg(short, long)]
     overcorrect: bool,
@@ -54,12 +65,16 @@ fn correct(arguments: &Arguments) -> Result<u8> {
         )));
     }
     let source = super::open(input, arguments.common.input_metadata.as_deref(), &log)?;
-    super::ensure_whole(&source, "`tbcforge export` takes what there is")?;
+    let part = part(arguments, &source)?;
+    let fields = part.as_ref().map_or(0..u64::MAX, |(fields, _)| fields.clone());
+    if fields.end > source.length().fields {
+        super::ensure_whole(&source, "`tbcforge export` takes what there is")?;
+    }
     let others =
         others.iter().map(|path| Ok(Box::new(super::open(path, None, &log)?) as BoxedSource));
     let others: Vec<_> = others.collect::<Result<_>>()?;
-    let (info, frames, has_others) =
-        (source.info().clone(), source.length().frames, !others.is_empty());
+    let (info, has_others) = (source.info().clone(), !others.is_empty());
+    let frames = source.length().frames.min((fields.end - fields.start) / 2);
     let mut outputs =
         Outputs::protecting(others.iter().flat_map(|other| &other.info().files).chain(&info.files));
     let (sidecar, stale) = sidecars(arguments, path, &info)?;
@@ -87,12 +102,19 @@ fn correct(arguments: &Arguments) -> Result<u8> {
         }
     };
     let observer = RunObserver { stop: info.stop.clone(), warn: &|text| log.warn(text), on_frame };
-    let total = sink.write_all(&mut corrected, threads, &observer)?;
+    let total = sink.write_all(&mut corrected, fields, threads, &observer)?;
     // A capture with no fields gives an empty file.
     sink.start(observer.warn)?;
     sink.finish(&info.capture)?;
     log.complete("Dropout correction", frames, "frames");
-    sidecar.iter().try_for_each(|sidecar| sidecar.write_converted(source.listing().all()?))?;
+    match (sidecar, part) {
+        (Some(sidecar), Some((_, metadata))) => {
+            let count = metadata.fields.len() as u64;
+            sidecar.write(&metadata.capture, count, &mut metadata.fields.into_iter())?
+        }
+        (Some(sidecar), None) => sidecar.write_converted(source.listing().all()?)?,
+        (None, _) => {}
+    }
     if let Some(stale) = stale {
         let (old, new) = (stale.display(), set_aside(&stale)?);
         log.warn(format_args!("{old} is from an earlier run; renamed it to {}", new.display()));
@@ -102,6 +124,16 @@ fn correct(arguments: &Arguments) -> Result<u8> {
     }
     log.info(format_args!("  Total concealments: {}", total.concealed));
     Ok(0)
+}
+
+/// The fields to write, with their metadata, unless the whole capture is wanted.
+fn part(arguments: &Arguments, source: &StoredSource) -> Result<Option<(Range<u64>, Metadata)>> {
+    if arguments.start.is_none() && arguments.length.is_none() {
+        return Ok(None);
+    }
+    let start = frame_index(arguments.start.unwrap_or(1), Some(source.length().frames))?;
+    let end = arguments.length.map_or(u64::MAX, |length| start + u64::from(length));
+    Ok(Some(source.listing().all()?.of_frames(start..end)))
 }
 
 /// Where the metadata goes, unless it is sent to a device such as `/dev/null`. Then any old sidecar

@@ -130,11 +130,22 @@ impl OutputMetadata {
 /// Opens one file alone, even if it is half of a Y/C pair, and only as far as its metadata goes, as
 /// the originals do.
 fn open(path: &Path, metadata: Option<&Path>, log: &Log) -> Result<StoredSource> {
+    open_from(path, metadata, None, log)
+}
+
+/// The same, for samples that may be only part of the capture, from `first_frame` on.
+fn open_from(
+    path: &Path,
+    metadata: Option<&Path>,
+    first_frame: Option<u64>,
+    log: &Log,
+) -> Result<StoredSource> {
     let options = ReadOptions {
         system: None,
         metadata,
         reads_all_metadata: false,
         is_one_file: true,
+        first_frame,
         warn: &|text| log.warn(text),
     };
     let source = StoredSource::open(path, &options)?;

@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::origin::Origin;
+use super::saved::SavedSettings;
 use super::{DatabaseDialect, ImpossibleValues, Sidecar};
 use tbcforge_core::Result;
 use tbcforge_core::audio::SampleClock;
@@ -30,6 +31,19 @@ pub struct Metadata {
 }
 
 impl Metadata {
+    /// The fields that make up these frames, as far as there are any, and their metadata.
+    #[doc(hidden)]
+    pub fn of_frames(&self, frames: Range<u64>) -> (Range<u64>, Self) {
+        let [start, end] = [frames.start, frames.end].map(|frame| {
+            let pair = self.fields.as_chunks().0.get(frame as usize);
+            pair.map_or(self.fields.len() as u64, |pair: &[FieldMetadata; 2]| {
+                super::first_field_of(frame, pair.each_ref().map(|field| field.is_first_field))
+            })
+        });
+        let fields = self.fields[start as usize..end as usize].to_vec();
+        (start..end, Self::new(self.capture.clone(), fields))
+    }
+
     /// Metadata that describes these fields.
     pub fn new(capture: CaptureMetadata, fields: Vec<FieldMetadata>) -> Self {
         let stated_field_count = Some(fields.len() as u64);
@@ -100,6 +114,9 @@ pub struct CaptureMetadata {
     #[doc(hidden)]
     pub dialect: DatabaseDialect,
     #[serde(skip)]
+    #[doc(hidden)]
+    pub saved_settings: SavedSettings,
+    #[serde(skip)]
     pub(crate) origin: Origin,
 }
 
@@ -141,6 +158,7 @@ impl CaptureMetadata {
             notes: None,
             audio: None,
             dialect: DatabaseDialect::default(),
+            saved_settings: SavedSettings::default(),
             origin: Origin::default(),
         }
     }

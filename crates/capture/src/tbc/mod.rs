@@ -17,6 +17,7 @@ mod open_metadata;
 mod origin;
 mod pipe;
 mod repair;
+mod saved;
 mod sidecar;
 mod sqlite;
 
@@ -32,6 +33,7 @@ pub use metadata::{
 };
 pub use open::ReadOptions;
 pub use pipe::RECENT_FIELDS;
+pub use saved::SavedSettings;
 pub use sidecar::{MetadataFormat, Sidecar};
 pub use tbcforge_core::standard::System;
 

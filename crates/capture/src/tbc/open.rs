@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::identify::{colour_system, describe, has_burst_in_video, survey_any_field};
 use super::open_metadata::OpenMetadata;
-use super::{CaptureFiles, CaptureMetadata, MetadataFormat, Sidecar, cvbs, repair};
+use super::{CaptureFiles, CaptureMetadata, MetadataFormat, Sidecar, cvbs, nominal_levels, repair};
 use tbcforge_core::Result;
 use tbcforge_core::standard::{Levels, System};
 
@@ -19,6 +19,8 @@ pub struct ReadOptions<'a> {
     /// Whether to read as the ld-tools do: one file alone, even if it is half of a Y/C pair, and
     /// only as far as its metadata goes.
     pub is_one_file: bool,
+    /// For a TBC whose samples start at a later frame than its metadata does, that frame.
+    pub first_frame: Option<u64>,
     /// Told of a sidecar that is passed over.
     pub warn: &'a dyn Fn(&str),
 }
@@ -39,7 +41,21 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
     if let Some(system) = given.or_else(|| colour_system(&open.files, capture)) {
         open.metadata.set_capture(CaptureMetadata { system, ..capture.clone() });
     }
+    if options.system == Some((System::Ntsc, Levels::NTSC_J)) && open.sidecar.is_some() {
+        remove_setup(&mut open);
+    }
     Ok(open)
+}
+
+/// The decoders state a black with setup unless they are told that the source is Japanese.
+fn remove_setup(open: &mut OpenCapture) {
+    let capture = open.metadata.capture().clone();
+    let Levels { blanking, black, .. } = nominal_levels(&open.files, &capture, true);
+    if blanking < black {
+        // This keeps any margin that vhs-decode has left below black.
+        let black = (u32::from(capture.black) * u32::from(blanking) / u32::from(black)) as u16;
+        open.metadata.set_capture(CaptureMetadata { black, ..capture });
+    }
 }
 
 fn open_as_labelled(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
@@ -53,10 +69,13 @@ fn open_as_labelled(path: &Path, options: &ReadOptions) -> Result<OpenCapture> {
     {
         return Ok(capture);
     }
-    let (metadata, sidecar, mut warnings) = match from_sidecar(&files, options)? {
+    let (mut metadata, sidecar, mut warnings) = match from_sidecar(&files, options)? {
         Some((metadata, sidecar, warnings)) => (metadata, Some(sidecar), warnings),
         None => (OpenMetadata::in_memory(describe(&files, options.system)?), None, Vec::new()),
     };
+    if let Some(frame) = options.first_frame {
+        metadata = OpenMetadata::in_memory(metadata.all()?.of_frames(frame..u64::MAX).1);
+    }
     files.set_pipe_length(metadata.field_count());
     // Metadata that is given by name is easily the wrong capture's. A chroma file has no sync.
     let system = metadata.capture().system;

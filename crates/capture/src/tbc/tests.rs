@@ -28,6 +28,7 @@ fn every_table() -> Metadata {
             sample_rate_hz: 44100.0,
         }),
         dialect: Default::default(),
+        saved_settings: Default::default(),
         origin: Default::default(),
     };
     let full = FieldMetadata {

@@ -5,12 +5,14 @@ use std::io::{BufReader, Read};
 
 use serde::Deserialize;
 use serde::de::{self, Deserializer};
+use serde_json::Value;
 
 use super::check::{check_capture, check_field, check_sequence_numbers};
 use super::finite::Finite;
 use crate::tbc::loose::{self, Cause, LooseNumber};
 use crate::tbc::{
-    CaptureMetadata, Decoder, FieldMetadata, ImpossibleValues, Metadata, PcmAudio, VitsMetrics,
+    CaptureMetadata, Decoder, FieldMetadata, ImpossibleValues, Metadata, PcmAudio, SavedSettings,
+    VitsMetrics,
 };
 use tbcforge_core::standard::{ColourEncoding, System};
 use tbcforge_core::text::unicode_stream;
@@ -70,6 +72,18 @@ pub fn read(file: impl Read) -> Result<Metadata, Cause> {
             })
         }),
         dialect: Default::default(),
+        saved_settings: SavedSettings::new(
+            video.chroma_decoder.as_str().map(Into::into),
+            [
+                video.chroma_gain,
+                video.chroma_phase,
+                video.luma_nr,
+                video.ntsc_phase_compensation,
+                video.first_active_frame_line,
+                video.last_active_frame_line,
+            ]
+            .map(|value| LooseNumber(value.as_f64().or(value.as_bool().map(f64::from)))),
+        ),
         origin: Default::default(),
     };
     Ok(Metadata {
@@ -112,6 +126,15 @@ pub struct Video {
     pub white16b_ire: LooseNumber,
     pub black16b_ire: LooseNumber,
     pub blanking16b_ire: LooseNumber,
+    // These are tbc-tools' settings. A capture is usable whatever they hold.
+    chroma_decoder: Value,
+    chroma_gain: Value,
+    chroma_phase: Value,
+    #[serde(rename = "lumaNR")]
+    luma_nr: Value,
+    ntsc_phase_compensation: Value,
+    first_active_frame_line: Value,
+    last_active_frame_line: Value,
 }
 
 #[derive(Default, Deserialize)]

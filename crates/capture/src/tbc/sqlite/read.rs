@@ -10,7 +10,7 @@ use crate::tbc::loose::{self, Cause, LooseNumber};
 use crate::tbc::open_metadata::unreadable;
 use crate::tbc::{
     CaptureMetadata, DatabaseDialect, Decoder, FieldMetadata, ImpossibleValues, Metadata, PcmAudio,
-    SoundCounts, VitsMetrics,
+    SavedSettings, SoundCounts, VitsMetrics,
 };
 
 impl Database {
@@ -188,6 +188,18 @@ fn capture(row: &Record) -> Result<CaptureMetadata, Cause> {
         } else {
             DatabaseDialect::LdTools
         },
+        saved_settings: SavedSettings::new(
+            row.text("chroma_decoder"),
+            [
+                "chroma_gain",
+                "chroma_phase",
+                "luma_nr",
+                "ntsc_phase_compensation",
+                "first_active_frame_line",
+                "last_active_frame_line",
+            ]
+            .map(|name| row.number(name)),
+        ),
         origin: Default::default(),
     })
 }
