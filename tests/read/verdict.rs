@@ -95,7 +95,7 @@ fn the_text_and_the_page_end_with_the_verdict_and_what_to_do() {
     for arguments in ["inspect x.tbc", "inspect x.tbc --html -"] {
         let said = String::from_utf8(printed(&folder, arguments)).unwrap();
         let (_, end) = said.rsplit_once("Verdict: poor, by studio limits").unwrap();
-        assert!(end.contains("`tbcforge export` conceals them") && end.len() < 1000, "{end}");
+        assert!(end.contains("`tbcforge export x.tbc -o video.mkv`") && end.len() < 1000, "{end}");
     }
 }
 
