@@ -1,7 +1,8 @@
 """Reads and writes the teletext and WSS of a 625-line TBC with libzvbi, for the verifier.
 
 Usage: run_libzvbi.py read TBC T42     writes the packets, and prints each WSS word
-       run_libzvbi.py page TBC NUMBER  prints a page
+       run_libzvbi.py page TBC NUMBERS prints each page of a list with commas,
+                                       and a form feed after it
        run_libzvbi.py write TBC T42    draws the packets on lines 7 to 22,
                                        and in frame N the word 16N + 7
 """
@@ -56,20 +57,24 @@ def read(tbc: Path, t42: str) -> None:
                 file.write(data[:42])
 
 
-def page(tbc: Path, number: str) -> None:
-    page_event, any_subpage, level_1_5 = 2, 0x3F7F, 1
+def page(tbc: Path, numbers: str) -> None:
+    # Below level 2.5 it ignores packet 29.
+    page_event, any_subpage, level = 2, 0x3F7F, 2
     ZVBI.vbi_decoder_new.restype = ctypes.c_void_p
     decoder = ctypes.c_void_p(ZVBI.vbi_decoder_new())
+    # Its own default is the region that has Turkish in place of Czech.
+    ZVBI.vbi_teletext_set_default_region(decoder, 0)
     # It keeps no pages unless something is listening for them.
     handler = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: None)
     ZVBI.vbi_event_handler_register(decoder, page_event, handler, None)
     for frame, sliced in enumerate(slice_frames(tbc.read_bytes()), 1):
         ZVBI.vbi_decode(decoder, sliced, len(sliced) // SLICED.size, ctypes.c_double(frame / 25))
     found, text = ctypes.create_string_buffer(1 << 16), ctypes.create_string_buffer(1 << 13)
-    if not ZVBI.vbi_fetch_vt_page(decoder, found, int(number, 16), any_subpage, level_1_5, 25, 0):
-        sys.exit(f"there is no page {number}")
-    size = ZVBI.vbi_print_page_region(found, text, len(text), b"UTF-8", 1, 1, 0, 0, 40, 25)
-    sys.stdout.buffer.write(text.raw[:size])
+    for number in numbers.split(","):
+        if not ZVBI.vbi_fetch_vt_page(decoder, found, int(number, 16), any_subpage, level, 25, 0):
+            sys.exit(f"there is no page {number}")
+        size = ZVBI.vbi_print_page_region(found, text, len(text), b"UTF-8", 1, 1, 0, 0, 40, 25)
+        sys.stdout.buffer.write(text.raw[:size] + b"\f")
 
 
 def write(path: Path, t42: str) -> None:

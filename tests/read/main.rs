@@ -1,5 +1,6 @@
 //! `tbcforge decode` and `tbcforge inspect` as a user sees them.
 
+mod caption_channels;
 #[path = "../common/mod.rs"]
 mod common;
 mod convert;
@@ -22,6 +23,8 @@ mod secam;
 mod stand_ins;
 mod streams;
 mod teletext;
+mod teletext_pages;
+mod teletext_subtitles;
 mod transform;
 mod vbi_files;
 mod verdict;

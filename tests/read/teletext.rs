@@ -7,14 +7,14 @@ use crate::{folder_with, printed};
 
 const NEWS: &str = "DE,News\r\nPN,10000\r\nPS,8000\r\nOL,1,\x1bCThe quick brown fox costs £5, or so\r\nOL,3,\x1bW\x7f5j\r\n";
 
-fn folder_with_page(page: impl AsRef<[u8]>, flags: &str) -> Folder {
+pub fn folder_with_page(page: impl AsRef<[u8]>, flags: &str) -> Folder {
     let folder = folder_with("--frames 1");
     folder.write("in.tti", page);
     folder.run(&format!("generate --teletext in.tti {flags} -o x.tbc")).success();
     folder
 }
 
-fn rows(folder: &Folder, page: &str) -> Vec<String> {
+pub fn rows(folder: &Folder, page: &str) -> Vec<String> {
     let text =
         String::from_utf8(printed(folder, &format!("vbi x.tbc --teletext-page {page}"))).unwrap();
     text.lines().filter(|row| !row.is_empty()).map(String::from).collect()
@@ -97,13 +97,15 @@ fn wss_is_written_only_if_asked_for_and_follows_the_picture_by_default() {
 #[test]
 fn a_bad_page_or_setting_gets_its_line_and_its_cause() {
     let folder = folder_with("--frames 1");
-    let long = format!("PN,10000\nOL,1,{}\n", "x".repeat(41));
+    let crowded: String = (1..7).map(|row| format!("OL,{row},{}\n", "é".repeat(40))).collect();
+    let crowded = format!("PN,10000\n{crowded}");
     for (page, flags, phrases) in [
         ("PN,90000\n", "", ["in.tti:1", "from 100 to 8FE"]),
         ("DE,x\nOL,1,text\n", "", ["in.tti:2", "before any page"]),
         ("PN,10000\n\nOL,31,x\n", "", ["in.tti:3", "use 0 to 29"]),
-        ("PN,10000\nOL,1,é\n", "", ["in.tti:2", "has no 'é'"]),
-        (&long, "", ["in.tti:2", "41 characters"]),
+        ("PN,10000\nOL,1,Ж\n", "", ["in.tti:2", "has no 'Ж'"]),
+        ("PN,10000\nOL,26,@\nOL,1,é\n", "", ["in.tti:3", "own row 26"]),
+        (&crowded, "", ["in.tti:2", "240 letters"]),
         ("Dear diary\n", "", ["in.tti:1", "not a command"]),
         (NEWS, "--system ntsc", ["NTSC has no teletext", "PAL or SECAM"]),
         (NEWS, "--teletext-lines 20-23", ["line 23", "6 to 22"]),

@@ -141,9 +141,9 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         }
         captions.push(report.is_first_field, report.caption_bytes);
         chapters.push(report.words);
-        let packets = report.teletext.iter().map(|line| line.packet);
+        let packets = report.teletext.iter().map(|line| line.received);
         if let Some(file) = t42.as_mut().filter(|_| !report.teletext.is_empty()) {
-            file.write(&Vec::from_iter(packets.clone().flat_map(|packet| packet.0)))?;
+            file.write(&Vec::from_iter(packets.clone().flat_map(|line| line.packet.0)))?;
         }
         teletext.push(packets);
         if is_json {

@@ -1,6 +1,8 @@
 //! Proves that the checks can fail. Each test damages a file in the middle of a case, and the
 //! failure must name the expected check.
 
+pub mod teletext;
+
 use std::fs;
 use std::path::Path;
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::vbi::teletext::Packet;
+use crate::vbi::teletext::Received;
 use crate::vbi::{Area, Biphase, CrcOrder, DiscInfo, FieldLines, TestSignal, Wss};
 use tbcforge_core::standard::System;
 use tbcforge_core::text::counted;
@@ -38,7 +38,7 @@ pub struct TeletextReport {
     /// Three hexadecimal digits, if the packet is a page's header.
     page: Option<String>,
     #[serde(skip)]
-    pub packet: Packet,
+    pub received: Received,
 }
 
 #[derive(Serialize)]
@@ -89,7 +89,7 @@ impl FieldReport {
             fm_field_flag: reading.fm_code().map(|code| code.is_first_field),
             white_flag: reading.white_flag(),
             vitc: reading.vitc().map(|code| VitcReport {
-                time: code.time().to_string(),
+                time: code.time(system).to_string(),
                 user_bits: format!("{:08X}", code.user_bits()),
                 bytes: code.0,
             }),
@@ -106,10 +106,11 @@ impl FieldReport {
                 .map(|&(field_line, signal)| TestLine { field_line, signal })
                 .collect(),
             teletext: Vec::from_iter(reading.teletext().into_iter().filter_map(
-                |(field_line, packet)| {
+                |(field_line, received)| {
+                    let packet = received.packet;
                     let (magazine, row) = packet.address()?;
                     let page = packet.header().map(|header| header.page.to_string());
-                    Some(TeletextReport { field_line, magazine, row, page, packet })
+                    Some(TeletextReport { field_line, magazine, row, page, received })
                 },
             )),
             wss: reading.wss().map(|word| WssReport {

@@ -4,7 +4,7 @@ use super::calibration::Calibration;
 use super::caption::waveform;
 use super::fm_code::{draw_white_flag, read_white_flag};
 use super::line_samples::LineSamples;
-use super::teletext::{Packet, TeletextLine, read_packets};
+use super::teletext::{Received, TeletextLine, read_packets};
 use super::{
     Biphase, FM_CODE_LINE, FmCode, LineWriter, TestSignal, VIDEO_ID_LINE, VideoId, Vitc,
     WHITE_FLAG_LINE, WSS_LINE, Wss, caption_line,
@@ -27,7 +27,7 @@ pub enum Service {
     Caption([i16; 2]),
     VideoId(VideoId),
     TestSignal(TestSignal),
-    Teletext(Packet),
+    Teletext(Received),
     Wss(Wss),
 }
 
@@ -42,7 +42,7 @@ impl Service {
             Self::Caption(bytes) => waveform::draw(bytes.map(|byte| byte as u8), writer),
             Self::VideoId(id) => id.draw(writer),
             Self::TestSignal(test) => test.draw(writer),
-            Self::Teletext(packet) => packet.draw(writer),
+            Self::Teletext(line) => line.packet.draw(writer),
             Self::Wss(word) => {
                 word.draw(writer);
                 writer.end_at(Wss::END_S);
@@ -202,7 +202,7 @@ impl FieldLines {
     }
 
     /// Each teletext packet with its field line, from the top down.
-    pub fn teletext(&self) -> Vec<(usize, Packet)> {
+    pub fn teletext(&self) -> Vec<(usize, Received)> {
         self.find_all(
             |service| if let Service::Teletext(packet) = service { Some(packet) } else { None },
         )

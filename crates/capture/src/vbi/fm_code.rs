@@ -100,5 +100,9 @@ pub fn read_white_flag(line_samples: &LineSamples) -> bool {
     });
     let count = is_flag.iter().filter(|is_flag| **is_flag).count();
     let plateaus = levels.chunk_by(|a, b| (a - b).abs() < 12.0 + noise).filter(|run| run.len() > 1);
-    count >= PARTS * 7 / 8 || (count >= PARTS / 2 && plateaus.count() <= 3)
+    // The sync tip is too short to measure heavy noise well, but long averages are hardly moved by it.
+    let is_white = |parts: &[f64]| parts.iter().sum::<f64>() > 75.0 * parts.len() as f64;
+    levels.chunks(4).all(is_white)
+        || count >= PARTS * 7 / 8
+        || (count >= PARTS / 2 && plateaus.count() <= 3)
 }

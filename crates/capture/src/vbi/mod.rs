@@ -7,6 +7,7 @@ mod clock;
 mod daphne;
 mod disc;
 mod field;
+mod flaws;
 mod fm_code;
 mod line_samples;
 mod line_writer;

@@ -15,6 +15,30 @@ pub struct Subtitle {
     pub text: String,
 }
 
+/// SRT has no escapes, so this invisible character is put inside anything that looks like markup.
+pub(super) const WORD_JOINER: char = '\u{2060}';
+
+/// Stops a player from taking text for a tag, a line break, an HTML entity or a cue's times.
+fn without_markup(line: &str) -> String {
+    let mut safe = String::new();
+    for (at, letter) in line.char_indices() {
+        let is_entity = || {
+            let name = line[at + 1..].trim_start_matches('#');
+            name.starts_with(|next: char| next.is_ascii_alphanumeric())
+                && (name.contains(';')
+                    || ["lt", "gt", "amp"].iter().any(|old| name.starts_with(old)))
+        };
+        if letter == '>' && line[..at].trim_end().ends_with(['-', '–', '—']) {
+            safe.push(WORD_JOINER);
+        }
+        safe.push(letter);
+        if matches!(letter, '<' | '{' | '\\') || (letter == '&' && is_entity()) {
+            safe.push(WORD_JOINER);
+        }
+    }
+    safe
+}
+
 impl Subtitles {
     /// Each text, or "" for a clear screen, is shown from its frame until the next text, or until frame
     /// `end`.
@@ -26,13 +50,10 @@ impl Subtitles {
             .zip(ends)
             .filter(|((start, text), end)| start < end && !text.trim().is_empty());
         let subtitle = |((start, text), end): (&(u64, String), u64)| {
-            let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
-            // SRT has no escapes. An invisible word joiner stops players from taking text for a tag,
-            // or a backslash for the start of a line break.
-            let text = lines.join("\n").replace('<', "<\u{2060}").replace("{\\", "{\u{2060}\\");
+            let lines = text.lines().filter(|line| !line.trim().is_empty()).map(without_markup);
             Subtitle {
                 times_ms: time_ms(*start)..time_ms(end),
-                text: text.replace('\\', "\\\u{2060}"),
+                text: Vec::from_iter(lines).join("\n"),
             }
         };
         Self(shown.map(subtitle).collect())

@@ -13,7 +13,7 @@ proptest! {
     fn vitc_keeps_its_time_and_user_bits(frames in 0..2_000_000_u64, user_bits: u32, is_drop_frame: bool, is_second: bool) {
         let time = Timecode { is_drop_frame, ..Timecode::default() }.after(frames, 30);
         let code = Vitc::new(System::Ntsc, time, user_bits, is_second);
-        prop_assert_eq!((code.time(), code.user_bits()), (time, user_bits));
+        prop_assert_eq!((code.time(System::Ntsc), code.user_bits()), (time, user_bits));
     }
 
     #[test]
@@ -147,4 +147,21 @@ fn the_caption_screen_follows_the_standard() {
     ] {
         assert_eq!(screen_texts(codes), expected, "{rule}");
     }
+}
+
+#[test]
+fn the_drop_frame_flag_counts_only_at_ntscs_frame_rate() {
+    let time = |system| Vitc([5, 4, 3, 0, 0, 0, 0, 0]).time(system).to_string();
+    assert_eq!([System::Pal, System::Ntsc].map(time), ["00:00:03:05", "00:00:03;05"]);
+}
+
+#[test]
+fn an_scc_file_keeps_the_character_beside_a_damaged_one() {
+    let mut transcript = Transcript::new(System::Ntsc, CaptionChannel(1));
+    for codes in [[0x14, 0x25], [-1, 0x25], [0x41, -1], [-1, 0x43], [0x14, -1]] {
+        transcript.push(true, Some(codes));
+        transcript.push(false, None);
+    }
+    let wanted = "Scenarist_SCC V1.0\n\n00:00:00;00\t9425\n\n00:00:00;02\tc17f 7f43\n";
+    assert_eq!(transcript.to_scc(), wanted);
 }

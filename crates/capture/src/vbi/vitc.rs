@@ -37,7 +37,9 @@ impl Vitc {
         Self(bytes)
     }
 
-    pub fn time(self) -> Timecode {
+    /// At 25 frames a second the drop-frame flag is unused, and a reader must ignore it (IEC 60461
+    /// clause 9.2.3).
+    pub fn time(self, system: System) -> Timecode {
         let number = |group: usize, tens_mask: u8| {
             (self.0[group] & 0xF) + 10 * (self.0[group + 1] & tens_mask)
         };
@@ -46,7 +48,7 @@ impl Vitc {
             minutes: number(4, 7),
             seconds: number(2, 7),
             frames: number(0, 3),
-            is_drop_frame: self.0[1] & 4 != 0,
+            is_drop_frame: self.0[1] & 4 != 0 && system.scan().has_fractional_rate(),
         }
     }
 

@@ -83,7 +83,7 @@ impl Services {
         }
         let vitc = vitc(run, system, &mut allocation)?;
         let wss = wss(run, signal, &mut allocation)?;
-        let teletext = TeletextPlan::new(run, system, &mut allocation)?;
+        let teletext = TeletextPlan::new(run, system, &mut allocation, warn)?;
         run.word.iter().try_for_each(|raw| {
             check_raw_word(&raw.value, system, &allocation).map_err(|error| raw.locate(error))
         })?;

@@ -27,6 +27,7 @@ impl TeletextPlan {
         run: &RunSettings,
         system: System,
         allocation: &mut LineAllocation,
+        warn: &dyn Fn(&str),
     ) -> Result<Option<Self>> {
         let Some(given) = &run.teletext else {
             let refusal = |lines: &Given<_>| {
@@ -55,8 +56,8 @@ impl TeletextPlan {
         allocation
             .allocate("teletext", in_both_fields(system, &field_lines))
             .map_err(|error| given.locate(error))?;
-        let source =
-            Source::load(&given.path(), field_lines.len()).map_err(|error| given.locate(error))?;
+        let source = Source::load(&given.path(), field_lines.len(), warn)
+            .map_err(|error| given.locate(error))?;
         Ok(Some(Self { source, field_lines }))
     }
 
@@ -64,7 +65,9 @@ impl TeletextPlan {
     pub fn put(&self, index: u64, data: &mut FieldLines) {
         let first = index * self.field_lines.len() as u64;
         for (slot, &line) in (first..).zip(&self.field_lines) {
-            self.source.packet(slot).inspect(|packet| data.put(line, Service::Teletext(*packet)));
+            self.source
+                .packet(slot)
+                .inspect(|packet| data.put(line, Service::Teletext((*packet).into())));
         }
     }
 }

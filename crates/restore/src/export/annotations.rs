@@ -89,7 +89,10 @@ impl<'a> Gatherer<'a> {
             self.shapes.add(self.capture, field);
             let codes = codes_of(self.capture, field);
             self.chapters.push(codes.vbi.unwrap_or_default());
-            let time = codes.vitc.map(|bytes| Vitc(bytes).time()).filter(|time| time.exists(rate));
+            let time = codes
+                .vitc
+                .map(|bytes| Vitc(bytes).time(self.capture.system))
+                .filter(|time| time.exists(rate));
             self.timecode = self.timecode.or(time.map(|time| time.before(self.frames, rate)));
         }
         self.frames += 1;

@@ -145,8 +145,10 @@ fn ffmpeg(context: &Context, plan: &Plan) -> Result<Report> {
     };
 
     let truth: Vec<_> = plan.range.clone().map(|frame| plan.data_lines(2 * frame)).collect();
-    let times: Vec<_> =
-        truth.iter().filter_map(|field| Some(field.vitc()?.time().to_string())).collect();
+    let times: Vec<_> = truth
+        .iter()
+        .filter_map(|field| Some(field.vitc()?.time(plan.capture().system).to_string()))
+        .collect();
     let with_parity = |code: i16| code | i16::from(code.count_ones().is_multiple_of(2)) << 7;
     let pairs: Vec<_> = truth
         .iter()

@@ -1,4 +1,4 @@
-//! Subtitles in the formats that are read through ffmpeg.
+//! Subtitles in the formats that are read through ffmpeg, and ours as ffmpeg reads them.
 
 use anyhow::Result;
 use tbcforge::tbc::Reader;
@@ -7,7 +7,32 @@ use tbcforge::unstable::DataLineReader;
 use crate::{Case, Context, Need, Report, ToolName};
 
 pub fn cases() -> Vec<Case> {
-    vec![Case::new("data-lines/subtitles-through-ffmpeg", &[Need::Tool(ToolName::FFMPEG)], read)]
+    let [ffmpeg, tbcforge] = [ToolName::FFMPEG, ToolName::TBCFORGE].map(Need::Tool);
+    vec![
+        Case::new("data-lines/subtitles-through-ffmpeg", &[ffmpeg], read),
+        Case::new("data-lines/subtitles-like-markup", &[ffmpeg, tbcforge], like_markup),
+    ]
+}
+
+/// Captions that look like markup must still be there when ffmpeg has read our SRT file or our video.
+fn like_markup(context: &Context) -> Result<Report> {
+    const ROWS: [&str; 4] = ["{y:i}<b>a {\\an8}", "1:0:1,0 --> 1:0:2,0", "C:\\New &lt; <br>", "42"];
+    let entities = |row: &str| String::from_iter(row.bytes().map(|code| format!("&#{code};")));
+    let body = ROWS.map(entities).join("\n");
+    context.write("in.srt", format!("1\n00:00:02,600 --> 00:00:02,700\n{body}\n"))?;
+    let mut project = context.project("system=ntsc pattern=black frames=82")?;
+    project.set("captions", &context.path("in.srt").to_string_lossy())?;
+    context.generate_project(&project, "x.tbc")?;
+
+    let mut report = Report::default();
+    let export = "export x.tbc --start 78 -f mono -o";
+    for (command, name) in [("vbi x.tbc --srt", "a.srt"), (export, "a.mkv"), (export, "a.mov")] {
+        context.run_tool(ToolName::TBCFORGE, &format!("{command} {name}"))?;
+        let arguments = format!("-v error -i {name} -map 0:s -c:s text -f srt -");
+        let text = context.run_tool(ToolName::FFMPEG, &arguments)?.stdout.replace('\u{2060}', "");
+        report.check(name, text.trim_end().lines().skip(2).eq(ROWS), text);
+    }
+    Ok(report)
 }
 
 fn read(context: &Context) -> Result<Report> {

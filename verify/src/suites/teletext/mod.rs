@@ -1,5 +1,6 @@
 //! Teletext and WSS, to and from libzvbi and hacktv, and through a tape.
 
+mod characters;
 mod tape;
 mod waveform;
 
@@ -7,7 +8,7 @@ use std::process::Command;
 
 use anyhow::Result;
 use tbcforge::tbc::Reader;
-use tbcforge::unstable::teletext::{Packet, Receiver};
+use tbcforge::unstable::teletext::Packet;
 use tbcforge::unstable::{DataLineReader, FieldLines, Random};
 
 use super::hacktv;
@@ -30,7 +31,9 @@ pub fn cases() -> Vec<Case> {
     vec![
         Case::new("teletext/waveform", &[], waveform::check),
         Case::new("teletext/read-by-libzvbi", &[zvbi], read_by_libzvbi),
-        Case::new("teletext/page-by-libzvbi", &[zvbi], page_by_libzvbi),
+        Case::new("teletext/page-by-libzvbi", &[zvbi], characters::typed_pages),
+        Case::new("teletext/alphabets-by-libzvbi", &[zvbi], characters::alphabets),
+        Case::new("teletext/accents-by-libzvbi", &[zvbi], characters::accents),
         Case::new("teletext/written-by-libzvbi", &[zvbi], written_by_libzvbi),
         Case::new("teletext/written-by-hacktv", &[hacktv], written_by_hacktv),
         Case::new("teletext/export", &[tbcforge, ffmpeg], export),
@@ -76,7 +79,7 @@ fn our_lines(context: &Context, tbc: &str) -> Result<Vec<FieldLines>> {
 }
 
 fn bytes_of(fields: &[FieldLines]) -> Vec<u8> {
-    fields.iter().flat_map(FieldLines::teletext).flat_map(|(_, packet)| packet.0).collect()
+    fields.iter().flat_map(FieldLines::teletext).flat_map(|(_, line)| line.packet.0).collect()
 }
 
 fn words_of(fields: &[FieldLines]) -> Vec<u16> {
@@ -113,31 +116,6 @@ fn read_by_libzvbi(context: &Context) -> Result<Report> {
             words.lines().eq([&word.to_string()[..]; 3]),
             words,
         );
-    }
-    Ok(report)
-}
-
-/// libzvbi must show a page as it was typed, and so must we.
-fn page_by_libzvbi(context: &Context) -> Result<Report> {
-    let pages = "PN,10000\nOL,1,\x1bAPrice: £5\nFL,100,234,0,0,0,100\nPN,23400\nPS,8200\nOL,1,Grüße\nOL,23,Ende\n";
-    context.write("in.tti", pages)?;
-    generate(context, "frames=8", "in.tti", "x.tbc")?;
-    let (fields, mut report) = (our_lines(context, "x.tbc")?, Report::default());
-    for (page, rows) in [("100", &[" Price: £5"][..]), ("234", &["Grüße", "Ende"])] {
-        let number = page.parse().map_err(anyhow::Error::msg)?;
-        let mut receiver = Receiver::new(Some(number));
-        fields.iter().for_each(|field| {
-            receiver.push(field.teletext().into_iter().map(|(_, packet)| packet))
-        });
-        receiver.finish();
-        for (reader, text) in [
-            ("libzvbi", libzvbi(context, ["page", "x.tbc", page])?),
-            ("tbcforge", receiver.page_text(number)?),
-        ] {
-            let found: Vec<_> =
-                text.lines().skip(1).map(str::trim_end).filter(|row| !row.is_empty()).collect();
-            report.check(format!("{reader}: page {page}"), found == rows, format!("{found:?}"));
-        }
     }
     Ok(report)
 }

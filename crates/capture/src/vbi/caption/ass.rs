@@ -1,8 +1,8 @@
 //! Parses ASS and SSA subtitles. ffmpeg converts other formats to ASS, so they come here too.
 
 use super::cue::{Cue, seconds};
-use super::flaws::Flaws;
 use super::markup::visible_lines;
+use crate::vbi::flaws::Flaws;
 
 /// What follows `name:` on a line.
 fn value<'a>(line: &'a str, name: &str) -> Option<&'a str> {

@@ -1,6 +1,6 @@
 //! A subtitle, whichever format it came from.
 
-use super::flaws::Flaws;
+use crate::vbi::flaws::Flaws;
 
 /// How long a cue with no usable end is shown, unless the next one comes sooner.
 const USUAL_LENGTH_S: f64 = 4.0;

@@ -1,5 +1,7 @@
 //! Takes the markup out of a subtitle's text.
 
+use crate::vbi::subtitles::WORD_JOINER;
+
 /// The tags of WebVTT, and those of HTML that SRT files use.
 const TAGS: [&str; 19] = [
     "b", "big", "br", "c", "center", "div", "em", "font", "i", "lang", "p", "rt", "ruby", "s",
@@ -13,7 +15,7 @@ fn is_known_tag(tag: &str) -> bool {
     let name = name.split('.').next().unwrap_or_default();
     let has_attributes = rest.is_empty() || rest.contains('=') || matches!(name, "v" | "lang");
     (TAGS.contains(&name) && has_attributes)
-        || name.starts_with(|first: char| first.is_ascii_digit())
+        || tag.chars().all(|letter| letter.is_ascii_digit() || ":.,".contains(letter))
 }
 
 /// Removes `<i>` and `{\an8}` alike, but not the `<` of `a < b`. A tag that may have been meant
@@ -63,14 +65,15 @@ pub fn without_markup(mut text: &str, mut on_unknown: impl FnMut(&str)) -> Strin
             }
         }
     }
-    html_escape::decode_html_entities(&plain).replace("\\N", "\n").replace("\\h", " ")
+    // A backslash that is written as an entity is text.
+    html_escape::decode_html_entities(&plain.replace("\\N", "\n").replace("\\h", " ")).into()
 }
 
 /// The lines of `plain` that have visible text, trimmed.
 pub fn visible_lines(plain: &str) -> Vec<String> {
-    // Drop direction marks and zero-width spaces, which are invisible. Then compose accents,
+    // Drop direction marks, zero-width spaces and word joiners, which are invisible. Then compose accents,
     // because macOS saves them separately from their letters.
-    let shown = plain.chars().filter(|character| !matches!(character, '\u{200b}'..='\u{200f}'));
+    let shown = plain.chars().filter(|character| !matches!(*character, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | WORD_JOINER | '\u{feff}'));
     let composed: String = unicode_normalization::UnicodeNormalization::nfc(shown).collect();
     composed.lines().map(str::trim).filter(|line| !line.is_empty()).map(String::from).collect()
 }

@@ -4,7 +4,6 @@ mod ass;
 mod charset;
 mod convert;
 mod cue;
-mod flaws;
 mod markup;
 mod memory;
 mod pop_on;
@@ -21,8 +20,8 @@ pub use waveform::caption_line;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use self::flaws::Flaws;
 use super::Timecode;
+use super::flaws::Flaws;
 use tbcforge_core::standard::System;
 use tbcforge_core::text::read_text;
 use tbcforge_core::{Error, ErrorKind, Result};
@@ -92,7 +91,21 @@ impl CaptionTrack {
             )));
         }
         flaws.report(warn);
+        if track.is_for_second_field() {
+            warn(
+                "its codes are for CC3 or CC4, but captions are sent in the first field, where a television ignores them; convert it to SRT",
+            );
+        }
         Ok(track)
+    }
+
+    /// The second field's miscellaneous control codes start with 15 or 1D, where the first field's
+    /// start with 14 or 1C (CTA-608-E clause 8.4).
+    fn is_for_second_field(&self) -> bool {
+        let has = |first: u8| {
+            self.0.values().any(|[high, low]| high & !8 == first && (0x20..0x30).contains(low))
+        };
+        has(0x15) && !has(0x14)
     }
 
     pub fn pair(&self, frame: u64) -> CaptionBytes {

@@ -1,8 +1,8 @@
 //! Scenarist SCC files: lines of a timecode and then one pair of bytes for each frame.
 
-use super::flaws::Flaws;
 use super::{CaptionBytes, CaptionTrack};
 use crate::vbi::Timecode;
+use crate::vbi::flaws::Flaws;
 use tbcforge_core::standard::System;
 
 fn is_header(line: &str) -> bool {

@@ -11,7 +11,7 @@ use super::{
 /// more.
 const PAUSE_FRAMES: u32 = 15;
 /// What a character with a parity error is shown as.
-const SOLID_BLOCK: u8 = 0x7F;
+pub const SOLID_BLOCK: u8 = 0x7F;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Style {
@@ -46,7 +46,8 @@ pub struct CaptionScreen {
     row: usize,
     /// The cursor's column. It is one past the last column after a character is written there.
     column: usize,
-    is_second_channel: bool,
+    /// Whether the latest control code was for channel 2, or `None` before there has been one.
+    is_second_channel: Option<bool>,
     is_text_mode: bool,
     last_control: Option<CaptionBytes>,
     /// The number of frames since the screen was written to, or `None` if all its text has been
@@ -94,12 +95,15 @@ impl CaptionScreen {
             // A control code is sent twice and obeyed once, and a damaged copy is ignored.
             [Some(high @ 0x10..0x20), Some(low)] if last_control != Some([high, low]) => {
                 self.last_control = Some([high, low]);
-                self.is_second_channel = high >= 0x18;
+                // Text that came before the first control code is most likely that code's channel's.
+                if self.is_second_channel.replace(high >= 0x18).is_none() && high >= 0x18 {
+                    (self.hidden, self.column) = Default::default();
+                }
                 self.apply_control_code([high, low]);
             }
             [Some(0x10..0x20), _] | [None, None | Some(0)] => {}
             [None, low] if low == last_control.map(|[_, low]| low) => {}
-            _ if self.is_second_channel || self.is_text_mode => {}
+            _ if self.is_second_channel == Some(true) || self.is_text_mode => {}
             _ => {
                 let codes = codes.map(|code| code.unwrap_or(SOLID_BLOCK));
                 codes.into_iter().filter_map(charset::basic).for_each(|letter| self.put(letter));
@@ -121,7 +125,7 @@ impl CaptionScreen {
 
     fn apply_control_code(&mut self, pair: CaptionBytes) {
         match pair {
-            _ if self.is_second_channel => {}
+            _ if self.is_second_channel == Some(true) => {}
             RESUME_LOADING => self.set_style(Style::PopOn),
             RESUME_PAINTING => self.set_style(Style::PaintOn),
             [0x14, code @ 0x25..=0x27] => self.roll_up(usize::from(code - 0x23)),

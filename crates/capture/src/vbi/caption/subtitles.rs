@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::cue::{Cue, seconds};
-use super::flaws::Flaws;
 use super::markup::{visible_lines, without_markup};
+use crate::vbi::flaws::Flaws;
 
 fn trimmed(line: &str) -> &str {
     line.trim_matches(|character: char| character.is_whitespace() || character == '\u{feff}')

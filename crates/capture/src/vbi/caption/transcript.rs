@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::screen::SOLID_BLOCK;
 use super::{CaptionBytes, CaptionScreen};
 use crate::vbi::{Subtitles, Timecode};
 use tbcforge_core::standard::System;
@@ -63,9 +64,8 @@ impl Transcript {
         if is_first_field != self.channel.is_in_first_field() {
             return;
         }
-        if let Some([high @ 0..=0x7F, low @ 0..=0x7F]) = codes.filter(|codes| *codes != [0; 2]) {
-            self.codes.push((frame, [high as u8, low as u8]));
-        }
+        let kept = codes.and_then(|codes| self.kept_codes(frame, codes));
+        self.codes.extend(kept.map(|codes| (frame, codes)));
         let change = self.screen.advance(codes.map(|codes| self.channel.as_channel_1(codes)));
         if let Some(text) = change.completed {
             self.texts.push((self.writing_since.take().unwrap_or(frame), text));
@@ -74,6 +74,19 @@ impl Transcript {
             self.writing_since.get_or_insert(frame);
         }
         self.texts.extend(change.shown.map(|text| (frame, text)));
+    }
+
+    /// What an SCC file keeps of a frame's codes. A character beside a damaged one is kept, and the
+    /// damaged one becomes a solid block, as on the screen.
+    fn kept_codes(&self, frame: u64, codes: [i16; 2]) -> Option<CaptionBytes> {
+        let is_repeated_control = |low: u8| matches!(self.codes.last(), Some(&(last, [0x10..0x20, sent])) if (last + 1, sent) == (frame, low));
+        match codes.map(|code| u8::try_from(code).ok()) {
+            [Some(0), Some(0)] => None,
+            [Some(high), Some(low)] => Some([high, low]),
+            [Some(high @ 0x20..), None] => Some([high, SOLID_BLOCK]),
+            [None, Some(low @ 0x20..)] if !is_repeated_control(low) => Some([SOLID_BLOCK, low]),
+            _ => None,
+        }
     }
 
     /// Makes the next field the start of time, keeping whatever is on the screen.
@@ -102,6 +115,8 @@ impl Transcript {
 
     /// Every code of the channel's field, each on its own frame.
     pub fn to_scc(&self) -> String {
+        /// ffmpeg loses the end of a line that is longer than 4096 characters.
+        const LINE_WORDS: usize = 128;
         let start = Timecode { is_drop_frame: true, ..Timecode::default() };
         // SCC counts NTSC's frames, whatever the system. Rounding up makes it read back exactly.
         let (own, ntsc) = (self.system.frame_rate(), System::Ntsc.frame_rate());
@@ -111,7 +126,8 @@ impl Transcript {
         };
         let with_parity = |code: u8| code | u8::from(code.count_ones().is_multiple_of(2)) << 7;
         let mut scc = String::from("Scenarist_SCC V1.0\n");
-        for run in self.codes.chunk_by(|(before, _), (frame, _)| before + 1 == *frame) {
+        let runs = self.codes.chunk_by(|(before, _), (frame, _)| before + 1 == *frame);
+        for run in runs.flat_map(|run| run.chunks(LINE_WORDS)) {
             let words = run
                 .iter()
                 .map(|(_, codes)| format!("{:04x}", u16::from_be_bytes(codes.map(with_parity))));

@@ -6,9 +6,9 @@
 
 use fearless_simd::dispatch;
 
-use super::Packet;
 use super::detector::{BITS_AHEAD, Table, detect};
 use super::waveform::{BITS, PREAMBLE, TeletextLine, bit};
+use super::{Packet, Received};
 use tbcforge_core::dsp::{Cpu, Regression};
 
 /// The model is fitted again at most this often.
@@ -18,15 +18,20 @@ const ROUNDS: usize = 5;
 const MEMORY: usize = 4;
 /// The terms that depend on the window: a constant, its eight bits, and four products of bits.
 const TERMS: usize = 13;
+/// Noise reaches this many times its RMS level on about one line in ten thousand.
+const CLEAR_MARGIN: f32 = 5.0;
 
 /// The packet on each line, or `None` if the line is not teletext after all.
-pub fn read_packets(lines: Vec<TeletextLine>) -> Vec<Option<Packet>> {
-    let mut packets: Vec<_> = lines.iter().map(slice).collect();
+pub fn read_packets(lines: Vec<TeletextLine>) -> Vec<Option<Received>> {
+    let mut packets: Vec<_> = lines.iter().map(|line| slice(line).map(Received::from)).collect();
     if packets.contains(&None) {
         // If noise has closed the eye on one line, it may have changed a bit on the others.
         packets = dispatch!(Cpu::chosen().level(), _ => equalise(lines));
     }
-    packets.into_iter().map(|packet| packet.filter(|packet| packet.address().is_some())).collect()
+    packets
+        .into_iter()
+        .map(|packet| packet.filter(|read| read.packet.address().is_some()))
+        .collect()
 }
 
 /// Returns `None` unless every bit is well clear of the middle.
@@ -122,6 +127,24 @@ impl Channel {
         }
     }
 
+    /// How much noise it takes to make one packet look like another. A smeared channel most easily
+    /// loses a few bits that alternate, so those are the errors that are tried.
+    fn margin(&self) -> f32 {
+        let tap = |place: usize| {
+            let signed = |window: usize| self.expected[window] * terms(window)[place];
+            (0..self.expected.len()).map(signed).sum::<f32>() / self.expected.len() as f32
+        };
+        let taps: [f32; 8] = std::array::from_fn(tap);
+        let distance = |length: usize| {
+            let mut change = [0.0; 12];
+            for (start, sign) in (0..length).zip([1.0, -1.0, 1.0, -1.0]) {
+                change[start..].iter_mut().zip(taps).for_each(|(sum, tap)| *sum += sign * tap);
+            }
+            change.iter().map(|level| level * level).sum::<f32>().sqrt()
+        };
+        (1..=4).map(distance).fold(f32::MAX, f32::min)
+    }
+
     /// The levels, less what the earlier levels predict.
     #[inline(always)]
     fn whitened(&self, line: &TeletextLine, delay: f32) -> [f32; BITS] {
@@ -156,7 +179,7 @@ impl Channel {
 }
 
 #[inline(always)]
-fn equalise(mut lines: Vec<TeletextLine>) -> Vec<Option<Packet>> {
+fn equalise(mut lines: Vec<TeletextLine>) -> Vec<Option<Received>> {
     let mut channel = Channel::from_preambles(&lines);
     let mut packets = vec![Packet([0; Packet::BYTES]); lines.len()];
     let mut errors = vec![0.0; lines.len()];
@@ -178,7 +201,12 @@ fn equalise(mut lines: Vec<TeletextLine>) -> Vec<Option<Packet>> {
         channel.variance = errors.iter().sum::<f32>() / errors.len() as f32;
     }
     let is_explained = |line: &TeletextLine, error: f32| error.sqrt() < 0.45 * line.fit.swing();
+    let margin = channel.margin();
+    let received = |index: usize| Received {
+        packet: packets[index],
+        is_signal_clear: margin > CLEAR_MARGIN * errors[index].sqrt(),
+    };
     (0..lines.len())
-        .map(|index| is_explained(&lines[index], errors[index]).then_some(packets[index]))
+        .map(|index| is_explained(&lines[index], errors[index]).then(|| received(index)))
         .collect()
 }

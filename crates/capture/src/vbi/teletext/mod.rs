@@ -1,20 +1,25 @@
 //! Teletext system B (ETSI EN 300 706).
 
+mod alphabets;
 mod carousel;
 mod charset;
+mod designation;
 mod detector;
+mod display;
+mod enhancement;
 mod equaliser;
 mod hamming;
 mod packet;
 mod page;
 mod receiver;
 mod source;
+mod subtitle_page;
 mod tti;
 mod vote;
 mod waveform;
 
 pub(super) use equaliser::read_packets;
-pub use packet::{Packet, PageNumber};
+pub use packet::{Packet, PageNumber, Received};
 pub use receiver::Receiver;
 pub use source::Source;
 pub(super) use waveform::TeletextLine;

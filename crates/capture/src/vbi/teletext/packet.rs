@@ -3,13 +3,29 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::hamming::{decode, encode, with_parity};
+use super::hamming::{decode, decode_triplet, encode, encode_triplet, with_parity};
 
 pub const COLUMNS: usize = 40;
+/// Packets 26 to 29 hold a designation code, and then this many values of 18 bits (clause 9.4).
+pub const TRIPLETS: usize = 13;
 
 /// The bytes after the framing code, as a `.t42` file holds them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Packet(pub [u8; Self::BYTES]);
+
+/// A packet on a line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Received {
+    pub packet: Packet,
+    /// The noise on the line was too weak to change a bit.
+    pub is_signal_clear: bool,
+}
+
+impl From<Packet> for Received {
+    fn from(packet: Packet) -> Self {
+        Self { packet, is_signal_clear: true }
+    }
+}
 
 /// Three hexadecimal digits, of which the first is the magazine, from 1 to 8.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,6 +48,11 @@ impl PageNumber {
     /// A header with this number ends a page without starting another.
     pub fn filler(self) -> Self {
         Self(self.0 | 0xFF)
+    }
+
+    /// The pages of its magazine that a remote control can choose, in order.
+    pub(super) fn decimal_pages(self) -> impl Iterator<Item = Self> {
+        (0..100).map(move |number| Self(self.0 & 0xF00 | (number / 10) << 4 | (number % 10)))
     }
 
     /// The page and `subcode` as a header or a link sends them, with the spare bits clear.
@@ -62,13 +83,18 @@ impl Header {
     pub const ERASE: u16 = 1 << 4;
     pub const NEWSFLASH: u16 = 1 << 5;
     pub const SUBTITLE: u16 = 1 << 6;
+    pub const INHIBIT_DISPLAY: u16 = 1 << 10;
     pub const SERIAL: u16 = 1 << 11;
     /// The columns that its address takes up.
     pub const ADDRESS_COLUMNS: usize = 8;
 
     /// C12, C13 and C14, with C12 as the highest bit.
-    pub fn national_option(self) -> usize {
-        usize::from((self.control << 1).reverse_bits() & 7)
+    pub fn national_option(self) -> u8 {
+        (self.control << 1).reverse_bits() as u8 & 7
+    }
+
+    pub fn is_subtitle(self) -> bool {
+        self.control & (Self::SUBTITLE | Self::NEWSFLASH) == Self::SUBTITLE
     }
 
     /// The columns of `text` that the address takes are not sent.
@@ -98,6 +124,18 @@ impl Packet {
     pub fn new(magazine: u8, row: u8, data: [u8; COLUMNS]) -> Self {
         let address = [magazine & 7 | (row & 1) << 3, row >> 1].map(encode);
         Self(std::array::from_fn(|index| if index < 2 { address[index] } else { data[index - 2] }))
+    }
+
+    pub fn of_triplets(magazine: u8, row: u8, designation: u8, triplets: [u32; TRIPLETS]) -> Self {
+        let mut data = [encode(designation); COLUMNS];
+        data[1..].copy_from_slice(triplets.map(encode_triplet).as_flattened());
+        Self::new(magazine, row, data)
+    }
+
+    /// The designation code, and each triplet that can be corrected.
+    pub(super) fn triplets(&self) -> Option<(u8, [Option<u32>; TRIPLETS])> {
+        let groups = self.data()[1..].as_chunks().0;
+        Some((decode(self.data()[0])?, std::array::from_fn(|index| decode_triplet(groups[index]))))
     }
 
     /// The magazine, from 1 to 8, and the row, from 0 to 31.

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::charset::row_text;
-use super::packet::{Header, Packet, PageNumber};
-use super::page::{Magazines, ROWS, Transmission};
+use super::designation::Designation;
+use super::display::page_text;
+use super::packet::{Header, PageNumber, Received};
+use super::page::{Magazines, Transmission};
+use super::subtitle_page::SubtitlePage;
 use super::vote::Ballot;
 use crate::vbi::{Subtitles, Transcript};
 use tbcforge_core::standard::System;
@@ -24,40 +26,6 @@ pub struct Receiver {
     subtitles: BTreeMap<PageNumber, SubtitlePage>,
 }
 
-#[derive(Default)]
-struct SubtitlePage {
-    /// Each earlier text, with the field in which it came.
-    texts: Vec<(i64, String)>,
-    shown: Option<(i64, Ballot)>,
-    /// The latest rows. A page that does not ask for erasure keeps those that it leaves out.
-    rows: [Option<[u8; super::packet::COLUMNS]>; ROWS],
-}
-
-impl SubtitlePage {
-    fn add(&mut self, mut page: Transmission) {
-        if page.header.control & Header::ERASE == 0 {
-            page.rows = std::array::from_fn(|row| page.rows[row].or(self.rows[row]));
-        }
-        self.rows = page.rows;
-        if !self.shown.as_ref().is_some_and(|(_, ballot)| ballot.is_repeated_by(&page)) {
-            self.end_text();
-        }
-        self.shown.get_or_insert_with(|| (page.field, Ballot::new(page.header))).1.add(&page);
-    }
-
-    fn end_text(&mut self) {
-        let Some((field, ballot)) = self.shown.take() else { return };
-        let rows =
-            ballot.rows().map(|codes| row_text(&codes, ballot.header.national_option(), true));
-        let lines =
-            rows[1..].iter().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" "));
-        let text = lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
-        if self.texts.last().is_none_or(|(_, last)| *last != text) {
-            self.texts.push((field, text));
-        }
-    }
-}
-
 impl Receiver {
     /// `wanted` is the page that [`Self::page_text`] will be asked for.
     pub fn new(wanted: Option<PageNumber>) -> Self {
@@ -65,7 +33,7 @@ impl Receiver {
     }
 
     /// Takes the next field's packets.
-    pub fn push(&mut self, packets: impl Iterator<Item = Packet>) {
+    pub fn push(&mut self, packets: impl Iterator<Item = Received>) {
         for packet in packets {
             self.packets += 1;
             if let Some(page) = self.magazines.push(self.field, &packet) {
@@ -79,9 +47,11 @@ impl Receiver {
         let header = page.header;
         self.seen.insert(header.page);
         if self.wanted == Some(header.page) {
+            let mut page = page.clone();
+            page.enhance();
             self.subpages.entry(header.subcode).or_insert_with(|| Ballot::new(header)).add(&page);
         }
-        if header.control & (Header::SUBTITLE | Header::NEWSFLASH) == Header::SUBTITLE {
+        if header.is_subtitle() || self.subtitles.contains_key(&header.page) {
             self.subtitles.entry(header.page).or_default().add(page);
         }
     }
@@ -93,35 +63,45 @@ impl Receiver {
 
     /// Ends the capture, so that the pages that were still being sent are kept.
     pub fn finish(&mut self) {
+        /// A page's rows start within this many fields of its header (annex B.9).
+        const WAIT_FIELDS: i64 = 5;
         for page in self.magazines.take_open() {
-            // A subtitle whose rows never came would only clear the screen.
-            if page.rows[1..].iter().any(Option::is_some) {
+            // A subtitle whose rows were still to come would only clear the screen.
+            if page.rows.keys().any(|row| *row > 0) || self.field - page.field > WAIT_FIELDS {
                 self.add(page);
             }
         }
-        self.subtitles.values_mut().for_each(SubtitlePage::end_text);
+        self.subtitles.values_mut().for_each(SubtitlePage::finish);
     }
 
-    /// SRT from `page`. Without a page it is from `captions`, or else from the subtitle page that has
-    /// the most text.
-    pub fn subtitles_or(&self, captions: &Transcript, page: Option<PageNumber>) -> Subtitles {
+    /// The character sets of a page that came before any were chosen.
+    fn usual_designation(&self, page: PageNumber) -> Designation {
+        self.magazines.first_designation(page.magazine()).unwrap_or(Designation::USUAL)
+    }
+
+    /// The subtitles of `page`, or else of the subtitle page that has the most text.
+    pub fn subtitles(&self, page: Option<PageNumber>) -> Subtitles {
         let frame = |field: i64| (field - self.start).max(0) as u64 / 2;
-        let of_page = |page: &SubtitlePage| {
-            let texts: Vec<_> =
-                page.texts.iter().map(|(field, text)| (frame(*field), text.clone())).collect();
+        let of_page = |(number, page): (&PageNumber, &SubtitlePage)| {
+            let texts = page.texts(self.usual_designation(*number)).into_iter();
+            let texts = Vec::from_iter(texts.map(|(field, text)| (frame(field), text)));
             Subtitles::new(System::Pal, &texts, frame(self.field + 1))
         };
-        let found = match page {
-            Some(page) => self.subtitles.get(&page).map(of_page),
-            None => Some(captions.subtitles()).filter(|found| !found.is_empty()).or_else(|| {
-                self.subtitles.values().map(of_page).max_by_key(|found| found.to_srt().len())
-            }),
-        };
-        found.unwrap_or_default()
+        let pages =
+            self.subtitles.iter().filter(|(number, _)| page.is_none_or(|page| page == **number));
+        pages.map(of_page).max_by_key(|found| found.to_srt().len()).unwrap_or_default()
+    }
+
+    /// The same, but that `captions` come first if no page is named.
+    pub fn subtitles_or(&self, captions: &Transcript, page: Option<PageNumber>) -> Subtitles {
+        let from_captions =
+            Some(captions.subtitles()).filter(|found| page.is_none() && !found.is_empty());
+        from_captions.unwrap_or_else(|| self.subtitles(page))
     }
 
     /// Each subpage of the wanted page, as 25 lines of plain text.
     pub fn page_text(&self, page: PageNumber) -> Result<String> {
+        const ADDRESS_COLUMNS: usize = Header::ADDRESS_COLUMNS;
         let Some(most) = self.subpages.values().map(|ballot| ballot.repeats).max() else {
             const NAMED: usize = 30;
             let names: Vec<_> = self.seen.iter().take(NAMED).map(ToString::to_string).collect();
@@ -135,20 +115,22 @@ impl Receiver {
                 ),
             }));
         };
-        // A subcode that is seen far less than the others was misread.
-        let subpages = self
-            .subpages
-            .values()
-            .filter(|ballot| ballot.repeats > most / 20 + u32::from(most > 3));
-        let texts = subpages.map(|ballot| {
-            let mut rows = ballot.rows();
-            let label = format!("P{page}/{:<4X}", ballot.header.subcode);
-            let label = if ballot.header.subcode == 0 { format!("P{page}    ") } else { label };
-            rows[0][..Header::ADDRESS_COLUMNS]
-                .copy_from_slice(&label.as_bytes()[..Header::ADDRESS_COLUMNS]);
-            rows.iter()
-                .map(|codes| row_text(codes, ballot.header.national_option(), false) + "\n")
-                .collect::<String>()
+        // On a noisy signal, a subcode that is seen far less than the others was misread.
+        let is_real =
+            |ballot: &&Ballot| ballot.is_sure() || ballot.repeats > most / 20 + u32::from(most > 3);
+        let texts = self.subpages.values().filter(is_real).map(|ballot| {
+            let (grid, header) = (ballot.grid(), ballot.header);
+            let label = match header.subcode {
+                0 => format!("P{page}"),
+                subcode => format!("P{page}/{subcode:X}"),
+            };
+            // The label is not in the page's alphabet, so it is put in afterwards.
+            let label = format!("{label:<ADDRESS_COLUMNS$.ADDRESS_COLUMNS$}");
+            let designation = ballot.designation.unwrap_or(self.usual_designation(page));
+            let text = page_text(&grid, designation.sets(header.national_option()));
+            let (top, rest) = text.split_once('\n').unwrap_or_default();
+            let title = String::from_iter(top.chars().skip(ADDRESS_COLUMNS));
+            format!("{}\n{rest}", (label + &title).trim_end())
         });
         Ok(texts.collect::<Vec<_>>().join("\n"))
     }

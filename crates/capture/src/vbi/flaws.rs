@@ -1,5 +1,5 @@
-//! Collects the flaws in a caption file's lines. They become warnings if the rest of the file is
-//! usable.
+//! Collects the flaws in the lines of a caption file or a page file. They become warnings if the rest
+//! of the file is usable.
 
 use tbcforge_core::text::{counted, printable};
 
