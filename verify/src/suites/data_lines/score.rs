@@ -36,7 +36,7 @@ pub fn our_fields(context: &Context, tbc: &str) -> Result<Vec<FieldMetadata>> {
     Ok(fields)
 }
 
-/// Which of a field's codes our reader must get right. It must never report a wrong value.
+/// Which of a field's codes our reader must get right.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Requirement {
     All,
@@ -63,11 +63,38 @@ pub struct Scores {
     /// Where we missed a code that had to be read, and where we read one that was not sent.
     missed: Vec<String>,
     false_readings: Vec<String>,
+    chance_misses: Chances,
+    chance_readings: Chances,
+}
+
+/// The faults that are held to a rate, and the number of fields that could have had them.
+#[derive(Default)]
+struct Chances {
+    faults: Vec<String>,
+    fields: usize,
+}
+
+impl Chances {
+    fn add(&mut self, faults: impl Iterator<Item = String>) {
+        self.faults.extend(faults);
+        self.fields += 1;
+    }
+
+    fn check(&self, report: &mut Report, name: &str, most_per_thousand: usize) {
+        let (count, fields) = (self.faults.len(), self.fields);
+        let listed = self.faults[..count.min(LISTED)].join("; ");
+        report.check(
+            name,
+            1000 * count <= most_per_thousand * fields,
+            format!("{count} in {fields} fields, where {most_per_thousand} in 1000 are allowed: {listed}"),
+        );
+    }
 }
 
 impl Scores {
     pub fn new(read_by: ReadBy) -> Self {
-        Self { read_by, groups: Vec::new(), missed: Vec::new(), false_readings: Vec::new() }
+        let (groups, missed, false_readings, chance_misses, chance_readings) = Default::default();
+        Self { read_by, groups, missed, false_readings, chance_misses, chance_readings }
     }
 
     /// Scores one field. `place` identifies it in failure messages.
@@ -108,7 +135,26 @@ impl Scores {
         }
     }
 
-    /// Adds the checks, and gives the counts.
+    /// Scores one field, with `add`, whose damage is random. `ld-process-vbi` is then sometimes right by
+    /// luck, so the codes that we miss are held to a rate. So are false readings, if the damage `is_severe`.
+    pub fn by_chance(&mut self, is_severe: bool, add: impl FnOnce(&mut Self)) {
+        let (missed, false_readings) = (self.missed.len(), self.false_readings.len());
+        add(self);
+        self.chance_misses.add(self.missed.drain(missed..));
+        if is_severe {
+            self.chance_readings.add(self.false_readings.drain(false_readings..));
+        }
+    }
+
+    /// Checks those rates, against the most faults allowed in 1000 fields.
+    pub fn check_rates(&self, report: &mut Report, misses: usize, false_readings: usize) {
+        self.chance_readings.check(report, "false readings by chance", false_readings);
+        if self.read_by == ReadBy::Outside {
+            self.chance_misses.check(report, "codes missed by chance", misses);
+        }
+    }
+
+    /// Adds the other checks, and gives the counts.
     pub fn check(&self, report: &mut Report) -> Table {
         for (name, places) in
             [("codes missed", &self.missed), ("false readings", &self.false_readings)]

@@ -10,6 +10,7 @@ use crate::suites::data_lines::Requirement;
 
 type Change = dyn Fn(&mut FieldTop, f64, &mut Random);
 
+#[derive(Clone)]
 pub struct Condition {
     /// The name of the table row in which this condition is counted.
     pub group: &'static str,
@@ -24,6 +25,22 @@ impl Condition {
         (self.change)(top, self.value, random);
     }
 
+    /// Whether another seed would damage `top` in another way.
+    pub fn is_random(&self, top: &FieldTop) -> bool {
+        let [first, second] = [0, 1].map(|seed| {
+            let mut top = top.clone();
+            self.apply(&mut top, &mut Random::keyed(&[seed]));
+            top.rows
+        });
+        first != second
+    }
+
+    /// Whether the damage is so heavy, or the line so random, that chance can make a valid code.
+    pub fn is_severe(&self) -> bool {
+        matches!(self.group, HEAVY_NOISE | DROPOUTS | ONLY_NOISE | PICTURE | OTHER_DATA)
+            || (self.group == WHITE_NOISE && self.value >= 40.0)
+    }
+
     pub fn requirement(&self) -> Requirement {
         match self.group {
             WITHIN_THE_STANDARDS | OTHER_LINES => Requirement::All,
@@ -34,6 +51,10 @@ impl Condition {
 }
 
 const HEAVY_NOISE: &str = "heavy noise to 2 MHz";
+const WHITE_NOISE: &str = "white noise";
+const ONLY_NOISE: &str = "no code: noise";
+const PICTURE: &str = "no code: picture";
+const OTHER_DATA: &str = "no code: teletext";
 const DROPOUTS: &str = "dropouts";
 const OVERRUN: &str = "bit rate, past the line's end";
 const WITHIN_THE_STANDARDS: &str = "limits of the standards";
@@ -145,7 +166,7 @@ fn add_channels(all: &mut Conditions) {
     for share in [-0.3, 0.3] {
         all.add("echo", &[0.5, 1.2, 3.0], move |top, delay_us, _| top.echo(delay_us, share));
     }
-    all.add("white noise", &[3.0, 6.0, 10.0, 14.0, 20.0, 28.0, 40.0, 60.0], |top, ire, random| {
+    all.add(WHITE_NOISE, &[3.0, 6.0, 10.0, 14.0, 20.0, 28.0, 40.0, 60.0], |top, ire, random| {
         top.add_noise(ire, 20.0, random);
     });
     let noise = |top: &mut FieldTop, ire, random: &mut Random| top.add_noise(ire, 2.0, random);
@@ -162,18 +183,18 @@ fn add_channels(all: &mut Conditions) {
 /// Lines with no code, on which any reading is false.
 fn add_other_signals(all: &mut Conditions, test_lines: Vec<Vec<f64>>) {
     for megahertz in [20.0, 2.0, 0.5] {
-        all.add("no code: noise", &[0.0, 10.0, 40.0], move |top, ire, random| {
+        all.add(ONLY_NOISE, &[0.0, 10.0, 40.0], move |top, ire, random| {
             top.clear();
             top.add_noise(ire, megahertz, random);
         });
     }
     for is_two_level in [false, true] {
-        all.add("no code: picture", &[0.5, 1.0, 2.0, 4.0], move |top, patch_us, random| {
+        all.add(PICTURE, &[0.5, 1.0, 2.0, 4.0], move |top, patch_us, random| {
             top.fill_with_picture(patch_us, is_two_level, random);
         });
     }
     for is_tape in [false, true] {
-        all.add("no code: teletext", &[6.9375, 5.7273, 5.0, 2.5], move |top, megabits, random| {
+        all.add(OTHER_DATA, &[6.9375, 5.7273, 5.0, 2.5], move |top, megabits, random| {
             let high_ire = random.choose(&[66.0, 80.0, 100.0]);
             top.fill_with_data(megabits, high_ire, random);
             if is_tape {

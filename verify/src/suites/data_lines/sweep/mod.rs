@@ -28,6 +28,12 @@ pub fn cases() -> Vec<Case> {
 /// The rows that can hold the swept codes. The noise on every row comes from one random sequence, so
 /// changing this changes every trial.
 const ROWS: usize = 22;
+/// Each condition that depends on chance is tried with this many seeds, and the others once.
+const SEEDS: u64 = 3;
+/// The most faults that chance may cause in 1000 fields. Twenty seeds gave 0.9 misses, and 2.5 false
+/// readings for PAL and 6.4 for NTSC. The limits leave room for the scatter of three seeds.
+const MOST_MISSES: usize = 4;
+const MOST_FALSE_READINGS: [usize; 2] = [8, 14];
 
 fn sweep(context: &Context, read_by: ReadBy, system: System) -> Result<Report> {
     let (capture, sources) = sources(context, system)?;
@@ -36,28 +42,45 @@ fn sweep(context: &Context, read_by: ReadBy, system: System) -> Result<Report> {
     let test_lines = test_lines.filter(|row| row[200..800].iter().any(|ire| *ire > 30.0));
     let conditions = conditions::all(system, test_lines.cloned().collect());
 
+    let (random, fixed): (Vec<_>, Vec<_>) =
+        conditions.into_iter().partition(|condition| condition.is_random(&sources[0]));
+    let runs = (0..SEEDS).map(|seed| (Some(seed), &random));
+
     let mut scores = Scores::new(read_by);
-    let mut random = Random::keyed(&[system.lines() as u64]);
-    for conditions in conditions.chunk_by(|a, b| a.stated_levels == b.stated_levels) {
-        let truths = write(context, &capture, conditions, &sources, &mut random)?;
-        let ours = our_fields(context, "sweep.tbc")?;
-        let theirs = match read_by {
-            ReadBy::Outside => process_vbi(context, "sweep.tbc")?.fields,
-            ReadBy::BuiltIn => Vec::new(),
-        };
-        for (index, truth) in truths.iter().enumerate() {
-            let condition = &conditions[index / sources.len()];
-            let place = format!("{} at {}, field {index}", condition.group, condition.value);
-            let read = (&ours[index], theirs.get(index));
-            scores.add(condition.group, &place, condition.requirement(), truth, read);
-        }
-        // ld-process-vbi will not replace its own output.
-        for sidecar in context.sidecars("processed-sweep.tbc") {
-            drop(std::fs::remove_file(sidecar));
+    for (seed, conditions) in [(None, &fixed)].into_iter().chain(runs) {
+        let mut random = Random::keyed(&[system.lines() as u64, seed.unwrap_or(0)]);
+        for conditions in conditions.chunk_by(|a, b| a.stated_levels == b.stated_levels) {
+            let truths = write(context, &capture, conditions, &sources, &mut random)?;
+            let ours = our_fields(context, "sweep.tbc")?;
+            let theirs = match read_by {
+                ReadBy::Outside => process_vbi(context, "sweep.tbc")?.fields,
+                ReadBy::BuiltIn => Vec::new(),
+            };
+            for (index, truth) in truths.iter().enumerate() {
+                let condition = &conditions[index / sources.len()];
+                let place = format!("{} at {}, field {index}", condition.group, condition.value);
+                let read = (&ours[index], theirs.get(index));
+                let add = |scores: &mut Scores, place: &str| {
+                    scores.add(condition.group, place, condition.requirement(), truth, read);
+                };
+                match seed {
+                    None => add(&mut scores, &place),
+                    Some(seed) => scores.by_chance(condition.is_severe(), |scores| {
+                        add(scores, &format!("{place} of seed {seed}"));
+                    }),
+                }
+            }
+            // ld-process-vbi will not replace its own output.
+            for sidecar in context.sidecars("processed-sweep.tbc") {
+                drop(std::fs::remove_file(sidecar));
+            }
         }
     }
     let mut report = Report::default();
     report.table = scores.check(&mut report);
+    // NTSC has three more codes to misread.
+    let false_readings = MOST_FALSE_READINGS[usize::from(system.has_fm_code())];
+    scores.check_rates(&mut report, MOST_MISSES, false_readings);
     Ok(report)
 }
 

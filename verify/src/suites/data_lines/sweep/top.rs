@@ -21,9 +21,16 @@ pub struct FieldTop {
     pub vitc_line: usize,
 }
 
-/// A number from the normal distribution (Box and Muller, 1958).
-pub fn normal(random: &mut Random) -> f64 {
-    (-2.0 * (1.0 - random.unit()).ln()).sqrt() * (TAU * random.unit()).cos()
+/// Two numbers from the normal distribution (Marsaglia and Bray, 1964).
+fn normal_pair(random: &mut Random) -> [f64; 2] {
+    loop {
+        let (x, y) = (2.0 * random.unit() - 1.0, 2.0 * random.unit() - 1.0);
+        let square = x * x + y * y;
+        if square > 0.0 && square < 1.0 {
+            let scale = (-2.0 * square.ln() / square).sqrt();
+            return [x * scale, y * scale];
+        }
+    }
 }
 
 impl FieldTop {
@@ -145,8 +152,11 @@ impl FieldTop {
         let taps = self.gaussian(megahertz);
         let gain = ire / taps.iter().map(|tap| tap * tap).sum::<f64>().sqrt();
         self.each_row(|row| {
-            let white: Vec<_> = row.iter().map(|_| gain * normal(random)).collect();
-            row.iter_mut().zip(convolve(&white, &taps)).for_each(|(ire, noise)| *ire += noise);
+            let pairs = Vec::from_iter((0..row.len().div_ceil(2)).map(|_| normal_pair(random)));
+            let white = &pairs.as_flattened()[..row.len()];
+            row.iter_mut()
+                .zip(convolve(white, &taps))
+                .for_each(|(ire, noise)| *ire += gain * noise);
         });
     }
 
