@@ -109,15 +109,28 @@ impl CircDecoder {
         }
     }
 
+    /// The C1 word that the next frame would complete, and the set of its bytes that were not read.
+    fn c1_word(&self, mut bytes: FrameBytes, unread: u32) -> (FrameBytes, u32) {
+        const EVEN: u32 = 0x5555_5555;
+        let (earlier, earlier_unread) = &self.previous;
+        (1..bytes.len()).step_by(2).for_each(|place| bytes[place] = earlier[place]);
+        invert_parity(&mut bytes);
+        (bytes, unread & EVEN | earlier_unread & !EVEN)
+    }
+
+    /// Whether the parity agrees with these as the next frame's bytes. Two of its four bytes must be
+    /// left over to show that, so chance gives a false answer once in 65536.
+    pub fn fits(&self, bytes: FrameBytes, unread: u32) -> bool {
+        let (mut c1, unread) = self.c1_word(bytes, unread);
+        correct(&mut c1, unread, 0).is_some_and(|used| used <= 2)
+    }
+
     /// Takes a frame, and the set of its bytes that could not be read. A sample is `None` if it could
     /// not be corrected.
-    pub fn decode(&mut self, mut bytes: FrameBytes, unread: u32) -> Samples<Option<i16>> {
-        const EVEN: u32 = 0x5555_5555;
-        invert_parity(&mut bytes);
-        let (earlier, earlier_unread) = std::mem::replace(&mut self.previous, (bytes, unread));
-        let mut c1: FrameBytes =
-            std::array::from_fn(|place| if place % 2 == 0 { bytes[place] } else { earlier[place] });
-        let used = correct(&mut c1, unread & EVEN | earlier_unread & !EVEN, u32::MAX);
+    pub fn decode(&mut self, bytes: FrameBytes, unread: u32) -> Samples<Option<i16>> {
+        let (mut c1, erased) = self.c1_word(bytes, unread);
+        self.previous = (bytes, unread);
+        let used = correct(&mut c1, erased, u32::MAX);
         self.damaged_words += u64::from(used != Some(0));
         self.c1_words.push((
             c1,

@@ -1,8 +1,8 @@
 //! Turns run lengths into audio.
 
-use super::circ::CircDecoder;
+use super::circ::{CircDecoder, FrameBytes};
 use super::conceal::Concealer;
-use super::framer::{Framer, Words};
+use super::framer::{Frame, Framer, Words};
 use super::subcode::{DATA_TRACK, PRE_EMPHASIS, Q_BIT, QWord, is_valid};
 use super::table::{BYTES, SECTION_SYNC};
 use super::{DELAY_FRAMES, FRAME_BITS, FRAME_PAIRS};
@@ -53,12 +53,12 @@ impl Default for FrameDecoder {
 
 impl EfmDecoder {
     pub fn add(&mut self, runs: &[u8]) {
-        self.framer.add(runs, &mut |words| self.frames.decode(words));
+        self.framer.add(runs, &mut |frame| self.frames.decode(frame));
     }
 
     /// Ends the signal, so that the last of its audio can be taken.
     pub fn finish(&mut self) {
-        self.framer.finish(&mut |words| self.frames.decode(words));
+        self.framer.finish(&mut |frame| self.frames.decode(frame));
     }
 
     /// The next stereo pair that is ready.
@@ -80,12 +80,41 @@ impl EfmDecoder {
     }
 }
 
+/// A frame's bytes, and the set of those that could not be read.
+fn bytes_of(words: &Words) -> (FrameBytes, u32) {
+    let bytes: [_; 32] = std::array::from_fn(|place| BYTES[usize::from(words[place + 1])]);
+    let unread = bytes.iter().rev().fold(0, |set, byte| set << 1 | u32::from(byte.is_none()));
+    (bytes.map(Option::unwrap_or_default), unread)
+}
+
 impl FrameDecoder {
-    fn decode(&mut self, [subcode, words @ ..]: Words) {
-        let bytes = words.map(|word| BYTES[usize::from(word)]);
-        let unread = bytes.iter().rev().fold(0, |set, byte| set << 1 | u32::from(byte.is_none()));
+    /// Finds where a frame slipped. Nearly every misplaced word is still a valid one, so only the
+    /// parity can tell. It covers the even bytes, and leaves the odd one beside the slip in doubt.
+    fn mend(&self, [early, late]: &[Words; 2]) -> Option<(FrameBytes, u32)> {
+        let slipped_at = |place: usize| {
+            let (bytes, unread) = bytes_of(&std::array::from_fn(|word| {
+                if word <= place { early[word] } else { late[word] }
+            }));
+            (bytes, unread | 1 << place)
+        };
+        let fits = |place: &usize| {
+            let (bytes, unread) = slipped_at(*place);
+            self.circ.fits(bytes, unread)
+        };
+        let mut places = (0..32).step_by(2).filter(fits);
+        let first = places.next()?;
+        let last = places.next_back().unwrap_or(first);
+        let (bytes, unread) = slipped_at(last);
+        // A slip after the last even byte leaves no other place to fit.
+        let in_doubt = (first + 1..last).step_by(2).chain((last == 30).then_some(31));
+        Some((bytes, in_doubt.fold(unread, |set, place| set | 1 << place)))
+    }
+
+    fn decode(&mut self, Frame { words, slipped }: Frame) {
+        let mended = slipped.and_then(|alignments| self.mend(&alignments));
+        let (bytes, unread) = mended.unwrap_or_else(|| bytes_of(&words));
         let damaged_before = self.circ.damaged_words;
-        let samples = self.circ.decode(bytes.map(Option::unwrap_or_default), unread);
+        let samples = self.circ.decode(bytes, unread);
         for (index, sample) in samples.into_iter().enumerate() {
             self.channels[index % 2].push(sample);
         }
@@ -95,7 +124,7 @@ impl FrameDecoder {
                 samples.iter().filter(|sample| sample.is_none()).count() as u64;
         }
         self.statistics.frames += 1;
-        self.read_subcode(subcode);
+        self.read_subcode(words[0]);
     }
 
     fn read_subcode(&mut self, word: u16) {

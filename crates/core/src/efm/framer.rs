@@ -7,6 +7,14 @@ use super::table::BYTES;
 /// The subcode's word and then the 32 bytes' words.
 pub type Words = [u16; 33];
 
+pub struct Frame {
+    pub words: Words,
+    /// If bits were lost or gained between two syncs, these are the words as counted from the earlier
+    /// sync and from the later one. `words` then has only a guess at where the one gives way to the
+    /// other.
+    pub slipped: Option<[Words; 2]>,
+}
+
 /// A sync this close to a whole number of frames after the last is believed at once.
 const SLIP_BITS: usize = 8;
 /// With no sync for this many frames, half of them are given up.
@@ -27,7 +35,7 @@ impl Framer {
         self.bits.len()
     }
 
-    pub fn add(&mut self, runs: &[u8], on_frame: &mut impl FnMut(Words)) {
+    pub fn add(&mut self, runs: &[u8], on_frame: &mut impl FnMut(Frame)) {
         for &run in runs {
             let start = self.bits.len();
             if run <= 16 {
@@ -46,11 +54,11 @@ impl Framer {
     }
 
     /// Gives the whole frames that are left.
-    pub fn finish(&mut self, on_frame: &mut impl FnMut(Words)) {
+    pub fn finish(&mut self, on_frame: &mut impl FnMut(Frame)) {
         self.cut(self.bits.len() / FRAME_BITS * FRAME_BITS, on_frame);
     }
 
-    fn sync_at(&mut self, start: usize, on_frame: &mut impl FnMut(Words)) {
+    fn sync_at(&mut self, start: usize, on_frame: &mut impl FnMut(Frame)) {
         let is_in_step = (start + SLIP_BITS) % FRAME_BITS <= 2 * SLIP_BITS && start > SLIP_BITS;
         match self.doubted.replace(start) {
             _ if is_in_step => self.cut(start, on_frame),
@@ -64,7 +72,7 @@ impl Framer {
 
     /// Gives the frames before the sync at `end`. If bits were lost or gained somewhere, the words
     /// before that place are counted from the last sync, and those after it from this one.
-    fn cut(&mut self, end: usize, on_frame: &mut impl FnMut(Words)) {
+    fn cut(&mut self, end: usize, on_frame: &mut impl FnMut(Frame)) {
         let frames = (end + FRAME_BITS / 2) / FRAME_BITS;
         let word = |index: usize, shift: isize| {
             let start = (index / 33 * FRAME_BITS + 27 + index % 33 * 17).checked_add_signed(shift);
@@ -84,10 +92,14 @@ impl Framer {
             }
         }
         for frame in 0..frames {
-            on_frame(std::array::from_fn(|place| {
-                let index = 33 * frame + place;
-                word(index, if index < split.1 { 0 } else { slip })
-            }));
+            let words = |split: usize| -> Words {
+                std::array::from_fn(|place| {
+                    let index = 33 * frame + place;
+                    word(index, if index < split { 0 } else { slip })
+                })
+            };
+            let slipped = (slip != 0).then(|| [usize::MAX, 0].map(words));
+            on_frame(Frame { words: words(split.1), slipped });
         }
         self.bits.drain(..end);
         self.doubted = None;

@@ -60,15 +60,17 @@ fn a_burst_of_15_frames_is_corrected_and_a_longer_one_is_concealed_in_step() {
 
 #[test]
 fn runs_that_are_too_long_or_too_short_are_corrected() {
-    let (audio, mut runs) = encode(None);
-    let mut random = Random::keyed(&[2]);
-    // A slip spoils the rest of its frame. At this spacing, no C2 word meets more than four of them.
-    for start in (2..runs.len() - 1000).step_by(5000) {
-        let place = start + random.below(1000);
-        runs[place] = runs[place].saturating_add_signed(random.choose(&[-1, 1]));
+    let (audio, clean) = encode(None);
+    for seed in 0..10 {
+        let (mut runs, mut random) = (clean.clone(), Random::keyed(&[2, seed]));
+        // This is a slip in nearly every third frame.
+        for start in (2..runs.len() - 400).step_by(400) {
+            let place = start + random.below(200);
+            runs[place] = runs[place].saturating_add_signed(random.choose(&[-1, 1]));
+        }
+        let (found, statistics) = decode(&runs);
+        assert!(found == audio && statistics.damaged_frames > 200, "seed {seed}: {statistics:?}");
     }
-    let (found, statistics) = decode(&runs);
-    assert!(found == audio && statistics.damaged_frames > 20, "{statistics:?}");
 }
 
 #[test]
