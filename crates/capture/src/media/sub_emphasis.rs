@@ -2,7 +2,8 @@
 //!
 //! SMPTE 32M gives only its response to sine waves, in tables 4 and 7. Here the signal passes through a
 //! shelf filter, and a band of it is added back with a gain that falls as that band's envelope rises.
-//! The figures were fitted to the tables.
+//! The figures were fitted to the tables. Those hardly fix the shelf's pole, and a low one would leave
+//! a level creeping for a whole colour bar after each edge. So no pole is below that of S-VHS at SP.
 
 #[derive(Clone, Copy, Debug)]
 pub struct SubEmphasis {
@@ -24,10 +25,10 @@ impl SubEmphasis {
         slope: 1.0989,
     };
     pub const VHS_EP: Self = Self {
-        corners_mhz: [1.1614, 1.1615, 0.0763, 0.07],
-        gains: [0.256, 6.4909],
-        knee: 0.028,
-        slope: 0.8782,
+        corners_mhz: [0.7363, 1.7325, 0.3009, 0.2211],
+        gains: [0.509, 2.7991],
+        knee: 0.1033,
+        slope: 1.3672,
     };
     pub const S_VHS_SP: Self = Self {
         corners_mhz: [1.209, 12.1423, 0.1888, 0.1359],
@@ -36,9 +37,9 @@ impl SubEmphasis {
         slope: 0.7518,
     };
     pub const S_VHS_EP: Self = Self {
-        corners_mhz: [1.4714, 5.6791, 0.094, 0.07],
-        gains: [0.359, 3.7748],
-        knee: 0.0416,
-        slope: 0.8451,
+        corners_mhz: [1.2668, 6.6896, 0.199, 0.1359],
+        gains: [0.2942, 3.753],
+        knee: 0.0449,
+        slope: 0.7299,
     };
 }

@@ -105,6 +105,18 @@ mod tests {
     ];
 
     #[test]
+    fn a_level_settles_within_half_a_colour_bar() {
+        let step = Vec::from_iter((0..3000).map(|x| if x < 1000 { 0.0 } else { 100.0 }));
+        for (emphasis, _) in TABLES {
+            let mut emphasiser = SubEmphasiser::new(emphasis, 14.318_18e6, 140.0);
+            let levels = emphasiser.run(&step);
+            let edge = levels.iter().position(|level| *level > 50.0).unwrap();
+            // This is 3.3 µs after the edge.
+            assert!((levels[edge + 47] - 100.0).abs() < 2.5, "{emphasis:?}: {}", levels[edge + 47]);
+        }
+    }
+
+    #[test]
     fn every_gain_is_within_the_standards_tolerance() {
         for rate_hz in [14.318_18e6, 17.734_475e6] {
             for (emphasis, (frequencies_mhz, rows)) in TABLES {

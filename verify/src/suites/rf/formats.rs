@@ -8,6 +8,10 @@ use super::{DECODED, run_decoder};
 use crate::{Case, Context, Need, Report, ToolName};
 
 const FRAMES: u64 = 2;
+/// EP's emphasis takes the white bar's edge far past VHS's white clip of 160 % (SMPTE 32M clause 3.9.1.1.3).
+/// What is cut off is missing after any de-emphasis. An ideal one, calculated with and without the clip,
+/// differs by this much in the middle of the bar.
+const WHITE_CLIP_LOSS_PERCENT: f64 = 2.4;
 
 /// Each is a medium, a system and any other settings.
 const FORMATS: [(&str, &str, &str); 21] = [
@@ -39,15 +43,13 @@ const FORMATS: [(&str, &str, &str); 21] = [
 enum Fault {
     ChromaLevel,
     NoSetup,
-    DullWhite,
 }
 
 impl Fault {
-    fn of(medium: &str, system: &str, more: &str) -> Option<Self> {
-        match (medium, system, more) {
-            ("eiaj" | "video2000", ..) => Some(Self::ChromaLevel),
-            (_, "pal-m", _) => Some(Self::NoSetup),
-            (.., "tape-speed=ep") => Some(Self::DullWhite),
+    fn of(medium: &str, system: &str) -> Option<Self> {
+        match (medium, system) {
+            ("eiaj" | "video2000", _) => Some(Self::ChromaLevel),
+            (_, "pal-m") => Some(Self::NoSetup),
             _ => None,
         }
     }
@@ -56,7 +58,6 @@ impl Fault {
         match self {
             Self::ChromaLevel => "the burst and the chroma come back at the wrong level",
             Self::NoSetup => "the metadata puts black at blanking, so the signal is given no setup",
-            Self::DullWhite => "white comes back 4.5 % low if the tape has non-linear emphasis",
         }
     }
 }
@@ -65,7 +66,7 @@ pub fn cases() -> Vec<Case> {
     let needs = [ToolName::VHS_DECODE, ToolName::FFMPEG].map(Need::Tool);
     let case = |(medium, system, more): (&str, &str, &str)| {
         let name = format!("rf-formats/{medium}/{system}/{}", more.replace(['=', ' '], "-"));
-        let fault = Fault::of(medium, system, more);
+        let fault = Fault::of(medium, system);
         let black = if fault == Some(Fault::NoSetup) { "black-level=15360" } else { "" };
         let mut settings = format!("rf={medium} system={system} frames={FRAMES} {more} {black}");
         // Doubled bars overflow vhs-decode's samples, which then clip or wrap, depending on the CPU.
@@ -107,7 +108,8 @@ fn check(
     report.check("system", reader.capture().system == plan.signal.system, reader.capture().system);
     let pictures = decode_to_pictures(reader.source(), None, 0..FRAMES)?;
     let error = bar_errors(&plan.canvas, &Pattern::Bars75.picture(&plan.canvas, 0), &pictures);
-    let luma_percent = if fault == Some(Fault::DullWhite) { -4.5 } else { 0.0 };
+    let is_clipped = settings.starts_with("rf=vhs") && settings.trim_end().ends_with("speed=ep");
+    let luma_percent = if is_clipped { -WHITE_CLIP_LOSS_PERCENT } else { 0.0 };
     report.near("luma", error.luma_percent, luma_percent, 2.5, "%");
     report.near("hue", error.hue_deg, 0.0, 3.0, "degrees");
     let saturation_percent = (100.0 + error.saturation_percent) / chroma_gain - 100.0;
