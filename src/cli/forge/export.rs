@@ -12,7 +12,7 @@ use crate::cli::choice_parser;
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
 use tbcforge_capture::rf::rf_as_audio_warning;
-use tbcforge_capture::sound::AudioStart;
+use tbcforge_capture::source::AudioStart;
 use tbcforge_capture::source::SoundRequest;
 use tbcforge_capture::vbi::CaptionChannel;
 use tbcforge_capture::vbi::teletext::PageNumber;

@@ -118,7 +118,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let mut out = BufWriter::new(io::stdout().lock());
     let mut printed = match (is_json, is_table) {
         (true, _) => write!(out, "{{\"system\":\"{system}\",\"fields\":["),
-        (_, true) => writeln!(out, "{}", FieldReport::HEADING),
+        (_, true) => writeln!(out, " frame {}", FieldReport::HEADING),
         _ => Ok(()),
     };
     let mut lines = DataLineReader::of_fields(&mut *source, fields.clone(), all_cores());
@@ -152,7 +152,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
                 .and_then(|()| writeln!(out, "{comma}"))
                 .and_then(|()| Ok(serde_json::to_writer(&mut out, &report)?));
         } else if is_table {
-            printed = printed.and_then(|()| writeln!(out, "{report}"));
+            let frame = info.frame_of(report.field) + 1;
+            printed = printed.and_then(|()| writeln!(out, "{frame:>6} {report}"));
         }
         if printed.is_err() && !has_files {
             break;

@@ -79,9 +79,12 @@ fn real(context: &Context, stem: &str, service: &str) -> Result<Report> {
     let tbc = context.sample(stem)?;
     let (found, fields) = (findings(&tbc)?, Reader::open(&tbc)?.metadata()?.fields.clone());
     let mut report = Report::with_table(&["what tbcforge inspect prints"]);
-    let printed =
-        Findings { file: stem.into(), metadata: Some("its sidecar".into()), ..found.clone() }
-            .to_string();
+    let mut shown =
+        Findings { file: stem.into(), metadata: Some("its sidecar".into()), ..found.clone() };
+    for reason in &mut shown.reasons {
+        reason.advice = reason.advice.replace(&found.file, stem);
+    }
+    let printed = shown.to_string();
     printed.lines().for_each(|line| report.table.row(line, []));
 
     let burst_ire =

@@ -9,7 +9,6 @@ mod placement;
 mod start;
 
 pub use placement::{JUMP, SLIP, start_in_share};
-pub use start::AudioStart;
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};

@@ -4,21 +4,9 @@ use std::path::Path;
 
 use super::Opening;
 use super::placement::{JUMP, Placement};
-use tbcforge_core::choice::{Choice, choices};
+use crate::source::AudioStart;
+use tbcforge_core::choice::Choice;
 use tbcforge_core::{Error, Result};
-
-choices! {
-    /// How an audio file lies against the capture.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub enum AudioStart {
-        /// It starts at the first field, and includes the sound of lost fields
-        FirstField = "first-field",
-        /// It starts with the RF capture, as hifi-decode's and a clockgen's do
-        Rf = "rf",
-        /// It has been aligned to the fields already, and is not cut
-        Aligned = "aligned",
-    }
-}
 
 /// A decoder finds its first field, and leaves its last, within this many fields of the RF's ends.
 const LOOSE_FIELDS: f64 = 3.0;

@@ -68,6 +68,13 @@ impl SourceInfo {
         self.listing.as_ref().map_or(Ok(2 * frame), |listing| listing.first_field_of(frame))
     }
 
+    /// The frame that a field is in, or follows. A frame starts a field late where the capture is out
+    /// of step.
+    pub fn frame_of(&self, field: u64) -> u64 {
+        let is_early = self.first_field_of(field / 2).is_ok_and(|first| first > field);
+        (field / 2).saturating_sub(is_early.into())
+    }
+
     /// The outputs of a run that reads this capture, none of which may replace a part of it.
     pub fn outputs(&self) -> Outputs {
         Outputs::protecting(&self.files)

@@ -15,7 +15,7 @@ pub use field::{Corrections, Samples, SharedField, SourceField};
 pub use field_report::FieldReport;
 pub use frames::read_frame;
 pub use info::{FileFormat, Length, SourceInfo};
-pub use sound::{Share, Sound, SoundFormat, SoundRequest};
+pub use sound::{AudioStart, Share, Sound, SoundFormat, SoundRequest};
 
 use std::sync::Arc;
 

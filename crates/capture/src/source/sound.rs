@@ -2,8 +2,21 @@
 
 use std::path::PathBuf;
 
-use crate::sound::AudioStart;
 use tbcforge_core::audio::{SampleClock, StereoSample};
+use tbcforge_core::choice::choices;
+
+choices! {
+    /// How an audio file lies against the capture.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum AudioStart {
+        /// It starts at the first field, and includes the sound of lost fields
+        FirstField = "first-field",
+        /// It starts with the RF capture, as hifi-decode's and a clockgen's do
+        Rf = "rf",
+        /// It has been aligned to the fields already, and is not cut
+        Aligned = "aligned",
+    }
+}
 
 /// Which sound is wanted, and how.
 #[derive(Clone, Copy, Default)]

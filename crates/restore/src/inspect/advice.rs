@@ -1,55 +1,12 @@
-//! The causes that a verdict can give, and the advice for each. The names appear in the JSON
-//! report, so they must not change.
+//! What to do about each cause of a verdict.
 
-use serde::Serialize;
-
+use super::cause::Cause;
 use super::limits::is_within;
 use super::origin::SourceKind;
 use super::report::Report;
 use tbcforge_core::text::shell_word;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Cause {
-    NoSync,
-    Noise,
-    Dropouts,
-    LostFields,
-    Jitter,
-    Levels,
-    SetupInBlanking,
-    Clipping,
-    Chroma,
-    NoColour,
-    Hum,
-    Softness,
-    SyncShape,
-    Incomplete,
-    Audio,
-    Metadata,
-}
-
 impl Cause {
-    pub fn heading(self) -> &'static str {
-        match self {
-            Self::NoSync => "no sync",
-            Self::Noise => "noise",
-            Self::Dropouts => "dropouts",
-            Self::LostFields => "lost fields",
-            Self::Jitter => "jitter",
-            Self::Levels | Self::SetupInBlanking => "levels",
-            Self::Clipping => "clipping",
-            Self::Chroma => "chroma",
-            Self::NoColour => "no colour",
-            Self::Hum => "hum",
-            Self::Softness => "soft picture",
-            Self::SyncShape => "sync shape",
-            Self::Incomplete => "incomplete",
-            Self::Audio => "sound",
-            Self::Metadata => "metadata",
-        }
-    }
-
     /// What to do. It starts with an export that helps, if there is one.
     pub fn advice(self, report: &Report) -> String {
         let rest = self.other_advice(report.limits);

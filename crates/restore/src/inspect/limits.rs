@@ -4,7 +4,7 @@
 //! here are therefore our own. They are wide enough for real captures that look right, and for a
 //! clean signal after the real decoders.
 
-use super::advice::Cause;
+use super::cause::Cause;
 use super::origin::SourceKind;
 use tbcforge_capture::measure::Measurement;
 

@@ -2,6 +2,7 @@
 
 mod advice;
 mod audio;
+mod cause;
 mod claims;
 mod dropouts;
 mod examination;

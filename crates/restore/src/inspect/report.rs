@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::advice::Cause;
 use super::audio::AudioReport;
+use super::cause::Cause;
 use super::limits::{Ranges, is_within};
 use super::origin::SourceKind;
 use super::problems::Problem;

@@ -71,11 +71,7 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
     sequence::check_sequence(metadata, trusts_phase, &mut problems);
     let dropouts = dropouts::check_dropouts(metadata, medium, &mut problems);
     let audio = audio::check_audio(info, metadata, seconds, &mut problems);
-    let problems = problems.into_list(|field| {
-        // A frame starts a field late where the capture is out of step.
-        let is_early = info.first_field_of(field / 2).is_ok_and(|first| first > field);
-        (field / 2).saturating_sub(is_early.into())
-    });
+    let problems = problems.into_list(|field| info.frame_of(field));
     let Levels { blanking, black, white } = levels;
     let mut report = Report {
         file,

@@ -226,7 +226,12 @@ impl fmt::Display for Remark {
         const TEXT_WIDTH: usize = 61;
         let mut margin = format!("{} {:<HEADING_WIDTH$}", mark(self.is_problem), self.heading);
         let options = Options::new(TEXT_WIDTH).word_splitter(WordSplitter::NoHyphenation);
-        for line in textwrap::wrap(&printable(&self.text), options) {
+        // A command stays on one line, so that it can be copied.
+        let text = printable(&self.text);
+        let command_end = text.strip_prefix('`').and_then(|rest| rest.find("` "));
+        let (command, rest) = text.split_at(command_end.map_or(0, |end| end + 3));
+        let command = Some(command.trim_end().into()).filter(|_| !command.is_empty());
+        for line in command.into_iter().chain(textwrap::wrap(rest, options)) {
             writeln!(f, "{margin}{line}")?;
             margin = " ".repeat(margin.len());
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::advice::Cause;
+use super::cause::Cause;
 use super::limits::is_within;
 use super::origin::SourceKind;
 use super::problems::{Code, Problem};
