@@ -53,7 +53,7 @@ pub mod unstable {
         Waveform, bar_errors, mean_colour, median, psnr_db, wrap_deg,
     };
     pub use tbcforge_capture::source::DataLineReader;
-    pub use tbcforge_capture::vbi::{CrcOrder, FieldLines, VideoId, teletext};
+    pub use tbcforge_capture::vbi::{Chapter, CrcOrder, FieldLines, Subtitles, VideoId, teletext};
     pub use tbcforge_core::audio::AudioFile;
     pub use tbcforge_core::choice::Choice;
     pub use tbcforge_core::dsp::{Cpu, Fir, Random, Taps};
@@ -73,5 +73,7 @@ pub mod unstable {
     pub use tbcforge_generate::rf::Recording;
     pub use tbcforge_generate::settings::schema;
     pub use tbcforge_restore::decode::{Method, decode_to_pictures, tile_geometry};
+    pub use tbcforge_restore::export::Annotations;
+    pub use tbcforge_restore::export::container::{Additions, ContainerKind, attach_to_movie};
     pub use tbcforge_restore::inspect::{Report as Findings, inspect};
 }

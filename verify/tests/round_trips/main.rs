@@ -19,12 +19,16 @@ fn main() -> std::process::ExitCode {
     let cases: Vec<_> = all_cases().into_iter().chain(project).map(Arc::new).collect();
     let round_trips =
         cases.iter().map(|case| trial(&arguments, &case.name, case.clone(), round_trip));
-    let sabotages = sabotage::ALL.iter().chain(sabotage::teletext::ALL).map(|sabotage| {
-        let case = cases.iter().find(|case| case.name == sabotage.case).expect("the case exists");
-        trial(&arguments, &format!("can-fail/{}", sabotage.name), case.clone(), |case| {
-            sabotage.run(case)
-        })
-    });
+    let sabotages = [sabotage::ALL, sabotage::teletext::ALL, sabotage::recordings::ALL]
+        .into_iter()
+        .flatten()
+        .map(|sabotage| {
+            let case =
+                cases.iter().find(|case| case.name == sabotage.case).expect("the case exists");
+            trial(&arguments, &format!("can-fail/{}", sabotage.name), case.clone(), |case| {
+                sabotage.run(case)
+            })
+        });
     libtest_mimic::run(&arguments, round_trips.chain(sabotages).collect()).exit_code()
 }
 

@@ -1,6 +1,7 @@
 //! Proves that the checks can fail. Each test damages a file in the middle of a case, and the
 //! failure must name the expected check.
 
+pub mod recordings;
 pub mod teletext;
 
 use std::fs;

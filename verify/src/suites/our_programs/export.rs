@@ -269,7 +269,7 @@ fn audio_sync(context: &Context) -> Result<Report> {
     )?;
     context.run_tool(ToolName::TBCFORGE, "export x.tbc -f mono -o a.mkv")?;
     let arguments =
-        "-v error -i a.mkv -vsync 0 -s 2x2 -pix_fmt gray -f rawvideo flashes -ac 1 -f s16le clicks";
+        "-v error -i a.mkv -s 2x2 -pix_fmt gray -f rawvideo flashes -ac 1 -f s16le clicks";
     context.run_tool(ToolName::FFMPEG, arguments)?;
 
     let frame_s = 1.0 / System::Ntsc.frame_rate_hz();

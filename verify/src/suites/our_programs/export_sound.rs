@@ -9,9 +9,9 @@ use super::export::{NEEDS, probe};
 use crate::{Case, Context, Need, Report, ToolName};
 
 pub fn cases() -> Vec<Case> {
-    let real = ["ntsc-clv", "ntsc-clv-noisy"].map(|stem| {
+    let real = [("ntsc-clv", "2"), ("ntsc-clv-noisy", "4")].map(|(stem, frames)| {
         let needs = [NEEDS[0], NEEDS[1], Need::Samples, Need::Tool(ToolName::LD_DECODE)];
-        Case::new(format!("our-export/sound/{stem}"), &needs, move |it| real_disc(it, stem))
+        Case::new(format!("our-export/sound/{stem}"), &needs, move |it| real_disc(it, stem, frames))
     });
     let generated: [(_, fn(&Context) -> _); _] = [
         ("tape-start", tape_start),
@@ -216,9 +216,10 @@ fn dts(context: &Context) -> Result<Report> {
 }
 
 /// A real disc has the same programme in both tracks.
-fn real_disc(context: &Context, stem: &str) -> Result<Report> {
+fn real_disc(context: &Context, stem: &str, frames: &str) -> Result<Report> {
     let rf = context.sample("rf/x")?.with_file_name(format!("{stem}.ldf"));
-    crate::suites::rf::decode_rf(context, ToolName::LD_DECODE, &["--ntsc"], &rf)?;
+    // ld-decode can crash if it runs into the end of so short a file.
+    crate::suites::rf::decode_rf(context, ToolName::LD_DECODE, &["--ntsc", "-l", frames], &rf)?;
     export(context, &format!("{}.tbc", crate::suites::rf::DECODED))?;
     let [digital, analogue] = [left(context, 0)?, left(context, 1)?].map(|track| {
         // Differences weigh the treble, which places the match more exactly.

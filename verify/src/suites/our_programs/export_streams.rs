@@ -6,6 +6,10 @@ use anyhow::{Context as _, Result};
 use serde_json::{Value, json};
 use tbcforge::tbc::{Metadata, System};
 
+use tbcforge::unstable::{
+    Additions, Annotations, Chapter, ContainerKind, Subtitles, attach_to_movie,
+};
+
 use super::export::{NEEDS, generate, probe};
 use crate::{Case, Context, Report, ToolName};
 
@@ -14,7 +18,10 @@ const SYSTEMS: [(System, &str, &str); 2] =
     [(System::Pal, "wss", "865:779"), (System::Ntsc, "video-id", "25:22")];
 
 pub fn cases() -> Vec<Case> {
-    let mut cases = vec![Case::new("our-export/seeking", &NEEDS, seeking)];
+    let mut cases = vec![
+        Case::new("our-export/seeking", &NEEDS, seeking),
+        Case::new("our-export/long-gap", &NEEDS, long_gap),
+    ];
     if cfg!(unix) {
         cases.extend(SYSTEMS.map(|row| {
             Case::new(
@@ -151,6 +158,41 @@ fn seeking(context: &Context) -> Result<Report> {
         context.run_tool(ToolName::FFMPEG, "-v error -y -i a.mkv -map 0:a -f s16le found")?;
         let wanted = &truth[START * FRAME_BYTES - 4 * shift..][..(FRAMES - START) * FRAME_BYTES];
         report.same(audio, (context.read("found")? != wanted).then(|| "other samples".into()));
+    }
+    Ok(report)
+}
+
+/// A gap of 40 minutes overflows a track that counts microseconds. A capture of that length would take
+/// 70 GB, so the export's last step is given a video of tiny pictures.
+fn long_gap(context: &Context) -> Result<Report> {
+    const LATE: u64 = 72_000;
+    let system = System::Ntsc;
+    let texts = [(30, "One"), (60, ""), (LATE, "Two"), (LATE + 30, "")];
+    let annotations = &Annotations {
+        subtitles: Subtitles::new(system, &texts.map(|(at, text)| (at, text.into())), LATE + 60),
+        chapters: [0..LATE, LATE..LATE + 60]
+            .map(|frames| Chapter { frames, title: "A".into() })
+            .into(),
+        ..Annotations::default()
+    };
+    let frame_rate = system.frame_rate();
+    let additions =
+        Additions { annotations, frame_rate, pictures_per_frame: 1, pixel_aspect: None };
+    let ffmpeg =
+        |arguments: &str| context.run_tool(ToolName::FFMPEG, &format!("-v error {arguments}"));
+    ffmpeg("-f lavfi -i color=s=16x16:r=30000/1001 -frames:v 60 -c:v mpeg4 short.mov")?;
+    let mut report = Report::default();
+    for (file, kind) in [("a.mov", ContainerKind::Mov), ("a.mp4", ContainerKind::Mp4)] {
+        ffmpeg(&format!(
+            "-stream_loop {} -i short.mov -c copy -movie_timescale 1000 {file}",
+            LATE / 60
+        ))?;
+        let movie = std::fs::File::options().read(true).write(true).open(context.path(file))?;
+        attach_to_movie(&movie, kind, &additions)?;
+        let cues = ffmpeg(&format!("-i {file} -map 0:s:0 -f srt -"))?.stdout;
+        report.check(format!("{file}: cue"), cues.contains("00:40:02,400 --> 00:40:03,401"), cues);
+        let start = probe(context, file)?["chapters"][1]["start_time"].clone();
+        report.check(format!("{file}: chapter"), start == "2402.400000", start);
     }
     Ok(report)
 }
