@@ -1,15 +1,18 @@
 //! Where a TBC's fields lie among a CVBS file's samples.
 //!
 //! The format puts 0H just before a frame's first sample, but a file that was made from a TBC keeps
-//! that TBC's timing. So the position is measured.
+//! that TBC's timing. So the position is measured. PAL whose picture [slants](slant) is resampled to
+//! ld-decode's layout, in which every row starts at 0H.
 
 use std::fs::File;
 use std::io;
 use std::ops::Range;
 
-use super::{SampleEncoding, frame_samples, phase};
+use super::identify::Fit;
+use super::{SampleEncoding, frame_samples, phase, slant};
 use crate::measure::{SyncSurvey, median};
 use crate::tbc::Dropout;
+use tbcforge_core::dsp::Cpu;
 use tbcforge_core::files::read_exact_at;
 use tbcforge_core::standard::{Layout, Line, Sampling, System};
 
@@ -21,6 +24,8 @@ pub struct Geometry {
     pub sampling: Sampling,
     /// How many samples each field of a frame is moved later by, to fit that layout.
     delays: [i64; 2],
+    /// If the rows are resampled, the fraction of a sample by which the first starts late.
+    resampled_from: Option<f64>,
 }
 
 impl Geometry {
@@ -30,7 +35,8 @@ impl Geometry {
             if system.has_whole_lines() { Sampling::LdDecode } else { Sampling::ScLocked };
         let [wanted, stored] =
             [sampling, Sampling::Cvbs].map(|sampling| Layout::standard(system, sampling).zero_h);
-        Self { system, encoding, sampling, delays: [(wanted - stored).round() as i64; 2] }
+        let delays = [(wanted - stored).round() as i64; 2];
+        Self { system, encoding, sampling, delays, resampled_from: None }
     }
 
     pub fn frame_bytes(&self) -> u64 {
@@ -42,8 +48,14 @@ impl Geometry {
         (parity * self.system.field_samples()) as i64 - self.delays[parity]
     }
 
-    /// Fills `samples` from the start of field `index`. Its padding may lie outside the file's
-    /// `frames`. That is then taken from the other end of its own frame, which has the same sync.
+    /// How many samples late a row starts, beyond the whole rows that come before it.
+    fn lateness(&self, parity: usize, row: usize) -> f64 {
+        let drift = Layout::standard(self.system, Sampling::Cvbs).drift_per_line;
+        let lines_before = parity * self.system.field_height() + row;
+        self.resampled_from.map_or(0.0, |first| first + drift * lines_before as f64)
+    }
+
+    /// Fills `samples` from the start of field `index` of a file that has this many `frames`.
     pub fn read(
         &self,
         file: &File,
@@ -51,8 +63,29 @@ impl Geometry {
         index: u64,
         samples: &mut [u16],
     ) -> io::Result<()> {
+        let parity = index as usize % 2;
+        let start = index as i64 / 2 * frame_samples(self.system) as i64 + self.field_start(parity);
+        if self.resampled_from.is_none() {
+            return self.read_from(file, frames, start, samples);
+        }
+        let mut padded = vec![0; samples.len() + 2 * slant::PADDING];
+        self.read_from(file, frames, start - slant::PADDING as i64, &mut padded)?;
+        let (cpu, width) =
+            (Cpu::from_environment().map_err(io::Error::other)?, self.system.field_width());
+        slant::straighten(cpu, &padded, width, |row| self.lateness(parity, row), samples);
+        Ok(())
+    }
+
+    /// Fills `samples` from the file's sample `start`. Some may lie outside the file. They are then
+    /// taken from the other end of their own frame, which has the same sync.
+    fn read_from(
+        &self,
+        file: &File,
+        frames: u64,
+        start: i64,
+        samples: &mut [u16],
+    ) -> io::Result<()> {
         let frame_samples = frame_samples(self.system) as i64;
-        let start = index as i64 / 2 * frame_samples + self.field_start(index as usize % 2);
         let [first, end] = [0, frames as i64 * frame_samples]
             .map(|at| (at - start).clamp(0, samples.len() as i64) as usize);
         for (part, shift) in
@@ -70,8 +103,13 @@ impl Geometry {
     pub fn dropouts(&self, parity: usize, run: &Range<usize>) -> impl Iterator<Item = Dropout> {
         let width = self.system.field_width();
         let length = (self.system.field_height() - parity) * width;
-        let [start, end] = [run.start, run.end]
-            .map(|at| (at as i64 - self.field_start(parity)).clamp(0, length as i64) as usize);
+        // Resampling spreads a dropout's edges.
+        let spread = if self.resampled_from.is_some() { 4 } else { 0 };
+        let [start, end] = [(run.start, -spread), (run.end, spread)].map(|(at, spread)| {
+            let at = at as i64 - self.field_start(parity);
+            let lateness = self.lateness(parity, at.clamp(0, length as i64) as usize / width);
+            (at + spread - lateness.round() as i64).clamp(0, length as i64) as usize
+        });
         let parts = (start / width..end.div_ceil(width)).map(move |row| Dropout {
             field_line: row + 1,
             samples: start.saturating_sub(row * width)..(end - row * width).min(width),
@@ -80,8 +118,8 @@ impl Geometry {
     }
 
     /// The same file's geometry, judged by the two fields of one frame as this geometry reads them.
-    /// `None` if they do not have this system's sync. The survey is of the first field.
-    pub fn fitted_to(&self, fields: &[Vec<u16>; 2]) -> Option<(Self, SyncSurvey)> {
+    /// `None` if they do not have this system's sync.
+    pub(super) fn fitted_to(&self, fields: &[Vec<u16>; 2]) -> Option<Fit> {
         let system = self.system;
         let [first, second] =
             fields.each_ref().map(|samples| SyncSurvey::of_field(system, samples));
@@ -114,7 +152,22 @@ impl Geometry {
         };
         let delays = [self.delays[0] + change as i64, self.delays[1] + (change + gap) as i64];
         let [survey, _] = surveys;
-        Some((Self { sampling, delays, ..*self }, survey))
+        let straightened = (sampling == Sampling::ScLocked).then(|| {
+            let line_locked = Layout::standard(system, Sampling::LdDecode);
+            let late = layout.zero_h - errors[0] - line_locked.zero_h;
+            Self {
+                sampling: Sampling::LdDecode,
+                delays: self.delays.map(|delay| delay - late.round() as i64),
+                resampled_from: Some(late - late.round()),
+                ..*self
+            }
+        });
+        Some(Fit {
+            geometry: Self { sampling, delays, ..*self },
+            survey,
+            follows_sync: straightened.and_then(|_| slant::follows_sync(system, &layout, fields)),
+            straightened,
+        })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Finds a CVBS file's system, encoding and timing from its samples.
 
+use super::meta::Meta;
 use super::{Geometry, SampleEncoding};
 use crate::measure::SyncSurvey;
 use crate::tbc::CaptureFiles;
@@ -10,7 +11,12 @@ use tbcforge_core::standard::{Levels, System};
 /// A geometry under which a frame has good sync.
 pub struct Fit {
     pub geometry: Geometry,
+    /// It is of the first field.
     pub survey: SyncSurvey,
+    /// If the sync drifts against the samples, the geometry that takes the drift out.
+    pub straightened: Option<Geometry>,
+    /// Whether the picture drifts too, if it shows that.
+    pub follows_sync: Option<bool>,
 }
 
 impl Fit {
@@ -30,8 +36,8 @@ impl Fit {
             for (index, samples) in (2 * frame..).zip(&mut fields) {
                 files.read_composite(system, index, samples)?;
             }
-            if let Some((geometry, survey)) = guess.fitted_to(&fields) {
-                return Ok(Some(Self { geometry, survey }));
+            if let Some(fit) = guess.fitted_to(&fields) {
+                return Ok(Some(fit));
             }
         }
         Ok(None)
@@ -51,6 +57,18 @@ impl Fit {
             }
         }
         Ok(None)
+    }
+
+    /// The geometry under which the picture is upright. Where the picture does not show which that
+    /// is, it is taken to follow its sync, unless the metadata is as tbcforge writes it.
+    pub fn upright(&self, meta: Option<&Meta>) -> Geometry {
+        let is_generated = meta.is_some_and(|meta| {
+            let remarks = [&meta.git_branch, &meta.git_commit, &meta.notes];
+            meta.decoder.as_deref() == Some("other") && remarks.iter().all(|text| text.is_none())
+        });
+        self.straightened
+            .filter(|_| self.follows_sync.unwrap_or(!is_generated))
+            .unwrap_or(self.geometry)
     }
 
     pub fn has_standard_levels(&self) -> bool {

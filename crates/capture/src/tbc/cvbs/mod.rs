@@ -12,6 +12,7 @@ mod meta;
 mod names;
 mod open;
 mod phase;
+mod slant;
 
 pub(crate) use efm::read_efm_ends;
 pub use encoding::SampleEncoding;

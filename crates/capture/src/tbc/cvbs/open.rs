@@ -180,7 +180,7 @@ fn find_geometry(
                         .into(),
                 );
             }
-            Ok(fit.geometry)
+            Ok(fit.upright(meta.as_ref()))
         }
         (None, Some((system, encoding)), _) => {
             warnings.push(format!("no whole frame with {system} sync was found in {name}; check that the metadata belongs to it"));
