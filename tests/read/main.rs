@@ -5,6 +5,7 @@ mod caption_channels;
 mod common;
 mod convert;
 mod cvbs;
+mod cvbs_slant;
 mod decode;
 mod decode_options;
 mod dropouts;
@@ -17,6 +18,7 @@ mod keeping;
 mod mutations;
 mod page;
 mod pipes;
+mod recordings;
 mod rf_captures;
 mod secam;
 #[cfg(unix)]
@@ -26,6 +28,7 @@ mod teletext;
 mod teletext_pages;
 mod teletext_subtitles;
 mod transform;
+mod transform_faults;
 mod vbi_files;
 mod verdict;
 

@@ -23,10 +23,8 @@ fn bars_are_right_in_every_system_and_layout_composite_or_not() {
                 );
                 let error = bar_errors(&canvas, &Pattern::Bars75.picture(&canvas, 0), &decoded);
                 let worst = [error.luma_percent, error.hue_deg, error.saturation_percent];
-                // Jitter turns each line's subcarrier, and averaging them lowers the saturation.
-                let bound = if flags.contains("jitter") { 2.0 } else { 1.0 };
                 assert!(
-                    worst.iter().all(|error| error.abs() < bound),
+                    worst.iter().all(|error| error.abs() < 1.0),
                     "{system} {flags} {decoder}: {error:?}"
                 );
             }

@@ -16,6 +16,11 @@ pub trait Chance {
         self.between(low.ln(), high.ln()).exp()
     }
 
+    /// Usually a number between `low` and `high`, and otherwise zero.
+    fn sometimes(&mut self, low: f64, high: f64) -> f32 {
+        if self.chance(0.6) { self.between(low, high) as f32 } else { 0.0 }
+    }
+
     /// A normally distributed number, by the Box-Muller method.
     fn normal(&mut self) -> f64 {
         let radius = (-2.0 * (1.0 - self.between(0.0, 1.0)).ln()).sqrt();

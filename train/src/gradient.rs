@@ -17,8 +17,10 @@ use tbcforge_transform::{Geometry, Network, Planes, Transform, Workspace};
 use crate::example::Example;
 
 /// How much an error in each result adds to a picture's mean square error. Demodulation doubles
-/// the power of an error in the restored chroma.
-const ERROR_WEIGHTS: [f32; 2] = [1.0, 2.0];
+/// the power of an error in the restored chroma. A Y/C capture has no use for the transmitted one.
+fn error_weights(example: &Example) -> [f32; 2] {
+    [if example.is_chroma_alone { 0.0 } else { 1.0 }, 2.0]
+}
 
 /// The power of an error too small to see. It stops easy examples from counting for too much.
 const NEGLIGIBLE: f32 = 5e-7;
@@ -49,7 +51,9 @@ pub fn coverage(geometry: &Geometry, shape: &Planes) -> Planes {
 pub fn loss(example: &Example, coverage: &Planes, found: &mut [Planes; 2]) -> f32 {
     let total: f32 = coverage.samples.iter().sum();
     let mut sum = 0.0;
-    for ((found, target), weight) in found.iter_mut().zip(&example.targets).zip(ERROR_WEIGHTS) {
+    for ((found, target), weight) in
+        found.iter_mut().zip(&example.targets).zip(error_weights(example))
+    {
         for ((found, target), share) in
             found.samples.iter_mut().zip(&target.samples).zip(&coverage.samples)
         {

@@ -1,13 +1,16 @@
 //! Trains the networks of the Transform decoders. `docs/development.md` has the method.
 
 mod chance;
+mod channel;
 mod clip;
 mod disc;
 mod drawing;
 mod example;
+mod faults;
 mod fit;
 mod gradient;
 mod mosaic;
+mod noise;
 mod scene;
 
 use std::io::{self, Write};
@@ -20,7 +23,7 @@ use anyhow::{Context as _, Result, ensure};
 use clap::{Parser, value_parser};
 use tbcforge::tbc::System;
 use tbcforge::unstable::{Outputs, Random, Size, parse_arguments, tile_geometry};
-use tbcforge_transform::{Depth, Transform};
+use tbcforge_transform::{Depth, Input, Transform};
 use tbcforge_verify::Backdrop;
 
 use self::example::Examples;
@@ -33,6 +36,14 @@ const PHOTOGRAPH_SIZE: Size = Size::new(1000, 640);
 const STEPS_PER_CLIP: usize = 12;
 const MAX_CLIPS: usize = 3200;
 
+/// Each system's networks, with the ends of their files' names.
+const NETWORKS: [(Depth, Input, &str); 4] = [
+    (Depth::OneField, Input::Composite, "2d"),
+    (Depth::EightFields, Input::Composite, "3d"),
+    (Depth::OneField, Input::Chroma, "2d-yc"),
+    (Depth::EightFields, Input::Chroma, "3d-yc"),
+];
+
 /// Train the networks of tbcforge's transform2d and transform3d decoders.
 #[derive(Parser)]
 #[command(
@@ -43,7 +54,7 @@ struct Arguments {
     /// A folder of PNG and JPEG pictures; 50 of many kinds are enough
     pictures: PathBuf,
 
-    /// The folder to write the four weights files to; they are used once they are in
+    /// The folder to write the eight weights files to; they are used once they are in
     /// crates/transform/weights and tbcforge has been built again
     #[arg(short, long, value_name = "FOLDER")]
     output: PathBuf,
@@ -52,7 +63,7 @@ struct Arguments {
     #[arg(long, value_name = "PROGRAM")]
     ld_decode: Option<PathBuf>,
 
-    /// The number of steps to train each network for
+    /// The number of steps to train each composite network for; those for Y/C take half as many
     #[arg(long, value_name = "N", default_value_t = 40_000, value_parser = value_parser!(u32).range(1..))]
     steps: u32,
 
@@ -109,10 +120,11 @@ fn train(arguments: &Arguments, material: &Material, system: System) -> Result<(
     // The files are opened first, so that a bad path fails at once.
     let mut outputs = Outputs::protecting(None::<PathBuf>);
     let mut networks = Vec::new();
-    for (depth, name) in [(Depth::OneField, "2d"), (Depth::EightFields, "3d")] {
+    for (depth, input, name) in NETWORKS {
         let name = format!("{system}-{name}").to_lowercase();
         networks.push((
             depth,
+            input,
             outputs.export(&arguments.output.join(format!("{name}.bin")))?,
             name,
         ));
@@ -125,16 +137,22 @@ fn train(arguments: &Arguments, material: &Material, system: System) -> Result<(
     let count = steps.div_ceil(STEPS_PER_CLIP).min(MAX_CLIPS);
     clips.extend(clip::generate(material, system, count, &mut random(1))?);
     say(format_args!("{system}: made {} clips", clips.len()));
-    for (depth, file, name) in networks {
+    for (depth, input, file, name) in networks {
+        let steps = if input == Input::Chroma { steps.div_ceil(2) } else { steps };
         let geometry = tile_geometry(system, depth);
         let mut transform =
             Transform { network: fit::untrained(&geometry, &mut random(2)), geometry };
-        fit::fit(&mut transform, &mut Examples::new(&clips, random(3)), steps, &|step, error| {
-            let (db, seconds) = (20.0 * error.log10(), started.elapsed().as_secs());
-            say(format_args!(
-                "{name}: step {step} of {steps}, error {db:.1} dB, after {seconds} s"
-            ));
-        });
+        fit::fit(
+            &mut transform,
+            &mut Examples::new(&clips, input, random(3)),
+            steps,
+            &|step, error| {
+                let (db, seconds) = (20.0 * error.log10(), started.elapsed().as_secs());
+                say(format_args!(
+                    "{name}: step {step} of {steps}, error {db:.1} dB, after {seconds} s"
+                ));
+            },
+        );
         file.save(&transform.network.to_bytes())?;
     }
     Ok(())

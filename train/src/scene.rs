@@ -22,6 +22,8 @@ struct Camera<'a> {
     start: View,
     speed: [f64; 2],
     zoom_speed: f64,
+    /// If it jumps to and fro instead, the fields from each jump to the next.
+    jump_fields: Option<f64>,
 }
 
 /// A camera's pictures, with their colours changed so that a few photographs give many.
@@ -90,9 +92,12 @@ impl Material {
         }
         let stencils = if is_lettering { &self.lettering } else { &self.blobs };
         let stencil = Camera::new(&stencils[random.below(stencils.len())], random, size);
+        // Captions and slides change without a cut that the decoder could find.
+        foreground.camera.jump_fields =
+            random.chance(0.15).then(|| random.choose(&[2.0, 2.0, 4.0]));
         // The stencil moves with what shows through it.
-        let Camera { speed, zoom_speed, .. } = foreground.camera;
-        let stencil = Camera { speed, zoom_speed, ..stencil };
+        let Camera { speed, zoom_speed, jump_fields, .. } = foreground.camera;
+        let stencil = Camera { speed, zoom_speed, jump_fields, ..stencil };
         Shot { background, foreground: (kind < 0.3).then_some((foreground, stencil)) }
     }
 
@@ -128,14 +133,23 @@ impl<'a> Camera<'a> {
         let limit = random.choose(&[0.0, 0.0, 0.0, 0.3, 1.0, 2.0, 2.0, 4.0, 4.0, 4.0, 8.0, 16.0]);
         let speed = [random.within(limit), random.within(limit / 2.0)];
         let zoom_speed = random.choose(&[0.0, 1.0]) * random.within(limit.min(2.0) * 0.003);
-        Self { backdrop, start: View { centre, spacing }, speed, zoom_speed }
+        Self { backdrop, start: View { centre, spacing }, speed, zoom_speed, jump_fields: None }
     }
 
     fn at(&self, time: f64, size: Size) -> Backdrop {
+        /// The furthest that a jump goes, in pixels.
+        const JUMP: f64 = 60.0;
         let View { centre, spacing } = self.start;
+        let (moved, zoom) = match self.jump_fields {
+            Some(fields) => {
+                let mut random = Random::keyed(&[centre[0].to_bits(), (time / fields) as u64]);
+                ([(); 2].map(|()| random.within(JUMP)), 1.0)
+            }
+            None => (self.speed.map(|speed| speed * time), 1.0 + self.zoom_speed * time),
+        };
         let view = View {
-            centre: [0, 1].map(|axis| centre[axis] + self.speed[axis] * spacing[axis] * time),
-            spacing: spacing.map(|spacing| spacing * (1.0 + self.zoom_speed * time)),
+            centre: [0, 1].map(|axis| centre[axis] + moved[axis] * spacing[axis]),
+            spacing: spacing.map(|spacing| spacing * zoom),
         };
         self.backdrop.view(view, size)
     }

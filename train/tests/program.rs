@@ -23,17 +23,23 @@ fn it_learns_and_writes_weights_that_the_decoders_can_load() {
     let (succeeded, said) = train(folder.path(), ". -o weights --steps 100");
     assert!(succeeded, "{said}");
     for system in [System::Pal, System::Ntsc] {
-        for (depth, name) in [(Depth::OneField, "2d"), (Depth::EightFields, "3d")] {
+        for name in ["2d", "3d", "2d-yc", "3d-yc"] {
+            let depth = if name.starts_with("2d") { Depth::OneField } else { Depth::EightFields };
             let name = format!("{system}-{name}").to_lowercase();
             let bytes = fs::read(folder.path().join(format!("weights/{name}.bin"))).unwrap();
             assert!(Network::from_bytes(&tile_geometry(system, depth), &bytes).is_some());
             let error_db =
                 |line: &str| line.split_once("error ")?.1.split_once(" dB")?.0.parse().ok();
-            let errors_db: Vec<f64> =
-                said.lines().filter(|line| line.contains(&name)).filter_map(error_db).collect();
+            let errors_db: Vec<f64> = said
+                .lines()
+                .filter(|line| line.contains(&format!("{name}:")))
+                .filter_map(error_db)
+                .collect();
             // Each figure is for different tiles, so one alone is several decibels out.
             let last_db = errors_db[7..10].iter().sum::<f64>() / 3.0;
-            assert!(last_db < errors_db[0] - 3.0, "{name}: {errors_db:?}");
+            // With no luma to separate, even the first weights have only a small error.
+            let gain_db = if name.ends_with("yc") { 1.5 } else { 3.0 };
+            assert!(last_db < errors_db[0] - gain_db, "{name}: {errors_db:?}");
         }
     }
 }

@@ -40,13 +40,16 @@ impl Depth {
 }
 
 /// How the subcarrier behaves from one line to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Carrier {
     /// How many quarters of a cycle a line holds beyond its whole cycles.
     pub quarters_per_line: i32,
     /// The same, from a row of a first field to that row of the second field.
     pub quarters_per_field: i32,
     pub alternates_v: bool,
+    /// The part of a cycle that each line holds beyond those quarters. It is far less than one bin, so
+    /// it matters only to a tile's mean colour.
+    pub drift_per_line: f32,
 }
 
 /// Two bins that mirror each other about a carrier. Together they hold one frequency of the chroma.
@@ -123,7 +126,8 @@ impl Geometry {
         };
         let phasors = |&[_, y, t]: &Frequency| {
             let cycles = |(field, row)| {
-                y as f32 * frame_line(field, row) / 32.0 + (t * field as i32) as f32 / 8.0
+                (y as f32 / 32.0 + carrier.drift_per_line / 2.0) * frame_line(field, row)
+                    + (t * field as i32) as f32 / 8.0
             };
             rows().map(|place| phasor(cycles(place))).collect()
         };

@@ -8,7 +8,8 @@
 //! 5. [`gains`] applies them, and [`tile`] adds up the results.
 //!
 //! [`Transform`] runs these steps. Each vector lane holds a different tile, so the code reads as if
-//! it worked on one tile at a time.
+//! it worked on one tile at a time. It needs a steady subcarrier, and [`timing`] has the filters
+//! that make one so.
 //!
 //! This is a crate of its own so that it can be optimised in every build profile. It serves
 //! `tbcforge` and `tbcforge-train`, and may change in any release.
@@ -21,9 +22,10 @@ pub mod lanes;
 pub mod network;
 mod planes;
 pub mod tile;
+pub mod timing;
 mod transform;
 
 pub use geometry::{Carrier, Depth, Geometry};
-pub use network::Network;
+pub use network::{Input, Network};
 pub use planes::Planes;
 pub use transform::{Composite, Transform, Workspace};

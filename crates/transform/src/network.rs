@@ -22,6 +22,14 @@ pub const BATCH: usize = 3;
 /// A value in a weights file is a little-endian 16-bit integer, in units of this.
 const STORED_UNIT: f32 = 1.0 / 4096.0;
 
+/// The kind of signal that a network is trained for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    Composite,
+    /// The chroma of a Y/C capture. With no luma to separate, only the restored chroma is trained.
+    Chroma,
+}
+
 /// The weights of the three layers, input by input, and then each pair's biases.
 #[derive(Clone)]
 pub struct Network {
@@ -58,13 +66,18 @@ impl Network {
         Self { values: vec![0.0; WEIGHTS + geometry.pairs.len() * BIASES] }
     }
 
-    /// The network that `tbcforge-train` made for this geometry.
-    pub fn trained(geometry: &Geometry) -> Self {
-        let bytes: &[u8] = match (geometry.alternates_v(), geometry.depth) {
-            (false, Depth::OneField) => include_bytes!("../weights/ntsc-2d.bin"),
-            (false, Depth::EightFields) => include_bytes!("../weights/ntsc-3d.bin"),
-            (true, Depth::OneField) => include_bytes!("../weights/pal-2d.bin"),
-            (true, Depth::EightFields) => include_bytes!("../weights/pal-3d.bin"),
+    /// The network that `tbcforge-train` made for this geometry and input.
+    pub fn trained(geometry: &Geometry, input: Input) -> Self {
+        use {Depth::*, Input::*};
+        let bytes: &[u8] = match (geometry.alternates_v(), geometry.depth, input) {
+            (false, OneField, Composite) => include_bytes!("../weights/ntsc-2d.bin"),
+            (false, OneField, Chroma) => include_bytes!("../weights/ntsc-2d-yc.bin"),
+            (false, EightFields, Composite) => include_bytes!("../weights/ntsc-3d.bin"),
+            (false, EightFields, Chroma) => include_bytes!("../weights/ntsc-3d-yc.bin"),
+            (true, OneField, Composite) => include_bytes!("../weights/pal-2d.bin"),
+            (true, OneField, Chroma) => include_bytes!("../weights/pal-2d-yc.bin"),
+            (true, EightFields, Composite) => include_bytes!("../weights/pal-3d.bin"),
+            (true, EightFields, Chroma) => include_bytes!("../weights/pal-3d-yc.bin"),
         };
         Self::from_bytes(geometry, bytes).expect("the weights were trained for this network")
     }

@@ -1,9 +1,10 @@
 //! Each line's colour axes, recovered from its burst alone.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::Range;
 
-use super::median;
+use super::{SecamCarriers, median};
+use tbcforge_core::dsp::Complex;
 use tbcforge_core::standard::System;
 
 /// The subcarrier's phase on one line. U is modulated on `sin(x·90° + phase)`, and V on the cosine
@@ -56,8 +57,13 @@ impl BurstLock {
     /// Returns the burst's peak amplitude and phase. A band-pass filter, whose gain is 4, removes
     /// the back porch's level and tilt.
     fn burst(&self, row: &[u16]) -> (f64, f64) {
+        self.tone(&row[self.start - 2..])
+    }
+
+    /// Measures `samples` as if the burst began at the third of them.
+    fn tone(&self, samples: &[u16]) -> (f64, f64) {
         let [mut in_phase, mut quadrature] = [0.0; 2];
-        for (around, [sin, cos]) in row[self.start - 2..].windows(5).zip(&self.weights) {
+        for (around, [sin, cos]) in samples.windows(5).zip(&self.weights) {
             let band = 2.0 * f32::from(around[2]) - f32::from(around[0]) - f32::from(around[4]);
             in_phase += band * sin;
             quadrature += band * cos;
@@ -82,7 +88,42 @@ impl BurstLock {
         2 * bursts.array_windows().filter(is_regular).count() > bursts.len()
     }
 
-    /// Returns the phase of each row of a field, or `None` if the field has no colour. If a row's
+    /// Whether a field's `bursts`, whose typical peak is `usual`, are really bursts. Strength alone
+    /// does not show it: on a black-and-white tape, the decoder's gain control raises the noise to a
+    /// burst's level, and SECAM has its carriers in the same place.
+    fn are_true(&self, samples: &[u16], bursts: &[(f64, f64)], usual: f64) -> bool {
+        /// A tape decoder's comb filter makes noise alike on rows that are closer than this. The
+        /// number is even, so that PAL's swing is the same on both.
+        const ROWS_APART: usize = 6;
+        /// Noise gives 0, with a standard deviation of about 0.06, and a steady burst gives 1.
+        const LEAST_AGREEMENT: f64 = 0.4;
+        /// How many times stronger than the blanking beside it a burst must be, if its phase is
+        /// steady and if jitter has scattered it. For noise the ratio is 1.
+        const CONTRASTS: [f64; 2] = [1.2, 2.5];
+        let width = self.system.field_width();
+        let may_be_secam = self.system.may_be_secam();
+        let top = &samples[..samples.len().min(SecamCarriers::ROWS_TO_RECOGNISE * width)];
+        if may_be_secam && SecamCarriers::of_field(top, self.start).is_some() {
+            return false;
+        }
+        let advance_rad = TAU * (ROWS_APART as f64 * self.system.cycles_per_line()).fract();
+        let pairs = bursts.iter().zip(bursts.iter().skip(ROWS_APART));
+        let agreement: f64 = pairs.map(|((_, a), (_, b))| (b - a - advance_rad).cos()).sum();
+        let peak_at = |start: usize| {
+            let rows = samples.chunks_exact(width).step_by(3);
+            median(rows.map(|row| self.tone(&row[start.min(width)..]).0)).unwrap_or(0.0)
+        };
+        let length = self.weights.len();
+        let on_sync_tip = peak_at(self.start.saturating_sub(length * 8 / 5));
+        if agreement > LEAST_AGREEMENT * bursts.len() as f64 {
+            return usual > CONTRASTS[0] * on_sync_tip;
+        }
+        // SECAM's carrier runs on through the back porch, even if it is too noisy to recognise.
+        let on_back_porch = if may_be_secam { peak_at(self.start + length) } else { 0.0 };
+        usual > CONTRASTS[1] * on_sync_tip.max(on_back_porch)
+    }
+
+    /// Returns the phase of each row of a field, or `None` if the field has no burst. If a row's
     /// burst is blanked or damaged, its phase is extrapolated from the nearest good row.
     pub fn field(&self, samples: &[u16]) -> Option<Vec<LineLock>> {
         self.field_in_noise(samples, 0.0)
@@ -94,7 +135,8 @@ impl BurstLock {
         let bursts: Vec<_> =
             samples.chunks_exact(self.system.field_width()).map(|row| self.burst(row)).collect();
         let usual = median(bursts.iter().map(|(peak, _)| *peak))?;
-        if usual < Self::COLOUR_KILLER_IRE || !self.system.has_burst() {
+        let is_strong = usual >= Self::COLOUR_KILLER_IRE && self.system.has_burst();
+        if !is_strong || !self.are_true(samples, &bursts, usual) {
             return None;
         }
         let is_good = |row: usize| {
@@ -106,12 +148,15 @@ impl BurstLock {
         // PAL's burst is at ±135°, so its phase advances 90° after a line where V is not inverted,
         // and goes back 90° after the others. A vote over the whole field decides which lines are
         // which.
-        let swing = |row: usize| (bursts[row + 1].1 - bursts[row].1 - advance_rad).sin();
+        let swing = |row: usize| {
+            Complex::cis((bursts[row + 1].1 - bursts[row].1 - advance_rad) * alternate(row))
+        };
         let pairs = (0..bursts.len()).filter(|&row| is_good(row) && is_good(row + 1));
-        let vote: f64 = pairs.map(|row| swing(row) * alternate(row)).sum();
         let is_pal = self.system.alternates_v();
+        let swings: Vec<_> = pairs.filter(|_| is_pal).map(swing).collect();
+        let vote = swings.iter().sum::<Complex>().im;
         let v_switch = |row| if is_pal { alternate(row) * vote.signum() } else { 1.0 };
-        let burst_rad = if is_pal { 0.75 * PI } else { PI };
+        let burst_rad = if is_pal { pal_burst_rad(&swings) } else { PI };
 
         let lock = |row: usize| {
             let outwards = (0..bursts.len()).flat_map(|step| [row.wrapping_sub(step), row + step]);
@@ -128,6 +173,23 @@ impl BurstLock {
         }
         Some(locks)
     }
+}
+
+/// The angle of PAL's burst from the U axis, given the phasor of its swing between each two lines.
+/// It should be 135°, but on a tape it can be 10° out. A television takes the U axis to be opposite
+/// the middle of the swing, whatever its size, and so shows no error of hue.
+fn pal_burst_rad(swings: &[Complex]) -> f64 {
+    const STANDARD_RAD: f64 = 0.75 * PI;
+    /// A smaller error cannot be seen.
+    const NEGLIGIBLE_RAD: f64 = 0.5_f64.to_radians();
+    /// The error must also be this many times what noise and jitter could cause.
+    const SIGNIFICANT: f64 = 4.0;
+    let mean = swings.iter().sum::<Complex>() / swings.len().max(1) as f64;
+    let error_rad = (FRAC_PI_2 - mean.arg().abs()) / 2.0;
+    let scatter_rad = ((1.0 / mean.norm_sqr() - 1.0) / swings.len() as f64).max(0.0).sqrt() / 2.0;
+    let is_real =
+        mean != Complex::ZERO && error_rad.abs() > NEGLIGIBLE_RAD.max(SIGNIFICANT * scatter_rad);
+    if is_real { STANDARD_RAD + error_rad } else { STANDARD_RAD }
 }
 
 /// Averages phases over nearby lines, as a Wiener filter would. Where they differ by much more than

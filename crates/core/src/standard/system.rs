@@ -246,6 +246,11 @@ impl System {
         if self.has_burst() { self } else { Self::Pal }
     }
 
+    /// Whether a capture of this system may hold SECAM recordings, which have PAL's scan and label.
+    pub fn may_be_secam(self) -> bool {
+        self.label() == Self::Secam.label()
+    }
+
     /// Whether its colour is demodulated against a burst. SECAM's is not.
     pub const fn has_burst(self) -> bool {
         !matches!(self.colour_encoding(), ColourEncoding::Secam)

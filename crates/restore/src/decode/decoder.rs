@@ -25,8 +25,8 @@ pub struct Decoder {
 /// The part of a decoder that a change of saturation, hue or noise reduction leaves as it is.
 struct Separation {
     demodulator: Demodulator,
-    method: Method,
-    new_separator: Box<Factory>,
+    /// The capture's own method, and then any for recordings in another colour system.
+    methods: Vec<(Method, Box<Factory>)>,
     reach: Reach,
     chains: Pool<Chain>,
     /// Their padding is black already.
@@ -35,8 +35,9 @@ struct Separation {
 
 /// The stages and buffers that one thread works with.
 struct Chain {
-    separator: Box<dyn Separator>,
-    /// The fallback separator, for a field with no burst.
+    /// One for each method.
+    separators: Vec<Box<dyn Separator>>,
+    /// The fallback separator, for a field with no colour.
     mono: Mono,
     luma: Vec<f32>,
     adjusted: AdjustedRows,
@@ -55,12 +56,17 @@ impl Decoder {
                 "the capture has one frame, so no first field follows its second; leave out --reverse",
             ));
         }
-        let averages_burst = options.averages_burst.unwrap_or(method.averages_burst());
+        let other = Method::for_other_recordings(options.method, capture.system);
+        let methods = || [method].into_iter().chain(other);
+        let averages_burst =
+            options.averages_burst.unwrap_or(methods().any(Method::averages_burst));
         let demodulator = Demodulator::new(capture, &options, averages_burst)?;
-        let new_separator = method.factory(capture.system, demodulator.row_length());
-        let (reach, (chains, pictures)) = (new_separator().reach(), Default::default());
-        let separation =
-            Arc::new(Separation { demodulator, method, new_separator, reach, chains, pictures });
+        let factory = |method: Method| method.factory(demodulator.system, demodulator.row_length());
+        let methods: Vec<_> = methods().map(|method| (method, factory(method))).collect();
+        let reaches = methods.iter().map(|(_, new)| new().reach());
+        let reach = reaches.max_by_key(|reach| reach.frames()).unwrap_or_default();
+        let (chains, pictures) = Default::default();
+        let separation = Arc::new(Separation { demodulator, methods, reach, chains, pictures });
         Ok(Self { info: info.clone(), options, format, separation })
     }
 
@@ -72,7 +78,7 @@ impl Decoder {
     }
 
     pub fn method(&self) -> Method {
-        self.separation.method
+        self.separation.methods[0].0
     }
 
     pub fn framing(&self) -> &Framing {
@@ -112,7 +118,7 @@ impl Decoder {
         fields.rev().for_each(|field| field.samples.start());
         let length = self.separation.demodulator.row_length();
         let mut chain = self.separation.chains.take(|| Chain {
-            separator: (self.separation.new_separator)(),
+            separators: self.separation.methods.iter().map(|(_, new)| new()).collect(),
             mono: Mono::new(length),
             luma: vec![0.0; length],
             adjusted: AdjustedRows::new(length),
@@ -133,21 +139,24 @@ impl Decoder {
         field: usize,
         picture: &mut Picture,
     ) {
-        let Chain { separator, mono, luma, adjusted } = chain;
+        let Chain { separators, mono, luma, adjusted } = chain;
         let (demodulator, options) = (&self.separation.demodulator, &self.options);
         let (frame, cpu) = (window.current_frame(), demodulator.cpu);
         let next = &mut PictureField { picture, framing: self.framing(), field, cpu };
-        // A field with no burst has no chroma, so any finite gain would do for it.
+        let standard_burst =
+            options.standard_burst.filter(|_| demodulator.lock(frame, field).is_some());
         let follow_burst = |standard| standard / demodulator.burst_peak(frame, field).max(1.0);
-        let chroma_gain =
-            options.chroma_gain * options.standard_burst.map_or(1.0, follow_burst) as f32;
+        let chroma_gain = options.chroma_gain * standard_burst.map_or(1.0, follow_burst) as f32;
         let mut output = Adjust { options, chroma_gain, cpu, rows: adjusted, next };
         let sink: &mut dyn ComponentSink = if frame.has_separate_chroma() {
             &mut SeparateLuma { demodulator, frame, field, luma, next: &mut output }
         } else {
             &mut output
         };
-        if separator.separate(window, field, demodulator, sink).is_none() {
+        let mut separators = separators.iter_mut();
+        if separators
+            .all(|separator| separator.separate(window, field, demodulator, sink).is_none())
+        {
             mono.separate(window, field, demodulator, &mut output);
         }
     }

@@ -1,9 +1,9 @@
 //! Demodulates lines against their own burst. Levels are scaled so that black is 0 and white is 1.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
 use std::ops::Range;
 
 use super::frames::WindowFrame;
+use super::locked::{FieldLock, LockedField};
 use super::taps::filter_horizontally;
 use super::{DecodeOptions, Framing};
 use tbcforge_capture::measure::{BurstLock, LineLock, SecamCarriers, colour_noise_rms};
@@ -27,11 +27,12 @@ pub fn new_uv(length: usize) -> Uv {
 pub struct Demodulator {
     pub framing: Framing,
     pub cpu: Cpu,
+    /// For SECAM this is PAL, which has the same scan and may be on the same tape.
     pub system: System,
     burst_lock: BurstLock,
     /// The same on the middle of the burst only, where it has its full amplitude.
     burst_middle: BurstLock,
-    burst_start: usize,
+    pub burst_start: usize,
     averages_burst: bool,
     trusts_sample_phase: bool,
     burst_phase_rad: f64,
@@ -41,23 +42,11 @@ pub struct Demodulator {
     scale: Scale,
 }
 
-/// A stored field that has colour, with the subcarrier's phase on each of its rows.
-#[derive(Clone, Copy)]
-pub struct LockedField<'a> {
-    pub locks: &'a [LineLock],
-    frame: &'a WindowFrame,
-    demodulator: &'a Demodulator,
-    samples: &'a [u16],
-    /// 0 for a first field, and 1 for a second.
-    pub parity: usize,
-    scale: Scale,
-}
-
 /// Turns sample values into levels.
 #[derive(Clone, Copy)]
-struct Scale {
-    zero: f32,
-    gain: f32,
+pub struct Scale {
+    pub zero: f32,
+    pub gain: f32,
 }
 
 impl Demodulator {
@@ -72,19 +61,20 @@ impl Demodulator {
         let range = f32::from(white) - f32::from(black);
         let codes_per_ire = f64::from(range) / 100.0;
         let (burst, edge) = (&capture.burst, capture.burst.len() / 4);
+        let system = capture.system.label();
         Ok(Self {
             framing: Framing::of(capture, options)?,
             cpu: Cpu::from_environment()?,
-            system: capture.system,
-            burst_lock: BurstLock::new(capture.system, &capture.burst, codes_per_ire),
+            system,
+            burst_lock: BurstLock::new(system, &capture.burst, codes_per_ire),
             burst_middle: BurstLock::new(
-                capture.system,
+                system,
                 &(burst.start + edge..burst.end - edge),
                 codes_per_ire,
             ),
             burst_start: burst.start,
             averages_burst,
-            trusts_sample_phase: options.trusts_sample_phase && !capture.system.alternates_v(),
+            trusts_sample_phase: options.trusts_sample_phase && !system.alternates_v(),
             burst_phase_rad: f64::from(options.burst_phase_deg).to_radians(),
             back_porch: capture.burst.end..capture.active.start,
             codes_per_ire,
@@ -101,20 +91,23 @@ impl Demodulator {
     /// chroma. Returns `None` if the field has no burst.
     pub fn lock<'a>(&'a self, frame: &'a WindowFrame, field: usize) -> Option<LockedField<'a>> {
         let samples = frame.samples(field).with_burst();
-        let locks = frame.locks[field].get_or_init(|| {
+        let lock = frame.locks[field].get_or_init(|| {
             let noise_codes =
                 if self.averages_burst { self.noise_codes(frame, field) } else { 0.0 };
-            let mut locks =
+            let mut lines =
                 self.burst_lock.field_in_noise(samples, noise_codes / self.codes_per_ire)?;
+            let bursts_rad = lines.iter().map(|line| line.phase_rad).collect();
             if self.trusts_sample_phase {
-                LineLock::snap_to_samples(&mut locks);
+                LineLock::snap_to_samples(&mut lines);
             }
-            locks.iter_mut().for_each(|lock| lock.phase_rad -= self.burst_phase_rad);
-            Some(locks)
+            lines.iter_mut().for_each(|line| line.phase_rad -= self.burst_phase_rad);
+            Some(FieldLock { lines, bursts_rad })
         });
+        let FieldLock { lines, bursts_rad } = lock.as_ref()?;
         let zero = if frame.has_separate_chroma() { CHROMA_ZERO.into() } else { self.scale.zero };
         Some(LockedField {
-            locks: locks.as_ref()?,
+            locks: lines,
+            bursts_rad,
             frame,
             demodulator: self,
             samples,
@@ -152,7 +145,7 @@ impl Demodulator {
         self.scale.gain
     }
 
-    fn noise_codes(&self, frame: &WindowFrame, field: usize) -> f64 {
+    pub fn noise_codes(&self, frame: &WindowFrame, field: usize) -> f64 {
         let samples = frame.samples(field).with_burst();
         *frame.noise_codes[field]
             .get_or_init(|| colour_noise_rms(self.system, samples, &self.back_porch))
@@ -167,59 +160,11 @@ impl Demodulator {
     }
 }
 
-impl LockedField<'_> {
-    /// Loads a row of the composite video, or of the separate chroma.
-    #[inline(always)]
-    pub fn load(&self, row: usize, levels: &mut [f32]) {
-        let width = self.demodulator.system.field_width();
-        self.scale.load(&self.samples[row * width..][..width], self.left(), levels);
-    }
-
-    fn left(&self) -> usize {
-        self.demodulator.framing.left(self.parity)
-    }
-
-    /// The phase of the sine that carries U, at the picture's left column.
-    fn phase_rad(&self, row: usize) -> f64 {
-        self.locks[row].phase_rad + FRAC_PI_2 * (self.left() % 4) as f64
-    }
-
-    /// The same, for a row that may be above or below the field.
-    pub fn extended_phase_rad(&self, row: isize) -> f64 {
-        let nearest = row.clamp(0, self.locks.len() as isize - 1);
-        self.phase_rad(nearest as usize) + self.advance_rad((row - nearest) as f64)
-    }
-
-    fn advance_rad(&self, lines: f64) -> f64 {
-        TAU * (lines * self.demodulator.system.cycles_per_line()).fract()
-    }
-
-    /// The noise near the subcarrier's frequency, where white is 1.
-    pub fn noise_rms(&self) -> f32 {
-        self.demodulator.noise_codes(self.frame, self.parity) as f32 * self.scale.gain
-    }
-
-    /// Whether the subcarrier runs on from this field into `next`. After a skip or an edit it
-    /// usually does not.
-    pub fn leads_into(&self, next: &Self) -> bool {
-        /// The cosine of the largest error that is allowed, which is about 25°.
-        const AGREEMENT: f64 = 0.9;
-        let system = self.demodulator.system;
-        let lines = system.field_height() - self.parity;
-        let advance_rad = self.advance_rad(lines as f64);
-        let switch = if system.alternates_v() && lines % 2 == 1 { -1.0 } else { 1.0 };
-        let rows = system.scan().inner_picture_lines.clone();
-        let agreement = |row| (next.phase_rad(row) - self.phase_rad(row) - advance_rad).cos();
-        next.locks[0].v_switch == switch * self.locks[0].v_switch
-            && rows.clone().map(agreement).sum::<f64>() > AGREEMENT * rows.len() as f64
-    }
-}
-
 impl Scale {
     /// Fills `levels` from [`MARGIN`] samples before `left`. Any part outside the row is left
     /// alone.
     #[inline(always)]
-    fn load(self, row: &[u16], left: usize, levels: &mut [f32]) {
+    pub fn load(self, row: &[u16], left: usize, levels: &mut [f32]) {
         let levels = &mut levels[MARGIN.saturating_sub(left)..];
         for (level, &sample) in levels.iter_mut().zip(&row[left.saturating_sub(MARGIN)..]) {
             *level = (f32::from(sample) - self.zero) * self.gain;
@@ -250,8 +195,10 @@ impl DemodulatedRow {
         }
     }
 
-    /// Loads `row` of `field` and demodulates it. A row that is above or below the field is
-    /// mirrored back into it.
+    /// Loads `row` of `field` and demodulates it to U and V. A row that is above or below the field
+    /// is mirrored back into it. `low_pass` must have a null at the subcarrier's frequency, where
+    /// demodulation moves the luma, and one at twice that, where it moves the chroma's image.
+    /// `product` is a scratch buffer.
     #[inline(always)]
     pub fn demodulate<const N: usize>(
         &mut self,
@@ -263,24 +210,7 @@ impl DemodulatedRow {
         let (row, last) = (row.unsigned_abs(), field.locks.len() - 1);
         let row = if row > last { 2 * last - row } else { row };
         field.load(row, &mut self.signal);
-        self.demodulate_signal(field, row, low_pass, product);
-    }
-
-    /// Demodulates `signal` to U and V, with the phase of `row` of `field`. `low_pass` must have a
-    /// null at twice the subcarrier's frequency, where demodulation moves the chroma's image. If
-    /// the signal has luma, it needs one at the subcarrier's frequency too. `product` is a scratch
-    /// buffer.
-    #[inline(always)]
-    pub fn demodulate_signal<const N: usize>(
-        &mut self,
-        field: &LockedField,
-        row: usize,
-        low_pass: [f32; N],
-        product: &mut [f32],
-    ) {
-        let (sin, cos) = (field.phase_rad(row) as f32).sin_cos();
-        let switch = field.locks[row].v_switch as f32;
-        let cycles = [[sin, cos, -sin, -cos], [cos, -sin, -cos, sin].map(|value| value * switch)];
+        let cycles = field.carrier_cycles(row, field.phase_rad(row));
         for ((cycle, carrier), chroma) in
             cycles.iter().zip(&mut self.carriers).zip(&mut self.chroma)
         {

@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use tbcforge_capture::measure::LineLock;
+use super::locked::FieldLock;
+use super::separator::TransformNotes;
 use tbcforge_capture::source::{BoxedSource, Samples, SharedField, read_frame};
 use tbcforge_core::Result;
 use tbcforge_core::pipeline::{Stream, Window};
@@ -34,15 +35,15 @@ pub struct WindowFrame {
     pub index: u64,
     pub fields: [SharedField; 2],
     /// These are measurements of each field, which are kept because several windows may need them.
-    pub locks: [OnceLock<Option<Vec<LineLock>>>; 2],
+    pub locks: [OnceLock<Option<FieldLock>>; 2],
     pub noise_codes: [OnceLock<f64>; 2],
-    pub thumbnails: [OnceLock<Vec<f32>>; 2],
+    pub transform: [TransformNotes; 2],
 }
 
 impl WindowFrame {
     pub fn new(index: u64, fields: [SharedField; 2]) -> Arc<Self> {
-        let (locks, noise_codes, thumbnails) = Default::default();
-        Arc::new(Self { index, fields, locks, noise_codes, thumbnails })
+        let (locks, noise_codes, transform) = Default::default();
+        Arc::new(Self { index, fields, locks, noise_codes, transform })
     }
 
     pub fn samples(&self, field: usize) -> &Samples {

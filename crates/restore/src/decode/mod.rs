@@ -19,6 +19,7 @@ mod demodulator;
 mod filters;
 mod frames;
 mod framing;
+mod locked;
 mod options;
 mod pictures;
 mod separator;

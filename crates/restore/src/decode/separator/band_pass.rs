@@ -4,8 +4,9 @@ use fearless_simd::dispatch;
 
 use super::{NTSC_BAND, OUTPUT_BAND, Separator};
 use crate::decode::components::{ComponentSink, Components};
-use crate::decode::demodulator::{DemodulatedRow, Demodulator, LockedField, Uv, new_uv};
+use crate::decode::demodulator::{DemodulatedRow, Demodulator, Uv, new_uv};
 use crate::decode::frames::NearbyFrames;
+use crate::decode::locked::LockedField;
 use crate::decode::taps::filter_horizontally;
 
 pub struct BandPass {

@@ -10,7 +10,7 @@ mod secam;
 mod transform;
 
 pub use mono::Mono;
-pub use transform::tile_geometry;
+pub use transform::{TransformNotes, tile_geometry};
 
 use self::transform::TransformSeparator;
 use super::components::ComponentSink;
@@ -29,8 +29,8 @@ pub trait Separator: Send {
     }
 
     /// Passes each visible row of one field of the window's current frame to `sink`. If the field
-    /// has no burst, a separator may pass no rows and return `None`. The field is then decoded as
-    /// monochrome.
+    /// does not have its kind of colour, a separator may pass no rows and return `None`. The field
+    /// then goes to the separator for the other kind, or else is decoded as monochrome.
     fn separate(
         &mut self,
         window: &NearbyFrames,
@@ -101,10 +101,22 @@ impl Method {
         }
     }
 
-    /// The method that gives a system's best picture.
+    /// The method to ask for to get the best picture. On a SECAM capture it is used for any PAL
+    /// recordings, as [`Self::for_other_recordings`] explains.
     pub fn best_for(system: System) -> Self {
-        let suited = Self::suited_to(system.colour_encoding());
+        let suited = Self::suited_to(system.label().colour_encoding());
         if suited.contains(&Self::Transform3d) { Self::Transform3d } else { suited[0] }
+    }
+
+    /// One tape may hold both PAL and SECAM recordings. This is the method for whichever of those
+    /// the capture as a whole is not, if there is one.
+    pub(super) fn for_other_recordings(wanted: Option<Self>, system: System) -> Option<Self> {
+        let secam = System::Secam;
+        if wanted == Some(Self::Mono) || !system.may_be_secam() {
+            return None;
+        }
+        let other = if system.has_burst() { secam } else { secam.label() };
+        Self::for_system(wanted, other).or_else(|_| Self::for_system(None, other)).ok()
     }
 
     /// The method `wanted`, or the system's default. Fails if it cannot decode that system.

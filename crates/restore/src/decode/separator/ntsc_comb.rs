@@ -5,10 +5,9 @@ use fearless_simd::dispatch;
 use super::adaptive::{self, Differences};
 use super::{NTSC_BAND, Separator};
 use crate::decode::components::{ComponentSink, Components};
-use crate::decode::demodulator::{
-    DemodulatedRow, Demodulator, LockedField, RecentRows, Uv, new_uv,
-};
+use crate::decode::demodulator::{DemodulatedRow, Demodulator, RecentRows, Uv, new_uv};
 use crate::decode::frames::{NearbyFrames, Reach};
+use crate::decode::locked::LockedField;
 
 pub struct NtscComb {
     uses_frames: bool,

@@ -7,8 +7,9 @@ use fearless_simd::dispatch;
 
 use super::{OUTPUT_BAND, Separator};
 use crate::decode::components::{ComponentSink, Components};
-use crate::decode::demodulator::{Demodulator, LockedField, RecentRows, Uv, new_uv};
+use crate::decode::demodulator::{Demodulator, RecentRows, Uv, new_uv};
 use crate::decode::frames::NearbyFrames;
+use crate::decode::locked::LockedField;
 use crate::decode::taps::{filter_horizontally, filter_vertically, normalised};
 
 /// The low-pass filter of the demodulation. Its gain is halved at 1.6 MHz, lower than NTSC's,

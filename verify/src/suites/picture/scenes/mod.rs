@@ -2,6 +2,7 @@
 
 mod dropouts;
 mod leaves;
+mod sweep;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -53,7 +54,9 @@ pub fn cases() -> impl Iterator<Item = Case> {
     let scenes = System::LABELS
         .into_iter()
         .flat_map(move |system| ReadBy::BOTH.map(|read_by| case(read_by, system)));
-    scenes.chain([System::Pal, System::Ntsc].map(dropouts::case))
+    scenes
+        .chain([System::Pal, System::Ntsc].map(dropouts::case))
+        .chain(System::LABELS.map(sweep::case))
 }
 
 /// The same scenes for a user's decoder or photographs, with whichever other decoders there are.

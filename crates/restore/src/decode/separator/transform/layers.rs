@@ -4,10 +4,8 @@
 
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
-use tbcforge_transform::{Composite, Planes, Transform};
-
-use super::region::Region;
 use super::scene::scene_around;
+use super::separated::{Networks, Scratch, Separated};
 use crate::decode::demodulator::Demodulator;
 use crate::decode::frames::{NearbyFrames, Reach};
 
@@ -18,17 +16,17 @@ pub const REACH: Reach = Reach { behind: 3, ahead: 3, frames_at_once: 2 };
 /// The capture's frames that fill a layer, in order.
 type Frames = [i64; 4];
 
-type Layer = OnceLock<[Planes; 2]>;
+type Layer = OnceLock<Separated>;
 
 /// Lets threads find the layers that others hold, so that each layer is computed once.
 pub struct SharedLayers {
-    transform: Arc<Transform>,
+    networks: Arc<Networks>,
     live: Mutex<Vec<(Frames, Weak<Layer>)>>,
 }
 
 impl SharedLayers {
-    pub fn new(transform: Arc<Transform>) -> Arc<Self> {
-        Arc::new(Self { transform, live: Mutex::default() })
+    pub fn new(networks: Arc<Networks>) -> Arc<Self> {
+        Arc::new(Self { networks, live: Mutex::default() })
     }
 
     fn layer(&self, frames: Frames) -> Arc<Layer> {
@@ -61,15 +59,15 @@ impl HeldLayers {
         &mut self,
         window: &NearbyFrames,
         demodulator: &Demodulator,
-        composite: &mut Composite,
-    ) -> Option<[(&[Planes; 2], usize); 2]> {
+        scratch: &mut Scratch,
+    ) -> Option<[(&Separated, usize); 2]> {
         let current = window.current_frame().index as i64;
         let (pair, scene) = (current - current % 2, scene_around(window, demodulator));
         let lock = |frame: i64, field: usize| {
             let frame = &window.frames[(frame - window.frames[0].index as i64) as usize];
             demodulator.lock(frame, field).expect("every field of a scene has a burst")
         };
-        let Transform { geometry, .. } = &*self.shared.transform;
+        let geometry = self.shared.networks.geometry();
         let filling = |start: i64| {
             let [a, b, c, d] = [0, 1, 2, 3].map(|n| geometry.frame_in_place_of(start + n, &scene));
             Some([a?, b?, c?, d?])
@@ -79,14 +77,13 @@ impl HeldLayers {
         let fillings = [filling(starts[0])?, filling(starts[1])?];
         self.held = fillings.map(|frames| self.shared.layer(frames));
         Some([0, 1].map(|which| {
-            let chroma = self.held[which].get_or_init(|| {
+            let separated = self.held[which].get_or_init(|| {
                 let fields = fillings[which].map(|frame| [lock(frame, 0), lock(frame, 1)]);
-                Region::of(demodulator).load(fields.as_flattened(), composite);
-                let mut chroma = Default::default();
-                self.shared.transform.separate(demodulator.cpu.level(), composite, &mut chroma);
-                chroma
+                let mut separated = Separated::default();
+                separated.fill(&self.shared.networks, fields.as_flattened(), scratch);
+                separated
             });
-            (chroma, (current - starts[which]) as usize)
+            (separated, (current - starts[which]) as usize)
         }))
     }
 }

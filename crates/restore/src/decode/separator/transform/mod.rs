@@ -1,65 +1,62 @@
 //! The Transform decoders. The `tbcforge-transform` crate does the separation itself; this module
 //! feeds it fields and demodulates its result.
 
+mod alignment;
+mod chroma_delay;
 mod layers;
 mod region;
+mod rows;
 mod scene;
+mod separated;
+mod thumbnail;
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, OnceLock};
 
 use fearless_simd::dispatch;
-use tbcforge_transform::{Carrier, Composite, Depth, Geometry, Network, Planes, Transform};
+use tbcforge_transform::{Carrier, Depth, Geometry};
 
 use self::layers::{HeldLayers, SharedLayers};
-use self::region::Region;
+use self::rows::Rows;
+use self::separated::{Networks, Scratch, Separated};
+use self::thumbnail::Thumbnail;
 use super::Separator;
 use crate::decode::components::{ComponentSink, Components};
-use crate::decode::demodulator::{DemodulatedRow, Demodulator, MARGIN};
+use crate::decode::demodulator::Demodulator;
 use crate::decode::frames::{NearbyFrames, Reach};
-use crate::decode::taps::normalised;
 use tbcforge_core::standard::System;
-
-/// A half-band filter: a Hann-windowed sinc. The separation has already limited the chroma's
-/// bandwidth, so this has only to remove the image that demodulation makes.
-const HALF_BAND: [f32; 15] = normalised([
-    -0.001_731, 0.0, 0.019_650, 0.0, -0.073_353, 0.0, 0.306_195, 0.501_522, 0.306_195, 0.0,
-    -0.073_353, 0.0, 0.019_650, 0.0, -0.001_731,
-]);
 
 /// The shape of a system's tiles, and of their spectra.
 pub fn tile_geometry(system: System, depth: Depth) -> Geometry {
+    drifting_geometry(system, depth, 0.0)
+}
+
+fn drifting_geometry(system: System, depth: Depth, drift_per_line: f32) -> Geometry {
     let quarters_in =
         |lines: usize| (4.0 * lines as f64 * system.cycles_per_line()).round() as i32 % 4;
     let carrier = Carrier {
         quarters_per_line: quarters_in(1),
         quarters_per_field: quarters_in(system.field_height()),
         alternates_v: system.alternates_v(),
+        drift_per_line,
     };
     Geometry::new(carrier, depth)
 }
 
-/// Each network is built once, however many decoders use it.
-fn trained(system: System, depth: Depth) -> Arc<Transform> {
-    static BUILT: Mutex<Vec<(System, Depth, Arc<Transform>)>> = Mutex::new(Vec::new());
-    let mut built = BUILT.lock().expect("building a network cannot panic");
-    if let Some((.., transform)) = built.iter().find(|row| (row.0, row.1) == (system, depth)) {
-        return transform.clone();
-    }
-    let geometry = tile_geometry(system, depth);
-    let transform = Arc::new(Transform { network: Network::trained(&geometry), geometry });
-    built.push((system, depth, transform.clone()));
-    transform
+/// What has been measured of one field. It is kept because several windows need it.
+#[derive(Default)]
+pub struct TransformNotes {
+    thumbnail: OnceLock<Thumbnail>,
+    has_ramps: OnceLock<bool>,
 }
 
 pub struct TransformSeparator {
-    within_field: Arc<Transform>,
+    within_field: Arc<Networks>,
     /// Only `transform3d` has these.
     layers: Option<HeldLayers>,
-    composite: Composite,
-    field_chroma: [Planes; 2],
-    luma: Vec<f32>,
-    restored: DemodulatedRow,
-    product: Vec<f32>,
+    scratch: Scratch,
+    one_field: Separated,
+    rows: Rows,
+    neighbour: Rows,
 }
 
 impl TransformSeparator {
@@ -69,16 +66,16 @@ impl TransformSeparator {
         length: usize,
         uses_frames: bool,
     ) -> impl Fn() -> Self + Send + Sync {
-        let within_field = trained(system, Depth::OneField);
-        let layers = uses_frames.then(|| SharedLayers::new(trained(system, Depth::EightFields)));
+        let within_field = Networks::of(system, Depth::OneField);
+        let layers =
+            uses_frames.then(|| SharedLayers::new(Networks::of(system, Depth::EightFields)));
         move || Self {
             within_field: within_field.clone(),
             layers: layers.clone().map(HeldLayers::new),
-            composite: Composite::default(),
-            field_chroma: Default::default(),
-            luma: vec![0.0; length],
-            restored: DemodulatedRow::new(length),
-            product: vec![0.0; length],
+            scratch: Scratch::default(),
+            one_field: Separated::default(),
+            rows: Rows::new(length),
+            neighbour: Rows::new(length),
         }
     }
 }
@@ -95,37 +92,25 @@ impl Separator for TransformSeparator {
         demodulator: &Demodulator,
         sink: &mut dyn ComponentSink,
     ) -> Option<()> {
-        let Self { within_field, layers, composite, field_chroma, luma, restored, product } = self;
+        let Self { within_field, layers, scratch, one_field, rows, neighbour } = self;
         let locked = demodulator.lock(window.current_frame(), field)?;
-        let (region, level) = (Region::of(demodulator), demodulator.cpu.level());
-        // Each of these is a pair of results, and the index of this field within them.
         let overlapping =
-            layers.as_mut().and_then(|layers| layers.around(window, demodulator, composite));
+            layers.as_mut().and_then(|layers| layers.around(window, demodulator, scratch));
         let parts = match overlapping {
-            Some(layers) => layers.map(|(chroma, frame)| (chroma, 2 * frame + field)).to_vec(),
+            Some(layers) => layers.map(|(layer, frame)| (layer, 2 * frame + field)).to_vec(),
             None => {
-                region.load(&[locked], composite);
-                within_field.separate(level, composite, field_chroma);
-                vec![(&*field_chroma, 0)]
+                one_field.fill(within_field, &[locked], scratch);
+                vec![(&*one_field, 0)]
             }
         };
+        let flat_luma = locked.level_under_chroma_alone();
         for row in demodulator.framing.rows(field) {
-            let add = |which: usize, sign: f32, levels: &mut [f32]| {
-                for (chroma, field) in &parts {
-                    let found = chroma[which].row(*field, region.row_in_planes(row));
-                    for (level, found) in levels[MARGIN - Transform::MARGIN..].iter_mut().zip(found)
-                    {
-                        *level += sign * found;
-                    }
-                }
-            };
-            luma.fill(0.0);
-            locked.load(row, luma);
-            add(0, -1.0, luma);
-            restored.signal.fill(0.0);
-            add(1, 1.0, &mut restored.signal);
-            dispatch!(level, _ => restored.demodulate_signal(&locked, row, HALF_BAND, product));
-            sink.put(Components { row, luma, chroma: &restored.chroma });
+            dispatch!(demodulator.cpu.level(), _ => rows.add_up(&parts, &locked, row));
+            rows.soften_dropouts(neighbour, &parts, &locked, row);
+            if let Some(level) = flat_luma {
+                rows.luma.fill(level);
+            }
+            sink.put(Components { row, luma: &rows.luma, chroma: &rows.chroma });
         }
         Some(())
     }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use tbcforge_transform::{Composite, Transform};
+use tbcforge_transform::{Planes, Transform};
 
-use crate::decode::demodulator::{Demodulator, LockedField, MARGIN};
+use crate::decode::demodulator::{Demodulator, MARGIN};
+use crate::decode::locked::LockedField;
 
 pub struct Region<'a> {
     demodulator: &'a Demodulator,
@@ -22,18 +23,21 @@ impl<'a> Region<'a> {
         row - self.rows.start + Transform::MARGIN
     }
 
-    /// Fills `composite` from `fields`. Rows that are not shown are left black, so that data lines
+    /// The stored row that each row of the planes stands for. Some are outside the field.
+    pub fn stored_rows(&self, planes: &Planes) -> impl Iterator<Item = isize> + use<> {
+        (self.rows.start as isize - Transform::MARGIN as isize..).take(planes.rows)
+    }
+
+    /// Fills `planes` from `fields`. Rows that are not shown are left black, so that data lines
     /// cannot leak into the picture.
-    pub fn load(&self, fields: &[LockedField], composite: &mut Composite) {
+    #[inline(always)]
+    pub fn load(&self, fields: &[LockedField], planes: &mut Planes) {
         let Demodulator { framing, .. } = self.demodulator;
         let [rows, width] = Transform::padded_size(self.rows.len(), framing.size.width);
-        let Composite { planes, phases_rad, noise_rms } = composite;
         planes.reset(fields.len(), rows, width);
-        phases_rad.clear();
         let mut levels = vec![0.0; self.demodulator.row_length()];
         for (index, field) in fields.iter().enumerate() {
-            let top = self.rows.start as isize - Transform::MARGIN as isize;
-            phases_rad.extend((top..).take(rows).map(|row| field.extended_phase_rad(row) as f32));
+            let field = field.with_chroma_alone_about_zero();
             for row in framing.rows(field.parity) {
                 field.load(row, &mut levels);
                 let to = planes.row_mut(index, self.row_in_planes(row));
@@ -42,7 +46,5 @@ impl<'a> Region<'a> {
                 to[..length].copy_from_slice(&from[..length]);
             }
         }
-        let noise_power: f32 = fields.iter().map(|field| field.noise_rms().powi(2)).sum();
-        *noise_rms = (noise_power / fields.len() as f32).sqrt();
     }
 }

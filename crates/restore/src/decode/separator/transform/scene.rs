@@ -3,15 +3,19 @@
 
 use std::ops::Range;
 
+use super::thumbnail::Thumbnail;
 use crate::decode::demodulator::Demodulator;
-use crate::decode::frames::{NearbyFrames, WindowFrame};
+use crate::decode::frames::NearbyFrames;
 
 /// The capture's frames that belong with the window's current frame. There are none if the scene
 /// ends between that frame's own two fields.
 pub fn scene_around(window: &NearbyFrames, demodulator: &Demodulator) -> Range<i64> {
     let fields: Vec<_> =
         window.frames.iter().flat_map(|frame| [(&**frame, 0), (&**frame, 1)]).collect();
-    let changes: Vec<_> = fields.array_windows().map(|&[a, b]| change(demodulator, a, b)).collect();
+    let thumbnails: Vec<_> =
+        fields.iter().map(|&(frame, field)| Thumbnail::of(demodulator, frame, field)).collect();
+    let changes: Vec<_> = thumbnails.array_windows().map(|[a, b]| a.change_to(b)).collect();
+    let is_unlike: Vec<_> = thumbnails.array_windows().map(|[a, _, b]| a.is_unlike(b)).collect();
     let lock = |index: usize| {
         let (frame, field) = fields[index];
         demodulator.lock(frame, field).filter(|_| !frame.fields[field].metadata.is_padding)
@@ -19,7 +23,9 @@ pub fn scene_around(window: &NearbyFrames, demodulator: &Demodulator) -> Range<i
     // Whether the scene runs on from this field to the next.
     let is_joined = |&index: &usize| {
         let locks = lock(index).zip(lock(index + 1));
-        locks.is_some_and(|(field, next)| field.leads_into(&next)) && !is_cut(&changes, index)
+        locks.is_some_and(|(field, next)| field.leads_into(&next))
+            && !is_cut(&changes, index)
+            && !parts_unlike_pictures(&is_unlike, index)
     };
     let first = 2 * window.current;
     let start = first - (0..first).rev().take_while(is_joined).count();
@@ -41,29 +47,12 @@ fn is_cut(changes: &[f32], index: usize) -> bool {
     changes[index] > VISIBLE.max(RATIO * motion)
 }
 
-/// The mean difference between two fields' thumbnails, where white is 1.
-fn change(demodulator: &Demodulator, a: (&WindowFrame, usize), b: (&WindowFrame, usize)) -> f32 {
-    let [a, b] = [a, b].map(|(frame, field)| {
-        frame.thumbnails[field].get_or_init(|| thumbnail(demodulator, frame, field))
-    });
-    a.iter().zip(b).map(|(a, b)| (a - b).abs()).sum::<f32>() / a.len() as f32
-}
-
-/// The brightness of a field's blocks. Each is a whole number of cycles wide, so chroma cancels.
-fn thumbnail(demodulator: &Demodulator, frame: &WindowFrame, field: usize) -> Vec<f32> {
-    const WIDTH: usize = 16;
-    const HEIGHT: usize = 4;
-    let mut levels = vec![0.0; demodulator.row_length()];
-    let mut thumbnail = Vec::new();
-    for top in demodulator.system.scan().inner_picture_lines.clone().step_by(2 * HEIGHT) {
-        let start = thumbnail.len();
-        thumbnail.resize(start + levels.len() / WIDTH, 0.0);
-        for row in top..top + HEIGHT {
-            demodulator.load_video(frame, field, row, &mut levels);
-            for (mean, block) in thumbnail[start..].iter_mut().zip(levels.as_chunks::<WIDTH>().0) {
-                *mean += block.iter().sum::<f32>() / (WIDTH * HEIGHT) as f32;
-            }
-        }
-    }
-    thumbnail
+/// Among stills and short shots no cut stands out from the others, so they are found by what the
+/// frames have in common. `is_unlike` says whether each field is unlike the one a frame later.
+fn parts_unlike_pictures(is_unlike: &[bool], index: usize) -> bool {
+    let at =
+        |back: usize| (index + 1).checked_sub(back).and_then(|at| is_unlike.get(at)) == Some(&true);
+    let [next, own, previous, earlier] = [0, 1, 2, 3].map(at);
+    // Both fields of a frame change at a cut. A flash may change one field, and then change it back.
+    (previous && own) || (earlier && own) || (previous && next)
 }

@@ -1,0 +1,88 @@
+//! Makes a row's luma, U and V from the networks' results.
+
+use tbcforge_transform::Transform;
+
+use super::region::Region;
+use super::separated::Separated;
+use crate::decode::demodulator::{MARGIN, Uv, new_uv};
+use crate::decode::locked::LockedField;
+use crate::decode::taps::{filter_horizontally, normalised};
+
+/// A half-band filter: a Hann-windowed sinc. The separation has already limited the chroma's
+/// bandwidth, so this has only to remove the image that demodulation makes.
+const HALF_BAND: [f32; 15] = normalised([
+    -0.001_731, 0.0, 0.019_650, 0.0, -0.073_353, 0.0, 0.306_195, 0.501_522, 0.306_195, 0.0,
+    -0.073_353, 0.0, 0.019_650, 0.0, -0.001_731,
+]);
+
+pub struct Rows {
+    pub luma: Vec<f32>,
+    /// The restored chroma times each carrier.
+    products: Uv,
+    pub chroma: Uv,
+}
+
+impl Rows {
+    pub fn new(length: usize) -> Self {
+        Self { luma: vec![0.0; length], products: new_uv(length), chroma: new_uv(length) }
+    }
+
+    /// Makes one row of `field` from its `parts`, each of which has that field's index within it.
+    #[inline(always)]
+    pub fn add_up(&mut self, parts: &[(&Separated, usize)], field: &LockedField, row: usize) {
+        const START: usize = MARGIN - Transform::MARGIN;
+        let Self { luma, products, chroma } = self;
+        let row_in_planes = Region::of(field.demodulator).row_in_planes(row);
+        luma.fill(0.0);
+        field.load(row, luma);
+        products.iter_mut().for_each(|product| product.fill(0.0));
+        for &(part, index) in parts {
+            let [transmitted, restored] =
+                part.chroma.each_ref().map(|planes| planes.row(index, row_in_planes));
+            luma[START..].iter_mut().zip(transmitted).for_each(|(level, found)| *level -= found);
+            let cycles = field.carrier_cycles(row, part.restored_phase_rad(index, row));
+            for (product, cycle) in products.iter_mut().zip(cycles) {
+                let carrier: [f32; 8] = std::array::from_fn(|x| 2.0 * cycle[x % 4]);
+                let blocks = product[START..].as_chunks_mut::<8>().0.iter_mut();
+                for (sums, found) in blocks.zip(restored.as_chunks::<8>().0) {
+                    *sums = std::array::from_fn(|x| sums[x] + found[x] * carrier[x]);
+                }
+            }
+        }
+        for (product, chroma) in products.iter().zip(chroma) {
+            filter_horizontally(HALF_BAND, product, chroma);
+        }
+    }
+
+    /// The network keeps the colour of a single row sharp, but in a listed dropout that colour is lost,
+    /// or at best has been guessed. So there it is mixed with the rows above and below.
+    pub fn soften_dropouts(
+        &mut self,
+        neighbour: &mut Self,
+        parts: &[(&Separated, usize)],
+        field: &LockedField,
+        row: usize,
+    ) {
+        /// The chroma filters spread a dropout's ends by about this many samples.
+        const SPREAD: usize = 4;
+        let dropouts = field.frame.fields[field.parity].metadata.dropouts.iter();
+        let dropouts = dropouts.filter(|dropout| dropout.field_line == row + 1);
+        if dropouts.clone().next().is_none() {
+            return;
+        }
+        let (shown, length) = (field.demodulator.framing.rows(field.parity), self.luma.len());
+        let column = |x: usize| (x + MARGIN).saturating_sub(field.left()).min(length);
+        let beside = [row.wrapping_sub(1), row + 1].into_iter().filter(|row| shown.contains(row));
+        // These shares give each neighbour twice the weight of the row's own colour.
+        for (other, share) in beside.zip([2.0 / 3.0, 2.0 / 5.0]) {
+            neighbour.add_up(parts, field, other);
+            for samples in dropouts.clone().map(|dropout| &dropout.samples) {
+                let columns =
+                    column(samples.start.saturating_sub(SPREAD))..column(samples.end + SPREAD);
+                for (own, others) in self.chroma.iter_mut().zip(&neighbour.chroma) {
+                    columns.clone().for_each(|x| own[x] += share * (others[x] - own[x]));
+                }
+            }
+        }
+    }
+}
