@@ -322,12 +322,15 @@ def ffmpeg_alone(bench: Benchmark, export: Command) -> Command:
     recorder, real = bench.folder / "recorder/ffmpeg", shlex.quote(str(shutil.which("ffmpeg")))
     recorder.parent.mkdir(exist_ok=True)
     recorder.write_text(f"""#!/bin/sh
-        case $* in *pipe:0*) printf '%s\\n' "$@" >"$0.arguments"; exec cat >"$0.stream" ;; esac
+        case $* in *pipe:0*)
+            printf '%s\\n' "$@" >"$0.arguments"; tee "$0.stream" | {real} "$@"; exit ;;
+        esac
         exec {real} "$@" """)
     recorder.chmod(0o755)
     run(["env", f"PATH={recorder.parent}{os.pathsep}{os.environ['PATH']}", *export])
     arguments = recorder.with_suffix(".arguments").read_text().splitlines()
-    return ["sh", "-c", 'ffmpeg "$@" <"$0"', recorder.with_suffix(".stream"), *arguments]
+    replay = f'ffmpeg "$@" <"$0" >{shlex.quote(str(bench.folder / "out.mkv"))}'
+    return ["sh", "-c", replay, recorder.with_suffix(".stream"), *arguments]
 
 
 def export_speed(bench: Benchmark) -> None:
