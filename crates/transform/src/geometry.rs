@@ -126,8 +126,10 @@ impl Geometry {
         };
         let phasors = |&[_, y, t]: &Frequency| {
             let cycles = |(field, row)| {
-                (y as f32 / 32.0 + carrier.drift_per_line / 2.0) * frame_line(field, row)
-                    + (t * field as i32) as f32 / 8.0
+                let line = frame_line(field, row);
+                // A bin has the phase of the tile's middle, so the drift is counted from there.
+                let drift = carrier.drift_per_line * (line - SIDE as f32 + 0.5) / 2.0;
+                y as f32 * line / 32.0 + (t * field as i32) as f32 / 8.0 + drift
             };
             rows().map(|place| phasor(cycles(place))).collect()
         };

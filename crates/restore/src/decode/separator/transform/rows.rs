@@ -1,5 +1,7 @@
 //! Makes a row's luma, U and V from the networks' results.
 
+use std::ops::Range;
+
 use tbcforge_transform::Transform;
 
 use super::region::Region;
@@ -54,8 +56,8 @@ impl Rows {
         }
     }
 
-    /// The network keeps the colour of a single row sharp, but in a listed dropout that colour is lost,
-    /// or at best has been guessed. So there it is mixed with the rows above and below.
+    /// The network keeps the colour of a single row sharp, but in a dropout that colour is lost, or at
+    /// best has been guessed. So there it is mixed with the rows above and below.
     pub fn soften_dropouts(
         &mut self,
         neighbour: &mut Self,
@@ -63,26 +65,52 @@ impl Rows {
         field: &LockedField,
         row: usize,
     ) {
+        let spans = self.dropouts(field, row);
+        let shown = field.demodulator.framing.rows(field.parity);
+        let beside = [row.wrapping_sub(1), row + 1].into_iter();
+        let beside = beside.filter(|row| !spans.is_empty() && shown.contains(row));
+        // These shares give the three rows equal weight.
+        for (other, share) in beside.zip([1.0 / 2.0, 1.0 / 3.0]) {
+            neighbour.add_up(parts, field, other);
+            for (own, others) in self.chroma.iter_mut().zip(&neighbour.chroma) {
+                spans
+                    .iter()
+                    .cloned()
+                    .flatten()
+                    .for_each(|x| own[x] += share * (others[x] - own[x]));
+            }
+        }
+    }
+
+    /// The columns that are listed as lost, or whose luma no picture could have.
+    fn dropouts(&self, field: &LockedField, row: usize) -> Vec<Range<usize>> {
         /// The chroma filters spread a dropout's ends by about this many samples.
         const SPREAD: usize = 4;
-        let dropouts = field.frame.fields[field.parity].metadata.dropouts.iter();
-        let dropouts = dropouts.filter(|dropout| dropout.field_line == row + 1);
-        if dropouts.clone().next().is_none() {
-            return;
-        }
-        let (shown, length) = (field.demodulator.framing.rows(field.parity), self.luma.len());
-        let column = |x: usize| (x + MARGIN).saturating_sub(field.left()).min(length);
-        let beside = [row.wrapping_sub(1), row + 1].into_iter().filter(|row| shown.contains(row));
-        // These shares give each neighbour twice the weight of the row's own colour.
-        for (other, share) in beside.zip([2.0 / 3.0, 2.0 / 5.0]) {
-            neighbour.add_up(parts, field, other);
-            for samples in dropouts.clone().map(|dropout| &dropout.samples) {
-                let columns =
-                    column(samples.start.saturating_sub(SPREAD))..column(samples.end + SPREAD);
-                for (own, others) in self.chroma.iter_mut().zip(&neighbour.chroma) {
-                    columns.clone().for_each(|x| own[x] += share * (others[x] - own[x]));
+        /// This has room for NTSC's blanking, which is 8 % below black.
+        const POSSIBLE: Range<f32> = -0.09..1.07;
+        /// An overshoot at an edge is shorter than this.
+        const BLOCK: usize = 16;
+        let column = |x: usize| (x + MARGIN).saturating_sub(field.left());
+        let listed = field.frame.fields[field.parity].metadata.dropouts.iter();
+        let listed = listed.filter(|dropout| dropout.field_line == row + 1);
+        let mut spans =
+            Vec::from_iter(listed.map(|it| column(it.samples.start)..column(it.samples.end)));
+        let picture = &self.luma[MARGIN..][..field.demodulator.framing.size.width];
+        for (start, block) in (MARGIN..).step_by(BLOCK).zip(picture.as_chunks::<BLOCK>().0) {
+            let is_impossible = |level: &f32| !POSSIBLE.contains(level);
+            // The first test is only a quick way out.
+            if is_impossible(&block[0])
+                && is_impossible(&(block.iter().sum::<f32>() / BLOCK as f32))
+            {
+                match spans.last_mut().filter(|last| last.end == start) {
+                    Some(last) => last.end += BLOCK,
+                    None => spans.push(start..start + BLOCK),
                 }
             }
         }
+        let widened = |span: Range<usize>| {
+            span.start.saturating_sub(SPREAD)..self.luma.len().min(span.end + SPREAD)
+        };
+        spans.into_iter().map(widened).collect()
     }
 }
