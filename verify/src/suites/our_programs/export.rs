@@ -96,7 +96,9 @@ fn properties(context: &Context, row: (System, &str, [u32; 2], &str, &str)) -> R
             .context("no chapter list")?
             .iter()
             .map(|chapter| &chapter["tags"]["title"]);
-        let top_first = if file.ends_with(".mov") { "tb" } else { "tt" };
+        // In Matroska both names mean that the top field is shown first, and ffmpeg 9 writes "tb".
+        let is_tb = file.ends_with(".mov") || video["field_order"] == "tb";
+        let top_first = if is_tb { "tb" } else { "tt" };
         let subtitles = context
             .run_tool(ToolName::FFMPEG, &format!("-v error -i {file} -map 0:s:0 -f srt -"))?
             .stdout;
