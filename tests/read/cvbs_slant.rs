@@ -21,8 +21,8 @@ fn folder_with_line(line_length: f64, lines: &[std::ops::Range<usize>]) -> Folde
     for line in lines.iter().cloned().flatten() {
         let second_field = if line > 312 { 313.0 * (LINE - line_length) } else { 0.0 };
         let centre = line as f64 * line_length + second_field + 600.0;
-        for at in centre as usize - 20..centre as usize + 20 {
-            samples[at] += (400.0 * (-((at as f64 - centre) / 4.0).powi(2)).exp()).round() as u16;
+        for (at, sample) in samples.iter_mut().enumerate().skip(centre as usize - 20).take(40) {
+            *sample += (400.0 * (-((at as f64 - centre) / 4.0).powi(2)).exp()).round() as u16;
         }
     }
     folder.write("x.cvbs", samples.into_iter().flat_map(u16::to_le_bytes).collect::<Vec<_>>());

@@ -48,8 +48,9 @@ fn correlations(fields: &[LockedField], [transmitted, restored]: &[Planes; 2]) -
     let (mut luma_edges, mut colour_edges) = (vec![0.0; length], vec![0.0; length + 2 * REACH]);
     let mut powers = [f32::MIN_POSITIVE; 2];
     // Only the middle fields of a layer have nearly all of their chroma in it.
-    for index in (fields.len() - 1) / 2..=fields.len() / 2 {
-        let field = &fields[index];
+    for (index, field) in
+        fields.iter().enumerate().take(fields.len() / 2 + 1).skip((fields.len() - 1) / 2)
+    {
         let has_luma = field.frame.has_separate_chroma() || !field.is_chroma_alone();
         let rows = demodulator.framing.rows(field.parity).step_by(ROW_STEP);
         for row in rows.filter(|_| has_luma && length > 0) {

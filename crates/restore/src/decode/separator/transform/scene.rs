@@ -54,5 +54,5 @@ fn parts_unlike_pictures(is_unlike: &[bool], index: usize) -> bool {
         |back: usize| (index + 1).checked_sub(back).and_then(|at| is_unlike.get(at)) == Some(&true);
     let [next, own, previous, earlier] = [0, 1, 2, 3].map(at);
     // Both fields of a frame change at a cut. A flash may change one field, and then change it back.
-    (previous && own) || (earlier && own) || (previous && next)
+    (own && (previous || earlier)) || (previous && next)
 }
