@@ -102,7 +102,7 @@ impl Method {
     }
 
     /// The method to ask for to get the best picture. On a SECAM capture it is used for any PAL
-    /// recordings, as [`Self::for_other_recordings`] explains.
+    /// recordings, as `for_other_recordings` explains.
     pub fn best_for(system: System) -> Self {
         let suited = Self::suited_to(system.label().colour_encoding());
         if suited.contains(&Self::Transform3d) { Self::Transform3d } else { suited[0] }
