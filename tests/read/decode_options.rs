@@ -106,16 +106,18 @@ fn noise_reduction_lowers_its_own_planes_noise_and_keeps_the_bars() {
 
 #[test]
 fn averaging_the_burst_steadies_the_hue_in_noise_but_still_follows_jitter() {
-    let chroma_noise = |flags: &str| {
+    let chroma_noise = |decoder: &str, flags: &str| {
         let folder = folder_with(&format!("--system ntsc --frames 1 {flags}"));
         ["off", "on"].map(|switch| {
-            noise(&frames(&folder, &format!("x.tbc -f transform2d --average-burst {switch}"))[0])[1]
+            noise(&frames(&folder, &format!("x.tbc -f {decoder} --average-burst {switch}"))[0])[1]
         })
     };
-    let [off, on] = chroma_noise("--snr 32");
+    let [off, on] = chroma_noise("ntsc2d", "--snr 32");
+    assert!(on < 0.8 * off, "{on} from {off}");
+    let [off, on] = chroma_noise("transform2d", "--snr 32");
     // The network removes most of the noise that a single burst adds, which leaves little to gain.
     assert!(on < 0.9 * off && on < 240.0, "{on} from {off}");
-    let [off, on] = chroma_noise("--snr 45 --jitter 20");
+    let [off, on] = chroma_noise("transform2d", "--snr 45 --jitter 20");
     assert!(on < 1.05 * off, "{on} from {off}");
 }
 

@@ -96,6 +96,7 @@ fn the_text_and_the_page_end_with_the_verdict_and_what_to_do() {
         let said = String::from_utf8(printed(&folder, arguments)).unwrap();
         let (_, end) = said.rsplit_once("Verdict: poor, by studio limits").unwrap();
         assert!(end.contains("`tbcforge export x.tbc -o video.mkv`") && end.len() < 1000, "{end}");
+        assert!(end.contains("conceals them"), "{end}");
     }
 }
 
