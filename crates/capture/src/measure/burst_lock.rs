@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::Range;
 
-use super::{SecamCarriers, median};
+use super::{SecamCarriers, median, wrap_rad};
 use tbcforge_core::dsp::Complex;
 use tbcforge_core::standard::System;
 
@@ -200,10 +200,9 @@ fn average(locks: &mut [LineLock], advance_rad: f64, noise_variance: f64) {
     const MEDIAN_SQUARE: f64 = 0.455;
     /// A difference this many standard deviations wide is a jump, such as a tape's head switch.
     const JUMP: f64 = 5.0;
-    let wrap = |angle_rad: f64| angle_rad - TAU * (angle_rad / TAU).round();
     let limit_rad = JUMP * (2.0 * noise_variance).sqrt();
     let difference = |row: usize, other: usize| {
-        wrap(
+        wrap_rad(
             locks[other].phase_rad
                 - locks[row].phase_rad
                 - (other as f64 - row as f64) * advance_rad,

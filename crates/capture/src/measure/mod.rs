@@ -28,6 +28,11 @@ pub fn wrap_deg(angle_deg: f64) -> f64 {
     angle_deg - 360.0 * (angle_deg / 360.0).round()
 }
 
+/// The same angle, between −π and π.
+pub fn wrap_rad(angle_rad: f64) -> f64 {
+    angle_rad - std::f64::consts::TAU * (angle_rad / std::f64::consts::TAU).round()
+}
+
 /// The middle value, which a few damaged lines cannot move.
 pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<_> = values.into_iter().collect();

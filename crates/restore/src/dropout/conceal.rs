@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::patch::{Offset, Patch, Plane};
-use super::tall::{self, QUADRATURE, StandIn};
+use super::tall::{self, QUADRATURE, Substitute};
 use tbcforge_capture::tbc::System;
 use tbcforge_core::dsp::Regression;
 
@@ -139,7 +139,8 @@ impl Surroundings<'_> {
         let is_whole = |index: usize, down| {
             others[index].is_whole([down, -(tall::REACH as isize)], gap.len() + 2 * tall::REACH)
         };
-        let StandIn { neighbour, down, turn: [cos, sin] } = self.stand_in(row, gap, is_whole)?;
+        let Substitute { neighbour, down, turn: [cos, sin] } =
+            self.substitute(row, gap, is_whole)?;
         let in_phase = BAND.map(|(x, tap)| (x, (cos - 1.0) * tap));
         let taps = in_phase.into_iter().chain(QUADRATURE.map(|(x, tap)| (x, sin * tap)));
         let taps = taps.chain([(0, 1.0)]).filter(|(_, weight)| *weight != 0.0);

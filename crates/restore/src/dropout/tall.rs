@@ -15,7 +15,7 @@ pub const REACH: usize = 3;
 
 /// A row of another field.
 #[derive(Clone, Copy)]
-pub struct StandIn {
+pub struct Substitute {
     pub neighbour: usize,
     /// How many rows below the dropout's it is.
     pub down: isize,
@@ -32,12 +32,12 @@ struct Parts {
 
 impl Surroundings<'_> {
     /// The best of the rows that `is_whole` accepts.
-    pub fn stand_in(
+    pub fn substitute(
         &self,
         row: usize,
         gap: &Range<usize>,
         is_whole: impl Fn(usize, isize) -> bool,
-    ) -> Option<StandIn> {
+    ) -> Option<Substitute> {
         let witnesses = self.witnesses(row, gap);
         let rows =
             (0..self.neighbours.len()).flat_map(|index| [0, -1, 1].map(|down| (index, down)));
@@ -76,13 +76,13 @@ impl Surroundings<'_> {
         Some(span.map(parts).collect())
     }
 
-    /// Gives the cost with the stand-in.
+    /// Returns a row of another field, and how badly it matches the witnesses.
     fn try_row(
         &self,
         neighbour: usize,
         down: isize,
         witnesses: &[(usize, Range<usize>)],
-    ) -> Option<(f32, StandIn)> {
+    ) -> Option<(f32, Substitute)> {
         /// A mean squared error under this, which is about 1 % of white, is only noise.
         const NOISE: f32 = 400.0 * 400.0;
         let other = &self.neighbours[neighbour];
@@ -116,6 +116,6 @@ impl Surroundings<'_> {
             + f32::from(u8::from(other.is_between))
             + 2.0 * down.abs() as f32;
         let cost = mean.map_or(f32::MAX, |mean| 4.0 * mean + NOISE * doubt);
-        Some((cost, StandIn { neighbour, down, turn }))
+        Some((cost, Substitute { neighbour, down, turn }))
     }
 }

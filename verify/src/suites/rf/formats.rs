@@ -74,8 +74,10 @@ pub fn cases() -> Vec<Case> {
         if chroma_gain < 1.0 {
             settings += &format!(" chroma-gain={chroma_gain}");
         }
+        let is_clipped = (medium, more) == ("vhs", "tape-speed=ep");
+        let luma_percent = if is_clipped { -WHITE_CLIP_LOSS_PERCENT } else { 0.0 };
         Case::new(name.trim_end_matches('/'), &needs, move |context| {
-            check(context, &settings, chroma_gain, fault)
+            check(context, &settings, chroma_gain, luma_percent, fault)
         })
     };
     FORMATS.map(case).into()
@@ -85,6 +87,7 @@ fn check(
     context: &Context,
     settings: &str,
     chroma_gain: f64,
+    luma_percent: f64,
     fault: Option<Fault>,
 ) -> Result<Report> {
     let plan = context.generate_project(&context.project(settings)?, "rf.s16")?;
@@ -108,8 +111,6 @@ fn check(
     report.check("system", reader.capture().system == plan.signal.system, reader.capture().system);
     let pictures = decode_to_pictures(reader.source(), None, 0..FRAMES)?;
     let error = bar_errors(&plan.canvas, &Pattern::Bars75.picture(&plan.canvas, 0), &pictures);
-    let is_clipped = settings.starts_with("rf=vhs") && settings.trim_end().ends_with("speed=ep");
-    let luma_percent = if is_clipped { -WHITE_CLIP_LOSS_PERCENT } else { 0.0 };
     report.near("luma", error.luma_percent, luma_percent, 2.5, "%");
     report.near("hue", error.hue_deg, 0.0, 3.0, "degrees");
     let saturation_percent = (100.0 + error.saturation_percent) / chroma_gain - 100.0;

@@ -4,6 +4,8 @@
 use super::charset::CharacterSet;
 use super::packet::{Packet, TRIPLETS};
 
+const NO_SECOND_SET: u8 = 0x7F;
+
 /// Two entries of table 32, each a region of four bits and then a national option of three.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Designation {
@@ -17,7 +19,6 @@ impl Designation {
     pub const USUAL: Self = Self::of_region(0, 0);
 
     pub const fn of_region(region: u8, option: u8) -> Self {
-        const NO_SECOND_SET: u8 = 0x7F;
         Self { first: region << 3 | option, second: NO_SECOND_SET }
     }
 
@@ -66,7 +67,7 @@ impl Designations {
         if let Some((code @ (0 | 4), [Some(low), high, ..])) = packet.triplets()
             && low & 0x7F == 0
         {
-            let second = high.map_or(0x7F, |high| low >> 14 | (high & 7) << 4);
+            let second = high.map_or(NO_SECOND_SET.into(), |high| low >> 14 | (high & 7) << 4);
             self.0[usize::from(code / 4)] =
                 Some(Designation { first: (low >> 7 & 0x7F) as u8, second: second as u8 });
         }

@@ -9,6 +9,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use tbcforge_transform::Transform;
 
 use crate::decode::locked::LockedField;
+use tbcforge_capture::measure::wrap_rad;
 use tbcforge_core::dsp::Complex;
 
 /// A subcarrier that runs evenly through successive fields.
@@ -59,7 +60,7 @@ impl SteadyCarrier {
 
     /// The phase on a row of field number `index`. The row may be above or below the field.
     pub fn phase_rad(&self, index: usize, row: isize) -> f64 {
-        wrapped(self.starts_rad[index] + row as f64 * self.per_row_rad)
+        wrap_rad(self.starts_rad[index] + row as f64 * self.per_row_rad)
     }
 
     /// How far a row of `field`, which is number `index`, is ahead of this carrier. Returns `None`
@@ -67,7 +68,7 @@ impl SteadyCarrier {
     pub fn lead_of(&self, field: &LockedField, index: usize, row: usize) -> Option<Lead> {
         /// An error of hue that is smaller than this cannot be seen.
         const NEGLIGIBLE_RAD: f64 = 0.4_f64.to_radians();
-        let at_burst_rad = wrapped(field.burst_rad(row) - self.phase_rad(index, row as isize));
+        let at_burst_rad = wrap_rad(field.burst_rad(row) - self.phase_rad(index, row as isize));
         let has_ramps =
             *field.frame.transform[field.parity].has_ramps.get_or_init(|| has_ramps(field));
         let step_rad = if has_ramps { step_rad(field, row) } else { 0.0 };
@@ -99,10 +100,6 @@ impl Lead {
     }
 }
 
-fn wrapped(rad: f64) -> f64 {
-    rad - TAU * (rad / TAU).round()
-}
-
 /// Adds up the phasors of an angle, which is given a field's index and a row of its picture.
 fn summed_phasors(fields: &[LockedField], rad: impl Fn(usize, usize) -> f64) -> Complex {
     // The step is odd, so that both kinds of PAL's lines count alike.
@@ -114,7 +111,7 @@ fn summed_phasors(fields: &[LockedField], rad: impl Fn(usize, usize) -> f64) -> 
 /// How much more than usual the phase advances from a row's burst to the next row's.
 fn step_rad(field: &LockedField, row: usize) -> f64 {
     let usual_rad = TAU * field.demodulator.system.cycles_per_line().fract();
-    let step_rad = |next_rad: &f64| wrapped(next_rad - field.bursts_rad[row] - usual_rad);
+    let step_rad = |next_rad: &f64| wrap_rad(next_rad - field.bursts_rad[row] - usual_rad);
     field.bursts_rad.get(row + 1).map_or(0.0, step_rad)
 }
 

@@ -98,7 +98,7 @@ impl Rows {
         let picture = &self.luma[MARGIN..][..field.demodulator.framing.size.width];
         for (start, block) in (MARGIN..).step_by(BLOCK).zip(picture.as_chunks::<BLOCK>().0) {
             let is_impossible = |level: &f32| !POSSIBLE.contains(level);
-            // The first test is only a quick way out.
+            // A block is lost if both its first sample and its mean are impossible.
             if is_impossible(&block[0])
                 && is_impossible(&(block.iter().sum::<f32>() / BLOCK as f32))
             {

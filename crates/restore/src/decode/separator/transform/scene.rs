@@ -25,7 +25,7 @@ pub fn scene_around(window: &NearbyFrames, demodulator: &Demodulator) -> Range<i
         let locks = lock(index).zip(lock(index + 1));
         locks.is_some_and(|(field, next)| field.leads_into(&next))
             && !is_cut(&changes, index)
-            && !parts_unlike_pictures(&is_unlike, index)
+            && !is_change_of_picture(&is_unlike, index)
     };
     let first = 2 * window.current;
     let start = first - (0..first).rev().take_while(is_joined).count();
@@ -49,7 +49,7 @@ fn is_cut(changes: &[f32], index: usize) -> bool {
 
 /// Among stills and short shots no cut stands out from the others, so they are found by what the
 /// frames have in common. `is_unlike` says whether each field is unlike the one a frame later.
-fn parts_unlike_pictures(is_unlike: &[bool], index: usize) -> bool {
+fn is_change_of_picture(is_unlike: &[bool], index: usize) -> bool {
     let at =
         |back: usize| (index + 1).checked_sub(back).and_then(|at| is_unlike.get(at)) == Some(&true);
     let [next, own, previous, earlier] = [0, 1, 2, 3].map(at);
