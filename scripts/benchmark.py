@@ -20,6 +20,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from io import BufferedReader
+from itertools import product
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -419,6 +420,26 @@ def rf_speed(bench: Benchmark) -> None:
         row(f"`--rf {job}`", *(f"{speed:.1f}" for speed in speeds))
 
 
+def rf_decode_speed(bench: Benchmark) -> None:
+    """ld-decode is timed on a few frames and on some more, so that its start-up is left out."""
+    table("Decoding a disc, two cores", "Frames a second", "Times real time", "Times ld-decode", "Memory")
+    real = shutil.which("ld-decode", path=f"{os.environ.get('RF_DECODERS_DIR')}/bin")
+    disc = "--rf laserdisc --disc cav --vits --pattern motion --audio noise --efm --optical-cut-off 12 --cnr 28"
+    for system, ending in product(SYSTEMS, ("s16", "lds", "ldf")):
+        rf = bench.folder / f"clip.{ending}"
+        run([*bench.generate, *disc.split(), "--system", system.name, "--frames", str(bench.frames), "-o", rf])
+        ours: Command = [bench.programs / "tbcforge", "convert", "-q", rf, "-o", bench.out]
+        rate, ratio = bench.frames / bench.command_seconds(ours, 2), "not installed"
+        if real:
+            theirs: Command = [real, f"--{system.name.lower()}", rf, bench.folder / "out", "-l"]
+            few, more = (bench.command_seconds(silent([*theirs, n]), 2, 1) for n in ("5", "45"))
+            ratio = f"{rate * (more - few) / 40:.0f}"
+        bench.remove_outputs()
+        cells = [f"{rate:.0f}", f"{rate / system.frame_rate:.1f}", ratio, peak_megabytes(bench, ours)]
+        row(f"{system.name} `.{ending}`", *cells)
+        rf.unlink()
+
+
 def data_line_speed(bench: Benchmark) -> None:
     table("Codes, timecode and test lines", "`ld-process-vbi`", "`tbcforge vbi`")
     tbc = bench.folder / "clip.tbc"
@@ -532,6 +553,7 @@ PARTS = {
     "secam": (secam_speed, 150, 3),
     "efm": (efm_speed, 1000, 3),
     "rf": (rf_speed, 200, 5),
+    "rf-decode": (rf_decode_speed, 300, 3),
     "memory": (memory, 300, 1),
 }
 

@@ -1,6 +1,7 @@
 //! Reads, writes and generates the TBC and CVBS captures of the ld-decode tools.
 //!
-//! - The [`tbc`] module reads and writes any capture: its fields and their metadata.
+//! - The [`tbc`] module reads and writes any capture: its fields and their metadata. It also
+//!   decodes a LaserDisc's RF.
 //! - A [`Project`] generates a PAL, NTSC or SECAM test signal whose content and faults are known
 //!   exactly. It takes the same settings as `tbcforge generate`.
 //!
@@ -28,6 +29,7 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod fields;
 pub mod tbc;
 
 pub use tbcforge_core::{Error, ErrorKind, Result};
@@ -53,7 +55,9 @@ pub mod unstable {
         Waveform, bar_errors, mean_colour, median, psnr_db, wrap_deg,
     };
     pub use tbcforge_capture::source::DataLineReader;
-    pub use tbcforge_capture::vbi::{Chapter, CrcOrder, FieldLines, Subtitles, VideoId, teletext};
+    pub use tbcforge_capture::vbi::{
+        Chapter, CrcOrder, DiscInfo, FieldLines, Subtitles, VideoId, teletext,
+    };
     pub use tbcforge_core::audio::AudioFile;
     pub use tbcforge_core::choice::Choice;
     pub use tbcforge_core::dsp::{Cpu, Fir, Random, Taps};
@@ -67,6 +71,7 @@ pub mod unstable {
     pub use tbcforge_core::pipeline::RunObserver;
     pub use tbcforge_core::pipeline::Stop;
     pub use tbcforge_core::standard::{Levels, Line, LineStandard, Sampling};
+    pub use tbcforge_demodulate::source::convert_rf;
     pub use tbcforge_generate::encode::{ChromaMode, Encoder, Reference, Signal, StandardOptions};
     pub use tbcforge_generate::plan::Plan;
     pub use tbcforge_generate::project::confined_plan;

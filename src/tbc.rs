@@ -86,6 +86,7 @@
 //! - The old sidecars stay open, and must not be edited in place by another program meanwhile.
 //! - JSON's `NaN` and `Infinity`, which no standard parser takes, are written as −1.
 
+pub use crate::fields::Fields;
 pub use tbcforge_capture::sink::Writer;
 pub use tbcforge_capture::stored::Reader;
 pub use tbcforge_capture::tbc::{

@@ -1,5 +1,7 @@
 //! One function for each fuzz target. Any may return an error, but none may panic or hang.
 
+pub mod rf;
+
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 

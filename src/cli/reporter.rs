@@ -53,8 +53,8 @@ impl Reporter {
             _ => ProgressDrawTarget::stderr_with_hz(10),
         };
         let template = match count {
-            Some(_) => "{wide_bar} {human_pos}/{human_len} {prefix}, {per_sec:0}, {eta} left",
-            None => "{spinner} {human_pos} {prefix}, {per_sec:0}",
+            Some(_) => "{msg}{wide_bar} {human_pos}/{human_len} {prefix}, {per_sec:0}, {eta} left",
+            None => "{msg}{spinner} {human_pos} {prefix}, {per_sec:0}",
         };
         let style = ProgressStyle::with_template(template).expect("the template is a constant");
         ProgressBar::with_draw_target(count, target).with_style(style).with_prefix(unit)

@@ -20,6 +20,9 @@ mod page;
 mod pipes;
 mod recordings;
 mod rf_captures;
+mod rf_containers;
+mod rf_convert;
+mod rf_faults;
 mod secam;
 #[cfg(unix)]
 mod stand_ins;
@@ -42,6 +45,27 @@ fn folder_with(flags: &str) -> Folder {
     let folder = Folder::new(env!("CARGO_BIN_EXE_tbcforge"));
     folder.run(&format!("generate {flags} -o x.tbc")).success();
     folder
+}
+
+/// A folder that holds `file`, which is a CAV disc's RF, generated with `flags`.
+fn folder_with_disc(flags: &str, file: &str) -> Folder {
+    let folder = Folder::new(env!("CARGO_BIN_EXE_tbcforge"));
+    let disc = "--rf laserdisc --disc cav --optical-cut-off 12 --cnr 28";
+    folder.run(&format!("generate {disc} {flags} -o {file}")).success();
+    folder
+}
+
+/// Each field of a TBC in brief: a first field's picture number, `.` for a second field, `_` for padding,
+/// and `?` where the number is missing.
+fn pictures(folder: &Folder, tbc: &str) -> String {
+    let fields = tbcforge::tbc::Metadata::read(folder.path(&format!("{tbc}.json"))).unwrap().fields;
+    let brief = |field: &tbcforge::tbc::FieldMetadata| match field.vbi.map(|words| words[1]) {
+        _ if field.is_padding => "_".into(),
+        _ if !field.is_first_field => ".".into(),
+        Some(word) if word >> 20 == 0xF => format!("{:X}", word & 0xF_FFFF),
+        _ => "?".to_owned(),
+    };
+    fields.iter().map(brief).collect()
 }
 
 fn printed(folder: &Folder, arguments: &str) -> Vec<u8> {

@@ -1,4 +1,5 @@
-//! When an RF capture is given in place of a TBC, the error names the decoder that it needs.
+//! An RF capture is recognised under any name. One that cannot be decoded gets an error that names the
+//! decoder that it needs.
 
 use crate::common::{Says, words};
 use crate::folder_with;
@@ -6,27 +7,31 @@ use crate::folder_with;
 #[test]
 fn each_medium_is_recognised_under_a_wrong_name() {
     let folder = folder_with("--frames 1");
-    for (flags, ending, decoder, form) in [
-        ("--rf laserdisc", "lds", "with ld-decode", ".lds, about 40 MS/s"),
-        ("--rf laserdisc --system ntsc --cnr 20", "ldf", "with ld-decode", "FLAC"),
+    for (flags, ending, found, form) in [
+        ("--rf laserdisc", "lds", "found PAL LaserDisc RF", "40 MHz (packed 10-bit"),
+        ("--rf laserdisc --system ntsc --cnr 20", "ldf", "found NTSC LaserDisc RF", "FLAC"),
         ("--rf vhs --cnr 20", "flac", "with vhs-decode", "FLAC"),
         ("--rf vhs --system ntsc --sample-rate 17.9", "u8", "with vhs-decode", ".u8, about 18"),
         ("--rf type-b", "s16", "with vhs-decode", ".s16"),
         ("--rf type-c", "u8", "with vhs-decode", ".u8"),
         ("--rf type-c --system ntsc --cnr 25", "lds", "with vhs-decode", ".lds"),
         ("--rf s-vhs", "s16", "with vhs-decode", ".s16"),
-        ("--rf cvbs --sample-rate 28.636", "u8", "with cvbs-decode", ".u8"),
+        ("--rf cvbs --sample-rate 28.636", "u8", "found raw PAL composite video", ".u8"),
     ] {
         folder.run(&format!("generate --frames 1 {flags} -o rf.{ending}")).success();
         // x.tbc has metadata beside it, and y.tbc has none.
         for name in ["x.tbc", "y.tbc"] {
             folder.write(name, folder.read(&format!("rf.{ending}")));
         }
-        for command in ["inspect y.tbc", "vbi y.tbc --system pal"] {
-            folder.run(command).code(1).says(&[decoder, form]);
+        let is_tape = found.contains("vhs-decode");
+        folder.run("vbi y.tbc").code(i32::from(is_tape)).says(&[found, form]);
+        if is_tape {
+            for command in ["inspect y.tbc", "vbi y.tbc --system pal"] {
+                folder.run(command).code(1).says(&[found, form]);
+            }
         }
         if ending == "s16" {
-            folder.run("inspect x.tbc").code(1).says(&[decoder]);
+            folder.run("inspect x.tbc").code(1).says(&[found]);
         }
     }
 }
@@ -54,7 +59,7 @@ fn with_no_video_in_it_the_header_or_the_name_decides() {
     let folder = folder_with("--frames 1");
     folder.write("blank.r8", vec![128; 1 << 20]);
     folder.write("cut.tbc", "fLaC");
-    for (name, sign) in [("blank.r8", "named like an RF capture"), ("cut.tbc", "is FLAC")] {
+    for (name, sign) in [("blank.r8", "give --medium"), ("cut.tbc", "is FLAC")] {
         let decoders = ["ld-decode", "vhs-decode", "cvbs-decode"];
         folder.run(&format!("inspect {name}")).code(1).says(&[sign]).says(&decoders);
     }

@@ -9,7 +9,7 @@ use tbcforge::unstable::{
     DataLineReader, Method, PixelFormat, RunObserver, Stop, decode_to_pictures, inspect,
 };
 use tbcforge_capture::sink::{CaptureOutput, CapturePaths, CaptureSink};
-use tbcforge_capture::source::{SharedField, Source, SourceInfo};
+use tbcforge_capture::source::{FileFormat, SharedField, Source, SourceInfo};
 use tbcforge_capture::stored::StoredSource;
 use tbcforge_capture::tbc::RECENT_FIELDS;
 use tbcforge_capture::tbc::cvbs::{SampleEncoding, frame_samples};
@@ -39,7 +39,7 @@ impl Live {
             can_seek: false,
             path: old.path.clone(),
             files: old.files.clone(),
-            format: old.format.clone(),
+            format: FileFormat::Tbc,
             capture: old.capture.clone(),
             sidecar: old.sidecar.clone(),
             audio_path: old.audio_path.clone(),

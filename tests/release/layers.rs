@@ -67,6 +67,7 @@ fn the_side_that_reads_cannot_import_the_side_that_writes() {
         ("core", &[][..]),
         ("capture", &["core"]),
         ("generate", &["capture", "core"]),
+        ("demodulate", &["capture", "core"]),
         ("restore", &["capture", "core", "transform"]),
     ] {
         let manifest = manifest(name);
@@ -84,8 +85,8 @@ fn the_side_that_reads_cannot_import_the_side_that_writes() {
 
 #[test]
 fn imports_go_one_way_within_each_crate() {
-    for folder in
-        ["core", "capture", "generate", "restore"].map(|name| format!("crates/{name}/src"))
+    for folder in ["core", "capture", "generate", "demodulate", "restore"]
+        .map(|name| format!("crates/{name}/src"))
     {
         let library = fs::read_to_string(format!("{ROOT}/{folder}/lib.rs")).unwrap();
         let order: Vec<_> = library

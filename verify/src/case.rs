@@ -29,6 +29,8 @@ pub enum Need {
     Samples,
     /// One capture in that folder, by its stem.
     Sample(&'static str),
+    /// A file in that folder's `rf` folder.
+    RfSample(&'static str),
 }
 
 /// Which programs read a case's files back: the external tools or tbcforge's own.
@@ -236,6 +238,13 @@ impl<'a> Context<'a> {
     /// Where the real capture `STEM.tbc` is.
     pub fn sample(&self, stem: &str) -> Result<PathBuf> {
         Ok(self.tools.samples.as_deref().context("no samples")?.join(format!("{stem}.tbc")))
+    }
+
+    /// Where the real RF capture with this name is.
+    pub fn rf_sample(&self, name: &str) -> Result<PathBuf> {
+        Ok(std::path::absolute(
+            self.tools.samples.as_deref().context("no samples")?.join("rf").join(name),
+        )?)
     }
 
     /// Copies a real capture into the case's folder, with both sidecars, so that any tool can read

@@ -16,7 +16,7 @@ pub use backdrop::{Backdrop, View};
 pub use case::{Case, Context, Need, Outcome, ReadBy, Readiness, Status};
 pub use report::{Check, Report, Table};
 pub use suites::{
-    CustomDecoder, all_cases, decoder_cases, measure_signal, project_cases, project_decoder_case,
-    user_scene_cases,
+    CustomDecoder, CustomRfDecoder, all_cases, decoder_cases, measure_signal, project_cases,
+    project_decoder_case, rf_decoder_cases, user_scene_cases,
 };
 pub use tools::{Generation, Limits, Tool, ToolName, Toolbox};

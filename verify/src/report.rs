@@ -9,6 +9,9 @@ use serde::Serialize;
 pub struct Report {
     pub table: Table,
     pub checks: Vec<Check>,
+    /// Whether the table differs between processors or between versions of a tool, and so has no snapshot.
+    #[serde(skip)]
+    pub varies: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -20,7 +23,7 @@ pub struct Check {
 
 impl Report {
     pub fn with_table(headings: &[&str]) -> Self {
-        Self { table: Table::new(headings), checks: Vec::new() }
+        Self { table: Table::new(headings), ..Self::default() }
     }
 
     pub fn check(&mut self, name: impl Display, passed: bool, detail: impl Display) {

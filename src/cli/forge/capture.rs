@@ -2,18 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
+use indicatif::ProgressBar;
+
 use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
-use tbcforge_capture::source::{BoxedSource, Source};
-use tbcforge_capture::stored::StoredSource;
+use tbcforge_capture::media::Medium;
+use tbcforge_capture::rf::parse_rate_hz;
+use tbcforge_capture::source::{BoxedSource, Source, SourceInfo};
 use tbcforge_capture::tbc::ReadOptions;
 use tbcforge_core::Result;
 use tbcforge_core::standard::SystemName;
+use tbcforge_demodulate::source::{RfOptions, open_capture};
 
 #[derive(clap::Args)]
 pub struct CaptureArguments {
-    /// The TBC or CVBS file to read, or - for a TBC on standard input; for separate luma and
-    /// chroma, either file of the pair
+    /// The TBC, CVBS or RF capture to read, or - for a TBC or RF on standard input; for separate luma
+    /// and chroma, either file of the pair
     file: PathBuf,
 
     /// Read the metadata from this .db, .json or .meta file; a piped TBC needs this [default: the one
@@ -25,6 +29,15 @@ pub struct CaptureArguments {
     /// another system [default: from the metadata, or detected from the samples]
     #[arg(long, ignore_case = true, value_parser = choice_parser::<SystemName>())]
     system: Option<SystemName>,
+
+    /// Read the capture as the RF of a laserdisc, or as raw composite video (cvbs) [default: detected
+    /// from the samples]
+    #[arg(long, ignore_case = true, hide_possible_values = true, value_parser = choice_parser::<Medium>())]
+    medium: Option<Medium>,
+
+    /// The sample rate of an RF capture, such as 40, 28.636 or 8fsc [default: detected from the samples]
+    #[arg(long, value_name = "MHZ", value_parser = parse_rate_hz)]
+    sample_rate: Option<f64>,
 }
 
 impl CaptureArguments {
@@ -33,42 +46,60 @@ impl CaptureArguments {
     }
 
     pub fn has_options(&self) -> bool {
-        self.input_metadata.is_some() || self.system.is_some()
+        self.input_metadata.is_some()
+            || self.system.is_some()
+            || self.medium.is_some()
+            || self.sample_rate.is_some()
     }
 
     /// Opens the capture and reads all of its metadata, for a command that reports the metadata's
     /// flaws itself.
     pub fn open_with_all_metadata(&self, reporter: &Reporter) -> Result<BoxedSource<'static>> {
-        self.open(true, reporter)
+        self.open(true, RfOptions::default(), reporter)
     }
 
-    fn open(&self, reads_all_metadata: bool, reporter: &Reporter) -> Result<BoxedSource<'static>> {
+    fn open(
+        &self,
+        reads_all_metadata: bool,
+        rf: RfOptions,
+        reporter: &Reporter,
+    ) -> Result<BoxedSource<'static>> {
         let system = self.system.map(SystemName::system_and_levels);
-        let source = StoredSource::open(
-            &self.file,
-            &ReadOptions {
-                system,
-                metadata: self.input_metadata.as_deref(),
-                reads_all_metadata,
-                is_one_file: false,
-                first_frame: None,
-                warn: &|text| reporter.warn(text),
-            },
-        )?;
-        Ok(Box::new(source))
+        let (metadata, warn) = (self.input_metadata.as_deref(), |text: &str| reporter.warn(text));
+        let stored =
+            ReadOptions { system, metadata, reads_all_metadata, ..ReadOptions::plain(&warn) };
+        let rf = RfOptions { medium: self.medium, system, sample_rate_hz: self.sample_rate, ..rf };
+        open_capture(&self.file, &stored, &rf)
     }
 
-    /// Opens the capture, and warns of anything that had to be guessed or worked around.
-    pub fn open_and_warn(&self, reporter: &Reporter) -> Result<BoxedSource<'static>> {
-        let source = self.open(false, reporter)?;
+    /// Opens the capture, and warns of anything that had to be guessed or worked around. `rf` has the
+    /// command's own choices for decoding RF.
+    pub fn open_and_warn(
+        &self,
+        rf: RfOptions,
+        reporter: &Reporter,
+    ) -> Result<BoxedSource<'static>> {
+        let source = self.open(false, rf, reporter)?;
         let info = source.info();
-        if info.sidecar.is_none() && self.system.is_none() {
+        if let Some(rf) = info.rf() {
+            reporter.note(format!("found {}", rf.description));
+        } else if info.sidecar.is_none() && self.system.is_none() {
             let system = info.capture.system;
             reporter.warn(format!("there is no metadata; the samples look like {system}"));
         }
         info.warnings.iter().for_each(|flaw| reporter.warn(flaw));
         Ok(source)
     }
+}
+
+/// Moves the bar on by a frame, and shows the place on a disc that is being decoded from RF.
+pub fn advance(progress: &ProgressBar, info: &SourceInfo) {
+    if let Some(place) =
+        info.rf().and_then(|rf| rf.place.lock().ok()).filter(|place| !place.is_empty())
+    {
+        progress.set_message(format!("{place} "));
+    }
+    progress.inc(1);
 }
 
 /// Call this after reading, to give the warnings that came up on the way.

@@ -2,32 +2,38 @@
 
 use std::path::PathBuf;
 
-use super::capture::CaptureArguments;
+use super::capture::{CaptureArguments, advance};
+use super::frames::{FrameArguments, ensure_some, expected};
 use crate::cli::choice_parser;
 use crate::cli::interrupt::{Interrupt, remove_drafts_on_signal};
 use crate::cli::reporter::Reporter;
-use tbcforge_capture::convert::{CvbsConversion, convert_metadata};
+use tbcforge_capture::convert::{CvbsConversion, RfConversion, convert_metadata};
+use tbcforge_capture::source::BoxedSource;
 use tbcforge_capture::tbc::{DatabaseDialect, MetadataFormat};
 use tbcforge_core::files::has_extension;
 use tbcforge_core::pipeline::RunObserver;
 use tbcforge_core::pipeline::Stop;
+use tbcforge_core::standard::Sampling;
 use tbcforge_core::text::counted;
 use tbcforge_core::{Error, Result};
+use tbcforge_demodulate::source::RfOptions;
 
 const EXAMPLES: &str = "\
 Examples:
+  tbcforge convert disc.ldf -o disc.tbc
+  tbcforge convert disc.ldf -o disc.tbc --resume
   tbcforge convert tape.tbc.json -o tape.tbc.db
   tbcforge convert disc.tbc.db -o disc.tbc.json
   tbcforge convert disc.cvbs -o disc.tbc";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("file", |file| file.help("The file to convert: a TBC's .json or .db, or a CVBS capture")))]
+#[command(mut_arg("file", |file| file.help("The file to convert: an RF capture (or - for one on standard input), a CVBS capture, or a TBC's .json or .db")))]
 pub struct Arguments {
     #[command(flatten)]
     capture: CaptureArguments,
 
-    /// The file to write: NAME.db or NAME.json for metadata, or NAME.tbc for a CVBS capture
+    /// The file to write: NAME.tbc for a capture (or NAME.cvbs for RF), or NAME.db or NAME.json for metadata
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -42,17 +48,24 @@ pub struct Arguments {
     /// Replace the output even if it belongs to another capture
     #[arg(long)]
     force: bool,
+
+    /// Finish a TBC that this same command began to decode from RF
+    #[arg(long, conflicts_with = "force")]
+    resume: bool,
+
+    #[command(flatten)]
+    frames: FrameArguments,
 }
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let output = &arguments.output;
     if has_extension(output, &["db", "json"]) {
         metadata(arguments, reporter)
-    } else if has_extension(output, &["tbc", "tbcy"]) {
+    } else if has_extension(output, &["tbc", "tbcy", "cvbs"]) {
         capture(arguments, reporter)
     } else {
         Err(Error::invalid(format!(
-            "cannot tell what to write to {}; end its name in .db or .json for metadata, or in .tbc for a capture",
+            "cannot tell what to write to {}; end its name in .db or .json for metadata, or in .tbc or .cvbs for a capture",
             output.display()
         )))
     }
@@ -62,15 +75,16 @@ fn metadata(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let (input, output) = (arguments.capture.path(), &arguments.output);
     if !has_extension(input, &["db", "json"]) {
         return Err(Error::invalid(format!(
-            "{} is not a TBC's metadata; give its .json or .db, or write a CVBS capture as NAME.tbc",
+            "{} is not a TBC's metadata; give its .json or .db, or write an RF or CVBS capture as NAME.tbc",
             input.display()
         )));
     }
     if arguments.metadata_format.is_some() || arguments.capture.has_options() {
         return Err(Error::invalid(
-            "--metadata-format, --system and --input-metadata are for converting a CVBS capture; leave them out",
+            "--metadata-format, --system, --medium, --sample-rate and --input-metadata are for converting a capture; leave them out",
         ));
     }
+    ensure_no_rf_flags(arguments)?;
     remove_drafts_on_signal();
     let fields =
         convert_metadata(input, output, arguments.database_dialect, arguments.force, &|text| {
@@ -84,9 +98,81 @@ fn metadata(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     Ok(0)
 }
 
+fn ensure_no_rf_flags(arguments: &Arguments) -> Result<()> {
+    if arguments.resume || arguments.frames.is_limited() {
+        return Err(Error::invalid(
+            "--resume, --start, --start-at and --length are for converting RF; leave them out",
+        ));
+    }
+    Ok(())
+}
+
 fn capture(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
-    let (mut source, output) = (arguments.capture.open_and_warn(reporter)?, &arguments.output);
-    let info = source.info().clone();
+    let is_to_cvbs = has_extension(&arguments.output, &["cvbs"]);
+    let sampling = if is_to_cvbs { Sampling::Cvbs } else { Sampling::LdDecode };
+    let source = arguments
+        .capture
+        .open_and_warn(RfOptions { sampling, ..arguments.frames.rf_options() }, reporter)?;
+    match source.info().rf() {
+        Some(_) => from_rf(arguments, source, reporter),
+        None if is_to_cvbs => Err(Error::unsupported(
+            "only RF can be converted to CVBS; end the output's name in .tbc",
+        )),
+        None => ensure_no_rf_flags(arguments).and_then(|()| from_cvbs(arguments, source, reporter)),
+    }
+}
+
+fn from_rf(arguments: &Arguments, mut source: BoxedSource, reporter: &Reporter) -> Result<u8> {
+    let (info, output) = (source.info().clone(), &arguments.output);
+    if has_extension(output, &["tbcy"]) {
+        return Err(Error::invalid(
+            "this RF holds composite video, not separate luma; end the output's name in .tbc",
+        ));
+    }
+    let frames = arguments.frames.range(&mut *source, None, None, reporter)?;
+    let interrupt = Interrupt::watch(&info.stop)?;
+    let progress = reporter.progress("frames", expected(&frames, &info));
+    let conversion = RfConversion {
+        output,
+        metadata_format: arguments.metadata_format.unwrap_or_default(),
+        dialect: arguments.database_dialect.unwrap_or_default(),
+        frames: frames.clone(),
+        is_forced: arguments.force,
+        resumes: arguments.resume,
+    };
+    let on_resume = |fields: u64| {
+        if fields > 0 {
+            progress.suspend(|| {
+                reporter.note(format!("going on after {}", counted(fields / 2, "frame")))
+            });
+            progress.set_position(fields / 2);
+            progress.reset_eta();
+        }
+    };
+    let warn = |text: &str| progress.suspend(|| reporter.warn(text));
+    let observer = RunObserver {
+        stop: info.stop.clone(),
+        warn: &warn,
+        on_frame: &|| advance(&progress, &info),
+    };
+    let fields = conversion.run(&mut *source, &on_resume, &observer);
+    drop(progress);
+    let fields = fields?;
+    if let Some(status) = interrupt.exit_status() {
+        reporter.warn(format!("interrupted; whole frames kept: {}", fields / 2));
+        if has_extension(output, &["tbc"]) {
+            reporter.note("to finish it, run the same command with --resume");
+        }
+        return Ok(status);
+    }
+    ensure_some(fields, &frames)?;
+    let fields = counted(fields, &format!("{} field", info.capture.system));
+    reporter.note(format!("wrote {fields} to {}", output.display()));
+    Ok(0)
+}
+
+fn from_cvbs(arguments: &Arguments, mut source: BoxedSource, reporter: &Reporter) -> Result<u8> {
+    let (info, output) = (source.info().clone(), &arguments.output);
     if !info.is_cvbs() {
         return Err(Error::invalid(format!(
             "{} is already a TBC; to convert its metadata, use NAME.tbc.json -o NAME.tbc.db, or the reverse",

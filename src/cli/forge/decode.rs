@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::capture::{CaptureArguments, finish_reading};
+use super::capture::{CaptureArguments, advance, finish_reading};
 use super::dropouts::{DropoutArguments, Treatment, summary};
-use super::frames::{FrameArguments, expected};
+use super::frames::{FrameArguments, ensure_some, expected};
 use super::picture::PictureArguments;
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
@@ -68,7 +68,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         return Err(Error::invalid("a PNG holds one frame; leave out --length, or write NAME.y4m"));
     }
     super::ensure_not_a_terminal(path)?;
-    let mut source = arguments.capture.open_and_warn(reporter)?;
+    let mut source = arguments.capture.open_and_warn(arguments.frames.rf_options(), reporter)?;
     let info = source.info().clone();
     let (other_files, correction) =
         arguments.dropouts.open(Treatment::Keep, &mut *source, reporter)?;
@@ -80,7 +80,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     };
     let decoder =
         Decoder::new(&info, arguments.picture.options(&mut *source, reporter)?, pixel_format)?;
-    let frames = arguments.frames.range(decoder.frame_count(), default_length, reporter)?;
+    let frames =
+        arguments.frames.range(&mut *source, decoder.frame_count(), default_length, reporter)?;
     let is_correcting = correction.is_some();
     let mut decoding = Decoding::new(&decoder, &mut *source, correction)?;
     // A new video is written in place, so that it can be watched as it grows.
@@ -92,8 +93,8 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let (size, pixel_aspect) = (decoder.framing().size, decoder.framing().pixel_aspect());
     let rate = info.capture.system.frame_rate();
     let mut y4m_header = y4m::header(size, rate, pixel_aspect, decoder.is_top_field_first());
-    let progress = reporter.progress("frames", expected(&frames));
-    let decoded = decoding.run(frames, arguments.frames.threads(), |frame| {
+    let progress = reporter.progress("frames", expected(&frames, &info));
+    let decoded = decoding.run(frames.clone(), arguments.frames.threads(), |frame| {
         let picture = frame.picture();
         match format {
             Format::Png => output.write(&picture.to_png(Some(pixel_aspect))),
@@ -103,7 +104,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
             Format::Rgb | Format::Yuv => output.write_samples(&picture.samples),
         }?;
         output.keep();
-        progress.inc(1);
+        advance(&progress, &info);
         Ok(())
     });
     let written = progress.position();
@@ -115,6 +116,9 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     }
     drop(decoding);
     finish_reading(&mut *source, reporter);
+    if interrupt.exit_status().is_none() {
+        ensure_some(written, &frames)?;
+    }
     output.finish()?;
     if let Some(status) = interrupt.exit_status() {
         reporter.warn(format!("interrupted; whole frames kept: {written}"));

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{ValueEnum, value_parser};
 
-use super::capture::{CaptureArguments, finish_reading};
+use super::capture::{CaptureArguments, advance, finish_reading};
 use super::dropouts::{DropoutArguments, Treatment, summary};
-use super::frames::{FrameArguments, expected};
+use super::frames::{FrameArguments, ensure_some, expected};
 use super::picture::{PictureArguments, number};
 use crate::cli::choice_parser;
 use crate::cli::interrupt::Interrupt;
@@ -31,6 +31,7 @@ use tbcforge_restore::export::{
 const EXAMPLES: &str = "\
 Examples:
   tbcforge export disc.tbc -o film.mkv
+  tbcforge export disc.ldf --start-at 0:42:05 --length 500 -o clip.mkv
   tbcforge export tape.tbc --audio hifi-decoded.flac --levels measured -o phone.mp4
   tbcforge export disc.tbc --other-capture copy.tbc --profile v210 -o master.mov";
 
@@ -107,7 +108,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         reporter.warn(warning);
     }
     ensure_encoders(&target.encoders())?;
-    let mut source = arguments.capture.open_and_warn(reporter)?;
+    let mut source = arguments.capture.open_and_warn(arguments.frames.rf_options(), reporter)?;
     let info = source.info().clone();
     if arguments.audio.iter().chain([&info.path]).filter(|it| is_standard_stream(it)).count() > 1 {
         return Err(Error::invalid(
@@ -122,7 +123,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     VideoFile::open(path).map_err(|cause| Error::io("write", path.display(), cause))?;
     let options = arguments.picture.best_options(&mut *source, reporter)?;
     let decoder = Decoder::new(&info, options, PixelFormat::Yuv)?;
-    let frames = arguments.frames.range(decoder.frame_count(), None, reporter)?;
+    let frames = arguments.frames.range(&mut *source, decoder.frame_count(), None, reporter)?;
     let interrupt = Interrupt::watch(&info.stop)?;
     let request = SoundRequest {
         files: &arguments.audio,
@@ -138,11 +139,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     };
 
     let (progress, is_correcting) =
-        (reporter.progress("frames", expected(&frames)), correction.is_some());
+        (reporter.progress("frames", expected(&frames, &info)), correction.is_some());
     let export = Export {
         decoder: &decoder,
         correction,
-        frames,
+        frames: frames.clone(),
         target: &target,
         sounds,
         caption_channel: CaptionChannel(arguments.caption_channel),
@@ -151,8 +152,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         threads: arguments.frames.threads(),
     };
     let warn = |text: &str| progress.suspend(|| reporter.warn(text));
-    let observer =
-        RunObserver { stop: info.stop.clone(), warn: &warn, on_frame: &|| progress.inc(1) };
+    let observer = RunObserver {
+        stop: info.stop.clone(),
+        warn: &warn,
+        on_frame: &|| advance(&progress, &info),
+    };
     let exported = export.run(&mut *source, path, &observer);
     drop(progress);
     if let Some(status) = interrupt.exit_status() {
@@ -166,6 +170,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     }
     let exported = exported?;
     finish_reading(&mut *source, reporter);
+    ensure_some(exported.frames, &frames)?;
     warn_of_annotations(arguments, &exported, reporter);
     let (profile, method) = (target.profile.name(), decoder.method().name());
     reporter.note(format!(

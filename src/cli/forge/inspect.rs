@@ -71,9 +71,14 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     remove_drafts_on_signal();
     let mut source = arguments.capture.open_with_all_metadata(reporter)?;
     let info = source.info().clone();
+    // A stored capture's flaws are in the report.
+    info.warnings.iter().filter(|_| info.rf().is_some()).for_each(|flaw| reporter.warn(flaw));
     let mut html = None;
     if let Some(path) = &arguments.html {
-        let middle = info.frame_count().map_or(1, |frames| frames as u32 / 2 + 1);
+        let middle = info
+            .frame_count()
+            .or(info.expected_fields().map(|fields| fields / 2))
+            .map_or(1, |frames| frames as u32 / 2 + 1);
         let frame = super::frame_index(arguments.frame.unwrap_or(middle), info.frame_count())?;
         let view = View { frame, lines: &arguments.lines };
         view.check(info.capture.system)?;

@@ -33,9 +33,9 @@ Examples:
   tbcforge generate --system ntsc --pattern bars75 --frames 50 -o bars.tbc
   tbcforge inspect bars.tbc
   tbcforge decode bars.tbc -o frame.png
-  tbcforge export disc.tbc -o film.mkv";
+  tbcforge export disc.ldf -o film.mkv";
 
-/// Generate PAL, NTSC and SECAM test signals for the ld-decode tools, and inspect, decode, export or convert TBC and CVBS captures.
+/// Generate PAL, NTSC and SECAM test signals for the ld-decode tools, and inspect, decode, export or convert TBC, CVBS and RF captures.
 #[derive(Parser)]
 #[command(name = "tbcforge", version, args_override_self = true, after_help = EXAMPLES)]
 struct Arguments {
@@ -58,7 +58,7 @@ enum Command {
     Decode(decode::Arguments),
     /// Read a capture's data lines: disc codes, timecode, captions, teletext and test signals
     Vbi(vbi::Arguments),
-    /// Turn a CVBS capture into a TBC, or JSON metadata into SQLite and back
+    /// Turn an RF or CVBS capture into a TBC, or JSON metadata into SQLite and back
     Convert(convert::Arguments),
     /// Put stand-ins for ld-chroma-decoder, ld-dropout-correct and ld-process-vbi in a folder
     StandIns {

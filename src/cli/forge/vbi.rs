@@ -8,9 +8,10 @@ use clap::value_parser;
 
 use super::capture::{CaptureArguments, finish_reading};
 use super::finish_printing;
+use super::frames::first_frame;
 use crate::cli::interrupt::remove_drafts_on_signal;
 use crate::cli::reporter::Reporter;
-use tbcforge_capture::source::{DataLineReader, FieldReport, SourceInfo};
+use tbcforge_capture::source::{DataLineReader, DiscPlace, FieldReport, Source};
 use tbcforge_capture::vbi::teletext::{PageNumber, Receiver};
 use tbcforge_capture::vbi::{CaptionChannel, Chapters, Daphne, Transcript};
 use tbcforge_core::files::is_standard_stream;
@@ -62,6 +63,9 @@ pub struct Arguments {
     /// capture [default: 1]
     #[arg(short, long, value_name = "FRAME", value_parser = value_parser!(u32).range(1..))]
     start: Option<u32>,
+    /// Start at this picture number or time of a LaserDisc instead, such as 1684 or 0:42:05.06
+    #[arg(long, value_name = "PLACE", conflicts_with = "start")]
+    start_at: Option<DiscPlace>,
     /// The number of frames to read [default: to the end of the capture]
     #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]
     length: Option<u32>,
@@ -70,11 +74,13 @@ pub struct Arguments {
 impl Arguments {
     /// Returns the fields to read. Without `--start` or `--length` that is every field, even one
     /// that is not part of a whole frame.
-    fn fields(&self, info: &SourceInfo, reporter: &Reporter) -> Result<Range<u64>> {
-        if self.start.is_none() && self.length.is_none() {
+    fn fields(&self, source: &mut dyn Source, reporter: &Reporter) -> Result<Range<u64>> {
+        if self.start.is_none() && self.start_at.is_none() && self.length.is_none() {
             return Ok(0..u64::MAX);
         }
-        let start = super::frame_index(self.start.unwrap_or(1), info.frame_count())?;
+        let info = source.info().clone();
+        let start =
+            first_frame(source, info.frame_count(), self.start.unwrap_or(1), self.start_at)?;
         let end = match (self.length.map(|length| start + u64::from(length)), info.frame_count()) {
             (Some(end), Some(count)) if end > count => {
                 reporter.warn(format!("the capture ends at frame {count}"));
@@ -89,7 +95,7 @@ impl Arguments {
 
 pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     remove_drafts_on_signal();
-    let mut source = arguments.capture.open_and_warn(reporter)?;
+    let mut source = arguments.capture.open_and_warn(Default::default(), reporter)?;
     let info = source.info().clone();
     let paths = [&arguments.daphne, &arguments.srt, &arguments.scc, &arguments.chapters]
         .map(Option::as_deref);
@@ -97,7 +103,7 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let files = paths.iter().map(|path| path.map(|path| outputs.export(path)).transpose());
     let files = files.collect::<Result<Vec<_>>>()?;
     let mut t42 = arguments.t42.as_deref().map(|path| outputs.export(path)).transpose()?;
-    let fields = arguments.fields(&info, reporter)?;
+    let fields = arguments.fields(&mut *source, reporter)?;
     let paths = Vec::from_iter(paths.into_iter().chain([arguments.t42.as_deref()]).flatten());
     let page_to_print = arguments.teletext_page.filter(|_| arguments.srt.is_none());
     let takes_stdout = paths.iter().any(|path| is_standard_stream(path));

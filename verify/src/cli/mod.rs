@@ -13,8 +13,9 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use tbcforge::unstable::{Documentation, Interrupt, Outputs, Stop, parse_arguments};
 
 use crate::{
-    Backdrop, Case, Context, CustomDecoder, Limits, Readiness, Status, Toolbox, all_cases,
-    decoder_cases, project_cases, project_decoder_case, user_scene_cases,
+    Backdrop, Case, Context, CustomDecoder, CustomRfDecoder, Limits, Readiness, Status, Toolbox,
+    all_cases, decoder_cases, project_cases, project_decoder_case, rf_decoder_cases,
+    user_scene_cases,
 };
 
 const CHECK_FAILED: u8 = 1;
@@ -33,6 +34,7 @@ Examples:
   tbcforge-verify run --only picture/pal/ --keep results
   tbcforge-verify run --decoder 'my-decoder {tbc} {out}'
   tbcforge-verify run my-disc.yaml --decoder 'my-decoder {tbc} {out}'
+  tbcforge-verify run --rf-decoder 'my-decoder --{system} -f {rate} {rf} {out}'
   tbcforge-verify run --pictures photographs";
 
 /// Run the real ld-tools on tbcforge's files, and check that they read back what was written.
@@ -72,6 +74,10 @@ struct Run {
     /// filled in
     #[arg(long, value_name = "COMMAND")]
     decoder: Option<CustomDecoder>,
+    /// Score this LaserDisc RF decoder beside the others. It must write {out}.tbc. No shell is used;
+    /// {rf}, {out}, {system} and {rate} (in MHz) are filled in
+    #[arg(long, value_name = "COMMAND", conflicts_with_all = ["project", "decoder", "pictures"])]
+    rf_decoder: Option<CustomRfDecoder>,
     /// Score the decoders on scenes made from the PNG and JPEG photographs in this folder
     #[arg(long, value_name = "FOLDER")]
     pictures: Option<PathBuf>,
@@ -144,6 +150,7 @@ fn run(options: &Run, tools: &Toolbox) -> Result<u8> {
                 &outcome,
                 options.figures
                     || options.decoder.is_some()
+                    || options.rf_decoder.is_some()
                     || options.pictures.is_some()
                     || options.project.is_some(),
             ))?;
@@ -193,7 +200,9 @@ fn chosen_cases(options: &Run, tools: &Toolbox) -> Result<(Vec<Case>, Vec<PathBu
             let scenes = user_scene_cases(Some(decoder.clone()), Vec::new());
             (decoder_cases(decoder).into_iter().chain(scenes).collect(), Vec::new())
         }
-        (None, None, None) => (all_cases(), Vec::new()),
+        (None, None, None) => {
+            (options.rf_decoder.as_ref().map_or_else(all_cases, rf_decoder_cases), Vec::new())
+        }
     };
     let example = cases[0].name.clone();
     cases.retain(|case| {

@@ -23,6 +23,7 @@ mod video;
 
 pub use picture::{CustomDecoder, decoder_cases, project_decoder_case, user_scene_cases};
 pub use project::project_cases;
+pub use rf::{CustomRfDecoder, rf_decoder_cases};
 pub use signal::measure_signal;
 
 use tbcforge::tbc::System;

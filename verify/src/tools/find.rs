@@ -213,12 +213,14 @@ impl Toolbox {
                 .samples
                 .is_none()
                 .then(|| "TBCFORGE_SAMPLES does not name a folder of real captures".into()),
-            Need::Sample(stem) => {
-                let file = self.samples.as_ref().map(|folder| folder.join(format!("{stem}.tbc")));
-                (!file.is_some_and(|file| file.is_file()))
-                    .then(|| format!("TBCFORGE_SAMPLES does not name a folder with {stem}.tbc"))
-            }
+            Need::Sample(stem) => self.lacks_sample(&format!("{stem}.tbc")),
+            Need::RfSample(name) => self.lacks_sample(&format!("rf/{name}")),
         }
+    }
+
+    fn lacks_sample(&self, name: &str) -> Option<String> {
+        let is_there = self.samples.as_ref().is_some_and(|folder| folder.join(name).is_file());
+        (!is_there).then(|| format!("TBCFORGE_SAMPLES does not name a folder with {name}"))
     }
 
     pub fn is_required(&self, need: Need) -> bool {

@@ -2,6 +2,8 @@
 
 mod find;
 mod limited;
+mod template;
 
 pub use find::{Generation, Tool, ToolName, Toolbox};
 pub use limited::{CommandOutput, Limits, run_limited};
+pub use template::CommandTemplate;

@@ -56,6 +56,7 @@ fn round_trip(case: &Case) -> Result<(), Failed> {
     let (name, table) = (&case.name, &outcome.report.table);
     // The snapshot is compared even after a failed check, so that the review shows the damage.
     let is_as_recorded = table.rows.is_empty()
+        || outcome.report.varies
         || std::panic::catch_unwind(|| common::assert_snapshot(name, table)).is_ok();
     match outcome.reason {
         Some(reason) => Err(reason.into()),

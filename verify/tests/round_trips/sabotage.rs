@@ -24,6 +24,20 @@ pub struct Sabotage {
 
 pub const ALL: &[Sabotage] = &[
     Sabotage {
+        name: "rf-decoder-loses-its-dropouts-and-audio",
+        case: "built-in/rf-decoders/worn/ntsc",
+        ending: "tbc",
+        damage: |tbc| {
+            if tbc.ends_with("tbcforge.tbc") {
+                edit_metadata(tbc, |metadata| {
+                    metadata.fields.iter_mut().for_each(|field| field.dropouts.clear())
+                });
+                edit(&tbc.with_extension("efm"), |bytes| bytes.truncate(bytes.len() / 2));
+            }
+        },
+        caught_as: &["dropouts found: 0.00", "EFM: 0.4"],
+    },
+    Sabotage {
         name: "hue-turned-10-degrees",
         case: "picture/pal/pal2d",
         ending: "yuv",

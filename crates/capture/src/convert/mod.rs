@@ -3,6 +3,9 @@
 mod cvbs;
 mod metadata;
 mod replacing;
+mod resume;
+mod rf;
 
 pub use cvbs::{CvbsConversion, convert_cvbs};
 pub use metadata::convert_metadata;
+pub use rf::RfConversion;

@@ -51,6 +51,20 @@ pub fn ensure_no_other_capture(paths: &CapturePaths, audio: Option<&Path>) -> Re
     Ok(())
 }
 
+/// Fails if any of a capture's files exists. Whatever made it may have taken hours.
+pub fn ensure_nothing_is_there(paths: &CapturePaths, sound: &[&Path]) -> Result<()> {
+    let mut all =
+        paths.planes().chain(paths.sidecars.iter().map(Sidecar::path)).chain(sound.iter().copied());
+    let is_there =
+        |path: &&Path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    all.find(is_there).map_or(Ok(()), |path| {
+        Err(Error::invalid(format!(
+            "{} already exists; give --resume to finish it, --force to replace it, or name another output",
+            path.display()
+        )))
+    })
+}
+
 fn refusal(path: &Path, why: &str) -> Error {
     Error::invalid(format!(
         "this would replace {}, which {why}; name another output, or give --force",

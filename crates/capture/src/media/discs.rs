@@ -1,6 +1,6 @@
 //! The recording parameters of the two kinds of LaserDisc.
 
-use super::process::{Disc, Fm, Optics, Process};
+use super::process::{Disc, Fm, Optics, PlaybackBands, Process};
 
 /// IEC 60856 clauses 8, 9.1.2, 9.1.6 and 9.2: blanking is at 7.1 MHz.
 pub const PAL_DISC: Process = Process::Disc(
@@ -23,6 +23,11 @@ pub const PAL_DISC: Process = Process::Disc(
         has_pilot: true,
         audio_carriers: [43.75, 68.25],
         optics: Optics { resonance: (10e6, 0.7, 1.0), cut_off_hz: 11.1e6, advance_s: 0.0 },
+        playback: PlaybackBands {
+            rf_low_hz: 1.8e6..2.5e6,
+            rf_high_hz: 12.5e6..13.3e6,
+            video_hz: 5.0e6..6.0e6,
+        },
     },
 );
 
@@ -47,5 +52,10 @@ pub const NTSC_DISC: Process = Process::Disc(
         has_pilot: false,
         audio_carriers: [146.25, 178.75],
         optics: Optics { resonance: (12.2e6, 0.9, 0.4), cut_off_hz: 13.6e6, advance_s: 4.75e-9 },
+        playback: PlaybackBands {
+            rf_low_hz: 3.15e6..3.95e6,
+            rf_high_hz: 13.1e6..13.9e6,
+            video_hz: 4.1e6..5.1e6,
+        },
     },
 );

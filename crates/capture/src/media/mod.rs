@@ -3,6 +3,7 @@
 
 mod audio;
 mod discs;
+pub mod efm;
 mod format;
 mod process;
 mod sub_emphasis;
@@ -11,6 +12,6 @@ mod tapes;
 
 pub use audio::{AudioFormat, Companding};
 pub use format::{Figures, Format, Medium, TapeSpeed};
-pub use process::{ColourUnder, Disc, Fm, Optics, Process, Tape, lead_rad};
+pub use process::{ColourUnder, Disc, Fm, Optics, PlaybackBands, Process, Tape, lead_rad};
 pub use sub_emphasis::SubEmphasis;
 pub use table::formats;

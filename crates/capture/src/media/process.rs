@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::audio::AudioFormat;
 use super::sub_emphasis::SubEmphasis;
+use tbcforge_core::dsp::Complex;
 
 /// What a medium does to one system's signal.
 #[derive(Clone, Debug)]
@@ -35,6 +36,18 @@ pub struct Disc {
     /// The frequencies of the left and right audio carriers, in cycles a line.
     pub audio_carriers: [f64; 2],
     pub optics: Optics,
+    pub playback: PlaybackBands,
+}
+
+/// The transition bands of a decoder's filters.
+#[derive(Clone, Debug)]
+pub struct PlaybackBands {
+    /// It lies between the sound and the lower sideband of the colour burst.
+    pub rf_low_hz: Range<f64>,
+    /// It lies above the upper sideband of chroma on white.
+    pub rf_high_hz: Range<f64>,
+    /// It starts at about the top of the broadcast video band.
+    pub video_hz: Range<f64>,
 }
 
 /// The frequency response of the optical pick-up at the inner edge of a disc, as ld-decode expects
@@ -92,6 +105,17 @@ pub fn lead_rad(advance: &[(f64, f64)], hz: f64) -> f64 {
 
 impl Fm {
     pub const UNCLIPPED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
+    /// The response of the pre-emphasis.
+    pub fn emphasis(&self, hz: f64) -> Complex {
+        let [boost, limit] = self.emphasis_s.map(|t_s| Complex::new(1.0, TAU * hz * t_s));
+        boost / limit
+    }
+
+    /// Half-way between the sync tip and white.
+    pub fn middle_hz(&self) -> f64 {
+        self.sync_hz.midpoint(self.white_hz)
+    }
 }
 
 impl Process {

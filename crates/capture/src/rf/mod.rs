@@ -1,13 +1,22 @@
-//! The files that hold RF: their formats, writing them, and recognising one.
+//! The files that hold RF: their formats, writing and reading them, and recognising one.
 
-mod excerpt;
+mod bytes;
 mod flac;
 mod format;
+mod identify;
 mod pack;
+mod rate;
+mod reader;
 mod recognise;
 mod signal;
 
 pub use flac::BLOCK;
 pub use format::RfFormat;
+pub use identify::{Identified, identify};
 pub use pack::Packer;
-pub use recognise::{rf_as_audio_warning, rf_by_header_or_name, rf_by_samples};
+pub use rate::{parse_rate_hz, sample_rate_hz};
+pub use reader::{Piece, RfReader};
+pub use recognise::{
+    is_named_as_rf, no_video_error, rf_as_audio_warning, rf_by_header_or_name, rf_by_samples,
+};
+pub use signal::Video;

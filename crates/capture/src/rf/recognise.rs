@@ -1,87 +1,79 @@
-//! Recognises an RF capture that was given in place of a TBC, and says what decodes it.
+//! Recognises an RF capture where a TBC or a soundtrack was expected.
 
 use std::path::Path;
 
-use super::excerpt::{excerpts, is_flac};
 use super::format::RfFormat;
-use super::signal::{Modulation, Video, flatness};
-use crate::media::{Process, formats};
+use super::identify::identify;
+use super::reader::RfReader;
+use super::signal::Video;
+use crate::media::Process;
 use tbcforge_core::Error;
 
-/// The usual extensions of RF captures. They are used when no video is found in a file's samples.
-const EXTENSIONS: [&str; 13] =
-    ["lds", "ldf", "flac", "oga", "s16", "u16", "r16", "u8", "r8", "s8", "r30", "rf", "raw"];
+fn open(path: &Path) -> Option<RfReader> {
+    path.is_file().then(|| RfReader::open(path, &Default::default()).ok())?
+}
+
+fn is_flac(reader: &RfReader) -> bool {
+    reader.format() == RfFormat::Flac
+}
+
+pub fn is_named_as_rf(path: &Path) -> bool {
+    RfFormat::suggested_by(path).is_some()
+}
 
 /// The error for a file whose samples are those of an RF capture, whatever its name.
 pub fn rf_by_samples(path: &Path) -> Option<Error> {
-    let (format, video) = [4, 2, 7].into_iter().find_map(|eighths| find_video(path, eighths))?;
-    let (what, decoder) = match video.modulation {
-        Modulation::Baseband => ("a raw capture of composite video".into(), "cvbs-decode"),
-        Modulation::Fm { sync_hz } => {
-            let (medium, decoder) = if is_disc(sync_hz) {
-                ("a LaserDisc", "ld-decode")
-            } else {
-                ("a tape", "vhs-decode")
-            };
-            (format!("an RF capture of {medium}"), decoder)
-        }
-    };
-    Some(Error::unsupported(format!(
-        "{} is {what} ({}, about {:.0} MS/s), not a TBC; decode it with {decoder}, and give the .tbc that it writes",
-        path.display(),
-        format.description(),
-        video.sample_rate_hz / 1e6,
-    )))
+    let mut reader = open(path)?;
+    let video = identify(&mut reader).ok()??.video;
+    let is_tbc = !is_named_as_rf(path) && video.may_be_tbc(reader.format());
+    (!is_tbc).then(|| video.not_a_tbc_error(reader.name(), reader.format()))
 }
 
-/// Whether the format whose sync tip is nearest to `sync_hz` is a disc. The studio tapes' lie between
-/// those of the PAL disc and the NTSC disc.
-fn is_disc(sync_hz: f64) -> bool {
-    let distances =
-        formats().filter_map(|row| Some(((row.process.fm()?.sync_hz - sync_hz).abs(), row)));
-    let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0));
-    nearest.is_some_and(|(_, row)| matches!(row.process, Process::Disc(..)))
+impl Video {
+    /// A TBC that has lost its alignment or its metadata is baseband too.
+    pub fn may_be_tbc(&self, format: RfFormat) -> bool {
+        format == RfFormat::U16 && self.is_at_four_times_subcarrier()
+    }
+
+    /// Says what the capture is, and what makes a TBC of it.
+    pub fn not_a_tbc_error(&self, name: &str, format: RfFormat) -> Error {
+        const OURS: &str = "`tbcforge convert`";
+        let (what, decoder) = match self.nearest_format().map(|row| &row.process) {
+            Some(Process::Disc(..)) => ("an RF capture of a LaserDisc", OURS),
+            Some(Process::Tape(..)) => ("an RF capture of a tape", "vhs-decode"),
+            _ => ("a raw capture of composite video", OURS),
+        };
+        Error::unsupported(format!(
+            "{name} is {what} ({}, about {:.0} MS/s), not a TBC; decode it with {decoder}, and give the .tbc that it writes",
+            format.description(),
+            self.rough_rate_hz() / 1e6,
+        ))
+    }
 }
 
 /// The warning for an audio file that is really FLAC holding video's RF, which ffmpeg would open.
 pub fn rf_as_audio_warning(path: &Path) -> Option<String> {
-    (path.is_file() && is_flac(path) && find_video(path, 2).is_some()).then(|| {
-        format!(
-            "{} looks like an RF capture, and would sound like noise; give --audio a decoded soundtrack",
-            path.display()
-        )
-    })
+    identify(&mut open(path).filter(is_flac)?).ok()??;
+    Some(format!(
+        "{} looks like an RF capture, and would sound like noise; give --audio a decoded soundtrack",
+        path.display()
+    ))
 }
 
 /// The error for a file that has only the header or the name of an RF capture.
 pub fn rf_by_header_or_name(path: &Path) -> Option<Error> {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    let sign = if is_flac(path) {
-        "is FLAC, as RF captures often are"
+    let sign = if open(path).as_ref().is_some_and(is_flac) {
+        "is FLAC, as RF captures often are,"
     } else {
-        EXTENSIONS.contains(&extension.as_str()).then_some("is named like an RF capture")?
+        is_named_as_rf(path).then_some("is named like an RF capture,")?
     };
-    Some(Error::unsupported(format!(
-        "{} {sign}, and is not a TBC; no video was recognised in it, but if it has some, decode it \
-         with ld-decode (a LaserDisc), vhs-decode (a tape) or cvbs-decode (composite video); \
-         the RF of a HiFi track needs hifi-decode",
-        path.display()
-    )))
+    Some(no_video_error(&format!("{} {sign} and is not a TBC", path.display())))
 }
 
-/// Looks for video in one excerpt. Samples read in the wrong format look like noise, so the
-/// format with the least flat spectrum is tried first.
-fn find_video(path: &Path, eighths: u64) -> Option<(RfFormat, Video)> {
-    let mut candidates: Vec<_> = excerpts(path, eighths)
-        .into_iter()
-        .filter_map(|(format, samples)| Some((flatness(&samples)?, format, samples)))
-        .collect();
-    candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (format, video) = candidates
-        .iter()
-        .take(2)
-        .find_map(|(_, format, samples)| Some((*format, Video::find(samples)?)))?;
-    // A TBC that has lost its alignment is baseband too, but no decoder would help it.
-    let is_tbc = format == RfFormat::U16 && video.is_at_four_times_subcarrier();
-    (!is_tbc).then_some((format, video))
+pub fn no_video_error(opening: &str) -> Error {
+    Error::unsupported(format!(
+        "{opening}; no video was recognised in it. If it is a LaserDisc (as for ld-decode) or \
+         composite video (as for cvbs-decode), give --medium, --system and --sample-rate; a tape \
+         needs vhs-decode, and the RF of a HiFi track needs hifi-decode"
+    ))
 }

@@ -52,6 +52,11 @@ impl AudioWriter {
         Ok(sink)
     }
 
+    /// Makes it add to the first `pairs` of an old `.pcm` file.
+    pub fn continue_after(&self, pairs: u64, files: &mut OutputGroup) {
+        files[self.file].keep_old(pairs * self.clock.bytes_per_pair());
+    }
+
     /// What comes before `data_bytes` of samples.
     ///
     /// The CVBS format forbids the extended header that hound gives 24-bit audio, so the header is

@@ -1,26 +1,38 @@
 //! The sink that any source's fields can be written to.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::path::Path;
+use std::time::{Duration, Instant};
 
 use super::audio::AudioWriter;
+use super::field_log::FieldLog;
 use super::output::CaptureOutput;
 use crate::source::{Corrections, Share, SharedField, Source};
 use crate::tbc::cvbs::measure_field;
 use crate::tbc::{CaptureMetadata, FieldMetadata};
 use tbcforge_core::Result;
-use tbcforge_core::files::{OutputGroup, Outputs};
+use tbcforge_core::files::{FileId, OutputGroup, Outputs};
 use tbcforge_core::pipeline::{self, RunObserver, Window};
 
 /// Its files agree on their length however the run ends.
 pub struct CaptureSink {
     files: OutputGroup,
     output: CaptureOutput,
-    /// It takes each field's share of the first PCM sound.
+    /// It takes each field's share of the PCM sound.
     audio: Option<AudioWriter>,
+    /// It takes each field's runs of digital audio.
+    pub efm: Option<FileId>,
     count: u64,
     /// Their metadata is kept only if there is a sidecar to write.
-    fields: Vec<FieldMetadata>,
+    fields: FieldLog,
+    checkpoints: Option<Checkpoints>,
+}
+
+/// Writes the sidecars from time to time, so that even a run that is killed leaves a capture.
+struct Checkpoints {
+    capture: CaptureMetadata,
+    due: Instant,
 }
 
 /// A field that is ready to be written.
@@ -33,7 +45,30 @@ pub struct SinkField<'a> {
 impl CaptureSink {
     /// `output` and `audio` must have been opened in `files`.
     pub fn new(files: OutputGroup, output: CaptureOutput, audio: Option<AudioWriter>) -> Self {
-        Self { files, output, audio, count: 0, fields: Vec::new() }
+        Self {
+            files,
+            output,
+            audio,
+            efm: None,
+            count: 0,
+            fields: FieldLog::InMemory(Vec::new()),
+            checkpoints: None,
+        }
+    }
+
+    /// Prepares for a long run, whose files already hold the fields that `earlier` describes.
+    pub fn for_long_run(
+        mut self,
+        video: &Path,
+        capture: &CaptureMetadata,
+        earlier: &[FieldMetadata],
+    ) -> Result<Self> {
+        if self.output.has_sidecar() {
+            self.fields = FieldLog::beside(video)?;
+            earlier.chunks(1000).try_for_each(|fields| self.fields.add(fields.iter()))?;
+            self.checkpoints = Some(Checkpoints { capture: capture.clone(), due: Instant::now() });
+        }
+        Ok(Self { count: earlier.len() as u64, ..self })
     }
 
     /// Writes one file of samples, and leaves its metadata to the caller.
@@ -53,24 +88,41 @@ impl CaptureSink {
 
     /// Appends all of `fields`, or none of them.
     pub fn write(&mut self, mut fields: Vec<SinkField>, warn: &dyn Fn(&str)) -> Result<()> {
-        let Self { files, output, audio, .. } = self;
+        let Self { files, output, audio, efm, fields: log, .. } = self;
         files.append(warn, |files| {
-            fields.iter_mut().try_for_each(|field| {
+            for field in &mut fields {
                 output.write_samples(files, field.planes.iter().copied())?;
-                let pcm = field.sound.iter().find_map(|share| match share {
-                    Share::Pcm { pairs, .. } => Some(pairs),
-                    Share::Efm { .. } => None,
-                });
-                let Some((audio, pairs)) = audio.as_mut().zip(pcm) else { return Ok(()) };
-                field.metadata.audio_samples = pairs.len() as u32;
-                audio.write(pairs, files)
-            })
+                for share in field.sound {
+                    match (share, &mut *audio, *efm) {
+                        (Share::Pcm { pairs, .. }, Some(audio), _) => {
+                            field.metadata.audio_samples = pairs.len() as u32;
+                            audio.write(pairs, files)?;
+                        }
+                        (Share::Efm { runs, .. }, _, Some(efm)) => files[efm].write(runs)?,
+                        _ => {}
+                    }
+                }
+            }
+            log.add(fields.iter().map(|field| &field.metadata).filter(|_| output.has_sidecar()))
         })?;
         self.count += fields.len() as u64;
-        if self.output.has_sidecar() {
-            self.fields.extend(fields.into_iter().map(|field| field.metadata));
+        if let Some(Checkpoints { capture, .. }) =
+            self.checkpoints.take_if(|it| it.due <= Instant::now())
+        {
+            // The sidecars take longer as they grow, so the gaps grow too.
+            let started = Instant::now();
+            self.write_metadata(&capture)?;
+            let due = Instant::now() + (50 * started.elapsed()).max(Duration::from_secs(2));
+            self.checkpoints = Some(Checkpoints { capture, due });
         }
         Ok(())
+    }
+
+    fn write_metadata(&self, capture: &CaptureMetadata) -> Result<()> {
+        let failed = Cell::new(None);
+        self.output
+            .write_metadata(capture, self.count, || self.fields.fields(self.count, &failed))?;
+        failed.take().map_or(Ok(()), Err)
     }
 
     /// Writes as many of `range` as a source has, two at a time, and returns what was corrected in them.
@@ -83,7 +135,7 @@ impl CaptureSink {
     ) -> Result<Corrections> {
         let (info, mut fields, mut next) =
             (source.info().clone(), Window::new(source), range.start);
-        let mut corrections = Corrections::default();
+        let (mut corrections, takes_odd_field) = (Corrections::default(), !self.output.is_cvbs());
         let fetch = |pair: &mut Vec<(SharedField, FieldMetadata)>| {
             fields.move_to(next);
             if next >= range.end || observer.stop.is_requested() || fields.get(next)?.is_none() {
@@ -92,7 +144,7 @@ impl CaptureSink {
             let read = fields.available(next..range.end.min(next + 2)).into_iter();
             *pair = read.map(|field| (field.clone(), field.metadata.clone())).collect();
             next += pair.len() as u64;
-            Ok(true)
+            Ok(pair.len() == 2 || takes_odd_field)
         };
         let compute = |pair: &mut Vec<(SharedField, FieldMetadata)>| {
             for (field, metadata) in pair {
@@ -127,8 +179,7 @@ impl CaptureSink {
         if !self.files.is_started() {
             return Ok(());
         }
-        let count = self.field_count();
-        let audio = self.audio.map_or(Ok(()), |audio| audio.finish(&mut self.files));
-        self.output.write_metadata(capture, count, || self.fields.iter().cloned()).and(audio)
+        let audio = self.audio.take().map_or(Ok(()), |audio| audio.finish(&mut self.files));
+        self.write_metadata(capture).and(audio)
     }
 }

@@ -2,6 +2,7 @@
 
 mod audio;
 mod capture;
+mod field_log;
 mod output;
 mod paths;
 mod writer;

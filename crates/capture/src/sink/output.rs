@@ -45,6 +45,14 @@ impl CaptureOutput {
         Ok(Self { planes, sidecars: paths.sidecars.clone(), cvbs: None })
     }
 
+    /// Opens a TBC to add to its first `bytes`. Its sidecars stay, since they are still right about those.
+    pub fn continuing(paths: &CapturePaths, bytes: u64, files: &mut OutputGroup) -> Result<Self> {
+        let output =
+            Self { sidecars: paths.sidecars.clone(), ..Self::of_samples(&paths.video, files)? };
+        files[output.planes[0]].keep_old(bytes);
+        paths.sidecars.iter().try_for_each(Sidecar::ensure_writable).map(|()| output)
+    }
+
     /// Opens one file of samples, and touches nothing beside it.
     pub fn of_samples(path: &Path, files: &mut OutputGroup) -> Result<Self> {
         Ok(Self {
@@ -61,6 +69,10 @@ impl CaptureOutput {
     /// Makes it a CVBS capture. Its fields must already have that format's timing.
     pub fn in_cvbs(self, system: System, encoding: SampleEncoding) -> Self {
         Self { cvbs: Some(CvbsWords { system, encoding, given: 0, words: Vec::new() }), ..self }
+    }
+
+    pub fn is_cvbs(&self) -> bool {
+        self.cvbs.is_some()
     }
 
     /// The video file, then the chroma file if there is one.

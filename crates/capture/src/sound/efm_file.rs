@@ -4,11 +4,12 @@ use std::fs::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use super::Opening;
+use super::efm_content::EfmContent;
 use super::efm_index::EfmIndex;
 use super::placement::Placement;
-use super::{Opening, dts};
 use crate::source::{Share, Sound, SoundFormat};
-use tbcforge_core::efm::{self, EfmDecoder, EfmStatistics};
+use tbcforge_core::efm;
 use tbcforge_core::files::read_exact_at;
 use tbcforge_core::pipeline::Stop;
 use tbcforge_core::{Error, Result};
@@ -37,13 +38,6 @@ enum Division {
     /// The metadata has no counts, so the runs are added up until they last long enough. The cursor
     /// is an offset, and the channel bits before it.
     Timed { placement: Placement, bits_per_field: f64, cursor: (u64, u64) },
-}
-
-pub enum EfmContent {
-    Audio,
-    Dts,
-    /// With the reason.
-    Unusable(String),
 }
 
 impl EfmFile {
@@ -91,25 +85,10 @@ impl EfmFile {
         // A short export still needs enough sections to judge the audio by.
         let end = end_field.map_or(self.length, |field| self.length.min((field + 50) * FIELD_RUNS));
         let count = if end > EXCERPTS * EXCERPT_RUNS { EXCERPTS } else { 1 };
-        let (mut found, mut has_dts) = (Vec::new(), false);
-        for start in (0..count).map(|excerpt| end / count * excerpt) {
-            let mut decoder = EfmDecoder::default();
-            decoder.add(&self.read(start..if count == 1 { end } else { start + EXCERPT_RUNS })?);
-            found.push(decoder.statistics());
-            has_dts |=
-                dts::is_in(Vec::from_iter(std::iter::from_fn(|| decoder.take())).as_flattened());
-        }
-        let total = |count: fn(&EfmStatistics) -> u64| found.iter().map(count).sum::<u64>();
-        let name = self.path.display();
-        Ok(if 2 * total(|found| found.data_sections) > total(|found| found.sections) {
-            EfmContent::Unusable(format!("{name} holds computer data, not audio"))
-        } else if 2 * total(|found| found.concealed_samples) >= total(EfmStatistics::samples) {
-            EfmContent::Unusable(format!("{name} has no digital audio that can be read"))
-        } else if has_dts {
-            EfmContent::Dts
-        } else {
-            EfmContent::Audio
-        })
+        let starts = (0..count).map(|excerpt| end / count * excerpt);
+        let excerpts = starts
+            .map(|start| self.read(start..if count == 1 { end } else { start + EXCERPT_RUNS }));
+        Ok(EfmContent::of(&excerpts.collect::<Result<Vec<_>>>()?))
     }
 
     pub fn share(&mut self, field: u64, is_last: bool) -> Result<Share> {

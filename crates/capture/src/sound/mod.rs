@@ -2,19 +2,21 @@
 //! among the fields as they are read.
 
 mod dts;
+mod efm_content;
 mod efm_file;
 mod efm_index;
 mod pcm_file;
 mod placement;
 mod start;
 
+pub use efm_content::EfmContent;
 pub use placement::{JUMP, SLIP, start_in_share};
 
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use self::efm_file::{EfmContent, EfmFile};
+use self::efm_file::EfmFile;
 use self::pcm_file::PcmFile;
 use crate::source::{Share, Sound, SoundRequest, SourceInfo};
 use crate::tbc::SoundCounts;
@@ -95,8 +97,8 @@ impl Opening<'_> {
         match file.content(self.request.end_field)? {
             EfmContent::Audio => {}
             EfmContent::Dts => (self.warn)(&dts::kept_warning(path)),
-            EfmContent::Unusable(flaw) => {
-                return Err(Error::malformed(format!("{flaw}; leave out --audio")));
+            other => {
+                return Err(Error::malformed(format!("{}; leave out --audio", other.flaw(path))));
             }
         }
         Ok(SoundFile::Efm(file))
@@ -147,7 +149,7 @@ impl Opening<'_> {
         let (warning, is_digital) = match file.content(self.request.end_field)? {
             EfmContent::Audio => return Ok((vec![SoundFile::Efm(file)], true)),
             EfmContent::Dts => (dts::left_out_warning(path), true),
-            EfmContent::Unusable(flaw) => (format!("{flaw}, so it is left out"), false),
+            other => (format!("{}, so it is left out", other.flaw(path)), false),
         };
         (self.warn)(&warning);
         Ok((Vec::new(), is_digital))

@@ -77,16 +77,19 @@ impl<'a> DataLineReader<'a> {
     /// The start of the last gap in the captions that is long enough to clear the screen, or else
     /// the start of `fields`.
     fn last_clear_screen(&mut self, fields: Range<u64>) -> Result<u64> {
-        let mut lost_frames = 0;
-        for index in fields.clone().rev() {
-            self.unread = index..index + 1;
-            let field = self.next_field().transpose()?;
-            if let Some(field) = field.filter(|field| field.metadata.is_first_field) {
-                let has_codes = field.data_lines(&self.source.info().capture).caption().is_some();
+        /// Fields are read forwards in runs this long, since each step back costs RF a new search for sync.
+        const RUN: u64 = 64;
+        let (info, mut lost_frames, mut end) = (self.source.info().clone(), 0, fields.end);
+        while end > fields.start {
+            self.unread = end.saturating_sub(RUN).max(fields.start)..end;
+            end = self.unread.start;
+            let run = std::iter::from_fn(|| self.next_field()).collect::<Result<Vec<_>>>()?;
+            for field in run.iter().rev().filter(|field| field.metadata.is_first_field) {
+                let has_codes = field.data_lines(&info.capture).caption().is_some();
                 lost_frames = if has_codes { 0 } else { lost_frames + 1 };
-            }
-            if lost_frames == CaptionScreen::MAX_LOST_FRAMES {
-                return Ok(index);
+                if lost_frames == CaptionScreen::MAX_LOST_FRAMES {
+                    return Ok(field.index);
+                }
             }
         }
         Ok(fields.start)
@@ -111,9 +114,10 @@ impl<'a> DataLineReader<'a> {
 
     /// Reads a batch of fields on all its threads, as far as the first that fails.
     fn read_ahead(&mut self) -> Result<()> {
-        const BATCH: u64 = 128;
         let Self { source, threads, unread, ahead, .. } = self;
-        let (info, count) = (source.info().clone(), BATCH.min(unread.end - unread.start));
+        // RF gives whole fields, which take over ten times the memory.
+        let batch: u64 = if source.info().rf().is_some() { 16 } else { 128 };
+        let (info, count) = (source.info().clone(), batch.min(unread.end - unread.start));
         source.seek(unread.start)?;
         source.set_detail(Detail::DataLines);
         let outcome = pipeline::run(

@@ -27,6 +27,18 @@ pub struct Samples {
     pub video: Pooled<Vec<u16>>,
     pub chroma: Option<Pooled<Vec<u16>>>,
     pub corrections: Corrections,
+    /// `None` unless they were decoded from RF.
+    pub rf_quality: Option<RfQuality>,
+}
+
+/// How well a field's RF was captured.
+#[derive(Clone, Copy, Debug)]
+pub struct RfQuality {
+    /// The share of the converter's range that it spans, and the share of its samples at either end.
+    pub level: f64,
+    pub clipped: f64,
+    /// Over 20 MHz. `None` at baseband.
+    pub carrier_to_noise_db: Option<f64>,
 }
 
 impl SourceField {
@@ -55,7 +67,7 @@ impl SourceField {
 
 impl Samples {
     pub fn new(video: Pooled<Vec<u16>>, chroma: Option<Pooled<Vec<u16>>>) -> Self {
-        Self { video, chroma, corrections: Corrections::default() }
+        Self { video, chroma, corrections: Corrections::default(), rf_quality: None }
     }
 
     pub fn separate_chroma(&self) -> Option<&[u16]> {

@@ -1,6 +1,7 @@
 //! What is known of a source before any of its fields is read.
 
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 use crate::tbc::{CaptureMetadata, Listing};
 use tbcforge_core::Result;
@@ -33,13 +34,25 @@ pub struct SourceInfo {
     pub stop: Stop,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FileFormat {
     Tbc,
     /// With the program that its metadata names as its maker.
     Cvbs {
         producer: Option<String>,
     },
+    /// RF, or raw composite video, which is decoded as it is read.
+    Rf(RfInfo),
+}
+
+pub struct RfInfo {
+    pub is_disc: bool,
+    pub sample_rate_hz: f64,
+    /// What was found, as a phrase for the user.
+    pub description: String,
+    /// How many fields a file should hold, going by its length.
+    pub estimated_fields: Option<u64>,
+    /// The last picture number or time that has been read.
+    pub place: Mutex<String>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +65,16 @@ pub struct Length {
 
 impl SourceInfo {
     pub fn is_cvbs(&self) -> bool {
-        self.format != FileFormat::Tbc
+        matches!(self.format, FileFormat::Cvbs { .. })
+    }
+
+    pub fn rf(&self) -> Option<&RfInfo> {
+        if let FileFormat::Rf(rf) = &self.format { Some(rf) } else { None }
+    }
+
+    /// The number of fields, or an estimate of it.
+    pub fn expected_fields(&self) -> Option<u64> {
+        self.field_count().or(self.rf().and_then(|rf| rf.estimated_fields))
     }
 
     pub fn field_count(&self) -> Option<u64> {

@@ -4,6 +4,7 @@
 //! is a source that reads another. Every reading command takes any source.
 
 mod data_lines;
+mod disc_search;
 mod field;
 mod field_report;
 mod frames;
@@ -11,10 +12,11 @@ mod info;
 mod sound;
 
 pub use data_lines::DataLineReader;
-pub use field::{Corrections, Samples, SharedField, SourceField};
+pub use disc_search::DiscPlace;
+pub use field::{Corrections, RfQuality, Samples, SharedField, SourceField};
 pub use field_report::FieldReport;
 pub use frames::read_frame;
-pub use info::{FileFormat, Length, SourceInfo};
+pub use info::{FileFormat, Length, RfInfo, SourceInfo};
 pub use sound::{AudioStart, Share, Sound, SoundFormat, SoundRequest};
 
 use std::sync::Arc;
@@ -44,6 +46,9 @@ pub trait Source: Stream<Item = SharedField> {
         Ok(Vec::new())
     }
 
+    /// Says where in the RF an earlier run found a field, so that those after it get the same numbers.
+    fn locate(&mut self, _index: u64, _file_location: u64) {}
+
     /// Call this after reading. It gives the warnings that came up on the way.
     fn finish(&mut self) -> Vec<String> {
         Vec::new()
@@ -62,6 +67,10 @@ impl<S: Source + ?Sized> Source for &mut S {
 
     fn open_sound(&mut self, request: &SoundRequest, warn: &dyn Fn(&str)) -> Result<Vec<Sound>> {
         (**self).open_sound(request, warn)
+    }
+
+    fn locate(&mut self, index: u64, file_location: u64) {
+        (**self).locate(index, file_location);
     }
 
     fn finish(&mut self) -> Vec<String> {

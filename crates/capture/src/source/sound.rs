@@ -27,7 +27,8 @@ pub struct SoundRequest<'a> {
     pub start: Option<AudioStart>,
     /// How much later it is to be played than the metadata places it.
     pub delay_s: f64,
-    /// If there is one, only the analogue sound is given, resampled and shared out by this clock.
+    /// If there is one, the sound is wanted for a capture that is being written. The analogue sound is
+    /// then shared out by this clock, and digital audio is given only if it has no file of its own.
     pub clock: Option<SampleClock>,
     /// No field from this one on will be read.
     pub end_field: Option<u64>,

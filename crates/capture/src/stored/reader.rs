@@ -44,14 +44,7 @@ impl Reader {
     fn open_keeping_warnings(path: &Path, metadata: Option<&Path>) -> Result<Self> {
         let passed_over = std::cell::RefCell::new(Vec::new());
         let warn = |text: &str| passed_over.borrow_mut().push(text.to_owned());
-        let options = ReadOptions {
-            system: None,
-            metadata,
-            reads_all_metadata: false,
-            is_one_file: false,
-            first_frame: None,
-            warn: &warn,
-        };
+        let options = ReadOptions { metadata, ..ReadOptions::plain(&warn) };
         let source = StoredSource::open(path, &options)?;
         let warnings = [passed_over.into_inner(), source.info().warnings.clone()].concat();
         Ok(Self { has_audio: source.info().audio_path.is_file(), source, warnings })

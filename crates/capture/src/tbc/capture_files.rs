@@ -282,7 +282,7 @@ impl Plane {
 }
 
 /// This does not open the file, since opening a named pipe would wait for a writer.
-fn is_pipe(path: &Path) -> bool {
+pub fn is_pipe(path: &Path) -> bool {
     is_standard_stream(path)
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }

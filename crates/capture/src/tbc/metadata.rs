@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::origin::Origin;
 use super::saved::SavedSettings;
@@ -200,7 +200,7 @@ impl PcmAudio {
 }
 
 /// What a sidecar says of one field.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FieldMetadata {
     /// Whether it is the first field of a frame.
@@ -262,7 +262,7 @@ impl FieldMetadata {
 }
 
 /// The data lines that only NTSC has.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct NtscCodes {
     /// The 20 data bits of a disc's FM code, with the first sent as the highest.
@@ -276,7 +276,7 @@ pub struct NtscCodes {
 }
 
 /// Noise as `ld-process-vits` measures it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct VitsMetrics {
     /// The signal-to-noise ratio on a white bar.
@@ -286,7 +286,7 @@ pub struct VitsMetrics {
 }
 
 /// A run of lost samples on one line.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Dropout {
     /// The line, counted from 1, so it is row `field_line - 1`.
     pub field_line: usize,

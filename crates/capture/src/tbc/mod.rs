@@ -21,6 +21,7 @@ mod saved;
 mod sidecar;
 mod sqlite;
 
+pub use capture_files::is_pipe;
 pub use dialect::DatabaseDialect;
 pub use field::Field;
 pub use frame::{CHROMA_ZERO, Frame, add_chroma, first_field_of};

@@ -25,6 +25,20 @@ pub struct ReadOptions<'a> {
     pub warn: &'a dyn Fn(&str),
 }
 
+impl<'a> ReadOptions<'a> {
+    /// Leaves everything to the capture's own files.
+    pub fn plain(warn: &'a dyn Fn(&str)) -> Self {
+        Self {
+            system: None,
+            metadata: None,
+            reads_all_metadata: false,
+            is_one_file: false,
+            first_frame: None,
+            warn,
+        }
+    }
+}
+
 /// A capture whose files have been found and whose metadata is open.
 pub struct OpenCapture {
     pub files: CaptureFiles,

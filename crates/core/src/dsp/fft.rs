@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
+pub use num_complex::Complex32;
 use realfft::RealFftPlanner;
-pub use realfft::num_complex::Complex32;
 pub use realfft::{ComplexToReal, RealToComplex};
 pub use rustfft::Fft;
 use rustfft::{FftDirection, FftPlanner};

@@ -96,3 +96,10 @@ fn dots(a: &[f32], others: &[&[f32]], products: &mut [f64]) {
         }
     }
 }
+
+/// The dot product of as much of `a` and `b` as both have.
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let (length, mut product) = (a.len().min(b.len()), [0.0]);
+    dots(&a[..length], &[&b[..length]], &mut product);
+    product[0] as f32
+}

@@ -88,6 +88,11 @@ impl Output {
         self.kept_bytes = self.written_bytes;
     }
 
+    /// Makes it go on from the first `bytes` of the old contents. Call this before it is started.
+    pub fn keep_old(&mut self, bytes: u64) {
+        self.kept_bytes = bytes;
+    }
+
     pub fn kept_bytes(&self) -> u64 {
         self.kept_bytes
     }

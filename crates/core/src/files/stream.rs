@@ -129,6 +129,10 @@ impl Input {
         self.length
     }
 
+    pub fn into_file(self) -> File {
+        self.file
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.stop.is_requested()
     }

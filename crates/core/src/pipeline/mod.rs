@@ -9,6 +9,7 @@ mod pool;
 mod stop;
 mod uneven;
 mod window;
+mod workers;
 
 pub use deferred::Deferred;
 pub use jobs::{Job, run_jobs};
@@ -18,3 +19,4 @@ pub use pool::{Pool, Pooled};
 pub use stop::Stop;
 pub use uneven::run_uneven;
 pub use window::{Stream, Window};
+pub use workers::Workers;

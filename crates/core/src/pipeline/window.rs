@@ -65,9 +65,14 @@ impl<S: Stream> Window<S> {
     pub fn move_to(&mut self, first: u64) {
         match first.checked_sub(self.first).filter(|count| *count <= self.held.len() as u64) {
             Some(count) => drop(self.held.drain(..count as usize)),
-            None => (self.held, self.is_in_step) = (VecDeque::new(), false),
+            None => self.restart_at(first),
         }
         self.first = first;
+    }
+
+    /// Lets go of every item, so that any which is asked for is read again.
+    pub fn restart_at(&mut self, first: u64) {
+        (self.first, self.held, self.is_in_step) = (first, VecDeque::new(), false);
     }
 
     /// Reads on as far as item `index`, or goes back to it. Returns `None` if the stream ends first.
@@ -94,6 +99,10 @@ impl<S: Stream> Window<S> {
 
     pub fn held_mut(&mut self) -> impl Iterator<Item = &mut S::Item> {
         self.held.iter_mut()
+    }
+
+    pub fn into_stream(self) -> S {
+        self.stream
     }
 
     pub fn stream(&self) -> &S {

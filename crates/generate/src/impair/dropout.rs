@@ -32,12 +32,14 @@ pub struct PlacedDropout {
     pub kind: Option<DropoutKind>,
 }
 
-/// The dropout settings. `per_capture`, `per_disc` and `scratches` are mean counts for each field.
+/// The dropout settings. `per_capture`, `per_disc`, `scratches` and `rot` are mean counts for each
+/// field.
 #[derive(Clone, Debug, Default)]
 pub struct Dropouts {
     pub per_capture: f64,
     pub per_disc: f64,
     pub scratches: f64,
+    pub rot: f64,
     pub placed: Vec<PlacedDropout>,
     pub kind: DropoutKind,
     /// The fraction of dropouts that the metadata leaves out.
@@ -47,7 +49,7 @@ pub struct Dropouts {
 /// One generated dropout, as the truth file records it.
 #[derive(Clone, Debug, Serialize)]
 pub struct Damage {
-    cause: &'static str,
+    pub cause: &'static str,
     kind: DropoutKind,
     pub field_line: usize,
     pub startx: usize,
@@ -86,6 +88,10 @@ impl Dropouts {
                 found.push(damage(cause, random_place(signal, &mut random), None, &mut random));
             }
         }
+        let mut random = key.per_disc(b"rot\0\0\0\0\0", key.field);
+        for _ in 0..poisson(self.rot, &mut random) {
+            found.push(damage("rot", speck(signal, &mut random), None, &mut random));
+        }
         for (index, placed) in
             (0..).zip(&self.placed).filter(|(_, placed)| placed.fields.contains(&key.field))
         {
@@ -121,6 +127,13 @@ fn random_place(signal: &Signal, random: &mut Random) -> Dropout {
         .clamp(4, active.len());
     let start = active.start + random.below(active.len() - length + 1);
     Dropout { field_line: lines.start + random.below(lines.len()), samples: start..start + length }
+}
+
+/// Chooses a position anywhere in the field, and a length of 0.15 to 0.85 µs.
+fn speck(Signal { system, .. }: &Signal, random: &mut Random) -> Dropout {
+    let length = ((0.15e-6 + 0.7e-6 * random.unit()) * system.sample_rate_hz()).ceil() as usize;
+    let start = random.below(system.field_width() - length);
+    Dropout { field_line: 1 + random.below(system.lines() / 2), samples: start..start + length }
 }
 
 impl Damage {

@@ -67,6 +67,7 @@ impl Faults {
                 per_capture: real(&settings.dropouts).unwrap_or(0.0),
                 per_disc: real(&settings.disc_dropouts).unwrap_or(0.0),
                 scratches: real(&settings.scratches).unwrap_or(0.0),
+                rot: 0.0,
                 placed: settings.dropout.iter().map(|given| given.value.clone()).collect(),
                 kind: settings.dropout_kind.get().unwrap_or_default(),
                 unflagged: settings.unflagged.get().map_or(0.0, |share| share.0),
@@ -90,6 +91,7 @@ impl Faults {
             cnr_db: real(&settings.cnr),
             rf_losses: Dropouts {
                 per_capture: real(&settings.rf_losses).unwrap_or(0.0),
+                rot: real(&settings.rot).unwrap_or(0.0),
                 placed: settings.rf_loss.iter().map(|given| given.value.0.clone()).collect(),
                 ..Dropouts::default()
             },

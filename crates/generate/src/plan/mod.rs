@@ -6,6 +6,7 @@ mod disc;
 mod faults;
 mod outputs;
 mod playback;
+mod player;
 mod preset;
 mod replacing;
 mod rf;
@@ -144,6 +145,7 @@ impl Plan {
         }
         plan.threads = run.threads.get().map_or(plan.threads, |threads| threads.0 as usize);
         plan.check_listed_sequence_faults()?;
+        plan.check_interruptions()?;
         plan.warn_of_positions_past_the_end(
             run.word.iter().map(|raw| raw.value.fields.start),
             warn,

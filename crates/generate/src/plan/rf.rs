@@ -32,6 +32,9 @@ pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Opt
     {
         return Err(given.refuse("only a LaserDisc has an optical roll-off; leave it out"));
     }
+    if medium.value != Medium::Laserdisc {
+        run.refuse_any(Property::DiscRfOnly, "is for a LaserDisc; leave it out")?;
+    }
     let format = match (&run.rf_format, by_ending) {
         (Some(given), Some(ending)) if given.value != ending => {
             return Err(given.refuse(format!(
@@ -67,6 +70,7 @@ pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Opt
         .into_iter()
         .flatten()
         .for_each(|variation| recording.add_speed_variation(variation));
+    super::player::add_disc_faults(run, system, &mut recording)?;
     Ok(Some(recording))
 }
 
@@ -125,23 +129,43 @@ impl Plan {
     pub(super) fn rf_events(&self, index: u64) -> Vec<(&'static str, Value)> {
         let Some(recording) = self.destination.recording() else { return Vec::new() };
         let in_file = index - 2 * self.range.start;
-        let sample = |time_s| (100.0 * recording.sample_at(time_s)).round() / 100.0;
+        let player = &recording.player;
+        let sample = |time_s| {
+            player.sample_of(recording.sample_at(time_s)).map(|at| (100.0 * at).round() / 100.0)
+        };
         let zero_h =
             self.signal.layout.zero_h_of(Line::from_row(self.signal.system, index as usize % 2, 0));
         let opening = (in_file == 0).then(|| {
-            (
-                "rf",
-                json!({ "sample_rate": recording.rate_hz(), "speed_errors": recording.speed_variations() }),
-            )
+            let mut event = json!({ "sample_rate": recording.rate_hz(), "speed_errors": recording.speed_variations() });
+            let cut_off = recording.cut_off_hz.map(|hz| ("optical_cut_off_hz", json!(hz)));
+            let crosstalk = player.crosstalk_db.map(|db| ("crosstalk_db", json!(db)));
+            let spin_up = (player.spin_up > 0).then(|| ("spin_up_samples", json!(player.spin_up)));
+            for (key, value) in [cut_off, crosstalk, spin_up].into_iter().flatten() {
+                event[key] = value;
+            }
+            ("rf", event)
+        });
+        let interruptions = player.interruptions.iter().filter(|it| it.field == in_file).map(|it| {
+            let start = player.sample_of(it.place as f64).unwrap_or_default() as u64;
+            let (field_line, end) = (it.field_line, start + it.pause);
+            match it.tracks {
+                0 => ("rf-pause", json!({ "field_line": field_line, "start_sample": start, "end_sample": end })),
+                tracks => ("rf-jump", json!({ "field_line": field_line, "sample": start, "tracks": tracks })),
+            }
         });
         let field = json!({
             "sample": sample(recording.time_s(&self.signal, in_file, 1, zero_h)),
             "cnr_db": self.section_of(index / 2).faults.cnr_db,
         });
-        let losses = self.losses(recording, index).map(|(Damage { field_line, startx, endx, .. }, [start_s, end_s])| {
+        let losses = self.losses(recording, index).map(|(Damage { cause, field_line, startx, endx, .. }, [start_s, end_s])| {
             let (start, end) = (sample(start_s), sample(end_s));
-            ("rf-loss", json!({ "field_line": field_line, "startx": startx, "endx": endx, "start_sample": start, "end_sample": end }))
+            (if cause == "rot" { "rf-rot" } else { "rf-loss" }, json!({ "field_line": field_line, "startx": startx, "endx": endx, "start_sample": start, "end_sample": end }))
         });
-        opening.into_iter().chain([("rf-field", field)]).chain(losses).collect()
+        opening
+            .into_iter()
+            .chain([("rf-field", field)])
+            .chain(losses)
+            .chain(interruptions)
+            .collect()
     }
 }

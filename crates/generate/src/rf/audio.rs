@@ -4,10 +4,9 @@ use fearless_simd::Simd;
 
 use super::compressor::{Compressor, REFERENCE_HZ, band_limit, shelf};
 use super::recording::{CARRIER_PEAK, Recording};
-use super::sample_buffer::{RUN, SampleBuffer};
 use tbcforge_capture::media::AudioFormat;
 use tbcforge_core::audio::StereoSample;
-use tbcforge_core::dsp::{Filter, Phase};
+use tbcforge_core::dsp::{Filter, Phase, RUN, SampleBuffer};
 use tbcforge_core::standard::System;
 
 pub struct AudioCarriers {
@@ -34,7 +33,7 @@ impl AudioCarriers {
         let channel = |()| Channel {
             compressor: format.companding.map(|companding| Compressor::new(companding, rate_hz)),
             emphasis: Filter::new(rate_hz, [1.5e-3; 2], response),
-            track: SampleBuffer::new(),
+            track: SampleBuffer::default(),
         };
         let lead_in = Recording::LEAD_IN_LINES as f64 * system.line_period_s() * rate_hz;
         let mut carriers = Self {

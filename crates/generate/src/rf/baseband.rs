@@ -28,13 +28,12 @@ impl<'a> Baseband<'a> {
         let response = |hz: f64| match process {
             Process::Baseband => roll_off(hz, &(0.8 * highest_hz..highest_hz)).into(),
             Process::Disc(fm, _) | Process::Tape(fm, _) => {
-                let [boost, limit] = fm.emphasis_s.map(|t_s| Complex::new(1.0, TAU * hz * t_s));
                 let lead_rad = if let Process::Disc(_, disc) = process {
                     lead_rad(&disc.advance, hz)
                 } else {
                     0.0
                 };
-                boost / limit * Complex::cis(lead_rad) * roll_off(hz, &fm.band_edge_hz)
+                fm.emphasis(hz) * Complex::cis(lead_rad) * roll_off(hz, &fm.band_edge_hz)
             }
         };
         let tail_s = process.fm().map_or(0.0, |fm| 6.0 * fm.emphasis_s[1]);

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::recording::Recording;
-use tbcforge_capture::media::lead_rad;
+use tbcforge_capture::media::efm::{BAND_EDGE_HZ, EMPHASIS_S, HIGH_PASS_S, emphasis};
 use tbcforge_core::audio::StereoSample;
 use tbcforge_core::dsp::{Complex, Filter, roll_off};
 use tbcforge_core::efm::{CHANNEL_BITS_PER_SECOND, EfmEncoder, FRAME_PAIRS, SECTION_FRAMES};
@@ -13,14 +13,6 @@ use tbcforge_core::standard::System;
 /// Each channel bit becomes two samples.
 const RATE_HZ: f64 = 2.0 * CHANNEL_BITS_PER_SECOND;
 
-/// The response is 3 dB down at 1.75 MHz, and 26 dB down at 2 MHz (clause 13.1.2).
-const BAND_EDGE_HZ: Range<f64> = 1.57e6..2.075e6;
-/// How early each frequency is recorded, to make up for a player's filter (the same clause).
-const ADVANCE: [(f64, f64); 5] =
-    [(0.5e6, 0.0), (0.8e6, 50e-9), (1e6, 100e-9), (1.2e6, 180e-9), (1.4e6, 350e-9)];
-/// The high-pass filter, and the zero and the pole of the pre-emphasis (figure 25).
-const HIGH_PASS_S: f64 = 75e-6;
-const EMPHASIS_S: [f64; 2] = [318e-9, 5e-6];
 /// This puts digital silence's strongest 30 kHz at 27 dB below the video carrier (clause 13.1.5).
 const GAIN: f64 = 0.844;
 
@@ -43,10 +35,8 @@ impl EfmSignal {
     pub fn new(start_s: f64, carrier_peak: f32) -> Self {
         let poles = [HIGH_PASS_S, EMPHASIS_S[1]].map(|t_s| (-1.0 / (t_s * RATE_HZ)).exp());
         let response = |hz: f64| {
-            let [high_pass, zero, pole] = [HIGH_PASS_S, EMPHASIS_S[0], EMPHASIS_S[1]]
-                .map(|t_s| Complex::new(1.0, TAU * hz * t_s));
-            let wanted =
-                (1.0 - 1.0 / high_pass) * zero / pole * Complex::cis(lead_rad(&ADVANCE, hz));
+            let high_pass = 1.0 - 1.0 / Complex::new(1.0, TAU * hz * HIGH_PASS_S);
+            let wanted = high_pass * emphasis(hz);
             let delay = Complex::cis(-TAU * hz / RATE_HZ);
             let recursive = (1.0 - delay) / (1.0 - poles[0] * delay) / (1.0 - poles[1] * delay);
             wanted / recursive * roll_off(hz, &BAND_EDGE_HZ) * GAIN * f64::from(carrier_peak)

@@ -2,8 +2,8 @@
 //!
 //! `baseband` and `colour_under` filter each frame at the encoder's sample rate. `modulator`
 //! resamples the result to the capture's rate, using the times from `clock`, and modulates it.
-//! `playback` adds the medium's response and noise, and `Packer` packs the samples into the
-//! file's format.
+//! `playback` adds the medium's response and noise, `player` adds what a disc player does wrong, and
+//! `Packer` packs the samples into the file's format.
 //!
 //! The FM carrier's phase depends on every earlier sample, so all frames must go through one
 //! [`Recorder`], in order. It cuts each frame into pieces for its threads, and only the carriers'
@@ -18,12 +18,13 @@ mod efm;
 mod hifi;
 mod modulator;
 mod playback;
+mod player;
 mod recorder;
 mod recording;
-mod sample_buffer;
 mod sub_emphasis;
 
 pub use clock::SpeedVariation;
 pub use hifi::{HifiCapture, HifiRecorder};
+pub use player::{Interruption, PlayerFaults};
 pub use recorder::{FrameFaults, Recorder};
 pub use recording::Recording;

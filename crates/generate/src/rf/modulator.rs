@@ -9,10 +9,9 @@ use super::audio::AudioCarriers;
 use super::baseband;
 use super::efm::EfmSignal;
 use super::recording::{CARRIER_PEAK, Recording};
-use super::sample_buffer::{RUN, SampleBuffer};
 use crate::encode::Signal;
 use tbcforge_capture::media::Fm;
-use tbcforge_core::dsp::{Gate, Phase};
+use tbcforge_core::dsp::{Gate, Phase, RUN, SampleBuffer};
 
 /// Scales the chroma so that 75 % cyan, whose chroma is 44 IRE, has a fifth of the luma carrier's
 /// amplitude.
@@ -63,7 +62,7 @@ impl<'a> Modulator<'a> {
         Self {
             recording,
             signal,
-            inputs: [(); 3].map(|()| SampleBuffer::new()),
+            inputs: Inputs::default(),
             audio: recording
                 .analogue_audio()
                 .map(|format| AudioCarriers::new(signal.system, format, audio_rate_hz)),

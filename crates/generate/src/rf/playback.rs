@@ -5,10 +5,9 @@ use std::ops::Range;
 
 use super::modulator::Modulated;
 use super::recording::{CARRIER_PEAK, Recording};
-use super::sample_buffer::RUN;
 use crate::impair::gaussian;
 use tbcforge_capture::media::{Fm, Optics, Process};
-use tbcforge_core::dsp::{Complex, Filter, Random, roll_off};
+use tbcforge_core::dsp::{Complex, Filter, RUN, Random, roll_off};
 
 pub struct Playback {
     /// Each change of the carrier-to-noise ratio, with its time. The first entry is the current
@@ -16,6 +15,8 @@ pub struct Playback {
     cnr_db: Vec<(f64, Option<f64>)>,
     /// The medium's frequency response, which applies only to the FM signal.
     response: Option<Filter>,
+    /// The medium's gain for the sound, and the gain for everything.
+    gains: [f32; 2],
     noise: Random,
 }
 
@@ -30,17 +31,29 @@ impl Playback {
         } else {
             (recording.has_colour_under().then_some(0.7e6..1.9e6), 0.8e-6)
         };
-        let optics = match &recording.process {
-            Process::Disc(fm, disc) if recording.has_roll_off => Some(pick_up(fm, &disc.optics)),
-            _ => None,
-        };
+        let mut gains = [1.0; 2];
+        let optics: Option<Box<dyn Fn(f64) -> Complex>> =
+            match (&recording.process, recording.cut_off_hz) {
+                (Process::Disc(fm, _), Some(cut_off_hz)) => {
+                    const SOUND_HZ: f64 = 1.5e6;
+                    let middle_hz = fm.middle_hz();
+                    let gain = move |hz: f64| (cut_off_hz - hz).max(0.0) / (cut_off_hz - middle_hz);
+                    // The low frequencies are now stronger than the carrier, and need headroom.
+                    gains = [gain(SOUND_HZ) as f32, gain(SOUND_HZ).powf(-0.75) as f32];
+                    Some(Box::new(move |hz| gain(hz).into()))
+                }
+                (Process::Disc(fm, disc), None) if recording.has_roll_off => {
+                    Some(Box::new(pick_up(fm, &disc.optics)))
+                }
+                _ => None,
+            };
         let response = (optics.is_some() || edge_hz.is_some()).then(|| {
             Filter::new(rate_hz, [reach_s; 2], |hz| {
                 let high_pass = edge_hz.as_ref().map_or(1.0, |edge| 1.0 - roll_off(hz, edge));
                 optics.as_ref().map_or(Complex::ONE, |optics| optics(hz)) * high_pass
             })
         });
-        Self { cnr_db: Vec::new(), response, noise }
+        Self { cnr_db: Vec::new(), response, gains, noise }
     }
 
     /// How many samples on each side affect an output.
@@ -70,7 +83,8 @@ impl Playback {
             None => output.extend_from_slice(&main[range.clone()]),
         }
         let added = &piece.added.as_flattened()[range.clone()];
-        output.iter_mut().zip(added).for_each(|(sample, added)| *sample += added);
+        let [sound_gain, gain] = self.gains;
+        output.iter_mut().zip(added).for_each(|(sample, added)| *sample += sound_gain * added);
 
         let change = self.change_before(piece.times_s[range.start / RUN]);
         if let Some((_, Some(cnr_db))) = self.cnr_db.get(change) {
@@ -78,14 +92,17 @@ impl Playback {
             let mut noise = self.noise.after((piece.first_sample + range.start as i64) as u64);
             output.iter_mut().for_each(|sample| *sample += (rms * gaussian(&mut noise)) as f32);
         }
+        if gain != 1.0 {
+            output.iter_mut().for_each(|sample| *sample *= gain);
+        }
     }
 }
 
-/// The response of a disc's optical pick-up. Its gain is 1 half-way between the sync and white
-/// frequencies.
+/// The response that ld-decode expects of a disc's optical pick-up. Its gain is 1 half-way between the
+/// sync and white frequencies.
 fn pick_up(fm: &Fm, optics: &Optics) -> impl Fn(f64) -> Complex {
     let (resonance_hz, radius, power) = optics.resonance;
-    let middle_hz = (fm.sync_hz + fm.white_hz) / 2.0;
+    let middle_hz = fm.middle_hz();
     let response = move |hz: f64| {
         let pole = |pole_hz: f64| {
             1.0 - Complex::from_polar(radius, TAU * (pole_hz - hz) / Recording::USUAL_RATE_HZ)

@@ -10,15 +10,15 @@ use super::colour_under::ColourMixer;
 use super::efm::EfmSignal;
 use super::modulator::{Inputs, Modulator, Phases};
 use super::playback::Playback;
+use super::player::Player;
 use super::recording::{CARRIER_PEAK, Recording};
-use super::sample_buffer::{RUN, SampleBuffer};
 use crate::encode::{Encoder, Signal};
 use tbcforge_capture::rf::BLOCK;
 use tbcforge_capture::rf::Packer;
 use tbcforge_capture::tbc::Frame;
 use tbcforge_core::Result;
 use tbcforge_core::audio::StereoSample;
-use tbcforge_core::dsp::{Cpu, Random};
+use tbcforge_core::dsp::{Cpu, RUN, Random};
 use tbcforge_core::picture::{Canvas, Colour, Pattern};
 use tbcforge_core::pipeline::{self, Job};
 
@@ -51,6 +51,8 @@ pub struct Recorder<'a> {
     /// The modulator's next inputs, which are filled while it reads the others.
     next_inputs: Inputs,
     stages: Stages<'a>,
+    /// If there is one, it packs the samples, and the pieces hold them in floating point.
+    player: Option<Player<'a>>,
     /// The carriers' phases at the end of the last piece.
     phases: Receiver<Phases>,
     /// The number of blocks that have been made.
@@ -66,7 +68,7 @@ pub struct Recorder<'a> {
 struct Stages<'a> {
     modulator: Modulator<'a>,
     playback: Playback,
-    packer: Packer,
+    packer: Option<Packer>,
 }
 
 impl<'a> Recorder<'a> {
@@ -79,6 +81,9 @@ impl<'a> Recorder<'a> {
         cpu: Cpu,
         threads: usize,
     ) -> Self {
+        let packer = || Packer::new(recording.format, recording.rate_hz());
+        let player = (!recording.player.is_empty())
+            .then(|| Player::new(&recording.player, packer(), noise.after(u64::MAX / 2)));
         let playback = Playback::new(recording, noise);
         let start_s = first_frame as f64 / signal.system.frame_rate_hz();
         let colour_under = recording.process.tape().and_then(|tape| tape.colour_under);
@@ -93,12 +98,13 @@ impl<'a> Recorder<'a> {
             baseband: Baseband::new(signal, recording),
             colour: colour_under.map(|tape| ColourMixer::new(signal.system, tape)),
             efm: recording.has_efm.then(|| EfmSignal::new(start_s, CARRIER_PEAK)),
-            next_inputs: [(); 3].map(|()| SampleBuffer::new()),
+            next_inputs: Inputs::default(),
             stages: Stages {
                 modulator: Modulator::new(signal, recording, audio_rate_hz, playback.reach()),
                 playback,
-                packer: Packer::new(recording.format, recording.rate_hz()),
+                packer: player.is_none().then(packer),
             },
+            player,
             phases,
             blocks: 0,
             unwritten: Vec::new(),
@@ -137,8 +143,9 @@ impl<'a> Recorder<'a> {
         let silence = vec![[0.0; 2]; self.audio_rate_hz as usize / 10];
         self.step(&run_out, 0..self.signal.system.field_height(), &silence, write)?;
         self.step(&run_out, 0..0, &[], write)?;
-        self.unwritten.iter().try_for_each(|bytes| write(bytes))?;
-        Ok(self.stages.packer.header(self.blocks))
+        write_pieces(&self.unwritten, &mut self.player, write)?;
+        let blocks = self.player.map_or(Ok(self.blocks), |player| player.finish(write))?;
+        Ok(Packer::new(self.recording.format, self.recording.rate_hz()).header(blocks))
     }
 
     fn black_frame(&self, index: u64) -> Frame {
@@ -159,7 +166,7 @@ impl<'a> Recorder<'a> {
         audio: &[StereoSample],
         write: Write,
     ) -> Result<()> {
-        let Self { signal, baseband, colour, efm, next_inputs, stages, cpu, .. } = self;
+        let Self { signal, baseband, colour, efm, next_inputs, stages, player, cpu, .. } = self;
         stages.modulator.audio.iter_mut().for_each(|carriers| carriers.append(audio));
         let first = self.blocks;
         while stages.modulator.reaches((self.blocks + 1) * BLOCK as u64) {
@@ -183,7 +190,7 @@ impl<'a> Recorder<'a> {
         if let Some(efm) = efm {
             jobs.push(Box::new(|| dispatch!(level, _ => efm.add(audio, digital))));
         }
-        jobs.push(Box::new(|| written = ready.iter().try_for_each(|bytes| write(bytes))));
+        jobs.push(Box::new(|| written = write_pieces(&ready, player, write)));
         self.unwritten.resize((end - first).div_ceil(PIECE_BLOCKS) as usize, Vec::new());
         for (start, bytes) in (first..end).step_by(PIECE_BLOCKS as usize).zip(&mut self.unwritten) {
             let (to_next, from_this) = sync_channel(1);
@@ -200,6 +207,15 @@ impl<'a> Recorder<'a> {
         stages.playback.discard_before(needed_from_s);
         written
     }
+}
+
+fn write_pieces(pieces: &[Vec<u8>], player: &mut Option<Player>, write: Write) -> Result<()> {
+    pieces.iter().try_for_each(|bytes| match player {
+        Some(player) => {
+            player.add(bytes.as_chunks().0.iter().copied().map(f32::from_ne_bytes), write)
+        }
+        None => write(bytes),
+    })
 }
 
 impl Stages<'_> {
@@ -231,7 +247,10 @@ impl Stages<'_> {
             let is_last = is_last && block + 1 == blocks.end;
             dispatch!(cpu.level(), _ => {
                 self.playback.play(&piece, start..start + BLOCK, &mut played);
-                self.packer.pack(&played, block, is_last, bytes);
+                match &self.packer {
+                    Some(packer) => packer.pack(&played, block, is_last, bytes),
+                    None => bytes.extend_from_slice(bytemuck::cast_slice(&played)),
+                }
             });
         }
     }

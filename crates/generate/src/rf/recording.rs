@@ -4,6 +4,7 @@
 use std::path::Path;
 
 use super::clock::{CaptureClock, SpeedVariation};
+use super::player::PlayerFaults;
 use crate::encode::Signal;
 use tbcforge_capture::media::{AudioFormat, Figures, Format, Medium, Process, TapeSpeed};
 use tbcforge_capture::rf::RfFormat;
@@ -21,6 +22,9 @@ pub struct Recording {
     /// Whether a disc is read with the optical pick-up's roll-off, rather than with a flat
     /// response.
     pub has_roll_off: bool,
+    /// If there is one, the roll-off is a straight line that reaches zero here, as real discs' does.
+    pub cut_off_hz: Option<f64>,
+    pub player: PlayerFaults,
     /// Whether a tape has its non-linear emphasis, if its format has any.
     pub has_sub_emphasis: bool,
     /// Whether the run has audio, and whether a disc records that digitally.
@@ -50,6 +54,8 @@ impl Recording {
         Ok(Self {
             format,
             has_roll_off: true,
+            cut_off_hz: None,
+            player: PlayerFaults::default(),
             has_sub_emphasis: speed != TapeSpeed::Sp,
             has_audio: false,
             has_efm: false,
@@ -87,6 +93,10 @@ impl Recording {
 
     pub fn speed_variations(&self) -> &[SpeedVariation] {
         &self.clock.speed_variations
+    }
+
+    pub fn white_hz(&self) -> f64 {
+        self.process.fm().map_or(0.0, |fm| fm.white_hz)
     }
 
     pub fn is_disc(&self) -> bool {
@@ -132,13 +142,20 @@ impl Recording {
     /// The time, from the start of the lead-in, of sample `x` of a row of the file's field `field`.
     pub fn time_s(&self, signal: &Signal, field: u64, field_line: usize, x: f64) -> f64 {
         let line = Line::from_field_line(self.system, field as usize % 2, field_line);
-        let lines = field / 2 * self.system.lines() as u64
-            + (Self::LEAD_IN_LINES + line.lines_before()) as u64;
         let from_zero_h = x - signal.layout.zero_h_of(line);
-        lines as f64 * self.system.line_period_s() + from_zero_h / self.system.sample_rate_hz()
+        self.line_start_s(field, field_line) + from_zero_h / self.system.sample_rate_hz()
     }
 
-    /// The fractional sample position in the capture that corresponds to a time in the signal.
+    /// The same for a line's 0H.
+    pub fn line_start_s(&self, field: u64, field_line: usize) -> f64 {
+        let line = Line::from_field_line(self.system, field as usize % 2, field_line);
+        let lines = field / 2 * self.system.lines() as u64
+            + (Self::LEAD_IN_LINES + line.lines_before()) as u64;
+        lines as f64 * self.system.line_period_s()
+    }
+
+    /// The fractional sample position of a time in the signal, before any of the [player's](Self::player)
+    /// faults move it.
     pub fn sample_at(&self, time_s: f64) -> f64 {
         self.clock.sample_at(time_s)
     }

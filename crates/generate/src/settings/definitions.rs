@@ -168,6 +168,22 @@ settings! {
             /// Attenuate the high frequencies of LaserDisc RF, as an optical pick-up does: on or
             /// off [default: on]
             optical_roll_off: Option<OnOff> [RfOnly],
+            /// Give LaserDisc RF the roll-off that real discs have: a straight line that reaches zero
+            /// at this many MHz, such as 11 for PAL or 12 for NTSC [default: as ld-decode expects]
+            optical_cut_off: Option<Real<9, 40>> [RfOnly, DiscRfOnly],
+            /// The timing error of an off-centre LaserDisc, in microseconds peak to peak [default: 0]
+            eccentricity: Option<Real<0, 100>> [RfOnly, DiscRfOnly],
+            /// Add the RF of a LaserDisc's neighbouring track at this level, in dB [default: none]
+            crosstalk: Option<Real<-80, -6>> [RfOnly, DiscRfOnly],
+            /// Start LaserDisc RF with this many seconds in which the disc comes up to speed
+            /// [default: 0]
+            spin_up: Option<Real<0, 120>> [RfOnly, DiscRfOnly],
+            /// Lose a LaserDisc's RF for a time at a field (from 0) and field line (from 1), such as
+            /// 4:100:0.5 for half a second; may be repeated [default: none]
+            pause: Vec<Pause> [RfOnly, DiscRfOnly],
+            /// Make a LaserDisc player jump at a field (from 0) and field line (from 1), such as
+            /// 4:100:-1 for one track back; may be repeated [default: none]
+            track_jump: Vec<TrackJump> [RfOnly, DiscRfOnly],
             /// Slow speed variation in an RF capture: peak percent, and optionally its rate in Hz
             /// [default: none; the rate defaults to 1 Hz]
             wow: Option<SpeedError<1>> [RfOnly],
@@ -341,6 +357,9 @@ settings! {
             /// Add one loss of the RF signal at a field (from 0), field line (from 1) and range of
             /// TBC samples, such as 4:100:300..400; may be repeated [default: none]
             rf_loss: Vec<PlacedLoss> [CarrierOnly],
+            /// The mean number of specks of rot per field: very short losses of the RF signal, which
+            /// fall in the sync as well as the picture [default: 0]
+            rot: Option<Real<0, 10_000>> [CarrierOnly],
         }
         "Faults in the field sequence" {
             /// Leave out frames, as when a player skips: a chance per frame such as 2%, or frame

@@ -50,6 +50,11 @@ impl<T> Given<T> {
         Self(Arc::new(Located { value, location: None }))
     }
 
+    /// Another value, which comes from the same place.
+    pub fn map<U>(&self, value: U) -> Given<U> {
+        Given(Arc::new(Located { value, location: self.location.clone() }))
+    }
+
     /// Prefixes `error` with this value's location, if it came from a project file.
     pub fn locate(&self, error: Error) -> Error {
         match &self.location {

@@ -9,6 +9,8 @@ pub enum Property {
     RfOnly,
     /// The setting applies only to RF with an FM carrier: a disc or a tape, but not baseband.
     CarrierOnly,
+    /// The setting applies only to a LaserDisc's RF.
+    DiscRfOnly,
     /// The setting cannot be used with an RF capture.
     NotForRf,
     /// The setting applies only if `disc` is set.

@@ -91,6 +91,12 @@ impl Cause {
             (Self::Audio, _) => {
                 "Check that the .pcm file is from the same decode, and that it stays in sync with the picture."
             }
+            (Self::WeakCapture, _) => {
+                "Raise the capture's gain until the signal spans about two thirds of its range, and capture again."
+            }
+            (Self::ClippedCapture, _) => {
+                "Lower the capture's gain until the signal spans about two thirds of its range, and capture again. Clipping mixes a disc's sound into its picture."
+            }
             (Self::Metadata, _) => {
                 "Check that the metadata is this file's. Restore it from a copy, or decode the capture again."
             }

@@ -21,6 +21,8 @@ pub enum Cause {
     Incomplete,
     Audio,
     Metadata,
+    WeakCapture,
+    ClippedCapture,
 }
 
 impl Cause {
@@ -41,6 +43,8 @@ impl Cause {
             Self::Incomplete => "incomplete",
             Self::Audio => "sound",
             Self::Metadata => "metadata",
+            Self::WeakCapture => "weak capture",
+            Self::ClippedCapture => "clipped capture",
         }
     }
 }

@@ -4,7 +4,7 @@ use crate::dropout::unlisted_dropouts;
 use tbcforge_capture::measure::{
     BurstLock, ColourBars, Excursion, Measurement, SecamCarriers, SyncSurvey, Waveform, noise_rms,
 };
-use tbcforge_capture::source::SharedField;
+use tbcforge_capture::source::{RfQuality, SharedField};
 use tbcforge_capture::tbc::CaptureMetadata;
 use tbcforge_capture::vbi::{FieldLines, Staircase};
 use tbcforge_core::standard::{Levels, System};
@@ -157,6 +157,13 @@ impl<'a> Examiner<'a> {
             2,
             100.0 * excursion.clipped_share,
         ));
+        if let Some(RfQuality { level, clipped, carrier_to_noise_db }) = samples.rf_quality {
+            measurements.push(without_limits("capture level", "%", 0, 100.0 * level));
+            measurements.push(without_limits("capture clipping", "%", 2, 100.0 * clipped));
+            measurements.extend(
+                carrier_to_noise_db.map(|db| without_limits("carrier to noise", "dB", 1, db)),
+            );
+        }
         measurements.extend(
             self.staircase(composite, &data)
                 .into_iter()

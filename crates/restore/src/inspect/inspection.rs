@@ -27,19 +27,19 @@ pub struct Inspection {
     pub(super) examined: usize,
     pub(super) tally: Tally,
     pub(super) problems: Problems,
-    /// The fields' metadata, if the source has no listing of it.
-    pub(super) gathered: Vec<FieldMetadata>,
+    /// The number and the metadata of each field examined, if the source has no listing of them.
+    pub(super) gathered: Vec<(u64, FieldMetadata)>,
 }
 
 impl Inspection {
-    /// A source that is short, or whose length or metadata is unknown, has all its fields examined.
+    /// A source that is short, or whose length is unknown, has all its fields examined.
     pub fn new(info: &Arc<SourceInfo>, all: bool) -> Self {
-        let runs = match info.field_count() {
-            Some(fields) if !all && info.listing.is_some() && fields > RUNS * RUN_FIELDS => {
+        let runs = match info.expected_fields() {
+            Some(fields) if !all && fields > RUNS * RUN_FIELDS => {
                 let starts = (0..RUNS).map(|run| run * (fields - RUN_FIELDS) / (RUNS - 1));
                 starts.map(|start| start..start + RUN_FIELDS).collect()
             }
-            fields => Vec::from_iter(Some(0..fields.unwrap_or(u64::MAX))),
+            _ => Vec::from_iter(Some(0..info.field_count().unwrap_or(u64::MAX))),
         };
         let (tally, (problems, gathered)) = (Tally::new(info.capture.system), Default::default());
         Self { info: info.clone(), runs, examined: 0, tally, problems, gathered }
@@ -47,7 +47,8 @@ impl Inspection {
 
     /// How many fields will be examined, if that is known.
     pub fn field_count(&self) -> Option<u64> {
-        self.info.length.map(|_| self.runs.iter().map(|run| run.end - run.start).sum())
+        let fields = self.info.expected_fields()?;
+        Some(self.runs.iter().map(|run| run.end.min(fields) - run.start).sum())
     }
 
     /// Examines the chosen fields that lie `within` a range. Ranges must come in order.
@@ -88,6 +89,7 @@ impl Inspection {
                     Some(&field.metadata).filter(|_| info.sidecar.is_some() && index < described);
                 match (&found, claimed) {
                     (_, Some(claimed)) if claimed.is_padding => {}
+                    _ if info.rf().is_some() && field.metadata.is_padding => {}
                     (None, _) => problems.in_field(
                         Code::NoSync,
                         index,
@@ -100,7 +102,7 @@ impl Inspection {
                         }
                     }
                 }
-                gathered.extend(info.listing.is_none().then(|| field.metadata.clone()));
+                gathered.extend(info.listing.is_none().then(|| (index, field.metadata.clone())));
                 *examined += 1;
                 on_field();
                 Ok(())

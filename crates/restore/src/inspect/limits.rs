@@ -34,7 +34,11 @@ pub const MIN_SNR_DB: [f64; 3] = [30.0, 26.0, 25.0];
 /// Each row is a measure's name, the cause that it points to, its good range and its usable range.
 /// If the standard gives the measure two limits, the ranges are relative to their midpoint.
 #[rustfmt::skip]
-const RULES: [(&str, Cause, ByMedium, ByMedium); 26] = [
+const RULES: [(&str, Cause, ByMedium, ByMedium); 29] = [
+    // At a tenth of its range, an 8-bit converter's own noise is about that of a good disc.
+    ("capture level", Cause::WeakCapture, at_least([20.0; 3]), at_least([4.0; 3])),
+    ("capture clipping", Cause::ClippedCapture, at_most([0.1; 3]), at_most([10.0; 3])),
+    ("carrier to noise", Cause::Noise, at_least([20.0; 3]), at_least([14.0; 3])),
     // SMPTE 32M clause 3.9 lets a recorder's carrier be 0.1 MHz out, which is 14 IRE.
     ("blanking", Cause::Levels, within([2.0, 5.0, 15.0]), within([10.0, 15.0, 25.0])),
     ("sync tip", Cause::Levels, within([2.0, 8.0, 8.0]), within([10.0, 14.0, 15.0])),

@@ -29,7 +29,9 @@ impl Producer {
         let has_one_phase_id = capture.system.scan().standard == LineStandard::Lines625
             && fields.len() > 1
             && !any(|field| field.phase_id != 1);
-        if info.sidecar.is_none() {
+        if let Some(rf) = info.rf() {
+            if rf.is_disc { Self::LdDecode } else { Self::CvbsDecode }
+        } else if info.sidecar.is_none() {
             Self::Unknown
         } else if let FileFormat::Cvbs { producer } = &info.format {
             match producer.as_deref() {
@@ -90,6 +92,16 @@ impl SourceKind {
 
     /// The medium, and the reason for choosing it.
     pub fn of(info: &SourceInfo, producer: Producer, evidence: SourceEvidence) -> (Self, String) {
+        match info.rf() {
+            Some(rf) if rf.is_disc => return (Self::Disc, "it is a LaserDisc's RF".into()),
+            Some(_) => {
+                return (
+                    Self::Tape,
+                    "it is raw composite video, which may be from home equipment".into(),
+                );
+            }
+            None => {}
+        }
         let generated = (Self::Studio, "it has no noise, so it was generated");
         let (medium, reason) = match producer {
             Producer::VhsDecode => (Self::Tape, "the metadata is vhs-decode's"),

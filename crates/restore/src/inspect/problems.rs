@@ -133,6 +133,20 @@ impl Problems {
             .insert(field);
     }
 
+    /// Adds what `check` finds with [`Self::in_field`], in some fields that it counts from 0 but that
+    /// really have these `numbers`.
+    pub fn renumbered<T>(&mut self, numbers: &[u64], check: impl FnOnce(&mut Self) -> T) -> T {
+        let mut found = Self::default();
+        let outcome = check(&mut found);
+        for (code, (text, fields)) in found.of_fields {
+            fields
+                .into_iter()
+                .for_each(|field| self.in_field(code, numbers[field as usize], &text));
+        }
+        self.severe.extend(found.severe);
+        outcome
+    }
+
     pub fn mark_severe(&mut self, code: Code) {
         self.severe.insert(code);
     }

@@ -15,6 +15,9 @@ pub struct Report {
     pub file: String,
     /// `None` if there is no sidecar.
     pub metadata: Option<String>,
+    /// It is left out unless the capture is RF.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rf: Option<RfReport>,
     pub system: String,
     /// `None` if no sync was found.
     pub layout: Option<&'static str>,
@@ -50,6 +53,14 @@ pub struct Report {
     pub verdict: Verdict,
     /// Why the verdict is not good, with the worst first.
     pub reasons: Vec<Reason>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct RfReport {
+    /// The medium, its sound and the file's format, in words.
+    pub description: String,
+    /// In Hz.
+    pub sample_rate: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

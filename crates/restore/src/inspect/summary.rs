@@ -4,7 +4,7 @@ use super::inspection::Inspection;
 use super::levels::{check_setup, signal_levels};
 use super::origin::{Producer, SourceKind};
 use super::problems::{Code, Problems};
-use super::report::{Level, Report, Verdict};
+use super::report::{Level, Report, RfReport, Verdict};
 use super::tally::Tally;
 use super::verdict::reasons;
 use super::{audio, claims, dropouts, sequence};
@@ -18,18 +18,21 @@ use tbcforge_core::{Error, Result};
 pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<Report> {
     let Inspection { info, mut tally, mut problems, examined, gathered, .. } = inspection;
     let (info, levels, file) = (&*info, info.levels, info.path.display().to_string());
-    let field_count = info.field_count().unwrap_or(examined as u64);
+    let field_count =
+        info.field_count().unwrap_or(gathered.last().map_or(0, |(index, _)| index + 1));
     if field_count == 0 {
         return Err(Error::malformed(format!(
             "{file} holds no whole field; check whatever made it"
         )));
     }
     tally.finish_caption();
+    let (numbers, gathered): (Vec<_>, _) = gathered.into_iter().unzip();
     let gathered = Metadata::new(info.capture.clone(), gathered);
     let metadata = info.listing.as_ref().map_or(Ok(&gathered), Listing::all)?;
     // An RF capture gets this far if it has taken the name of a TBC whose metadata is still there.
-    if let Some(error) =
-        (tally.zero_h.is_none() && info.can_seek).then(|| rf_by_samples(&info.path)).flatten()
+    if let Some(error) = (tally.zero_h.is_none() && info.can_seek && info.rf().is_none())
+        .then(|| rf_by_samples(&info.path))
+        .flatten()
     {
         return Err(error);
     }
@@ -67,15 +70,23 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
             format!("the file ends {trailing_bytes} bytes into a {unit}"),
         );
     }
-    claims::check_possible(info, metadata, field_count, &mut problems);
-    sequence::check_sequence(metadata, trusts_phase, &mut problems);
-    let dropouts = dropouts::check_dropouts(metadata, medium, &mut problems);
-    let audio = audio::check_audio(info, metadata, seconds, &mut problems);
+    let (dropouts, audio) = if info.rf().is_some() {
+        (check_examined(metadata, &numbers, medium, trusts_phase, &mut problems), None)
+    } else {
+        claims::check_possible(info, metadata, field_count, &mut problems);
+        sequence::check_sequence(metadata, trusts_phase, &mut problems);
+        let dropouts = dropouts::check_dropouts(metadata, medium, &mut problems);
+        (dropouts, audio::check_audio(info, metadata, seconds, &mut problems))
+    };
     let problems = problems.into_list(|field| info.frame_of(field));
     let Levels { blanking, black, white } = levels;
     let mut report = Report {
         file,
         metadata: info.sidecar.as_ref().map(|path| path.display().to_string()),
+        rf: info.rf().map(|rf| RfReport {
+            description: rf.description.clone(),
+            sample_rate: rf.sample_rate_hz,
+        }),
         system: system.to_string(),
         layout: tally.zero_h.map(|zero_h| {
             if info.is_cvbs() {
@@ -113,6 +124,26 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
     report.reasons = reasons(&report);
     report.verdict = report.reasons.first().map_or(Verdict::Good, |worst| worst.verdict);
     Ok(report)
+}
+
+/// RF has metadata only for the fields that were decoded, whose `numbers` may come in separate runs.
+/// Returns the number of dropouts in them.
+fn check_examined(
+    examined: &Metadata,
+    numbers: &[u64],
+    medium: SourceKind,
+    trusts_phase: bool,
+    problems: &mut Problems,
+) -> usize {
+    let mut fields = examined.fields.iter().cloned();
+    for run in numbers.chunk_by(|before, now| before + 1 == *now) {
+        let metadata =
+            Metadata::new(examined.capture.clone(), fields.by_ref().take(run.len()).collect());
+        problems.renumbered(run, |problems| {
+            sequence::check_sequence(&metadata, trusts_phase, problems)
+        });
+    }
+    problems.renumbered(numbers, |problems| dropouts::check_dropouts(examined, medium, problems))
 }
 
 /// Whether the metadata's phase IDs can be trusted. ld-decode cannot find the phase of some PAL

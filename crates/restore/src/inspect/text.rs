@@ -98,6 +98,7 @@ impl Report {
             )
         });
         let dropouts = match self.dropouts {
+            count if self.rf.is_some() => format!("{count} found in the RF"),
             _ if self.metadata.is_none() => "not judged: only the metadata lists them".into(),
             0 => "none listed".into(),
             count => format!("{count} listed, which is usual for a {}", self.limits.name()),
@@ -125,6 +126,7 @@ impl Report {
             None => "none; the system and layout come from the samples".into(),
         };
         let topics = [
+            ("capture", None, self.rf.as_ref().map(|rf| rf.description.clone())),
             ("limits", None, Some(format!("{}: {}", self.limits.name(), self.limits_reason))),
             ("nominal levels", None, Some(levels)),
             ("signal's levels", None, signal_levels),
@@ -133,8 +135,8 @@ impl Report {
             ("field order", Some(Topic::FieldOrder), Some("no faults".into())),
             ("data lines", None, Some(if services.is_empty() { "none".into() } else { services })),
             ("dropouts", Some(Topic::Dropouts), Some(dropouts)),
-            ("sound", Some(Topic::Audio), Some(audio)),
-            ("metadata", Some(Topic::Metadata), Some(metadata)),
+            ("sound", Some(Topic::Audio), self.rf.is_none().then_some(audio)),
+            ("metadata", Some(Topic::Metadata), self.rf.is_none().then_some(metadata)),
         ];
         let mut remarks = Vec::new();
         for (heading, topic, otherwise) in topics {

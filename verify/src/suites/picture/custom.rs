@@ -1,9 +1,8 @@
 //! Runs a user's own decoder, given as a command line.
 
-use std::process::Command;
 use std::str::FromStr;
 
-use anyhow::{Context as _, Error, Result, ensure};
+use anyhow::{Error, Result, ensure};
 use tbcforge::unstable::{
     Overrides, Picture, PixelFormat, Region, Stop, Video, frame_buffer, psnr_db,
 };
@@ -11,32 +10,16 @@ use tbcforge::unstable::{
 use super::Encoded;
 use crate::Context;
 use crate::suites::decode::{as_encoded, frame_size, split_frames};
+use crate::tools::CommandTemplate;
 
-/// A command line. It is split into words as a shell would split it, but no shell is run.
 #[derive(Clone, Debug)]
-pub struct CustomDecoder {
-    program: std::path::PathBuf,
-    arguments: Vec<String>,
-}
+pub struct CustomDecoder(CommandTemplate);
 
 impl FromStr for CustomDecoder {
     type Err = Error;
 
     fn from_str(command: &str) -> Result<Self> {
-        let mut words = shlex::split(command).context("a quote is not closed")?.into_iter();
-        let program =
-            words.next().context("it is empty; give a command such as 'my-decoder {tbc} {out}'")?;
-        let program = which::which(&program)
-            .ok()
-            .with_context(|| format!("there is no program {program:?}; check its path"))?;
-        let arguments: Vec<_> = words.collect();
-        for slot in ["{tbc}", "{out}"] {
-            ensure!(
-                arguments.iter().any(|word| word.contains(slot)),
-                "it has no {slot}; write it as 'COMMAND {{tbc}} {{out}}'"
-            );
-        }
-        Ok(Self { program: std::path::absolute(program)?, arguments })
+        CommandTemplate::new(command, ["{tbc}", "{out}"]).map(Self)
     }
 }
 
@@ -53,19 +36,13 @@ impl CustomDecoder {
         let [tbc, out] = [format!("{stem}.tbc"), output.clone()]
             .map(|name| context.path(name).display().to_string());
         let system = encoded.canvas.system.to_string().to_lowercase();
-        let fill = |word: &String| {
-            word.replace("{system}", &system)
-                .split("{tbc}")
-                .map(|part| part.replace("{out}", &out))
-                .collect::<Vec<_>>()
-                .join(&tbc)
-        };
         // An earlier picture's output must not be taken for this one's.
         let _ = std::fs::remove_file(&out);
-        // Run in the current folder, so that relative paths in the user's command still work.
-        let mut command = Command::new(&self.program);
-        let printed =
-            context.run(command.args(self.arguments.iter().map(fill)).current_dir("."))?;
+        let printed = context.run(&mut self.0.filled(&[
+            ("{tbc}", tbc),
+            ("{out}", out),
+            ("{system}", system),
+        ]))?;
         let mut samples =
             context.read_samples(&output).map_err(|_| printed.error("wrote nothing to {out}"))?;
         if samples.starts_with(&[*b"YU", *b"V4", *b"MP", *b"EG"].map(u16::from_le_bytes)) {

@@ -8,11 +8,11 @@ use tbcforge::unstable::EfmDecoder;
 use super::{DECODED, run_decoder};
 use crate::{Case, Context, Need, Report, ToolName};
 
-const EFM_DECODER: [ToolName; 3] =
+pub(super) const EFM_DECODER: [ToolName; 3] =
     [ToolName::EFM_TO_F2, ToolName::EFM_TO_DATA, ToolName::EFM_TO_AUDIO];
 /// Both decoders give this many pairs before the first that went in.
 const DELAY: usize = 666;
-type Pairs = Vec<[u16; 2]>;
+pub(super) type Pairs = Vec<[u16; 2]>;
 
 pub fn cases() -> Vec<Case> {
     let (real, disc) =
@@ -33,11 +33,11 @@ pub fn cases() -> Vec<Case> {
     cases
 }
 
-fn pairs(context: &Context, file: &str) -> Result<Pairs> {
+pub(super) fn pairs(context: &Context, file: &str) -> Result<Pairs> {
     Ok(context.read_samples(file)?.as_chunks().0.to_vec())
 }
 
-fn by_efm_decoder(context: &Context, efm: &str) -> Result<Pairs> {
+pub(super) fn by_efm_decoder(context: &Context, efm: &str) -> Result<Pairs> {
     for (tool, files) in
         EFM_DECODER.into_iter().zip([&format!("{efm} a.f2"), "a.f2 a.d24", "a.d24 a.wav"])
     {
@@ -47,7 +47,7 @@ fn by_efm_decoder(context: &Context, efm: &str) -> Result<Pairs> {
     Ok(pairs(context, "a.wav")?.into_iter().skip(11).collect())
 }
 
-fn by_our_decoder(context: &Context, efm: &str) -> Result<Pairs> {
+pub(super) fn by_our_decoder(context: &Context, efm: &str) -> Result<Pairs> {
     let mut decoder = EfmDecoder::default();
     decoder.add(&context.read(efm)?);
     decoder.finish();
@@ -60,7 +60,7 @@ fn wrong_pairs(found: &[[u16; 2]], sent: &[[u16; 2]]) -> usize {
     sent.len() - sent.iter().zip(found.iter().skip(start)).filter(|(a, b)| a == b).count()
 }
 
-fn check_exact(report: &mut Report, name: &str, found: &[[u16; 2]], sent: &[[u16; 2]]) {
+pub(super) fn check_exact(report: &mut Report, name: &str, found: &[[u16; 2]], sent: &[[u16; 2]]) {
     let wrong = wrong_pairs(found, sent);
     report.check(name, wrong == 0, format!("{wrong} of {} pairs are wrong", sent.len()));
 }

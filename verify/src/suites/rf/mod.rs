@@ -1,12 +1,17 @@
-//! RF captures through the real ld-decode, vhs-decode and cvbs-decode.
+//! RF captures through the real ld-decode, vhs-decode and cvbs-decode, and through our own decoder.
 //!
 //! Each decoder run takes many seconds, so a case makes several checks on one capture.
 
 mod audio;
+mod baseband;
 mod efm;
 mod formats;
 mod hifi;
+mod ld_tools;
+mod lineup;
 mod picture;
+
+pub use lineup::{CustomRfDecoder, user_cases as rf_decoder_cases};
 
 use std::ffi::OsStr;
 use std::path::Path;
@@ -16,7 +21,7 @@ use anyhow::{Context as _, Result};
 
 use tbcforge::Project;
 use tbcforge::tbc::{Dropout, Metadata, Reader, System};
-use tbcforge::unstable::{Picture, Plan};
+use tbcforge::unstable::{Picture, Plan, convert_rf};
 
 use self::picture::Bounds;
 use super::data_lines::{Requirement, Scores, our_fields};
@@ -94,16 +99,25 @@ pub fn cases() -> Vec<Case> {
         if trial.tool == ToolName::LD_DECODE && !system.alternates_v() {
             needs.push(Need::Tool(ToolName::DECODER));
         }
-        Case::new(name, &needs, move |context| round_trip(context, trial, system))
+        let real = Case::new(&name, &needs, move |context| {
+            round_trip(context, trial, system, ReadBy::Outside)
+        });
+        let ours = move |context: &Context| round_trip(context, trial, system, ReadBy::BuiltIn);
+        let is_tape = trial.tool == ToolName::VHS_DECODE;
+        [Some(real), (!is_tape).then(|| ReadBy::BuiltIn.case(name, trial.tool, ours))]
     };
+    let others =
+        [efm::cases, hifi::cases, formats::cases, lineup::cases, baseband::cases, ld_tools::cases];
     TRIALS
         .iter()
         .flat_map(|trial| [System::Pal, System::Ntsc].map(|system| case(trial, system)))
-        .chain([efm::cases, hifi::cases, formats::cases].into_iter().flat_map(|cases| cases()))
+        .flatten()
+        .flatten()
+        .chain(others.into_iter().flat_map(|cases| cases()))
         .collect()
 }
 
-fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report> {
+fn round_trip(context: &Context, trial: &Trial, system: System, read_by: ReadBy) -> Result<Report> {
     let has_carrier = trial.tool != ToolName::CVBS_DECODE;
     let loss = if has_carrier { LOSS } else { "" };
     let mut project = context.project(&format!(
@@ -121,7 +135,12 @@ fn round_trip(context: &Context, trial: &Trial, system: System) -> Result<Report
     )?;
     project.set("input", &context.path("source.yuv").to_string_lossy())?;
     let plan = context.generate_project(&project, trial.file)?;
-    run_decoder(context, &plan, trial.tool, trial.file)?;
+    match read_by {
+        ReadBy::Outside => run_decoder(context, &plan, trial.tool, trial.file)?,
+        ReadBy::BuiltIn => {
+            drop(convert_rf(&context.path(trial.file), &context.path(format!("{DECODED}.tbc")))?)
+        }
+    }
 
     let decoded = Reader::open(context.path(format!("{DECODED}.tbc")))?;
     let mut report = Report::with_table(&["measure", "found"]);
@@ -238,7 +257,7 @@ fn check_loss(context: &Context, decoded: &Reader, report: &mut Report) -> Resul
     Ok(())
 }
 
-/// Checks the picture numbers that ld-decode itself read and stored in its metadata.
+/// Checks the picture numbers that the RF decoder itself read and stored in its metadata.
 fn check_picture_numbers(plan: &Plan, decoded: &Metadata, report: &mut Report) {
     let numbers =
         |words: [i32; 3]| words.into_iter().filter(|word| word >> 20 == 0xF).collect::<Vec<_>>();

@@ -75,11 +75,15 @@ pub fn write_meta(
         db.execute_batch(SCHEMA)?;
         db.execute(
             "INSERT INTO cvbs_file VALUES
-             (1, ?, ?, 'STANDARD_STABLE_LOCKED', 1, ?, 'other', NULL, NULL, ?, ?, NULL, NULL)",
+             (1, ?, ?, 'STANDARD_STABLE_LOCKED', ?, ?, 'other', ?, ?, ?, ?, NULL, NULL)",
             params![
                 capture.system.name_with_underscore(),
                 format.encoding.preset(),
+                // A decoder names itself, and cannot promise that its source never skipped.
+                capture.git_branch.is_none().then_some(1),
                 if format.has_separate_chroma { "yc" } else { "composite" },
+                capture.git_branch,
+                capture.git_commit,
                 (frames > 0).then_some(frames as i64),
                 black,
             ],

@@ -20,7 +20,7 @@ pub use geometry::Geometry;
 pub use meta::{MetadataVersion, WrittenFormat, write_meta};
 pub use names::{CvbsNames, is_cvbs_name};
 pub use open::{CvbsFields, open};
-pub use phase::measure_field;
+pub use phase::{measure_field, median_burst_ire};
 
 use tbcforge_core::standard::System;
 

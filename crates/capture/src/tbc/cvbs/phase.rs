@@ -49,6 +49,10 @@ pub fn measure_field(capture: &CaptureMetadata, samples: &[u16], field: &mut Fie
     let best = (0..frames.len()).max_by(|a, b| frames[*a][0].total_cmp(&frames[*b][0]));
     // A monochrome field has no phase, but the tools need one that is in range.
     field.phase_id = (2 * best.unwrap_or(0) + parity + 1) as u8;
-    let burst_ire = burst_lock(system, &layout).median_peak_ire(samples);
-    field.median_burst_ire = (1000.0 * burst_ire).round() / 1000.0;
+    field.median_burst_ire = median_burst_ire(system, &layout, samples);
+}
+
+/// The burst's peak, as the metadata gives it.
+pub fn median_burst_ire(system: System, layout: &Layout, samples: &[u16]) -> f64 {
+    (1000.0 * burst_lock(system, layout).median_peak_ire(samples)).round() / 1000.0
 }

@@ -31,6 +31,15 @@ pub enum FrameAddress {
     ClvTime(String),
 }
 
+impl std::fmt::Display for FrameAddress {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Picture(number) => write!(f, "picture {number}"),
+            Self::ClvTime(time) => f.write_str(time),
+        }
+    }
+}
+
 impl DiscInfo {
     /// An early CLV disc gives only hours and minutes, which many frames share.
     pub fn address(self) -> Option<FrameAddress> {

@@ -2,9 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{Real, SettingValue};
+use super::{Integer, MAX_FRAMES, Real, SettingValue};
 use crate::impair::PlacedDropout;
 use crate::rf::SpeedVariation;
+use tbcforge_capture::rf::parse_rate_hz;
 
 #[derive(Clone, Copy, Debug)]
 pub struct SampleRate {
@@ -14,20 +15,8 @@ pub struct SampleRate {
 impl SettingValue for SampleRate {
     const PLACEHOLDER: &str = "MHZ";
 
-    /// Accepts MHz, kHz or Hz. A number can be in range in only one of those, so the unit is
-    /// optional.
     fn parse(text: &str) -> Result<Self, String> {
-        let text = text.to_lowercase();
-        let number = text.trim_end_matches(|letter| "mkhzsp/ ".contains(letter));
-        let in_range = |number: f64| {
-            [1e6, 1e3, 1.0]
-                .map(|unit| (number * unit).round())
-                .into_iter()
-                .find(|hz| (1e6..=200e6).contains(hz))
-        };
-        let hz = number.parse().ok().and_then(in_range);
-        hz.map(|hz| Self { hz })
-            .ok_or_else(|| "use a rate of up to 200 MHz, such as 40 or 28.636".into())
+        parse_rate_hz(text).map(|hz| Self { hz })
     }
 
     fn schema() -> Value {
@@ -68,6 +57,52 @@ impl SettingValue for PlacedLoss {
         let placed = PlacedDropout::parse(text).ok().filter(|placed| placed.kind.is_none());
         placed.map(Self).ok_or_else(|| {
             "use FIELD:LINE:START..END, such as 4:100:300..400; FIELD may be A..B or all".into()
+        })
+    }
+}
+
+/// Something that a disc player does at the start of a line.
+#[derive(Clone, Copy, Debug)]
+pub struct AtLine<T> {
+    pub field: u64,
+    pub field_line: usize,
+    pub amount: T,
+}
+
+/// In seconds.
+pub type Pause = AtLine<Real<0, 600>>;
+/// In tracks. A jump back is limited because the RF must be kept for it.
+pub type TrackJump = AtLine<Integer<-8, 100_000>>;
+
+impl<T: SettingValue> AtLine<T> {
+    fn from_text(text: &str) -> Option<Self> {
+        let [field, line, amount] = *Vec::from_iter(text.split(':').map(str::trim)) else {
+            return None;
+        };
+        Some(Self {
+            field: Integer::<0, { 2 * MAX_FRAMES }>::parse(field).ok()?.0 as u64,
+            field_line: Integer::<1, 313>::parse(line).ok()?.0 as usize,
+            amount: T::parse(amount).ok()?,
+        })
+    }
+}
+
+impl SettingValue for Pause {
+    const PLACEHOLDER: &str = "FIELD:LINE:SECONDS";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        Self::from_text(text).ok_or_else(|| {
+            "use FIELD:LINE:SECONDS, such as 4:100:0.5, with up to 600 seconds".into()
+        })
+    }
+}
+
+impl SettingValue for TrackJump {
+    const PLACEHOLDER: &str = "FIELD:LINE:TRACKS";
+
+    fn parse(text: &str) -> Result<Self, String> {
+        Self::from_text(text).ok_or_else(|| {
+            "use FIELD:LINE:TRACKS, such as 4:100:-1, going up to 8 tracks back".into()
         })
     }
 }

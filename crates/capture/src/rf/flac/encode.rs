@@ -3,7 +3,7 @@
 //! A general encoder tries many predictors for each block, and is several times too slow for 40 million
 //! samples a second. RF is alike all through, so one predictor and one Rice parameter do nearly as well.
 
-use crc::{CRC_8_SMBUS, CRC_16_UMTS, Crc, Table};
+use super::{FRAME_CRC, HEADER_CRC};
 
 pub const BLOCK: usize = 4096;
 const ORDER: usize = 12;
@@ -75,7 +75,6 @@ fn predictor(samples: &[i32; BLOCK]) -> [f64; ORDER] {
 /// Returns frame `number` of a stream of 16-bit mono samples.
 #[inline(always)]
 pub fn frame(samples: &[i32; BLOCK], number: u64) -> Vec<u8> {
-    static FRAME_CRC: Crc<u16, Table<16>> = Crc::<u16, Table<16>>::new(&CRC_16_UMTS);
     const LARGEST: f64 = ((1 << (WEIGHT_BITS - 1)) - 1) as f64;
     let weights = predictor(samples);
     let largest = weights.iter().fold(1e-9, |largest, weight| weight.abs().max(largest));
@@ -98,7 +97,7 @@ pub fn frame(samples: &[i32; BLOCK], number: u64) -> Vec<u8> {
 
     // This header says: 4096 samples, at the stream's rate, mono, 16 bits.
     let mut bytes = [&[0xFF, 0xF8, 0xC0, 0x08][..], &coded_number(number)].concat();
-    bytes.push(Crc::<u8>::new(&CRC_8_SMBUS).checksum(&bytes));
+    bytes.push(HEADER_CRC.checksum(&bytes));
     let length = bytes.len();
     bytes.resize(length + 2 * BLOCK + 64, 0);
     let mut writer = BitWriter { bytes: &mut bytes, length, bits: 0, count: 0 };

@@ -6,7 +6,7 @@ use aligned_vec::AVec;
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use tbcforge_core::dsp::{lanczos, prefetch};
+use super::{lanczos, prefetch};
 
 /// How many samples are usually read at once.
 pub const RUN: usize = 32;
@@ -35,9 +35,18 @@ pub struct SampleBuffer {
     start: f64,
 }
 
-impl SampleBuffer {
-    pub fn new() -> Self {
+impl Default for SampleBuffer {
+    fn default() -> Self {
         Self { samples: vec![0.0; LOBES], start: -1.0 }
+    }
+}
+
+impl SampleBuffer {
+    /// Starts a new stream.
+    pub fn clear(&mut self) {
+        self.samples.clear();
+        self.samples.resize(LOBES, 0.0);
+        self.start = -1.0;
     }
 
     /// Whether enough samples have arrived to interpolate at `position`.
@@ -158,12 +167,12 @@ mod tests {
     use fearless_simd::dispatch;
 
     use super::*;
-    use tbcforge_core::dsp::Cpu;
+    use crate::dsp::Cpu;
 
     #[test]
     fn a_run_follows_a_tone_and_equals_its_single_values_on_every_cpu_level() {
         let (from, step, tone) = (20.25, 0.4375, |position: f64| (0.9 * position).sin() as f32);
-        let mut buffer = SampleBuffer::new();
+        let mut buffer = SampleBuffer::default();
         buffer.samples.extend((0..100).map(|x| tone(x.into())));
         for cpu in Cpu::available() {
             let (mut run, ends) = ([0.0; RUN], [from, from + step * RUN as f64]);

@@ -1,0 +1,96 @@
+//! When each row of a field starts, and how fast the medium was running.
+
+use crate::timing::{Lines, Reading, TrackedLine, refine, smooth};
+use tbcforge_capture::measure::median;
+use tbcforge_core::standard::{Pulse, System};
+
+/// The sync is averaged over this many lines on each side.
+const SYNC_REACH: usize = 8;
+const SPEED_REACH: usize = Lines::MARGIN - 6;
+
+pub struct TimeBase {
+    /// These have a value for each line, including the margins.
+    starts_s: Vec<f64>,
+    speeds: Vec<f64>,
+    stretches: Vec<i32>,
+    nominal_s: f64,
+}
+
+impl TimeBase {
+    pub fn from_sync(system: System, lines: &Lines) -> Self {
+        let (nominal_s, all) = (system.line_period_s(), &lines.all);
+        let is_normal =
+            |line: &&TrackedLine| line.pulse.is_some_and(|it| it.kind() == Some(Pulse::Normal));
+        let widths = all
+            .iter()
+            .filter(is_normal)
+            .flat_map(|line| line.pulse)
+            .map(|it| it.end_s - it.start_s);
+        let width_s = median(widths).unwrap_or(0.0);
+        // Small differences keep their precision through the sums.
+        let origin_s = |index: usize| all[0].start_s + index as f64 * nominal_s;
+        let reading = |(index, line): (usize, &TrackedLine)| -> Reading {
+            let pulse = line.pulse?;
+            let by_end_s = if is_normal(&line) { pulse.end_s - width_s } else { pulse.start_s };
+            Some([pulse.start_s, by_end_s].map(|start_s| start_s - origin_s(index)))
+        };
+        let readings: Vec<_> = all.iter().enumerate().map(reading).collect();
+        let stretches: Vec<_> = all.iter().map(|line| line.stretch).collect();
+        let offsets_s = refine(&readings, &stretches, SYNC_REACH, 60e-9);
+        let start_s = |(index, line): (usize, &TrackedLine)| {
+            // A fit across a long gap can go astray, and the tracker's guess is then as good.
+            const MOST_CHANGE_S: f64 = 10e-6;
+            let fitted_s = offsets_s[index].map(|offset_s| origin_s(index) + offset_s);
+            fitted_s
+                .filter(|at_s| (at_s - line.start_s).abs() < MOST_CHANGE_S)
+                .unwrap_or(line.start_s)
+        };
+        let speed = |fit: Option<(f64, f64)>| {
+            (nominal_s / (nominal_s + fit.map_or(0.0, |(_, slope_s)| slope_s))).clamp(0.9, 1.1)
+        };
+        Self {
+            starts_s: all.iter().enumerate().map(start_s).collect(),
+            speeds: smooth(&offsets_s, &stretches, SPEED_REACH).into_iter().map(speed).collect(),
+            stretches,
+            nominal_s,
+        }
+    }
+
+    /// The time of a row's 0H. A row of the margin may be asked for.
+    pub fn start_s(&self, row: isize) -> f64 {
+        self.starts_s[Self::index(row)]
+    }
+
+    /// 1 at the right speed, and more if the medium ran fast.
+    pub fn speed(&self, row: isize) -> f64 {
+        self.speeds[Self::index(row)]
+    }
+
+    /// How long a row lasts. A row that ends in a jump is not stretched to fit.
+    pub fn length_s(&self, row: isize) -> f64 {
+        let (index, usual_s) = (Self::index(row), self.nominal_s / self.speed(row));
+        let length_s = self.starts_s[index + 1] - self.starts_s[index];
+        let is_whole = self.stretches[index] == self.stretches[index + 1];
+        if is_whole && (length_s / usual_s - 1.0).abs() < 0.03 { length_s } else { usual_s }
+    }
+
+    /// The time that comes this share of the way along a row.
+    pub fn time_s(&self, row: isize, share: f64) -> f64 {
+        self.start_s(row) + share * self.length_s(row)
+    }
+
+    /// For each of the first rows, a number that changes wherever the timing jumps.
+    pub fn stretches(&self, rows: usize) -> &[i32] {
+        &self.stretches[Lines::MARGIN..][..rows]
+    }
+
+    /// Moves the first rows later by these times.
+    pub fn delay(&mut self, delays_s: impl Iterator<Item = f64>) {
+        let starts_s = self.starts_s[Lines::MARGIN..].iter_mut();
+        starts_s.zip(delays_s).for_each(|(start_s, delay_s)| *start_s += delay_s);
+    }
+
+    fn index(row: isize) -> usize {
+        Lines::MARGIN.saturating_add_signed(row)
+    }
+}

@@ -1,0 +1,33 @@
+//! Joins the parts of a band that successive chunks hold.
+
+use std::ops::Range;
+
+use crate::front::Chunk;
+use crate::signal::{Band, Blocks};
+use crate::timing::TimedField;
+
+/// Appends the samples that cover a span, with zeros where there are none. Returns the place of the first
+/// in the whole band.
+pub fn append_band(
+    blocks: &Blocks,
+    field: &TimedField,
+    (band, of_chunk): (Band, impl Fn(&Chunk) -> &[f32]),
+    span_s: Range<f64>,
+    output: &mut Vec<f32>,
+) -> i64 {
+    let [start, end] =
+        [span_s.start, span_s.end].map(|at| (at * blocks.band_rate_hz(band)).floor() as i64);
+    let (before, (first, chunks)) = (output.len(), &field.chunks);
+    for (index, chunk) in (*first..).zip(chunks) {
+        let (samples, origin) =
+            (of_chunk(chunk.get()), index as i64 * blocks.chunk_length(band) as i64);
+        let [from, to] =
+            [start, end].map(|at| (at - origin).clamp(0, samples.len() as i64) as usize);
+        if from < to {
+            output.resize(before + (origin + from as i64 - start) as usize, 0.0);
+            output.extend_from_slice(&samples[from..to]);
+        }
+    }
+    output.resize(before + (end - start) as usize, 0.0);
+    start
+}
