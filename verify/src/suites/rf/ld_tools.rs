@@ -48,13 +48,17 @@ fn read_back(context: &Context, system: System) -> Result<Report> {
     report.near("noise on black", our_db, their_db, 2.0, "dB");
 
     context.run_tool(ToolName::DROPOUT_CORRECT, "x.tbc y.tbc")?;
-    let (truth, corrected) =
-        (Reader::open(context.path("truth.tbc"))?, Reader::open(context.path("y.tbc"))?);
-    let width = truth.capture().field_width;
-    let [wanted, found] = [truth.field(4)?, corrected.field(4)?].map(|field| {
-        field.samples[99 * width..][280..424].iter().copied().map(f64::from).sum::<f64>() / 144.0
-    });
-    report.near("the dropout is concealed", found, wanted, 400.0, "codes");
+    let around_loss = |name: &str| -> Result<Vec<u16>> {
+        let capture = Reader::open(context.path(name))?;
+        Ok(capture.field(4)?.samples[99 * capture.capture().field_width..][280..424].to_vec())
+    };
+    let wanted = around_loss("truth.tbc")?;
+    let squared_error = |name: &str| -> Result<f64> {
+        let square = |(a, b): (&u16, &u16)| f64::from(a.abs_diff(*b)).powi(2);
+        Ok(around_loss(name)?.iter().zip(&wanted).map(square).sum())
+    };
+    let gain_db = 10.0 * (squared_error("x.tbc")? / squared_error("y.tbc")?).log10();
+    report.at_least("the dropout is concealed", gain_db, 12.0, "dB");
 
     let sent = pairs(context, "truth.pcm")?;
     check_exact(
