@@ -124,6 +124,12 @@ fn round_trip(context: &Context, trial: &Trial, system: System, read_by: ReadBy)
         "system={system} input-format=yuv444p16 truth=on {} {loss}",
         trial.settings
     ))?;
+    // The default roll-off is made to suit ld-decode, so ours is given a real disc's.
+    let has_roll_off =
+        trial.tool == ToolName::LD_DECODE && !trial.settings.contains("roll-off=off");
+    if has_roll_off && read_by == ReadBy::BuiltIn {
+        project.set("optical-cut-off", "12")?;
+    }
     let is_tape = trial.tool == ToolName::VHS_DECODE;
     if is_tape {
         add_data_lines(context, &mut project, system)?;
