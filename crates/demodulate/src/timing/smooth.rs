@@ -27,8 +27,9 @@ pub fn smooth(values: &[Option<f64>], stretches: &[i32], reach: usize) -> Vec<Op
 /// Least squares with triangular weights. `None` if the values are too few or too far to one side.
 fn fit(values: &[Option<f64>], line: usize, reach: usize) -> Option<(f64, f64)> {
     let [mut count, mut x, mut xx, mut y, mut xy] = [0.0; 5];
-    for other in line.saturating_sub(reach)..values.len().min(line + reach + 1) {
-        let Some(value) = values[other] else { continue };
+    let first = line.saturating_sub(reach);
+    for (other, value) in (first..=line + reach).zip(&values[first..]) {
+        let Some(value) = value else { continue };
         let distance = other as f64 - line as f64;
         let weight = reach as f64 + 1.0 - distance.abs();
         count += weight;
@@ -88,17 +89,16 @@ mod tests {
     use super::*;
     use tbcforge_core::dsp::Random;
 
-    fn worst_error(truth: &[f64], noise: f64, stretches: &[i32], spoil: fn(&mut [Reading])) -> f64 {
+    /// The RMS error and the worst.
+    fn errors(truth: &[f64], noise: f64, stretches: &[i32], spoil: fn(&mut [Reading])) -> [f64; 2] {
         let mut random = Random::keyed(&[1]);
         let mut read = |value: &f64| Some([(); 2].map(|()| value + noise * (random.unit() - 0.5)));
         let mut readings: Vec<_> = truth.iter().map(&mut read).collect();
         spoil(&mut readings);
         let found = refine(&readings, stretches, 8, 1.0);
-        found
-            .iter()
-            .zip(truth)
-            .map(|(found, truth)| (found.unwrap() - truth).abs())
-            .fold(0.0, f64::max)
+        let errors = found.iter().zip(truth).map(|(found, truth)| (found.unwrap() - truth).abs());
+        let squares: f64 = errors.clone().map(|error| error * error).sum();
+        [(squares / truth.len() as f64).sqrt(), errors.fold(0.0, f64::max)]
     }
 
     #[test]
@@ -109,13 +109,15 @@ mod tests {
             readings[30..60].fill(None);
             readings[90] = Some([99.0; 2]);
         };
-        assert!(worst_error(&truth, 1.0, &stretches, spoil) < 0.3);
+        // One reading has an RMS error of 0.29. The gap is extrapolated, so it has the worst error.
+        let [rms, worst] = errors(&truth, 1.0, &stretches, spoil);
+        assert!(rms < 0.12 && worst < 0.6, "{rms}, {worst}");
     }
 
     #[test]
     fn real_jitter_is_followed() {
         let mut random = Random::keyed(&[2]);
         let truth = Vec::from_iter((0..200).map(|_| random.unit()));
-        assert!(worst_error(&truth, 0.02, &[0; 200], |_| {}) < 0.02);
+        assert!(errors(&truth, 0.02, &[0; 200], |_| {})[1] < 0.02);
     }
 }
