@@ -422,12 +422,30 @@ def rf_speed(bench: Benchmark) -> None:
 
 def rf_decode_speed(bench: Benchmark) -> None:
     """ld-decode is timed on a few frames and on some more, so that its start-up is left out."""
-    table("Decoding a disc, two cores", "Frames a second", "Times real time", "Times ld-decode", "Memory")
+    table(
+        "Decoding a disc, two cores",
+        "Frames a second",
+        "Times real time",
+        "Times ld-decode",
+        "Memory",
+    )
     real = shutil.which("ld-decode", path=f"{os.environ.get('RF_DECODERS_DIR')}/bin")
-    disc = "--rf laserdisc --disc cav --vits --pattern motion --audio noise --efm --optical-cut-off 12 --cnr 28"
+    disc = "--rf laserdisc --disc cav --vits --pattern motion --audio noise --efm"
+    disc += " --optical-cut-off 12 --cnr 28"
     for system, ending in product(SYSTEMS, ("s16", "lds", "ldf")):
         rf = bench.folder / f"clip.{ending}"
-        run([*bench.generate, *disc.split(), "--system", system.name, "--frames", str(bench.frames), "-o", rf])
+        run(
+            [
+                *bench.generate,
+                *disc.split(),
+                "--system",
+                system.name,
+                "--frames",
+                str(bench.frames),
+                "-o",
+                rf,
+            ]
+        )
         ours: Command = [bench.programs / "tbcforge", "convert", "-q", rf, "-o", bench.out]
         rate, ratio = bench.frames / bench.command_seconds(ours, 2), "not installed"
         if real:
@@ -435,7 +453,12 @@ def rf_decode_speed(bench: Benchmark) -> None:
             few, more = (bench.command_seconds(silent([*theirs, n]), 2, 1) for n in ("5", "45"))
             ratio = f"{rate * (more - few) / 40:.0f}"
         bench.remove_outputs()
-        cells = [f"{rate:.0f}", f"{rate / system.frame_rate:.1f}", ratio, peak_megabytes(bench, ours)]
+        cells = [
+            f"{rate:.0f}",
+            f"{rate / system.frame_rate:.1f}",
+            ratio,
+            peak_megabytes(bench, ours),
+        ]
         row(f"{system.name} `.{ending}`", *cells)
         rf.unlink()
 

@@ -17,6 +17,7 @@ pub use pack::Packer;
 pub use rate::{parse_rate_hz, sample_rate_hz};
 pub use reader::{Piece, RfReader};
 pub use recognise::{
-    is_named_as_rf, no_video_error, rf_as_audio_warning, rf_by_header_or_name, rf_by_samples,
+    is_named_as_rf, is_surely_rf, no_video_error, rf_as_audio_warning, rf_by_header_or_name,
+    rf_by_samples,
 };
 pub use signal::Video;

@@ -1,5 +1,7 @@
 //! Recognises an RF capture where a TBC or a soundtrack was expected.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use super::format::RfFormat;
@@ -8,6 +10,7 @@ use super::reader::RfReader;
 use super::signal::Video;
 use crate::media::Process;
 use tbcforge_core::Error;
+use tbcforge_core::picture::Container;
 
 fn open(path: &Path) -> Option<RfReader> {
     path.is_file().then(|| RfReader::open(path, &Default::default()).ok())?
@@ -21,10 +24,25 @@ pub fn is_named_as_rf(path: &Path) -> bool {
     RfFormat::suggested_by(path).is_some()
 }
 
+/// The video in a file that is no picture or video file, whose patterns could pass for a signal.
+fn video_in(path: &Path) -> Option<(RfReader, Video)> {
+    let (mut reader, mut head) = (open(path)?, Vec::new());
+    File::open(path).ok()?.take(Container::HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+    if Container::recognise(&head).is_some() {
+        return None;
+    }
+    let video = identify(&mut reader).ok()??.video;
+    Some((reader, video))
+}
+
+/// Whether a file holds video in a form that no TBC or CVBS file has.
+pub fn is_surely_rf(path: &Path) -> bool {
+    video_in(path).is_some_and(|(_, video)| !video.is_at_four_times_subcarrier())
+}
+
 /// The error for a file whose samples are those of an RF capture, whatever its name.
 pub fn rf_by_samples(path: &Path) -> Option<Error> {
-    let mut reader = open(path)?;
-    let video = identify(&mut reader).ok()??.video;
+    let (reader, video) = video_in(path)?;
     let is_tbc = !is_named_as_rf(path) && video.may_be_tbc(reader.format());
     (!is_tbc).then(|| video.not_a_tbc_error(reader.name(), reader.format()))
 }

@@ -147,12 +147,16 @@ fn frequencies(bins: &[Complex32]) -> Option<Vec<f32>> {
         real.into_iter().zip(imaginary).map(|(re, im)| Complex32::new(re, im)).collect();
     let mean_turn = |block: &[Complex32; BLOCK]| {
         let turns = block.array_windows().map(|[before, now]| now * before.conj());
-        turns.sum::<Complex32>()
+        // Each turn counts alike. A lone sideband of PAL's pilot would pull a mean that went by power.
+        turns.fold((Complex32::ZERO, 0.0), |(sum, total), turn| {
+            let power = turn.norm_sqr().sqrt();
+            (sum + turn / power.max(f32::MIN_POSITIVE), total + power)
+        })
     };
     let turns: Vec<_> = analytic.as_chunks().0.iter().map(mean_turn).collect();
-    let mean_power = turns.iter().map(|turn| turn.norm()).sum::<f32>() / turns.len() as f32;
-    let faded = turns.iter().filter(|turn| turn.norm() < 0.05 * mean_power).count();
-    (20 * faded < turns.len()).then(|| turns.iter().map(|turn| turn.arg() / TAU).collect())
+    let mean_power = turns.iter().map(|(_, power)| power).sum::<f32>() / turns.len() as f32;
+    let faded = turns.iter().filter(|(_, power)| *power < 0.05 * mean_power).count();
+    (20 * faded < turns.len()).then(|| turns.iter().map(|(turn, _)| turn.arg() / TAU).collect())
 }
 
 /// The line period in blocks and the sync tip's level, if most lines have a sync pulse.

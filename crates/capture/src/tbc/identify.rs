@@ -73,9 +73,7 @@ pub fn describe(files: &CaptureFiles, given: Option<(System, Levels)>) -> Result
             return Ok(metadata(system, Sampling::nearest(survey.zero_h), levels, starts_first));
         }
     }
-    if container(files).is_none()
-        && let Some(error) = rf_by_samples(files.video_path())
-    {
+    if let Some(error) = rf_by_samples(files.video_path()) {
         return Err(error);
     }
     match given {

@@ -82,9 +82,7 @@ impl FieldMaker {
         let mut metadata = FieldMetadata::new(index.is_multiple_of(2));
         // The tools need a phase that is in range, even where there is no burst to give one.
         metadata.phase_id = (index % system.label().sequence_fields() as u64) as u8 + 1;
-        let start_s = timed.anchor.start_s.max(0.0);
-        metadata.file_location = Some((start_s * self.signal.blocks.rate_hz).round() as u64);
-        metadata.disk_location = Some((10.0 * start_s * system.field_rate_hz()).round() / 10.0);
+        self.locate(timed.anchor.start_s, &mut metadata);
         let times = timed.field.as_ref().map(|field| self.fill(field, &mut samples, &mut metadata));
         if times.is_none() {
             samples.video.fill(self.capture.black);
@@ -103,6 +101,13 @@ impl FieldMaker {
         SourceField::new(index, metadata, shares.into(), Deferred::ready(samples))
     }
 
+    fn locate(&self, start_s: f64, metadata: &mut FieldMetadata) {
+        let (start_s, signal) = (start_s.max(0.0), &self.signal);
+        let fields = start_s * signal.system.field_rate_hz();
+        metadata.file_location = Some((start_s * signal.blocks.rate_hz).round() as u64);
+        metadata.disk_location = Some((10.0 * fields).round() / 10.0);
+    }
+
     /// Returns the time base, which the sound needs too.
     fn fill(
         &self,
@@ -114,6 +119,8 @@ impl FieldMaker {
         let mut buffer = self.videos.take(SampleBuffer::default);
         let video = Video::new(&self.signal, field, &mut buffer);
         let Measured { mut times, scale, bursts } = self.measure_with(field, &video);
+        // This is nearer than the tracker's guess where the field sync was lost.
+        self.locate(times.start_s(0), metadata);
         let mut boost = 0.0;
         if let Some(bursts) = &bursts {
             let stretches = times.stretches(system.field_height() + 1).to_vec();

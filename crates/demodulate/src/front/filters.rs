@@ -14,7 +14,7 @@ const SYNC_EDGE_HZ: Range<f64> = 0.0..2.3e6;
 /// This keeps baseband from folding over when it is sampled at four times NTSC's subcarrier.
 const BASEBAND_EDGE_HZ: Range<f64> = 6.2e6..7.6e6;
 /// The distance from a sound carrier. PAL's two are 383 kHz apart, and each may deviate by 150 kHz.
-const AUDIO_EDGE_HZ: Range<f64> = 125e3..215e3;
+const AUDIO_EDGE_HZ: Range<f64> = 110e3..200e3;
 
 /// Which of a disc's sounds are demodulated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -34,7 +34,8 @@ pub fn append_deviation(
     (rate_hz, offset_hz): (f32, f32),
     deviations_hz: &mut Vec<f32>,
 ) {
-    const LEAST_POWER: f32 = 0.15;
+    /// The video's sidebands can beat with the carrier deeply, and the sound is then still there.
+    const LEAST_POWER: f32 = 0.04;
     let powers = &found.powers[kept.clone()];
     let (mean, spread) = mean_and_spread(powers);
     let least = if spread < MOST_SPREAD { LEAST_POWER * mean } else { f32::INFINITY };

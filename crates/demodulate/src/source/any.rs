@@ -6,10 +6,12 @@ use std::sync::Mutex;
 use super::identity::RfOptions;
 use super::rf_source::RfSource;
 use tbcforge_capture::convert::RfConversion;
-use tbcforge_capture::rf::{is_named_as_rf, rf_by_samples};
+use tbcforge_capture::rf::{is_named_as_rf, is_surely_rf, rf_by_samples};
 use tbcforge_capture::source::{BoxedSource, Source};
 use tbcforge_capture::stored::StoredSource;
+use tbcforge_capture::tbc::cvbs::is_cvbs_name;
 use tbcforge_capture::tbc::{MetadataFormat, ReadOptions, Sidecar, is_pipe};
+use tbcforge_core::files::has_extension;
 use tbcforge_core::pipeline::RunObserver;
 use tbcforge_core::{Error, Result};
 
@@ -23,8 +25,9 @@ pub fn open_capture(
     let open_rf = || Ok(Box::new(RfSource::open(path, rf)?) as BoxedSource);
     let is_declared = rf.medium.is_some() || rf.sample_rate_hz.is_some();
     let beside = Sidecar::beside(path, MetadataFormat::Both);
-    let has_metadata =
-        stored.metadata.is_some() || beside.iter().any(|sidecar| sidecar.path().is_file());
+    let has_metadata = stored.metadata.is_some()
+        || beside.iter().any(|sidecar| sidecar.path().is_file())
+        || is_cvbs_name(path);
     if is_declared && stored.metadata.is_some() {
         return Err(Error::invalid(
             "--medium and --sample-rate are for RF, which has no metadata; leave out --input-metadata",
@@ -36,6 +39,8 @@ pub fn open_capture(
     let may_be_rf = !has_metadata && path.is_file() && is_named_as_rf(path);
     let options = ReadOptions { system: stored.system.filter(|_| !may_be_rf), ..*stored };
     match StoredSource::open(path, &options) {
+        // Packed RF can look like a TBC's sync by chance.
+        Ok(_) if !has_metadata && !has_extension(path, &["tbc"]) && is_surely_rf(path) => open_rf(),
         Ok(_) if options.system != stored.system => Ok(Box::new(StoredSource::open(path, stored)?)),
         Ok(source) => Ok(Box::new(source)),
         Err(_) if may_be_rf || (!has_metadata && rf_by_samples(path).is_some()) => open_rf(),

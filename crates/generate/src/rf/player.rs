@@ -3,14 +3,13 @@
 
 use fearless_simd::dispatch;
 
-use super::recording::CARRIER_PEAK;
 use crate::impair::gaussian;
 use tbcforge_capture::rf::{BLOCK, Packer};
 use tbcforge_core::Result;
 use tbcforge_core::dsp::{Cpu, Random, SampleBuffer};
 
-/// With no disc in focus, the capture holds this much noise.
-const IDLE_RMS: f64 = 0.02 * CARRIER_PEAK as f64;
+/// With no disc in focus, the capture holds this much noise. It is 2 % of the carrier's peak.
+const IDLE_RMS: f64 = 240.0;
 /// The share of a spin-up that has no signal, and the speed at which the signal then appears.
 const UNFOCUSED_SHARE: f64 = 1.0 / 3.0;
 const FOCUS_SPEED: f64 = 0.5;

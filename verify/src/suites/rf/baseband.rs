@@ -28,10 +28,13 @@ pub fn cases() -> Vec<Case> {
         .collect()
 }
 
-fn decode(context: &Context, rf: &std::path::Path) -> Result<Findings> {
+fn decode(context: &Context, rf: &std::path::Path, system: System) -> Result<(Findings, Report)> {
     convert_rf(rf, &context.path("x.tbc"))?;
     (context.tamper)(&context.path("x.tbc"));
-    Ok(inspect(Reader::open(context.path("x.tbc"))?.source(), true)?)
+    let found = inspect(Reader::open(context.path("x.tbc"))?.source(), true)?;
+    let mut report = Report::default();
+    report.check("system", found.system == system.to_string(), &found.system);
+    Ok((found, report))
 }
 
 fn measure(findings: &Findings, name: &str) -> f64 {
@@ -41,8 +44,7 @@ fn measure(findings: &Findings, name: &str) -> f64 {
 fn from_hacktv(context: &Context, mode: &str, system: System, rate_hz: f64) -> Result<Report> {
     let samples = ((hacktv::FRAMES as f64 + 0.2) * rate_hz / system.frame_rate_hz()) as usize;
     hacktv::write_raw(context, &format!("-m {mode}"), rate_hz as usize, samples)?;
-    let (found, mut report) = (decode(context, &context.path("hacktv.s16"))?, Report::default());
-    report.check("system", found.system == system.to_string(), &found.system);
+    let (found, mut report) = decode(context, &context.path("hacktv.s16"), system)?;
     report.check("every field", found.fields == 2 * hacktv::FRAMES as u64, found.fields);
     report.near("white", measure(&found, "brightest picture"), 100.0, 2.5, "IRE");
     report.near("jitter", measure(&found, "line jitter"), 0.0, 25.0, "ns");
@@ -55,8 +57,7 @@ fn from_hacktv(context: &Context, mode: &str, system: System, rate_hz: f64) -> R
 
 /// It has one whole field, which is a second field, and most of the next.
 fn from_camera(context: &Context) -> Result<Report> {
-    let (found, mut report) = (decode(context, &context.rf_sample(CAMERA)?)?, Report::default());
-    report.check("system", found.system == "NTSC", &found.system);
+    let (found, mut report) = decode(context, &context.rf_sample(CAMERA)?, System::Ntsc)?;
     report.check("fields", found.fields == 3, found.fields);
     report.near("jitter", measure(&found, "line jitter"), 0.0, 25.0, "ns");
     report.near("blanking", measure(&found, "blanking"), 0.0, 2.0, "IRE");

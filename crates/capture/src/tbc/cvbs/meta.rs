@@ -130,7 +130,7 @@ impl Meta {
         let unsupported = |what: &str, name: &str, why: &str| {
             Error::unsupported(format!("its {what} is {}, which {why}", abridged(name)))
         };
-        const RAW: &str = "is not time-base corrected; decode it with cvbs-decode first";
+        const RAW: &str = "is not time-base corrected; give its samples with --medium cvbs, or decode it with cvbs-decode first";
         if preset.starts_with("RAW_") {
             return Err(unsupported("sample encoding", &preset, RAW).into());
         } else if state.ends_with("_RAW") {

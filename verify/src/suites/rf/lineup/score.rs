@@ -83,11 +83,11 @@ impl Score {
                         .filter(|at| psnr_db(wanted, &picture, 0, *at, 16) > RECOVERED_DB)
                 };
                 shift = shift.or_else(found);
-                for parity in 0..2 {
+                for (parity, field) in fields.into_iter().enumerate() {
                     // NTSC's picture starts on a line of the first field, as PAL's does.
                     let db = psnr_db(wanted, &picture, parity, shift.unwrap_or(0.0), 4);
                     if db > best.get(&(2 * index + parity)).map_or(RECOVERED_DB, |(db, _)| *db) {
-                        best.insert(2 * index + parity, (db, fields[parity]));
+                        best.insert(2 * index + parity, (db, field));
                     }
                 }
             }
