@@ -46,6 +46,15 @@ fn raw_files(samples: &[i32]) -> [(&'static str, Vec<u8>); 7] {
 }
 
 #[test]
+fn the_rate_is_found_from_any_part_of_ntsc_bars() {
+    let folder = folder_with_disc("--system ntsc --frames 4 --cnr 60 --audio tone --efm", "rf.s16");
+    for part in folder.read("rf.s16").chunks_exact(1 << 19).step_by(3) {
+        folder.write("part.s16", part);
+        folder.run("vbi part.s16 --sample-rate 20").code(1).says(&["about 40.0 MHz"]);
+    }
+}
+
+#[test]
 fn every_container_gives_the_same_fields_with_no_name_to_go_by() {
     let folder = folder_with_disc("--system ntsc --frames 1 --sample-rate 28.636", "rf.s16");
     let samples = coarse_samples(&folder);

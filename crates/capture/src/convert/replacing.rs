@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::sink::CapturePaths;
+use crate::tbc::cvbs::is_cvbs_name;
 use crate::tbc::{Metadata, MetadataFormat, Sidecar};
 use tbcforge_core::{Error, Result};
 
@@ -57,9 +58,10 @@ pub fn ensure_nothing_is_there(paths: &CapturePaths, sound: &[&Path]) -> Result<
         paths.planes().chain(paths.sidecars.iter().map(Sidecar::path)).chain(sound.iter().copied());
     let is_there =
         |path: &&Path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
+    let resume = if is_cvbs_name(&paths.video) { "" } else { "--resume to finish it, " };
     all.find(is_there).map_or(Ok(()), |path| {
         Err(Error::invalid(format!(
-            "{} already exists; give --resume to finish it, --force to replace it, or name another output",
+            "{} already exists; give {resume}--force to replace it, or name another output",
             path.display()
         )))
     })

@@ -221,5 +221,8 @@ fn line_period(video: &[f32], most_blocks: usize) -> Option<usize> {
         .map(|(lag, [_, here, _])| (lag, *here));
     let best = peaks.clone().map(|(_, product)| product).reduce(f32::max)?;
     let is_periodic = best > 0.3 * product(0);
-    peaks.into_iter().find(|(_, product)| is_periodic && *product > 0.9 * best).map(|(lag, _)| lag)
+    let (first, _) = peaks.clone().find(|(_, product)| is_periodic && *product > 0.9 * best)?;
+    // The subcarrier puts small peaks on the sides of the true one.
+    let near = peaks.filter(|(lag, _)| (first..first + first / 4).contains(lag));
+    near.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(lag, _)| lag)
 }

@@ -33,7 +33,7 @@ impl FromStr for DiscPlace {
             };
             Some(Self::Time(seconds, picture.parse().ok().filter(|picture| *picture < 30)?))
         };
-        parse().ok_or("give a picture number such as 1684, or a time such as 42:05 or 0:42:05.06")
+        parse().ok_or("give a picture number such as 1684, or a time such as 42:05 or 0:42:05.06, where .06 is the frame in that second")
     }
 }
 

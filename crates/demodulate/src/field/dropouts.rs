@@ -7,8 +7,6 @@ use crate::timing::TimedField;
 use tbcforge_capture::tbc::Dropout;
 use tbcforge_core::standard::{Layout, Line, System};
 
-/// The video's filters spread damage this far before it and after it. De-emphasis leaves a tail.
-const SPREAD_S: [f64; 2] = [0.3e-6, 0.7e-6];
 /// Dropouts with fewer good samples between them are listed as one.
 const LEAST_GAP: usize = 16;
 
@@ -18,9 +16,7 @@ pub fn dropouts(
     field: &TimedField,
     times: &TimeBase,
 ) -> Vec<Dropout> {
-    let damage = field.chunks.1.iter().flat_map(|chunk| &chunk.get().damage);
-    let damage: Vec<_> =
-        damage.map(|span_s| span_s.start - SPREAD_S[0]..span_s.end + SPREAD_S[1]).collect();
+    let damage = field.damage_s();
     let (width, mut found) = (system.field_width(), Vec::<Dropout>::new());
     for row in 0..system.field_height() - field.parity {
         let (whole, before) = (Dropout { field_line: row + 1, samples: 0..width }, found.len());

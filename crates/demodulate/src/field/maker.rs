@@ -61,8 +61,7 @@ impl FieldMaker {
 
     #[inline(always)]
     fn measure<S: Simd>(&self, simd: S, field: &TimedField, video: &Video) -> Measured {
-        let (system, times) =
-            (self.signal.system, TimeBase::from_sync(self.signal.system, &field.lines));
+        let (system, times) = (self.signal.system, TimeBase::from_sync(self.signal.system, field));
         // The row after the last gives that one's length.
         let mut porches = vec![None; system.field_height() + 1];
         for (row, porch) in porches.iter_mut().enumerate().take(field.cut_at.unwrap_or(usize::MAX))

@@ -1,6 +1,6 @@
 //! When each row of a field starts, and how fast the medium was running.
 
-use crate::timing::{Lines, Reading, TrackedLine, refine, smooth};
+use crate::timing::{Lines, Reading, TimedField, TrackedLine, refine, smooth};
 use tbcforge_capture::measure::median;
 use tbcforge_core::standard::{Pulse, System};
 
@@ -17,8 +17,9 @@ pub struct TimeBase {
 }
 
 impl TimeBase {
-    pub fn from_sync(system: System, lines: &Lines) -> Self {
-        let (nominal_s, all) = (system.line_period_s(), &lines.all);
+    pub fn from_sync(system: System, field: &TimedField) -> Self {
+        let (nominal_s, all) = (system.line_period_s(), &field.lines.all);
+        let damage = field.damage_s();
         let is_normal =
             |line: &&TrackedLine| line.pulse.is_some_and(|it| it.kind() == Some(Pulse::Normal));
         let widths = all
@@ -30,7 +31,11 @@ impl TimeBase {
         // Small differences keep their precision through the sums.
         let origin_s = |index: usize| all[0].start_s + index as f64 * nominal_s;
         let reading = |(index, line): (usize, &TrackedLine)| -> Reading {
-            let pulse = line.pulse?;
+            // A dropout moves an edge, or makes a false pulse.
+            let pulse = line.pulse.filter(|pulse| {
+                let next = damage.partition_point(|span_s| span_s.end < pulse.start_s);
+                damage.get(next).is_none_or(|span_s| span_s.start > pulse.end_s)
+            })?;
             let by_end_s = if is_normal(&line) { pulse.end_s - width_s } else { pulse.start_s };
             Some([pulse.start_s, by_end_s].map(|start_s| start_s - origin_s(index)))
         };

@@ -11,8 +11,8 @@ use crate::signal::{Band, Blocks};
 
 /// The carrier is judged over this many samples, which is about a cycle of the subcarrier.
 const CELL: usize = 4;
-/// A dropout starts where the envelope is under the first share of its usual level, and takes in the
-/// cells beside it that are under the second.
+/// A dropout starts where the envelope is under the first share of its usual level for two samples, as
+/// in the smallest speck of rot. It takes in the cells beside it that are under the second.
 const FADED: [f32; 2] = [0.22, 0.5];
 /// The furthest that the frequency goes below and above the middle of the deviation in any picture.
 /// Chroma with no upper sideband drives it much further up than down.
@@ -47,7 +47,8 @@ pub fn append_damage(
         }
         for cell in run * RUN / CELL..(run + 1) * RUN / CELL {
             let has_slip = steps_rad[CELL * cell..][..CELL].iter().copied().any(is_slip);
-            if cell < end || !(has_slip || cell_power(cell) <= lost) {
+            let mut pairs = powers[CELL * cell..].array_windows().take(CELL);
+            if cell < end || !(has_slip || pairs.any(|[a, b]| a + b <= 2.0 * lost)) {
                 continue;
             }
             let is_weak = |cell: &usize| cell_power(*cell) <= weak;

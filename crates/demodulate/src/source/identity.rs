@@ -78,6 +78,11 @@ impl Identity {
             identity = identity.with_signal(signal_of(best.1)?);
         }
         let rate_hz = identity.signal().blocks.rate_hz;
+        if rate_hz < best.1.sample_rate_hz() / 2.0 {
+            identity.warnings.push(format!(
+                "{name} is sampled too slowly to hold colour; capture it at 12 MHz or more for that"
+            ));
+        }
         identity.sightings_s = places.iter().map(|place| *place as f64 / rate_hz).collect();
         Ok(identity)
     }
@@ -104,6 +109,8 @@ fn medium_and_systems(
     options: &RfOptions,
     warnings: &mut Vec<String>,
 ) -> Result<(Medium, Vec<System>)> {
+    /// No field is smaller than this, even when it is compressed.
+    const LEAST_BYTES: u64 = 20_000;
     let (name, video) = (reader.name(), found.map(|found| found.video));
     let may_be_tbc = video.is_none_or(|video| video.may_be_tbc(reader.format()));
     let medium = match (options.medium, video) {
@@ -119,6 +126,11 @@ fn medium_and_systems(
                 "{name} is a stream, and is not RF that can be recognised. A TBC cannot be identified without metadata; give --input-metadata, or save it as a file first. For RF, give --medium, --system and --sample-rate"
             )));
         }
+        (None, None) if path.metadata().is_ok_and(|it| it.is_file() && it.len() < LEAST_BYTES) => {
+            return Err(no_video_error(&format!(
+                "{name} is too short to hold a field, so it may be a broken copy"
+            )));
+        }
         (None, None) => return Err(no_video(name)),
         (None, Some(video)) => match video.nearest_format() {
             Some(row) if row.process.tape().is_some() => {
@@ -127,6 +139,14 @@ fn medium_and_systems(
             nearest => nearest.map_or(Medium::Cvbs, |row| row.medium),
         },
     };
+    let seen = video.map(|video| video.nearest_format().map_or(Medium::Cvbs, |row| row.medium));
+    if let Some(seen) = seen.filter(|seen| *seen != medium) {
+        warnings.push(format!(
+            "{name} is read as {}, but looks like {}; if it fails, leave out --medium",
+            medium.name(),
+            seen.name()
+        ));
+    }
     let rows = || formats().filter(move |row| row.medium == medium);
     let by_carrier = video.and_then(|video| video.nearest_among(rows())).map(|row| row.system);
     let given = options.system.map(|(system, _)| system);

@@ -44,6 +44,16 @@ pub struct TimedField {
     pub chunks: (u64, Vec<Deferred<Pooled<Chunk>>>),
 }
 
+impl TimedField {
+    /// The times at which the video is spoilt, in order.
+    pub fn damage_s(&self) -> Vec<Range<f64>> {
+        /// The video's filters spread damage this far before it and after it. De-emphasis leaves a tail.
+        const SPREAD_S: [f64; 2] = [0.3e-6, 0.7e-6];
+        let damage = self.chunks.1.iter().flat_map(|chunk| &chunk.get().damage);
+        damage.map(|span_s| span_s.start - SPREAD_S[0]..span_s.end + SPREAD_S[1]).collect()
+    }
+}
+
 pub struct Tracker {
     system: System,
     chunks: Window<Chunks>,

@@ -99,6 +99,11 @@ impl Plan {
                 last.field,
                 2 * frames
             ))),
+            Some((last, frames)) if last.field as i64 + 2 * last.tracks >= 2 * frames as i64 => {
+                Err(Error::invalid(
+                    "a track-jump would land after the last frame; use fewer tracks or more frames",
+                ))
+            }
             _ => Ok(()),
         }
     }

@@ -92,7 +92,7 @@ impl SettingValue for Pause {
 
     fn parse(text: &str) -> Result<Self, String> {
         Self::from_text(text).ok_or_else(|| {
-            "use FIELD:LINE:SECONDS, such as 4:100:0.5, with up to 600 seconds".into()
+            "use FIELD:LINE:SECONDS, such as 4:100:0.5, with a line from 1 to 313 and up to 600 seconds".into()
         })
     }
 }
@@ -102,7 +102,7 @@ impl SettingValue for TrackJump {
 
     fn parse(text: &str) -> Result<Self, String> {
         Self::from_text(text).ok_or_else(|| {
-            "use FIELD:LINE:TRACKS, such as 4:100:-1, going up to 8 tracks back".into()
+            "use FIELD:LINE:TRACKS, such as 4:100:-1, with a line from 1 to 313, going up to 8 tracks back".into()
         })
     }
 }
