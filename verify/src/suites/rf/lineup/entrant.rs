@@ -46,13 +46,15 @@ impl Entrant {
         }
     }
 
-    /// Decodes `rf`, and opens the result. Ours alone is not told the system or the rate.
+    /// Decodes `rf`, and opens the result. Ours alone is not told the system or the rate. `frames` is
+    /// how many frames the capture is known to hold.
     pub fn decode(
         &self,
         context: &Context,
         rf: &Path,
         system: System,
         rate_mhz: f64,
+        frames: Option<usize>,
     ) -> Result<Reader> {
         let (out, system) = (context.path(self.name()), system.to_string().to_lowercase());
         // An earlier disc's output must not be taken for this one's.
@@ -70,7 +72,15 @@ impl Entrant {
                 if rate_mhz != 40.0 {
                     command.args(["-f", &rate_mhz.to_string()]);
                 }
-                patient.run(command.args([rf, &out]))?;
+                // The packaged ld-decode crashes if it recalibrates after it has read ahead to the end of
+                // its input. So it is given the capture twice over, and is told where to stop.
+                let mut input = rf.to_owned();
+                if let Some(frames) = frames {
+                    context.write("twice.s16", std::fs::read(rf)?.repeat(2))?;
+                    command.args(["-l", &frames.to_string()]);
+                    input = context.path("twice.s16");
+                }
+                patient.run(command.args([&input, &out]))?;
             }
             Self::Custom(CustomRfDecoder(template)) => {
                 let [rf, out] = [rf, &out].map(|path| path.display().to_string());

@@ -131,11 +131,13 @@ fn compare(
             events: truth(context, "rf")?,
         };
         sent_pairs += truth.audio.len();
+        let frames = (condition.least_fields == 2 * FRAMES).then_some(FRAMES);
         for (entrant, score) in entrants.iter().zip(&mut scores) {
-            match (entrant.decode(context, &context.path("rf.s16"), system, 40.0), entrant) {
+            match (entrant.decode(context, &context.path("rf.s16"), system, 40.0, frames), entrant)
+            {
                 (Ok(decoded), _) => score.add(context, entrant.name(), &decoded, &truth)?,
                 // ld-decode may give up on a disc, which then counts as lost.
-                (Err(_), Entrant::LdDecode) if condition.least_fields < 2 * FRAMES => {}
+                (Err(_), Entrant::LdDecode) if frames.is_none() => {}
                 (Err(error), _) => return Err(error),
             }
         }

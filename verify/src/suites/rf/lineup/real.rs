@@ -108,8 +108,13 @@ fn compare(context: &Context, disc: &Disc, entrants: &[Entrant]) -> Result<Repor
     let (mut report, mut ours) =
         (Report { varies: true, ..Report::with_table(&headings) }, None::<Found>);
     for entrant in entrants {
-        let decoded =
-            entrant.decode(context, &context.rf_sample(disc.file)?, disc.system, disc.rate_mhz);
+        let decoded = entrant.decode(
+            context,
+            &context.rf_sample(disc.file)?,
+            disc.system,
+            disc.rate_mhz,
+            None,
+        );
         let found = match (
             decoded.and_then(|it| Found::of(context, entrant.name(), &it, disc.has_efm)),
             entrant,
