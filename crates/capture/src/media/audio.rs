@@ -1,6 +1,15 @@
 //! How discs and tapes record FM audio.
 
+use std::f64::consts::TAU;
+
+use tbcforge_core::dsp::Complex;
 use tbcforge_core::standard::System;
+
+/// The response (1 + s·t₁) / (1 + s·t₂).
+pub fn shelf(times_s: [f64; 2], hz: f64) -> Complex {
+    let [zero, pole] = times_s.map(|t_s| Complex::new(1.0, TAU * hz * t_s));
+    zero / pole
+}
 
 /// The two time constants of each filter, whose response is (1 + s·t₁) / (1 + s·t₂).
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +36,14 @@ pub struct AudioFormat {
 }
 
 impl AudioFormat {
+    /// The response of the emphasis just before modulation. With companding, it is 1 for the reference tone.
+    pub fn emphasis(&self, hz: f64) -> Complex {
+        let at_reference = self
+            .companding
+            .map_or(1.0, |_| shelf(self.emphasis_s, Companding::REFERENCE_HZ).norm());
+        shelf(self.emphasis_s, hz) / at_reference
+    }
+
     /// IEC 60856 and IEC 60857, clause 8.
     pub fn disc(system: System, cycles_per_line: [f64; 2], level_db: f64) -> Self {
         Self {

@@ -2,6 +2,7 @@
 //! of RF both take their figures from here.
 
 mod audio;
+mod compander;
 mod discs;
 pub mod efm;
 mod format;
@@ -10,7 +11,8 @@ mod sub_emphasis;
 mod table;
 mod tapes;
 
-pub use audio::{AudioFormat, Companding};
+pub use audio::{AudioFormat, Companding, shelf};
+pub use compander::{LevelDetector, Shelf};
 pub use format::{Figures, Format, Medium, TapeSpeed};
 pub use process::{ColourUnder, Disc, Fm, Optics, PlaybackBands, Process, Tape, lead_rad};
 pub use sub_emphasis::SubEmphasis;

@@ -103,6 +103,21 @@ pub fn lead_rad(advance: &[(f64, f64)], hz: f64) -> f64 {
     TAU * (within.sum::<f64>() + (hz - top_hz).max(0.0) * top_s)
 }
 
+impl ColourUnder {
+    /// Whether the two tracks' phases turn differently, so that a comb filter can cancel their crosstalk.
+    pub fn has_steps(&self) -> bool {
+        self.steps_deg[0] != self.steps_deg[1]
+    }
+
+    /// The response of the chroma's emphasis, this far above the subcarrier.
+    pub fn emphasis(&self, offset_hz: f64) -> Complex {
+        let (gain, corner_hz) = self.sideband_emphasis.unwrap_or((1.0, 1.0));
+        let [boost, stop] =
+            [1.0, gain].map(|ratio| Complex::new(1.0, offset_hz / (ratio * corner_hz)));
+        boost / stop
+    }
+}
+
 impl Fm {
     pub const UNCLIPPED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 

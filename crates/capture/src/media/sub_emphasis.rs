@@ -5,7 +5,9 @@
 //! The figures were fitted to the tables. Those hardly fix the shelf's pole, and a low one would leave
 //! a level creeping for a whole colour bar after each edge. So no pole is below that of S-VHS at SP.
 
-#[derive(Clone, Copy, Debug)]
+use tbcforge_core::dsp::Complex;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SubEmphasis {
     /// The corners of the band, and the zero and the pole of the shelf.
     pub corners_mhz: [f64; 4],
@@ -18,6 +20,8 @@ pub struct SubEmphasis {
 }
 
 impl SubEmphasis {
+    /// It leaves the signal as it is.
+    pub const NONE: Self = Self { corners_mhz: [1.0; 4], gains: [0.0; 2], knee: 1.0, slope: 1.0 };
     pub const VHS_LP: Self = Self {
         corners_mhz: [2.2697, 6.9311, 0.2633, 0.2357],
         gains: [0.211, 4.7504],
@@ -42,4 +46,23 @@ impl SubEmphasis {
         knee: 0.0449,
         slope: 0.7299,
     };
+
+    fn terms(&self, hz: f64) -> [Complex; 4] {
+        self.corners_mhz.map(|mhz| Complex::new(1.0, hz / 1e6 / mhz))
+    }
+
+    pub fn shelf(&self, hz: f64) -> Complex {
+        let [.., zero, pole] = self.terms(hz);
+        zero / pole
+    }
+
+    pub fn band(&self, hz: f64) -> Complex {
+        let [low, high, ..] = self.terms(hz);
+        (low - 1.0) / low / high
+    }
+
+    /// How much of the band is added when it has this size, peak to peak.
+    pub fn band_gain(&self, size: f32) -> f32 {
+        self.gains[0] + self.gains[1] / (1.0 + (size / self.knee).powf(self.slope))
+    }
 }

@@ -28,6 +28,37 @@ pub fn formats() -> impl Iterator<Item = &'static Format> + Clone {
 }
 
 impl Medium {
+    pub fn is_tape(self) -> bool {
+        !matches!(self, Self::Laserdisc | Self::Cvbs)
+    }
+
+    /// Its name as people write it.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Laserdisc => "LaserDisc",
+            Self::Vhs => "VHS",
+            Self::SVhs => "S-VHS",
+            Self::Betamax => "Betamax",
+            Self::SuperBeta => "SuperBeta",
+            Self::Video8 => "Video8",
+            Self::Hi8 => "Hi8",
+            Self::UMatic => "U-matic",
+            Self::UMaticHigh => "high-band U-matic",
+            Self::TypeB => "Type B",
+            Self::TypeC => "Type C",
+            Self::Eiaj => "EIAJ",
+            Self::Vcr => "Philips VCR",
+            Self::Video2000 => "Video 2000",
+            Self::Quadruplex => "Quadruplex",
+            Self::Cvbs => "composite video",
+        }
+    }
+
+    /// Whether it may have a HiFi track under its video.
+    pub fn has_hifi(self) -> bool {
+        matches!(self, Self::Vhs | Self::SVhs)
+    }
+
     pub fn format(self, system: System, speed: TapeSpeed) -> Result<&'static Format> {
         let own = formats().filter(|row| row.medium == self);
         let in_system = own.clone().filter(|row| row.system == system);

@@ -49,6 +49,11 @@ impl Filter {
         self
     }
 
+    /// Goes on from where a filter with the same reach has got to.
+    pub fn take_over_from(&mut self, other: Self) {
+        self.pending = other.pending;
+    }
+
     /// Appends to `output` all the samples that can be computed so far.
     pub fn run(&mut self, input: &[f32], output: &mut Vec<f32>) {
         if self.pending.is_empty() {

@@ -14,6 +14,7 @@ mod rf_audio;
 mod section;
 mod services;
 mod signal;
+mod tape;
 mod teletext;
 mod test_lines;
 
@@ -27,7 +28,6 @@ use self::faults::Faults;
 use self::services::Services;
 use crate::encode::Signal;
 use crate::output::{Destination, OutputFormat};
-use crate::rf::Recording;
 use crate::settings::values::MAX_FRAMES;
 use crate::settings::{ProjectSettings, RunSettings, SectionSettings, Setting};
 use tbcforge_capture::tbc::{CaptureMetadata, DatabaseDialect, FieldMetadata, PcmAudio};
@@ -66,9 +66,10 @@ impl Plan {
         let output = outputs::output_path(&run, project.path.as_deref())?;
         let signal = signal::signal(&run, outputs::is_cvbs(&output))?;
         let system = signal.system;
-        let mut recording = rf::recording(&run, &output, system)?;
+        let merged = merge_layers(project)?;
+        let speed = merged.0[0].tape_speed.get().unwrap_or_default();
+        let mut recording = rf::recording(&run, &output, system, speed)?;
         let has_efm = rf_audio::has_efm(&run, system, &output)?;
-        let hifi = rf_audio::hifi(&run, system, recording.as_ref())?;
         let canvas = Canvas::new(system, signal.is_widescreen);
         let clock = if outputs::is_cvbs(&output) {
             SampleClock::for_cvbs(system)
@@ -84,28 +85,32 @@ impl Plan {
             .filter(|_| project.sections.is_empty())
             .map_or(one_second, |daphne| daphne.fields().div_ceil(2));
         let context = section::SectionContext { canvas, clock, seed, default_frames, stop };
-        let merged = merge_layers(project)?;
         audio::ensure_pipes_read_once(&merged.0)?;
         let mut sections = section::sections(&merged, &context)?;
         sections.iter().filter_map(|section| section.audio.warning()).for_each(|text| warn(&text));
         let (range, expected_frames) = frames_to_write(&run, &sections)?;
+        tape::lay_out(&run, (system, &sections), &range, recording.as_mut())?;
+        let hifi = rf_audio::hifi(&run, system, recording.as_ref())?;
         let services = Services::new(&run, &signal, &sections, daphne, warn)?;
         let is_disc_file = services.is_disc() && !is_device(&output) && recording.is_none();
-        // A disc's RF has audio carriers even when the audio is silent.
-        let has_carriers = recording.as_ref().is_some_and(Recording::is_disc);
+        // A disc's audio carriers, and those that leak from HiFi, are there even in silence.
+        let has_carriers =
+            recording.as_ref().is_some_and(|it| it.is_disc() || it.deck.hifi_leakage_db.is_some());
         let has_audio = has_efm || hifi.is_some() || has_audio(&run, &sections, is_disc_file);
         if let Some(recording) = &mut recording {
             (recording.has_audio, recording.has_efm) = (has_audio, has_efm);
         }
         let clock = (has_carriers || has_audio).then_some(clock);
         let mut destination = match recording {
-            Some(recording) => outputs::rf_destination(&run, &output, recording, clock, warn),
+            Some(recording) => outputs::rf_destination(&run, &output, recording, warn),
             None => outputs::destination(&run, &output, clock, warn)?,
         };
         destination.hifi = hifi;
         for section in &mut sections {
             section.faults =
                 Faults::new(&preset::with_preset(&section.settings), &signal, &destination)?;
+            let usual_cnr_db = destination.recording().and_then(|it| tape::preset_cnr_db(&run, it));
+            section.faults.cnr_db = section.faults.cnr_db.or(usual_cnr_db);
         }
 
         let data_files = [&run.captions, &run.daphne, &run.teletext]

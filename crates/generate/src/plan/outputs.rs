@@ -70,10 +70,10 @@ pub fn rf_destination(
     run: &RunSettings,
     output: &Path,
     recording: Recording,
-    clock: Option<SampleClock>,
     warn: &dyn Fn(&str),
 ) -> Destination {
-    if clock.is_some() && !recording.carries_audio() && run.wav.is_none() && run.hifi.is_none() {
+    if recording.has_audio && !recording.carries_audio() && run.wav.is_none() && run.hifi.is_none()
+    {
         warn("this medium's RF has no audio; use --wav to keep it, or --hifi for VHS");
     }
     let paths = CapturePaths {

@@ -41,14 +41,14 @@ pub fn add_disc_faults(run: &RunSettings, system: System, recording: &mut Record
     let mut faults = PlayerFaults {
         frame,
         revolution: frames * frame,
-        crosstalk_db: run.crosstalk.get().map(|db| db.0),
+        crosstalk_db: run.crosstalk.get().map(|db| db.0).filter(|_| recording.is_disc()),
         spin_up: run.spin_up.get().map_or(0, |seconds| (seconds.0 * rate_hz) as u64),
         interruptions: Vec::new(),
     };
     let at = |field, field_line, seconds: f64, tracks| Interruption {
         field,
         field_line,
-        place: recording.sample_at(recording.line_start_s(field, field_line)) as u64,
+        place: recording.sample_at(recording.timeline.line_start_s(field, field_line)) as u64,
         pause: (seconds * rate_hz) as u64,
         tracks,
     };

@@ -6,23 +6,36 @@ use serde_json::{Value, json};
 
 use super::Plan;
 use crate::impair::{Damage, RandomKey};
-use crate::rf::{FrameFaults, Recorder, Recording};
-use crate::settings::RunSettings;
+use crate::rf::{Deck, FrameFaults, Recorder, Recording, Take};
+use crate::settings::{Given, RunSettings};
 use crate::settings::{Property, Setting, SettingGroup};
-use tbcforge_capture::media::Medium;
+use tbcforge_capture::media::{Medium, TapeSpeed};
 use tbcforge_capture::rf::RfFormat;
 use tbcforge_core::audio::SampleClock;
 use tbcforge_core::files::is_device;
 use tbcforge_core::standard::{Line, System};
 use tbcforge_core::{Error, Result};
 
-pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Option<Recording>> {
+pub const NOT_RF: &str = "is for RF; set rf, such as --rf laserdisc or --rf vhs";
+
+pub fn no_such_emphasis<T>(given: &Given<T>) -> Error {
+    given.refuse(
+        "only s-vhs, and vhs at lp or ep, have a standard non-linear emphasis; leave it out",
+    )
+}
+
+/// `speed` is that of a tape's first recording.
+pub fn recording(
+    run: &RunSettings,
+    output: &Path,
+    system: System,
+    speed: TapeSpeed,
+) -> Result<Option<Recording>> {
     let by_ending = RfFormat::of_path(output);
     let Some(medium) = &run.rf else {
-        const REASON: &str = "is for RF; set rf, such as --rf laserdisc or --rf vhs";
-        run.refuse_any(Property::RfOnly, REASON)?;
+        run.refuse_any(Property::RfOnly, NOT_RF)?;
         return by_ending
-            .map_or(Ok(None), |_| Err(Error::invalid(format!("{} {REASON}", output.display()))));
+            .map_or(Ok(None), |_| Err(Error::invalid(format!("{} {NOT_RF}", output.display()))));
     };
     run.refuse_any(
         Property::NotForRf,
@@ -51,17 +64,15 @@ pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Opt
         ))
     })?;
 
-    let mut recording =
-        Recording::new(medium.value, system, run.tape_speed.get().unwrap_or_default(), format)
-            .map_err(|error| medium.locate(error))?;
+    let mut recording = Recording::new(medium.value, system, speed, format)
+        .map_err(|error| medium.locate(error))?;
     if let Some(rate) = &run.sample_rate {
         recording.set_rate(rate.value.hz).map_err(|error| rate.locate(error))?;
     }
-    if let Some(given) = &run.non_linear_emphasis {
-        if given.value.0 && !recording.can_have_sub_emphasis() {
-            return Err(given.refuse("only s-vhs, and vhs at lp or ep, have a standard non-linear emphasis; leave it out"));
-        }
-        recording.has_sub_emphasis = given.value.0;
+    if let Some(given) =
+        run.non_linear_emphasis.as_ref().filter(|given| given.value.0 && !recording.is_tape())
+    {
+        return Err(no_such_emphasis(given));
     }
     recording.has_roll_off = run.optical_roll_off.get().is_none_or(|on| on.0);
     let speed_variations =
@@ -70,6 +81,7 @@ pub fn recording(run: &RunSettings, output: &Path, system: System) -> Result<Opt
         .into_iter()
         .flatten()
         .for_each(|variation| recording.add_speed_variation(variation));
+    recording.deck = super::tape::deck(run, medium.value, &recording)?;
     super::player::add_disc_faults(run, system, &mut recording)?;
     Ok(Some(recording))
 }
@@ -135,12 +147,14 @@ impl Plan {
         };
         let zero_h =
             self.signal.layout.zero_h_of(Line::from_row(self.signal.system, index as usize % 2, 0));
+        let has_deck = recording.deck != Deck { seed: recording.deck.seed, ..Deck::default() };
         let opening = (in_file == 0).then(|| {
             let mut event = json!({ "sample_rate": recording.rate_hz(), "speed_errors": recording.speed_variations() });
             let cut_off = recording.cut_off_hz.map(|hz| ("optical_cut_off_hz", json!(hz)));
             let crosstalk = player.crosstalk_db.map(|db| ("crosstalk_db", json!(db)));
             let spin_up = (player.spin_up > 0).then(|| ("spin_up_samples", json!(player.spin_up)));
-            for (key, value) in [cut_off, crosstalk, spin_up].into_iter().flatten() {
+            let deck = has_deck.then(|| ("deck", json!(recording.deck)));
+            for (key, value) in [cut_off, crosstalk, spin_up, deck].into_iter().flatten() {
                 event[key] = value;
             }
             ("rf", event)
@@ -161,9 +175,24 @@ impl Plan {
             let (start, end) = (sample(start_s), sample(end_s));
             (if cause == "rot" { "rf-rot" } else { "rf-loss" }, json!({ "field_line": field_line, "startx": startx, "endx": endx, "start_sample": start, "end_sample": end }))
         });
+        let takes = recording.timeline.takes();
+        let starts_take = |take: &&Take| {
+            2 * take.first_frame == in_file && (takes.len() > 1 || take.is_unusual())
+        };
+        let take = takes.iter().find(starts_take).map(|take| ("rf-recording", json!(take)));
+        let head_switch = recording.deck.has_transport_faults().then(|| {
+            let [start, end] = recording.head_switch(in_file + 1).map(f64::round);
+            let field_line = self.signal.system.head_switch_row() + 1;
+            (
+                "rf-head-switch",
+                json!({ "field_line": field_line, "start_sample": start, "end_sample": end }),
+            )
+        });
         opening
             .into_iter()
+            .chain(take)
             .chain([("rf-field", field)])
+            .chain(head_switch)
             .chain(losses)
             .chain(interruptions)
             .collect()

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Plan;
 use crate::impair::poisson;
-use crate::rf::{HifiCapture, Recording};
+use crate::rf::{HifiCapture, HifiRecorder, Recording};
 use crate::settings::{RunSettings, Setting};
 use tbcforge_capture::media::Medium;
 use tbcforge_capture::rf::RfFormat;
@@ -35,9 +35,7 @@ pub fn hifi(
     video: Option<&Recording>,
 ) -> Result<Option<(PathBuf, HifiCapture)>> {
     let Some(given) = &run.hifi else { return Ok(None) };
-    if let Some(medium) =
-        run.rf.get().filter(|medium| ![Medium::Vhs, Medium::SVhs].contains(medium))
-    {
+    if let Some(medium) = run.rf.get().filter(|medium| !medium.has_hifi()) {
         return Err(given
             .refuse(format!("{} has no HiFi track; leave out hifi, or use vhs", medium.name())));
     }
@@ -55,6 +53,15 @@ pub fn hifi(
 }
 
 impl Plan {
+    pub(crate) fn hifi_recorder<'a>(
+        &self,
+        capture: &'a HifiCapture,
+        audio_rate_hz: u32,
+    ) -> HifiRecorder<'a> {
+        let noise = self.key(2 * self.range.start, 0).per_capture(b"hifi-amp");
+        HifiRecorder::new(capture, audio_rate_hz, noise, self.cpu)
+    }
+
     /// The time in the run at which the files start.
     pub(crate) fn start_s(&self) -> f64 {
         self.range.start as f64 / self.signal.system.frame_rate_hz()

@@ -16,7 +16,6 @@ use crate::output::{
     Sink,
 };
 use crate::plan::Plan;
-use crate::rf::HifiRecorder;
 use tbcforge_capture::sink::{AudioWriter, CaptureOutput};
 use tbcforge_core::Result;
 use tbcforge_core::audio::StereoSample;
@@ -126,7 +125,7 @@ impl Plan {
             );
         }
         if let Some(((path, capture), clock)) = self.destination.hifi.as_ref().zip(self.clock) {
-            let recorder = HifiRecorder::new(capture, clock.rate_hz, self.cpu);
+            let recorder = self.hifi_recorder(capture, clock.rate_hz);
             sinks.push(Box::new(HifiSink::open(path, recorder, &mut files)?));
         }
         if let Some(path) = &self.destination.fault_log {

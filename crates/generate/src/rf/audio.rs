@@ -2,8 +2,9 @@
 
 use fearless_simd::Simd;
 
-use super::compressor::{Compressor, REFERENCE_HZ, band_limit, shelf};
-use super::recording::{CARRIER_PEAK, Recording};
+use super::compressor::{Compressor, band_limit};
+use super::recording::CARRIER_PEAK;
+use super::timeline::Timeline;
 use tbcforge_capture::media::AudioFormat;
 use tbcforge_core::audio::StereoSample;
 use tbcforge_core::dsp::{Filter, Phase, RUN, SampleBuffer};
@@ -27,15 +28,13 @@ struct Channel {
 impl AudioCarriers {
     pub fn new(system: System, format: AudioFormat, rate_hz: u32) -> Self {
         let rate_hz = f64::from(rate_hz);
-        let at_reference =
-            format.companding.map_or(1.0, |_| shelf(format.emphasis_s, REFERENCE_HZ).norm());
-        let response = |hz| shelf(format.emphasis_s, hz) * band_limit(hz, rate_hz) / at_reference;
+        let response = |hz| format.emphasis(hz) * band_limit(hz, rate_hz);
         let channel = |()| Channel {
             compressor: format.companding.map(|companding| Compressor::new(companding, rate_hz)),
             emphasis: Filter::new(rate_hz, [1.5e-3; 2], response),
             track: SampleBuffer::default(),
         };
-        let lead_in = Recording::LEAD_IN_LINES as f64 * system.line_period_s() * rate_hz;
+        let lead_in = Timeline::LEAD_IN_LINES as f64 * system.line_period_s() * rate_hz;
         let mut carriers = Self {
             format,
             channels: [(); 2].map(channel),
@@ -47,7 +46,13 @@ impl AudioCarriers {
         carriers
     }
 
-    pub fn append(&mut self, pairs: &[StereoSample]) {
+    /// Appends a frame's audio, after adding `slip` pairs of silence or, if that is negative, dropping some.
+    pub fn append_slipped(&mut self, pairs: &[StereoSample], slip: i64) {
+        self.append(&vec![[0.0; 2]; slip.max(0) as usize]);
+        self.append(pairs.get((-slip).max(0) as usize..).unwrap_or_default());
+    }
+
+    fn append(&mut self, pairs: &[StereoSample]) {
         let [left, right] = [0, 1].map(|side| {
             let samples: Vec<_> = pairs.iter().map(|pair| pair[side]).collect();
             match &mut self.channels[side].compressor {

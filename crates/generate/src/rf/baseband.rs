@@ -1,14 +1,16 @@
 //! The processing that comes before modulation. It runs at the encoder's sample rate.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
+use super::odd_sync::{add_macrovision, use_console_sync};
 use super::recording::Recording;
+use super::rows::Rows;
 use super::sub_emphasis::SubEmphasiser;
+use super::timeline::{Take, Timeline};
 use crate::encode::Signal;
 use tbcforge_capture::media::{Process, lead_rad};
 use tbcforge_core::dsp::{Complex, Filter, Gate, roll_off};
-use tbcforge_core::standard::{Line, Pulse};
+use tbcforge_core::standard::{Line, Pulse, System};
 
 /// Filters the composite signal, or a tape's luma, ready for modulation. Levels are in IRE.
 pub struct Baseband<'a> {
@@ -16,8 +18,8 @@ pub struct Baseband<'a> {
     has_pilot: bool,
     filter: Filter,
     sub_emphasis: Option<SubEmphasiser>,
-    /// What is added to the luma of every other track, and whether this is such a track.
-    interleave: (f32, bool),
+    deviation_hz: f64,
+    is_second_track: bool,
     row: Vec<f32>,
 }
 
@@ -37,37 +39,37 @@ impl<'a> Baseband<'a> {
             }
         };
         let tail_s = process.fm().map_or(0.0, |fm| 6.0 * fm.emphasis_s[1]);
-        let (tape, span_ire) = (process.tape(), 100.0 - system.data().shapes.sync_ire);
-        let emphasis =
-            tape.and_then(|tape| tape.sub_emphasis).filter(|_| recording.has_sub_emphasis);
-        let interleaved = process.fm().filter(|_| tape.is_some_and(|tape| tape.interleaves));
-        let interleave_ire = interleaved
-            .map_or(0.0, |fm| 0.5 / system.line_period_s() / (fm.white_hz - fm.sync_hz) * span_ire);
+        // One emphasiser serves the whole tape, so that its delay does not change with the speed.
+        let is_emphasised =
+            recording.timeline.takes().iter().any(|take| take.tape.sub_emphasis.is_some());
         Self {
             signal,
             has_pilot: matches!(process, Process::Disc(_, disc) if disc.has_pilot),
             filter: Filter::new(system.sample_rate_hz(), [2e-6, 2e-6 + tail_s], response)
                 .with_dc_gain(1.0),
-            sub_emphasis: emphasis.map(|emphasis| {
-                SubEmphasiser::new(emphasis, system.sample_rate_hz(), span_ire as f32)
-            }),
-            interleave: (interleave_ire as f32, false),
+            sub_emphasis: is_emphasised
+                .then(|| SubEmphasiser::new(None, system.sample_rate_hz(), span_ire(system))),
+            deviation_hz: process.fm().map_or(1.0, |fm| fm.white_hz - fm.sync_hz),
+            is_second_track: false,
             row: Vec::new(),
         }
     }
 
-    /// Appends some of a frame's lines, counted from 0 in the order that they are sent.
     #[inline(always)]
-    pub fn add(&mut self, video: &[u16], lines: Range<usize>, output: &mut Vec<f32>) {
+    pub fn add(&mut self, video: &[u16], rows: &Rows, output: &mut Vec<f32>) {
         let Signal { system, layout, levels, .. } = self.signal;
-        for line in lines.map(|index| Line::from_frame_line(*system, index + 1)) {
+        if let Some((emphasiser, take)) = self.sub_emphasis.as_mut().zip(rows.take) {
+            emphasiser.change_to(take.tape.sub_emphasis);
+        }
+        self.is_second_track ^= rows.edit_lines.is_some();
+        for line in rows.iter(*system) {
             load_line(self.signal, video, levels.blanking, line, &mut self.row);
             if self.has_pilot {
                 add_pilot(line, layout.zero_h_of(line), &mut self.row);
             }
-            self.interleave.1 ^= line.row() == system.head_switch_row();
-            if let (ire @ 0.1.., true) = self.interleave {
-                self.row.iter_mut().for_each(|level| *level += ire);
+            self.is_second_track ^= line.row() == system.head_switch_row();
+            if let Some(take) = rows.take {
+                self.adapt_to_take(take, rows.frame, line);
             }
             match &mut self.sub_emphasis {
                 Some(emphasis) => self.filter.run(emphasis.run(&self.row), output),
@@ -75,6 +77,32 @@ impl<'a> Baseband<'a> {
             }
         }
     }
+
+    /// Gives the row its source's sync, and the levels that put the carrier where the recorder had it.
+    #[inline(always)]
+    fn adapt_to_take(&mut self, take: &Take, frame: u64, line: Line) {
+        let (system, zero_h) = (line.system(), self.signal.layout.zero_h_of(line));
+        if take.console {
+            use_console_sync(line, zero_h, &mut self.row);
+        }
+        if take.macrovision {
+            add_macrovision(line, frame, zero_h, &mut self.row);
+        }
+        let is_raised = take.tape.interleaves && self.is_second_track;
+        let offset_hz = 1e3 * take.carrier_offset_khz
+            + if is_raised { 0.5 / system.line_period_s() } else { 0.0 };
+        let (gain, sync_ire) = (take.deviation_percent / 100.0, system.data().shapes.sync_ire);
+        let offset =
+            offset_hz / self.deviation_hz * f64::from(span_ire(system)) + (1.0 - gain) * sync_ire;
+        if (gain, offset) != (1.0, 0.0) {
+            self.row.iter_mut().for_each(|level| *level = gain as f32 * *level + offset as f32);
+        }
+    }
+}
+
+/// From the sync tip to white.
+fn span_ire(system: System) -> f32 {
+    (100.0 - system.data().shapes.sync_ire) as f32
 }
 
 /// Fills `row` with one line of a frame's `plane`, in IRE above the code `zero`.
@@ -98,7 +126,7 @@ pub fn load_line(signal: &Signal, plane: &[u16], zero: u16, line: Line, row: &mu
 /// samples.
 #[inline(always)]
 pub fn position(Signal { system, layout, .. }: &Signal, time_s: f64) -> f64 {
-    let first = Line::from_frame_line(*system, system.lines() + 1 - Recording::LEAD_IN_LINES);
+    let first = Line::from_frame_line(*system, system.lines() + 1 - Timeline::LEAD_IN_LINES);
     // Line-locked PAL leaves out the last 1/156 of a sample of each line.
     let left_out =
         4.0 * system.cycles_per_line() - system.field_width() as f64 - layout.drift_per_line;

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::recording::Recording;
+use super::timeline::Timeline;
 use tbcforge_capture::media::efm::{BAND_EDGE_HZ, EMPHASIS_S, HIGH_PASS_S, emphasis};
 use tbcforge_core::audio::StereoSample;
 use tbcforge_core::dsp::{Complex, Filter, roll_off};
@@ -56,7 +56,7 @@ impl EfmSignal {
     /// The position among the signal's samples of a time from the start of the lead-in.
     #[inline(always)]
     pub fn position(system: System, time_s: f64) -> f64 {
-        (OPENING_S - Recording::LEAD_IN_LINES as f64 * system.line_period_s()) * RATE_HZ
+        (OPENING_S - Timeline::LEAD_IN_LINES as f64 * system.line_period_s()) * RATE_HZ
             + time_s * RATE_HZ
     }
 

@@ -1,17 +1,21 @@
 //! VHS HiFi audio, which has its own heads and so is captured apart from the video.
 
+use std::ops::Range;
+
 use fearless_simd::{Simd, dispatch};
 
 use super::audio::AudioCarriers;
 use super::clock::CaptureClock;
-use super::recording::Recording;
+use super::recording::{CARRIER_PEAK, Recording};
+use super::timeline::Timeline;
+use crate::impair::gaussian;
 use tbcforge_capture::media::AudioFormat;
 use tbcforge_capture::rf::BLOCK;
 use tbcforge_capture::rf::Packer;
 use tbcforge_capture::rf::RfFormat;
 use tbcforge_core::audio::StereoSample;
 use tbcforge_core::dsp::RUN;
-use tbcforge_core::dsp::{Cpu, Phase};
+use tbcforge_core::dsp::{Cpu, Phase, Random};
 use tbcforge_core::standard::System;
 use tbcforge_core::{Error, Result};
 
@@ -21,10 +25,13 @@ pub struct HifiCapture {
     format: RfFormat,
     clock: CaptureClock,
     system: System,
+    timeline: Timeline,
+    /// Whether its heads switch, as they do if the video's deck has any fault of its transport.
+    has_switches: bool,
 }
 
 impl HifiCapture {
-    /// It starts with the `video` capture, if there is one, and shares its wow and flutter.
+    /// It starts with the `video` capture, if there is one, and shares its wow, flutter and edits.
     pub fn new(
         system: System,
         format: RfFormat,
@@ -35,7 +42,14 @@ impl HifiCapture {
             return Err(Error::invalid("HiFi would alias at that sample rate; use 5 MHz or more"));
         }
         let speed_variations = video.map_or(Vec::new(), |video| video.speed_variations().into());
-        Ok(Self { format, clock: CaptureClock { rate_hz, speed_variations }, system })
+        Ok(Self {
+            format,
+            clock: CaptureClock { rate_hz, speed_variations },
+            system,
+            timeline: video
+                .map_or(Timeline::new(system, Vec::new()), |video| video.timeline.clone()),
+            has_switches: video.is_some_and(|video| video.deck.has_transport_faults()),
+        })
     }
 
     /// The options that hifi-decode needs.
@@ -61,10 +75,15 @@ pub struct HifiRecorder<'a> {
     blocks: u64,
     /// The next sample to be modulated.
     next: u64,
+    frames: u64,
+    blanks_s: Vec<Range<f64>>,
+    /// When the heads next switch.
+    switch_s: f64,
+    random: Random,
 }
 
 impl<'a> HifiRecorder<'a> {
-    pub fn new(capture: &'a HifiCapture, audio_rate_hz: u32, cpu: Cpu) -> Self {
+    pub fn new(capture: &'a HifiCapture, audio_rate_hz: u32, random: Random, cpu: Cpu) -> Self {
         let carriers = AudioCarriers::new(
             capture.system,
             AudioFormat::vhs_hifi(capture.system),
@@ -80,12 +99,19 @@ impl<'a> HifiRecorder<'a> {
             blocks: 0,
             packer: Packer::new(capture.format, capture.clock.rate_hz),
             next: 0,
+            frames: 0,
+            blanks_s: Vec::new(),
+            switch_s: 0.0,
+            random,
         }
     }
 
-    /// Adds audio, and returns the bytes that are now ready.
+    /// Adds a frame's audio, and returns the bytes that are now ready.
     pub fn add(&mut self, pairs: &[StereoSample]) -> Vec<u8> {
-        self.carriers.append(pairs);
+        let timeline = &self.capture.timeline;
+        self.carriers.append_slipped(pairs, timeline.audio_slip(self.frames, self.audio_rate_hz));
+        self.blanks_s.extend(timeline.blank_s(self.frames));
+        self.frames += 1;
         let mut bytes = Vec::new();
         dispatch!(self.cpu.level(), simd => self.modulate(simd, &mut bytes));
         bytes
@@ -101,6 +127,7 @@ impl<'a> HifiRecorder<'a> {
             }
             let (mut run, steps) = ([0.0; RUN], self.carriers.steps(simd, [from_s, to_s]));
             self.carriers.add_to(&mut self.phases, steps, &mut run);
+            self.play(from_s, &mut run);
             self.pending.extend_from_slice(&run);
             if self.pending.len() == 2 * BLOCK {
                 self.packer.pack(&self.pending[..BLOCK], self.blocks, false, bytes);
@@ -108,6 +135,30 @@ impl<'a> HifiRecorder<'a> {
                 self.blocks += 1;
             }
             (self.next, from_s) = (self.next + RUN as u64, to_s);
+        }
+    }
+
+    /// Adds the faults of the tape and of the deck to a run.
+    #[inline(always)]
+    fn play(&mut self, time_s: f64, run: &mut [f32; RUN]) {
+        /// The noise of a deck's amplifier, as a share of a carrier's peak.
+        const NOISE: f32 = 0.02;
+        /// The HiFi heads follow the video heads round the drum by about this share of a field.
+        const LAG: f64 = 1.0 / 3.0;
+        if self.capture.has_switches && time_s >= self.switch_s {
+            let lag_s = LAG / self.capture.system.field_rate_hz();
+            self.switch_s = self.capture.timeline.track_at(time_s - lag_s / 2.0).span_s.end + lag_s;
+            for phase in &mut self.phases {
+                phase.advance(Phase::of_cycles(self.random.unit()));
+            }
+        }
+        self.blanks_s.retain(|blank_s| blank_s.end > time_s);
+        let is_blank = self.blanks_s.first().is_some_and(|blank_s| blank_s.contains(&time_s));
+        if is_blank || self.capture.has_switches {
+            for sample in run {
+                let noise = NOISE * CARRIER_PEAK * gaussian(&mut self.random) as f32;
+                *sample = noise + if is_blank { 0.0 } else { *sample };
+            }
         }
     }
 

@@ -147,11 +147,13 @@ impl<'a> Modulator<'a> {
         let [before, after] = [own.start, own.end]
             .map(|run| run.checked_sub(1).map_or(0, |run| phases[run][RUN - 1]));
         let mut advance = [Phase(after.wrapping_sub(before)), Phase::default(), Phase::default()];
-        let mut audio_steps = Vec::with_capacity(own.len());
+        // A deck reads the sound in the margins too, so its phases start that much earlier.
+        let (mut audio_steps, mut in_margin) = (Vec::with_capacity(runs), [Phase::default(); 2]);
         if let Some(audio) = &self.audio {
-            for run in own.clone() {
+            for run in missing..runs {
                 let steps = audio.steps(simd, [times_s[run], times_s[run + 1]]);
-                for (total, step) in advance[1..].iter_mut().zip(steps) {
+                let totals = if run < own.start { &mut in_margin[..] } else { &mut advance[1..] };
+                for (total, step) in totals.iter_mut().zip(steps).filter(|_| run < own.end) {
                     total.advance(Phase(step.0.wrapping_mul(RUN as u32)));
                 }
                 audio_steps.push(steps);
@@ -164,7 +166,10 @@ impl<'a> Modulator<'a> {
             *sample = CARRIER_PEAK * Phase(sample.to_bits().wrapping_add(offset)).cos();
         }
         if let Some(audio) = &self.audio {
-            for (added, steps) in added[own.clone()].iter_mut().zip(audio_steps) {
+            for (phase, earlier) in audio_phases.iter_mut().zip(in_margin) {
+                phase.advance(Phase(earlier.0.wrapping_neg()));
+            }
+            for (added, steps) in added[missing..].iter_mut().zip(audio_steps) {
                 audio.add_to(&mut audio_phases, steps, added);
             }
         }

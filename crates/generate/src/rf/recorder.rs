@@ -12,6 +12,8 @@ use super::modulator::{Inputs, Modulator, Phases};
 use super::playback::Playback;
 use super::player::Player;
 use super::recording::{CARRIER_PEAK, Recording};
+use super::rows::Rows;
+use super::timeline::Timeline;
 use crate::encode::{Encoder, Signal};
 use tbcforge_capture::rf::BLOCK;
 use tbcforge_capture::rf::Packer;
@@ -67,7 +69,7 @@ pub struct Recorder<'a> {
 /// The stages that each piece goes through.
 struct Stages<'a> {
     modulator: Modulator<'a>,
-    playback: Playback,
+    playback: Playback<'a>,
     packer: Option<Packer>,
 }
 
@@ -96,7 +98,7 @@ impl<'a> Recorder<'a> {
             threads: threads.min(MOST_THREADS),
             audio_rate_hz,
             baseband: Baseband::new(signal, recording),
-            colour: colour_under.map(|tape| ColourMixer::new(signal.system, tape)),
+            colour: colour_under.map(|tape| ColourMixer::new(signal.system, tape, &recording.deck)),
             efm: recording.has_efm.then(|| EfmSignal::new(start_s, CARRIER_PEAK)),
             next_inputs: Inputs::default(),
             stages: Stages {
@@ -115,7 +117,7 @@ impl<'a> Recorder<'a> {
             (signal.system.lines(), signal.system.sequence_fields() as u64 / 2);
         let lead_in = recorder.black_frame(first_frame + sequence_frames - 1);
         recorder
-            .step(&lead_in, lines - Recording::LEAD_IN_LINES..lines, &[], &mut |_| Ok(()))
+            .step(&lead_in, lines - Timeline::LEAD_IN_LINES..lines, &[], &mut |_| Ok(()))
             .expect("there is nothing to write yet");
         recorder
     }
@@ -131,15 +133,18 @@ impl<'a> Recorder<'a> {
         let start_s = self.recording.time_s(self.signal, 2 * self.frames, 1, 0.0);
         self.stages.playback.set_cnr(start_s, faults.cnr_db);
         self.stages.modulator.losses_s.extend(faults.losses_s);
+        self.stages.modulator.losses_s.extend(self.recording.timeline.blank_s(self.frames));
         self.efm.iter_mut().for_each(|efm| efm.damage(&faults.efm_bursts));
+        self.step(frame, 0..self.signal.system.lines(), audio, write)?;
         self.frames += 1;
-        self.step(frame, 0..self.signal.system.lines(), audio, write)
+        Ok(())
     }
 
     /// Writes the remaining bytes, including the run-out. The file ends at a whole block, which
     /// shortens the run-out by a line or two. Returns the final header to write over its start.
     pub fn finish(mut self, write: Write) -> Result<Vec<u8>> {
         let run_out = self.black_frame(self.first_frame + self.frames);
+        self.stages.modulator.losses_s.extend(self.recording.timeline.blank_s(self.frames));
         let silence = vec![[0.0; 2]; self.audio_rate_hz as usize / 10];
         self.step(&run_out, 0..self.signal.system.field_height(), &silence, write)?;
         self.step(&run_out, 0..0, &[], write)?;
@@ -166,8 +171,12 @@ impl<'a> Recorder<'a> {
         audio: &[StereoSample],
         write: Write,
     ) -> Result<()> {
+        let timeline = &self.recording.timeline;
+        let rows = &Rows::new(timeline, self.frames, lines.clone());
+        let slip =
+            if audio.is_empty() { 0 } else { timeline.audio_slip(self.frames, self.audio_rate_hz) };
         let Self { signal, baseband, colour, efm, next_inputs, stages, player, cpu, .. } = self;
-        stages.modulator.audio.iter_mut().for_each(|carriers| carriers.append(audio));
+        stages.modulator.audio.iter_mut().for_each(|carriers| carriers.append_slipped(audio, slip));
         let first = self.blocks;
         while stages.modulator.reaches((self.blocks + 1) * BLOCK as u64) {
             self.blocks += 1;
@@ -179,13 +188,9 @@ impl<'a> Recorder<'a> {
         let [video, chroma, digital] = next_inputs.each_mut().map(|input| &mut input.samples);
         let (ready, mut written) = (std::mem::take(&mut self.unwritten), Ok(()));
         let mut jobs: Vec<Job> = Vec::new();
-        jobs.push(Box::new(
-            || dispatch!(level, _ => baseband.add(&frame.video, lines.clone(), video)),
-        ));
+        jobs.push(Box::new(|| dispatch!(level, _ => baseband.add(&frame.video, rows, video))));
         if let Some((colour, plane)) = colour.as_mut().zip(frame.chroma.as_ref()) {
-            jobs.push(Box::new(
-                || dispatch!(level, _ => colour.add(signal, plane, lines.clone(), chroma)),
-            ));
+            jobs.push(Box::new(|| dispatch!(level, _ => colour.add(signal, plane, rows, chroma))));
         }
         if let Some(efm) = efm {
             jobs.push(Box::new(|| dispatch!(level, _ => efm.add(audio, digital))));
@@ -245,8 +250,8 @@ impl Stages<'_> {
         bytes.reserve(2 * BLOCK * PIECE_BLOCKS as usize);
         for (start, block) in (self.modulator.margin * RUN..).step_by(BLOCK).zip(blocks.clone()) {
             let is_last = is_last && block + 1 == blocks.end;
-            dispatch!(cpu.level(), _ => {
-                self.playback.play(&piece, start..start + BLOCK, &mut played);
+            dispatch!(cpu.level(), simd => {
+                self.playback.play(simd, &piece, start..start + BLOCK, &mut played);
                 match &self.packer {
                     Some(packer) => packer.pack(&played, block, is_last, bytes),
                     None => bytes.extend_from_slice(bytemuck::cast_slice(&played)),

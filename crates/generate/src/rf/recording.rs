@@ -4,7 +4,9 @@
 use std::path::Path;
 
 use super::clock::{CaptureClock, SpeedVariation};
+use super::deck::Deck;
 use super::player::PlayerFaults;
+use super::timeline::Timeline;
 use crate::encode::Signal;
 use tbcforge_capture::media::{AudioFormat, Figures, Format, Medium, Process, TapeSpeed};
 use tbcforge_capture::rf::RfFormat;
@@ -25,8 +27,8 @@ pub struct Recording {
     /// If there is one, the roll-off is a straight line that reaches zero here, as real discs' does.
     pub cut_off_hz: Option<f64>,
     pub player: PlayerFaults,
-    /// Whether a tape has its non-linear emphasis, if its format has any.
-    pub has_sub_emphasis: bool,
+    pub deck: Deck,
+    pub timeline: Timeline,
     /// Whether the run has audio, and whether a disc records that digitally.
     pub has_audio: bool,
     pub has_efm: bool,
@@ -41,9 +43,6 @@ pub struct Recording {
 impl Recording {
     /// The Domesday Duplicator's sample rate, which all the decoders support.
     pub const USUAL_RATE_HZ: f64 = 40e6;
-    /// The number of black lines before the first frame. Without them, and a black field of run-out
-    /// at the end, the decoders lose fields at each end.
-    pub(super) const LEAD_IN_LINES: usize = 40;
 
     pub fn new(medium: Medium, system: System, speed: TapeSpeed, format: RfFormat) -> Result<Self> {
         let Format { process, figures, .. } = medium.format(system, speed)?.clone();
@@ -56,7 +55,8 @@ impl Recording {
             has_roll_off: true,
             cut_off_hz: None,
             player: PlayerFaults::default(),
-            has_sub_emphasis: speed != TapeSpeed::Sp,
+            deck: Deck::default(),
+            timeline: Timeline::new(system, Vec::new()),
             has_audio: false,
             has_efm: false,
             is_from_decoder: figures == Figures::Decoder,
@@ -111,12 +111,12 @@ impl Recording {
         self.process.tape().is_some_and(|tape| tape.colour_under.is_some())
     }
 
-    pub fn can_have_sub_emphasis(&self) -> bool {
-        self.process.tape().is_some_and(|tape| tape.sub_emphasis.is_some())
+    pub fn has_phase_steps(&self) -> bool {
+        self.process.tape().and_then(|tape| tape.colour_under).is_some_and(|it| it.has_steps())
     }
 
     pub fn carries_audio(&self) -> bool {
-        self.has_efm || self.analogue_audio().is_some()
+        self.has_efm || (self.analogue_audio().is_some() && self.deck.hifi_leakage_db.is_none())
     }
 
     /// The FM audio carriers beside the video's. Digital audio takes the place of PAL's, and lowers
@@ -130,7 +130,11 @@ impl Recording {
                     if self.has_efm { -30.0 } else { -26.0 },
                 ))
             }
-            Process::Tape(_, tape) => tape.audio.filter(|_| self.has_audio),
+            Process::Tape(_, tape) => {
+                let leaking =
+                    |level_db| AudioFormat { level_db, ..AudioFormat::vhs_hifi(self.system) };
+                tape.audio.filter(|_| self.has_audio).or(self.deck.hifi_leakage_db.map(leaking))
+            }
             _ => None,
         }
     }
@@ -143,21 +147,22 @@ impl Recording {
     pub fn time_s(&self, signal: &Signal, field: u64, field_line: usize, x: f64) -> f64 {
         let line = Line::from_field_line(self.system, field as usize % 2, field_line);
         let from_zero_h = x - signal.layout.zero_h_of(line);
-        self.line_start_s(field, field_line) + from_zero_h / self.system.sample_rate_hz()
-    }
-
-    /// The same for a line's 0H.
-    pub fn line_start_s(&self, field: u64, field_line: usize) -> f64 {
-        let line = Line::from_field_line(self.system, field as usize % 2, field_line);
-        let lines = field / 2 * self.system.lines() as u64
-            + (Self::LEAD_IN_LINES + line.lines_before()) as u64;
-        lines as f64 * self.system.line_period_s()
+        self.timeline.line_start_s(field, field_line) + from_zero_h / self.system.sample_rate_hz()
     }
 
     /// The fractional sample position of a time in the signal, before any of the [player's](Self::player)
     /// faults move it.
     pub fn sample_at(&self, time_s: f64) -> f64 {
-        self.clock.sample_at(time_s)
+        let track = self.timeline.track_at(time_s);
+        let played_s =
+            (0..3).fold(time_s, |played_s, _| time_s - self.deck.lead_s(&track, played_s));
+        self.clock.sample_at(played_s)
+    }
+
+    /// The samples at which the heads switch before a field, and at which the gap that follows ends.
+    pub fn head_switch(&self, field: u64) -> [f64; 2] {
+        let gap_s = self.deck.gap_s(&self.timeline.track(field as i64));
+        [gap_s.start, gap_s.end].map(|time_s| self.clock.sample_at(time_s))
     }
 
     /// The decoder that suits this capture, and its options.

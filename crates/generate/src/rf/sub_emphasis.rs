@@ -9,36 +9,44 @@ pub struct SubEmphasiser {
     outputs: [Vec<f32>; 3],
     /// The band's gain at each size from 0 to 2.
     gains: Vec<f32>,
-    steps_per_peak: f32,
+    emphasis: Option<SubEmphasis>,
+    rate_hz: f64,
+    full_scale: f32,
 }
 
 impl SubEmphasiser {
     const STEPS: usize = 4096;
 
     /// `full_scale` is the signal's range from sync tip to white.
-    pub fn new(emphasis: SubEmphasis, rate_hz: f64, full_scale: f32) -> Self {
-        let SubEmphasis { corners_mhz, gains: [least, extra], knee, slope } = emphasis;
-        let terms = |hz: f64| corners_mhz.map(|mhz| Complex::new(1.0, hz / 1e6 / mhz));
-        let filter = |response: &dyn Fn([Complex; 4]) -> Complex| {
+    pub fn new(emphasis: Option<SubEmphasis>, rate_hz: f64, full_scale: f32) -> Self {
+        let filter = |response: &dyn Fn(SubEmphasis, f64) -> Complex| {
             Filter::new(rate_hz, [4e-6, 10e-6], |hz| {
-                response(terms(hz)) * roll_off(hz, &(5.5e6..rate_hz / 2.0))
+                response(emphasis.unwrap_or(SubEmphasis::NONE), hz)
+                    * roll_off(hz, &(5.5e6..rate_hz / 2.0))
             })
         };
-        let band = |[low, high, ..]: [Complex; 4]| (low - 1.0) / low / high;
         let gain = |step: usize| {
-            least
-                + extra
-                    / (1.0 + (2.0 * (step as f32 + 0.5) / Self::STEPS as f32 / knee).powf(slope))
+            emphasis.map_or(0.0, |it| it.band_gain(2.0 * (step as f32 + 0.5) / Self::STEPS as f32))
         };
         Self {
             filters: [
-                filter(&|[.., zero, pole]| zero / pole).with_dc_gain(1.0),
-                filter(&band).with_dc_gain(0.0),
-                filter(&|terms| band(terms) * Complex::I).with_dc_gain(0.0),
+                filter(&|emphasis, hz| emphasis.shelf(hz)).with_dc_gain(1.0),
+                filter(&|emphasis, hz| emphasis.band(hz)).with_dc_gain(0.0),
+                filter(&|emphasis, hz| emphasis.band(hz) * Complex::I).with_dc_gain(0.0),
             ],
             outputs: Default::default(),
             gains: (0..Self::STEPS).map(gain).collect(),
-            steps_per_peak: Self::STEPS as f32 / full_scale,
+            emphasis,
+            rate_hz,
+            full_scale,
+        }
+    }
+
+    /// Goes on with the same signal, as a recorder does when its speed is changed.
+    pub fn change_to(&mut self, emphasis: Option<SubEmphasis>) {
+        if emphasis != self.emphasis {
+            let old = std::mem::replace(self, Self::new(emphasis, self.rate_hz, self.full_scale));
+            self.filters.iter_mut().zip(old.filters).for_each(|(new, old)| new.take_over_from(old));
         }
     }
 
@@ -49,9 +57,10 @@ impl SubEmphasiser {
             output.clear();
             filter.run(input, output);
         }
-        let [levels, band, turned] = &mut self.outputs;
+        let ([levels, band, turned], steps_per_peak) =
+            (&mut self.outputs, Self::STEPS as f32 / self.full_scale);
         for ((level, band), turned) in levels.iter_mut().zip(&*band).zip(&*turned) {
-            let step = (band * band + turned * turned).sqrt() * self.steps_per_peak;
+            let step = (band * band + turned * turned).sqrt() * steps_per_peak;
             *level += band * self.gains[(step as usize).min(Self::STEPS - 1)];
         }
         levels
@@ -108,7 +117,7 @@ mod tests {
     fn a_level_settles_within_half_a_colour_bar() {
         let step = Vec::from_iter((0..3000).map(|x| if x < 1000 { 0.0 } else { 100.0 }));
         for (emphasis, _) in TABLES {
-            let mut emphasiser = SubEmphasiser::new(emphasis, 14.318_18e6, 140.0);
+            let mut emphasiser = SubEmphasiser::new(Some(emphasis), 14.318_18e6, 140.0);
             let levels = emphasiser.run(&step);
             let edge = levels.iter().position(|level| *level > 50.0).unwrap();
             // This is 3.3 µs after the edge.
@@ -120,7 +129,7 @@ mod tests {
     fn every_gain_is_within_the_standards_tolerance() {
         for rate_hz in [14.318_18e6, 17.734_475e6] {
             for (emphasis, (frequencies_mhz, rows)) in TABLES {
-                let mut emphasiser = SubEmphasiser::new(emphasis, rate_hz, 140.0);
+                let mut emphasiser = SubEmphasiser::new(Some(emphasis), rate_hz, 140.0);
                 let mut size_db = |mhz: f64, level_db: f64| {
                     let wave =
                         |x: u16| (std::f64::consts::TAU * mhz * 1e6 * f64::from(x) / rate_hz).sin();

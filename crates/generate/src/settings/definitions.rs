@@ -150,8 +150,6 @@ settings! {
             /// superbeta, video8, hi8, u-matic, u-matic-high, type-b, type-c, eiaj, vcr, video2000 or
             /// cvbs (baseband) [default: none]
             rf: Option<Medium> [RfOnly],
-            /// The speed of a vhs, s-vhs or vcr tape: sp, lp or ep [default: sp]
-            tape_speed: Option<TapeSpeed> [RfOnly],
             /// Lift faint detail as an S-VHS recorder, or a VHS one at lp or ep, does: on or off
             /// [default: on at lp and ep, otherwise off]
             non_linear_emphasis: Option<Switch> [RfOnly],
@@ -173,8 +171,9 @@ settings! {
             optical_cut_off: Option<Real<9, 40>> [RfOnly, DiscRfOnly],
             /// The timing error of an off-centre LaserDisc, in microseconds peak to peak [default: 0]
             eccentricity: Option<Real<0, 100>> [RfOnly, DiscRfOnly],
-            /// Add the RF of a LaserDisc's neighbouring track at this level, in dB [default: none]
-            crosstalk: Option<Real<-80, -6>> [RfOnly, DiscRfOnly],
+            /// Add the neighbouring track at this level, in dB: a LaserDisc's RF, or a tape's chroma
+            /// [default: none]
+            crosstalk: Option<Real<-80, -6>> [RfOnly],
             /// Start LaserDisc RF with this many seconds in which the disc comes up to speed
             /// [default: 0]
             spin_up: Option<Real<0, 120>> [RfOnly, DiscRfOnly],
@@ -190,6 +189,32 @@ settings! {
             /// Fast speed variation in an RF capture: peak percent, and optionally its rate in Hz
             /// [default: none; the rate defaults to 30 Hz]
             flutter: Option<SpeedError<30>> [RfOnly],
+        }
+        "Tape deck" {
+            /// Play a tape's RF on a good or a worn deck; any fault that is set too overrides the deck's
+            /// [default: none]
+            deck: Option<DeckPreset> [RfOnly, TapeRfOnly],
+            /// How much later a tape's RF comes after each head switch, in microseconds [default: 0]
+            head_step: Option<Real<-20, 20>> [RfOnly, TapeRfOnly],
+            /// Lose a tape's RF for this many microseconds at each head switch [default: 0]
+            head_gap: Option<Real<0, 200>> [RfOnly, TapeRfOnly],
+            /// How much later the middle of each track of a tape comes than its ends, in microseconds
+            /// [default: 0]
+            bow: Option<Real<-10, 10>> [RfOnly, TapeRfOnly],
+            /// Shift each line of a tape's RF at random by this much, in nanoseconds RMS [default: 0]
+            tape_jitter: Option<Real<0, 200>> [RfOnly, TapeRfOnly],
+            /// How much weaker a deck's second head is than its first, in dB [default: 0]
+            head_imbalance: Option<Real<0, 20>> [RfOnly, TapeRfOnly],
+            /// How much weaker the ends of each track of a tape are than its middle, in dB [default: 0]
+            tracking_sag: Option<Real<0, 20>> [RfOnly, TapeRfOnly],
+            /// How quickly a tape's RF weakens as its frequency rises, in dB for each MHz [default: 0]
+            tape_roll_off: Option<Real<0, 8>> [RfOnly, TapeRfOnly],
+            /// Add the two HiFi carriers to a VHS or S-VHS tape's video at this level, in dB
+            /// [default: none]
+            hifi_leakage: Option<Real<-80, -10>> [RfOnly, TapeRfOnly],
+            /// Unlock a tape's colour-under from its lines: move its carrier by this many Hz, and give
+            /// each track a random phase [default: 0]
+            colour_drift: Option<Real<-1500, 1500>> [RfOnly, TapeRfOnly],
         }
         "Faults" {
             /// Log every injected fault to this file, as one JSON object per line [default: none]
@@ -360,6 +385,24 @@ settings! {
             /// The mean number of specks of rot per field: very short losses of the RF signal, which
             /// fall in the sync as well as the picture [default: 0]
             rot: Option<Real<0, 10_000>> [CarrierOnly],
+        }
+        "Recordings on a tape" {
+            /// The speed of a vhs, s-vhs or vcr tape: sp, lp or ep [default: sp]
+            tape_speed: Option<TapeSpeed> [RfOnly],
+            /// Start a new recording on a tape's RF, with the other track phase, after this many lines
+            /// of blank tape [default: no edit]
+            edit: Option<Integer<0, 624>> [RfOnly, TapeRfOnly],
+            /// Leave the tape blank, so that its RF is only noise [default: off]
+            blank: Option<Switch> [RfOnly, TapeRfOnly],
+            /// Move a tape's FM carrier by this many kHz [default: 0]
+            carrier_offset: Option<Real<-500, 500>> [RfOnly, TapeRfOnly],
+            /// The deviation of a tape's FM carrier, as a percentage of its format's [default: 100]
+            deviation: Option<Real<50, 150>> [RfOnly, TapeRfOnly],
+            /// Add Macrovision's false syncs and bright pulses to a tape's RF [default: off]
+            macrovision: Option<Switch> [RfOnly, TapeRfOnly],
+            /// Record a tape's RF from a games console, whose fields all have 262 or 312 lines and no
+            /// equalising pulses [default: off]
+            console: Option<Switch> [RfOnly, TapeRfOnly],
         }
         "Faults in the field sequence" {
             /// Leave out frames, as when a player skips: a chance per frame such as 2%, or frame

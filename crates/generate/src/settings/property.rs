@@ -11,6 +11,8 @@ pub enum Property {
     CarrierOnly,
     /// The setting applies only to a LaserDisc's RF.
     DiscRfOnly,
+    /// The setting applies only to a tape's RF.
+    TapeRfOnly,
     /// The setting cannot be used with an RF capture.
     NotForRf,
     /// The setting applies only if `disc` is set.

@@ -65,6 +65,7 @@ as_values! {
     MetadataFormat = "FORMAT",
     RfFormat = "FORMAT",
     super::Preset = "NAME",
+    super::DeckPreset = "NAME",
     tbcforge_capture::media::TapeSpeed = "SPEED",
     Range = "RANGE",
     RawFormat = "FORMAT",

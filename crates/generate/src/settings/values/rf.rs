@@ -6,6 +6,17 @@ use super::{Integer, MAX_FRAMES, Real, SettingValue};
 use crate::impair::PlacedDropout;
 use crate::rf::SpeedVariation;
 use tbcforge_capture::rf::parse_rate_hz;
+use tbcforge_core::choice::choices;
+
+choices! {
+    /// A set of faults that imitates a home deck.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum DeckPreset {
+        None = "none",
+        Good = "good",
+        Worn = "worn",
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct SampleRate {
