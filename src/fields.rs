@@ -10,7 +10,7 @@ use tbcforge_capture::tbc::{CaptureMetadata, Field, ReadOptions};
 use tbcforge_core::Result;
 use tbcforge_demodulate::source::{RfOptions, open_capture};
 
-/// The fields of a TBC, a CVBS capture, a LaserDisc's RF or raw composite video, in order.
+/// The fields of a TBC, a CVBS capture, the RF of a disc or a tape, or raw composite video, in order.
 ///
 /// RF is decoded as it is read, on all cores. How many fields it holds is known only at its end, which
 /// is why a [`Reader`](crate::tbc::Reader) cannot open it.

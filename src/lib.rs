@@ -54,7 +54,7 @@ pub mod unstable {
         BarError, BurstLock, LineMeasure, Region, SecamCarriers, SquaredErrors, SyncSurvey,
         Waveform, bar_errors, mean_colour, median, psnr_db, wrap_deg,
     };
-    pub use tbcforge_capture::source::DataLineReader;
+    pub use tbcforge_capture::source::{DataLineReader, Source};
     pub use tbcforge_capture::vbi::{
         Chapter, CrcOrder, DiscInfo, FieldLines, Subtitles, VideoId, teletext,
     };
@@ -63,7 +63,7 @@ pub mod unstable {
     pub use tbcforge_core::dsp::{Cpu, Fir, Random, Taps};
     pub use tbcforge_core::efm::EfmDecoder;
     pub use tbcforge_core::ffmpeg::Log as FfmpegLog;
-    pub use tbcforge_core::files::Outputs;
+    pub use tbcforge_core::files::{Outputs, may_link_at};
     pub use tbcforge_core::picture::{
         Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, StressPicture, Video,
         frame_buffer,
@@ -71,7 +71,7 @@ pub mod unstable {
     pub use tbcforge_core::pipeline::RunObserver;
     pub use tbcforge_core::pipeline::Stop;
     pub use tbcforge_core::standard::{Levels, Line, LineStandard, Sampling};
-    pub use tbcforge_demodulate::source::convert_rf;
+    pub use tbcforge_demodulate::source::{RfOptions, RfSound, RfSource, convert_rf};
     pub use tbcforge_generate::encode::{ChromaMode, Encoder, Reference, Signal, StandardOptions};
     pub use tbcforge_generate::plan::Plan;
     pub use tbcforge_generate::project::confined_plan;

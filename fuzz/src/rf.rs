@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use tbcforge::tbc::Reader;
 use tbcforge::unstable::{Random, convert_rf};
 use tbcforge::{Project, Result};
-use tbcforge_capture::rf::{RfReader, identify};
+use tbcforge_capture::rf::{RfReader, identify, identify_hifi};
 
 use crate::{FOLDER, save};
 
@@ -15,6 +15,9 @@ fn read(name: &str, data: &[u8]) -> Result<()> {
     const MOST_PIECES: usize = 4;
     let mut reader = RfReader::open(&save(name, data), &Default::default())?;
     identify(&mut reader)?;
+    if data.len().is_multiple_of(16) {
+        identify_hifi(&mut reader, None, None)?;
+    }
     for start in [reader.length()?.unwrap_or(0) / 2, 0] {
         reader.seek(start)?;
         for _ in 0..MOST_PIECES {
@@ -46,24 +49,31 @@ pub fn ogg(data: &[u8]) -> Result<()> {
 
 /// The first byte picks a capture. Each six bytes after it spoil, move or remove a run of its samples.
 pub fn signal(data: &[u8]) -> Result<()> {
-    static CAPTURES: LazyLock<[Vec<u8>; 3]> = LazyLock::new(|| {
-        [("laserdisc", "ntsc", "28.636"), ("laserdisc", "pal", "28.636"), ("cvbs", "pal", "13.5")]
-            .map(|(rf, system, rate)| {
-                let (mut project, path) = (Project::new(), FOLDER.join("whole.u8"));
-                let efm = if (rf, system) == ("laserdisc", "ntsc") { "on" } else { "off" };
-                for (key, value) in [
-                    ("rf", rf),
-                    ("system", system),
-                    ("sample-rate", rate),
-                    ("efm", efm),
-                    ("frames", "2"),
-                    ("force", "on"),
-                ] {
-                    project.set(key, value).unwrap();
-                }
-                project.generate(&path).unwrap();
-                std::fs::read(path).unwrap()
-            })
+    static CAPTURES: LazyLock<[Vec<u8>; 5]> = LazyLock::new(|| {
+        [
+            ("laserdisc", "ntsc", "28.636"),
+            ("laserdisc", "pal", "28.636"),
+            ("cvbs", "pal", "13.5"),
+            ("vhs", "ntsc", "16"),
+            ("video8", "pal", "16"),
+        ]
+        .map(|(rf, system, rate)| {
+            let (mut project, path) = (Project::new(), FOLDER.join("whole.u8"));
+            let efm = if (rf, system) == ("laserdisc", "ntsc") { "on" } else { "off" };
+            for (key, value) in [
+                ("rf", rf),
+                ("system", system),
+                ("sample-rate", rate),
+                ("efm", efm),
+                ("audio", if rf == "video8" { "tone" } else { "none" }),
+                ("frames", "2"),
+                ("force", "on"),
+            ] {
+                project.set(key, value).unwrap();
+            }
+            project.generate(&path).unwrap();
+            std::fs::read(path).unwrap()
+        })
     });
     let Some((choice, edits)) = data.split_first() else { return Ok(()) };
     let mut bytes = CAPTURES[usize::from(*choice) % CAPTURES.len()].clone();

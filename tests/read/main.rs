@@ -23,6 +23,7 @@ mod rf_captures;
 mod rf_containers;
 mod rf_convert;
 mod rf_faults;
+mod rf_tapes;
 mod secam;
 #[cfg(unix)]
 mod stand_ins;

@@ -1,5 +1,4 @@
-//! An RF capture is recognised under any name. One that cannot be decoded gets an error that names the
-//! decoder that it needs.
+//! An RF capture is recognised under any name.
 
 use crate::common::{Says, words};
 use crate::folder_with;
@@ -10,12 +9,12 @@ fn each_medium_is_recognised_under_a_wrong_name() {
     for (flags, ending, found, form) in [
         ("--rf laserdisc", "lds", "found PAL LaserDisc RF", "40 MHz (packed 10-bit"),
         ("--rf laserdisc --system ntsc --cnr 20", "ldf", "found NTSC LaserDisc RF", "FLAC"),
-        ("--rf vhs --cnr 20", "flac", "with vhs-decode", "FLAC"),
-        ("--rf vhs --system ntsc --sample-rate 17.9", "u8", "with vhs-decode", ".u8, about 18"),
-        ("--rf type-b", "s16", "with vhs-decode", ".s16"),
-        ("--rf type-c", "u8", "with vhs-decode", ".u8"),
-        ("--rf type-c --system ntsc --cnr 25", "lds", "with vhs-decode", ".lds"),
-        ("--rf s-vhs", "s16", "with vhs-decode", ".s16"),
+        ("--rf vhs --cnr 20", "flac", "found PAL VHS RF", "FLAC"),
+        ("--rf vhs --system ntsc --sample-rate 17.9", "u8", "found NTSC VHS RF", "17.898 MHz"),
+        ("--rf type-b", "s16", "found PAL Type B RF", ".s16"),
+        ("--rf type-c", "u8", "found PAL Type C RF", ".u8"),
+        ("--rf type-c --system ntsc --cnr 25", "lds", "found NTSC Type C RF", ".lds"),
+        ("--rf s-vhs", "s16", "found PAL S-VHS RF", ".s16"),
         ("--rf cvbs --sample-rate 28.636", "u8", "found raw PAL composite video", ".u8"),
     ] {
         folder.run(&format!("generate --frames 1 {flags} -o rf.{ending}")).success();
@@ -23,15 +22,12 @@ fn each_medium_is_recognised_under_a_wrong_name() {
         for name in ["x.tbc", "y.tbc"] {
             folder.write(name, folder.read(&format!("rf.{ending}")));
         }
-        let is_tape = found.contains("vhs-decode");
-        folder.run("vbi y.tbc").code(i32::from(is_tape)).says(&[found, form]);
-        if is_tape {
-            for command in ["inspect y.tbc", "vbi y.tbc --system pal"] {
-                folder.run(command).code(1).says(&[found, form]);
-            }
-        }
+        folder.run("vbi y.tbc").success().says(&[found, form]);
         if ending == "s16" {
-            folder.run("inspect x.tbc").code(1).says(&[found]);
+            folder
+                .run("inspect x.tbc")
+                .code(1)
+                .says(&["is an RF capture of a tape", "tbcforge convert"]);
         }
     }
 }
@@ -50,7 +46,7 @@ fn encodings_that_we_do_not_write_are_recognised() {
         (packed.collect(), ".r30"),
     ] {
         folder.write("capture", bytes);
-        folder.run("inspect capture").code(1).says(&["with vhs-decode", form]);
+        folder.run("vbi capture").success().says(&["found PAL VHS RF", form]);
     }
 }
 

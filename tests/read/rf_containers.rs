@@ -165,7 +165,7 @@ fn flags_overrule_what_is_found() {
         .run("vbi rf.s16 --sample-rate 40")
         .code(1)
         .says(&["about 31.", "leave out --sample-rate"]);
-    folder.run("vbi rf.s16 --medium vhs").code(1).says(&["vhs-decode"]);
+    folder.run("vbi rf.s16 --medium vhs").code(1).says(&["no whole"]);
     folder.run("vbi rf.s16 --medium cvbs").code(1).says(&["no whole"]);
     assert!(
         String::from_utf8(printed(&folder, "vbi rf.s16 --medium ld"))

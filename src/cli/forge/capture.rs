@@ -6,7 +6,7 @@ use indicatif::ProgressBar;
 
 use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
-use tbcforge_capture::media::Medium;
+use tbcforge_capture::media::{Medium, TapeSpeed};
 use tbcforge_capture::rf::parse_rate_hz;
 use tbcforge_capture::source::{BoxedSource, Source, SourceInfo};
 use tbcforge_capture::tbc::ReadOptions;
@@ -30,10 +30,15 @@ pub struct CaptureArguments {
     #[arg(long, ignore_case = true, value_parser = choice_parser::<SystemName>())]
     system: Option<SystemName>,
 
-    /// Read the capture as the RF of a laserdisc, or as raw composite video (cvbs) [default: detected
-    /// from the samples]
+    /// Read the capture as the RF of this medium: laserdisc, vhs, s-vhs, betamax, superbeta, video8, hi8,
+    /// u-matic, u-matic-high, type-b, type-c, eiaj, vcr, video2000, or cvbs for raw composite video
+    /// [default: detected from the samples]
     #[arg(long, ignore_case = true, hide_possible_values = true, value_parser = choice_parser::<Medium>())]
     medium: Option<Medium>,
+
+    /// The speed of a tape's RF: sp, lp or ep [default: detected for each recording]
+    #[arg(long, value_name = "SPEED", ignore_case = true, hide_possible_values = true, value_parser = choice_parser::<TapeSpeed>())]
+    tape_speed: Option<TapeSpeed>,
 
     /// The sample rate of an RF capture, such as 40, 28.636 or 8fsc [default: detected from the samples]
     #[arg(long, value_name = "MHZ", value_parser = parse_rate_hz)]
@@ -49,6 +54,7 @@ impl CaptureArguments {
         self.input_metadata.is_some()
             || self.system.is_some()
             || self.medium.is_some()
+            || self.tape_speed.is_some()
             || self.sample_rate.is_some()
     }
 
@@ -68,8 +74,19 @@ impl CaptureArguments {
         let (metadata, warn) = (self.input_metadata.as_deref(), |text: &str| reporter.warn(text));
         let stored =
             ReadOptions { system, metadata, reads_all_metadata, ..ReadOptions::plain(&warn) };
-        let rf = RfOptions { medium: self.medium, system, sample_rate_hz: self.sample_rate, ..rf };
-        open_capture(&self.file, &stored, &rf)
+        open_capture(&self.file, &stored, &self.rf_options(rf))
+    }
+
+    /// A command's own choices for decoding RF, with the user's added.
+    pub fn rf_options(&self, own: RfOptions) -> RfOptions {
+        let system = self.system.map(SystemName::system_and_levels);
+        RfOptions {
+            medium: self.medium,
+            system,
+            sample_rate_hz: self.sample_rate,
+            tape_speed: self.tape_speed,
+            ..own
+        }
     }
 
     /// Opens the capture, and warns of anything that had to be guessed or worked around. `rf` has the

@@ -7,7 +7,7 @@ use super::frames::{FrameArguments, ensure_some, expected};
 use crate::cli::choice_parser;
 use crate::cli::interrupt::{Interrupt, remove_drafts_on_signal};
 use crate::cli::reporter::Reporter;
-use tbcforge_capture::convert::{CvbsConversion, RfConversion, convert_metadata};
+use tbcforge_capture::convert::{CvbsConversion, RfConversion, SoundConversion, convert_metadata};
 use tbcforge_capture::source::BoxedSource;
 use tbcforge_capture::tbc::{DatabaseDialect, MetadataFormat};
 use tbcforge_core::files::has_extension;
@@ -16,12 +16,14 @@ use tbcforge_core::pipeline::Stop;
 use tbcforge_core::standard::Sampling;
 use tbcforge_core::text::counted;
 use tbcforge_core::{Error, Result};
-use tbcforge_demodulate::source::RfOptions;
+use tbcforge_demodulate::source::{RfOptions, RfSound};
 
 const EXAMPLES: &str = "\
 Examples:
   tbcforge convert disc.ldf -o disc.tbc
   tbcforge convert disc.ldf -o disc.tbc --resume
+  tbcforge convert tape.flac -o tape.tbc
+  tbcforge convert hifi.flac -o sound.wav
   tbcforge convert tape.tbc.json -o tape.tbc.db
   tbcforge convert disc.tbc.db -o disc.tbc.json
   tbcforge convert disc.cvbs -o disc.tbc";
@@ -33,7 +35,8 @@ pub struct Arguments {
     #[command(flatten)]
     capture: CaptureArguments,
 
-    /// The file to write: NAME.tbc for a capture (or NAME.cvbs for RF), or NAME.db or NAME.json for metadata
+    /// The file to write: NAME.tbc for a capture (or NAME.cvbs for RF), NAME.flac or NAME.wav for the sound in
+    /// HiFi or 8 mm RF, or NAME.db or NAME.json for metadata
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -63,9 +66,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         metadata(arguments, reporter)
     } else if has_extension(output, &["tbc", "tbcy", "cvbs"]) {
         capture(arguments, reporter)
+    } else if has_extension(output, &["flac", "wav"]) {
+        sound(arguments, reporter)
     } else {
         Err(Error::invalid(format!(
-            "cannot tell what to write to {}; end its name in .db or .json for metadata, or in .tbc or .cvbs for a capture",
+            "cannot tell what to write to {}; end its name in .db or .json for metadata, in .tbc or .cvbs for a capture, or in .flac or .wav for HiFi sound",
             output.display()
         )))
     }
@@ -81,7 +86,7 @@ fn metadata(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     }
     if arguments.metadata_format.is_some() || arguments.capture.has_options() {
         return Err(Error::invalid(
-            "--metadata-format, --system, --medium, --sample-rate and --input-metadata are for converting a capture; leave them out",
+            "--metadata-format, --system, --medium, --tape-speed, --sample-rate and --input-metadata are for converting a capture; leave them out",
         ));
     }
     ensure_no_rf_flags(arguments)?;
@@ -107,6 +112,41 @@ fn ensure_no_rf_flags(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
+fn sound(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
+    const RATE_HZ: u32 = 48_000;
+    if arguments.resume || arguments.frames.is_limited() || arguments.metadata_format.is_some() {
+        return Err(Error::invalid(
+            "--resume, --start, --start-at, --length and --metadata-format are for video; leave them out",
+        ));
+    }
+    let (input, output) = (arguments.capture.path(), &arguments.output);
+    let mut sound = RfSound::open(
+        input,
+        &arguments.capture.rf_options(arguments.frames.rf_options()),
+        RATE_HZ,
+    )?;
+    reporter.note(format!("found {}", sound.description));
+    let conversion =
+        SoundConversion { input, output, clock: sound.clock(), is_forced: arguments.force };
+    let (interrupt, mut pairs) = (Interrupt::watch(&sound.stop)?, 0);
+    let progress = reporter.progress("fields", sound.expected_fields);
+    let next = || {
+        progress.inc(1);
+        Ok(sound.next_pairs()?.inspect(|more| pairs += more.len()))
+    };
+    let written = conversion.run(next, &|text| progress.suspend(|| reporter.warn(text)));
+    drop(progress);
+    written?;
+    sound.warnings().iter().for_each(|text| reporter.warn(text));
+    let seconds = pairs as f64 / f64::from(RATE_HZ);
+    if let Some(status) = interrupt.exit_status() {
+        reporter.warn(format!("interrupted; sound kept: {seconds:.1} s"));
+        return Ok(status);
+    }
+    reporter.note(format!("wrote {seconds:.1} s of sound to {}", output.display()));
+    Ok(0)
+}
+
 fn capture(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     let is_to_cvbs = has_extension(&arguments.output, &["cvbs"]);
     let sampling = if is_to_cvbs { Sampling::Cvbs } else { Sampling::LdDecode };
@@ -124,7 +164,7 @@ fn capture(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
 
 fn from_rf(arguments: &Arguments, mut source: BoxedSource, reporter: &Reporter) -> Result<u8> {
     let (info, output) = (source.info().clone(), &arguments.output);
-    if has_extension(output, &["tbcy"]) {
+    if has_extension(output, &["tbcy"]) && !info.has_separate_chroma {
         return Err(Error::invalid(
             "this RF holds composite video, not separate luma; end the output's name in .tbc",
         ));
@@ -160,7 +200,7 @@ fn from_rf(arguments: &Arguments, mut source: BoxedSource, reporter: &Reporter) 
     let fields = fields?;
     if let Some(status) = interrupt.exit_status() {
         reporter.warn(format!("interrupted; whole frames kept: {}", fields / 2));
-        if has_extension(output, &["tbc"]) {
+        if has_extension(output, &["tbc", "tbcy"]) {
             reporter.note("to finish it, run the same command with --resume");
         }
         return Ok(status);

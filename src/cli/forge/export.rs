@@ -32,6 +32,7 @@ const EXAMPLES: &str = "\
 Examples:
   tbcforge export disc.tbc -o film.mkv
   tbcforge export disc.ldf --start-at 0:42:05 --length 500 -o clip.mkv
+  tbcforge export tape.flac --audio hifi.flac -o tape.mkv
   tbcforge export tape.tbc --audio hifi-decoded.flac --levels measured -o phone.mp4
   tbcforge export disc.tbc --other-capture copy.tbc --profile v210 -o master.mov";
 
@@ -61,7 +62,8 @@ pub struct Arguments {
     #[arg(long)]
     aspect: Option<Aspect>,
 
-    /// Take an audio track from this file; repeat it for more tracks [default: the capture's own audio]
+    /// Take an audio track from this file, which may be a tape's HiFi RF if the capture is RF too; repeat it
+    /// for more tracks [default: the capture's own audio]
     #[arg(long, value_name = "FILE")]
     audio: Vec<PathBuf>,
 

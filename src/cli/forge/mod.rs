@@ -64,6 +64,9 @@ enum Command {
     StandIns {
         /// The folder, which is made if need be; put it on PATH to use them
         folder: PathBuf,
+        /// Add those for ld-decode, vhs-decode, cvbs-decode and hifi-decode
+        #[arg(long)]
+        all: bool,
     },
     /// List the test patterns
     Patterns,
@@ -89,7 +92,7 @@ pub fn main() -> ExitCode {
         Command::Inspect(arguments) => inspect::run(&arguments, &reporter),
         Command::Decode(arguments) => decode::run(&arguments, &reporter),
         Command::Export(arguments) => export::run(&arguments, &reporter),
-        Command::StandIns { folder } => stand_in::install(&folder, &reporter),
+        Command::StandIns { folder, all } => stand_in::install(&folder, all, &reporter),
         Command::Vbi(arguments) => vbi::run(&arguments, &reporter),
         Command::Convert(arguments) => convert::run(&arguments, &reporter),
         Command::Documentation(wanted) => wanted.run(programs()),

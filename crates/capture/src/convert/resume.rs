@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::sink::CapturePaths;
 use crate::source::{SharedField, Source};
-use crate::tbc::{CaptureMetadata, FieldMetadata, MetadataFormat, Sidecar};
+use crate::tbc::{CaptureMetadata, FieldMetadata, MetadataFormat};
 use tbcforge_core::files::read_exact_at;
 use tbcforge_core::{Error, Result};
 
@@ -40,7 +40,7 @@ impl Earlier {
         if length(video) == 0 {
             return Ok(None);
         }
-        let mut sidecars = Sidecar::beside(video, MetadataFormat::Both);
+        let mut sidecars = CapturePaths::of_tbc(video, false, MetadataFormat::Both).sidecars;
         sidecars.retain(|sidecar| sidecar.path().is_file());
         let old = sidecars
             .iter()
@@ -57,7 +57,8 @@ impl Earlier {
         let field_bytes = 2 * capture.system.field_samples() as u64;
         let [pcm_bytes, efm_bytes] =
             ["pcm", "efm"].map(|ending| length(&video.with_extension(ending)));
-        let (video_bytes, mut kept) = (length(video), Self::default());
+        let (video_bytes, mut kept) =
+            (paths.planes().map(length).min().unwrap_or(0), Self::default());
         for field in old.fields {
             let pairs = kept.pairs + u64::from(field.audio_samples);
             let runs = kept.runs + u64::from(field.efm_t_values.unwrap_or(0));
@@ -74,7 +75,7 @@ impl Earlier {
         let (last, location) = last
             .and_then(|last| Some((last as u64, kept.fields[last].file_location?)))
             .ok_or_else(|| {
-                refuse("one of its .tbc, .pcm and .efm files is missing or nearly empty")
+                refuse("one of its files of samples or sound is missing or nearly empty")
             })?;
 
         let mut stored = vec![0_u16; capture.system.field_samples()];

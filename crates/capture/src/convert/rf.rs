@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::replacing::ensure_nothing_is_there;
 use super::resume::Earlier;
+use crate::media::Medium;
 use crate::sink::{
     AudioContainer, AudioOutput, AudioWriter, CaptureOutput, CapturePaths, CaptureSink,
 };
@@ -27,10 +28,11 @@ pub struct RfConversion<'a> {
     pub resumes: bool,
 }
 
-/// The files of a disc's sound.
+/// The files of the sound that is in the RF.
 struct SoundPaths {
     analogue: AudioOutput,
-    efm: PathBuf,
+    /// Only a disc has one.
+    efm: Option<PathBuf>,
     clock: SampleClock,
 }
 
@@ -45,8 +47,12 @@ impl RfConversion<'_> {
         let info = source.info().clone();
         let (mut paths, sound) = self.paths(&info)?;
         let clock = sound.as_ref().map(|sound| sound.clock);
-        let sound_paths =
-            Vec::from_iter(sound.iter().flat_map(|it| [it.analogue.path.as_path(), &it.efm]));
+        let sound_paths = Vec::from_iter(
+            sound
+                .iter()
+                .flat_map(|it| [&it.analogue.path].into_iter().chain(&it.efm))
+                .map(PathBuf::as_path),
+        );
         let audio = clock.map(PcmAudio::of_clock);
         let capture = CaptureMetadata { audio, dialect: self.dialect, ..info.capture.clone() };
         if clock.is_some() {
@@ -73,11 +79,16 @@ impl RfConversion<'_> {
 
     fn paths(&self, info: &SourceInfo) -> Result<(CapturePaths, Option<SoundPaths>)> {
         let (system, names) = (info.capture.system, CvbsNames::of(self.output));
-        let mut paths = CapturePaths::of_tbc(self.output, false, self.metadata_format);
+        let mut paths =
+            CapturePaths::of_tbc(self.output, info.has_separate_chroma, self.metadata_format);
         let (path, container, clock) = if is_cvbs_name(self.output) {
             if self.resumes {
                 return Err(Error::unsupported(
                     "CVBS does not record where its frames were in the RF, so it cannot be resumed; write a .tbc, or start again with --force",
+                ));
+            } else if info.has_separate_chroma {
+                return Err(Error::unsupported(
+                    "this tape has separate luma and chroma, which are written only as a TBC; end the output's name in .tbc",
                 ));
             } else if !system.has_burst() {
                 return Err(Error::unsupported(format!(
@@ -95,8 +106,10 @@ impl RfConversion<'_> {
             (self.output.with_extension("pcm"), AudioContainer::Pcm, SampleClock::for_tbc(system))
         };
         let analogue = AudioOutput { path, container, is_part_of_capture: true };
-        let sound = SoundPaths { analogue, efm: self.output.with_extension("efm"), clock };
-        let has_sound = info.rf().is_some_and(|rf| rf.is_disc) && !is_device(self.output);
+        let is_disc = info.rf().is_some_and(|rf| rf.medium == Medium::Laserdisc);
+        let sound =
+            SoundPaths { analogue, efm: is_disc.then(|| self.output.with_extension("efm")), clock };
+        let has_sound = info.rf().is_some_and(|rf| rf.has_sound) && !is_device(self.output);
         Ok((paths, has_sound.then_some(sound)))
     }
 
@@ -117,13 +130,13 @@ impl RfConversion<'_> {
         }
         let Some(sound) = sound else { return Ok(CaptureSink::new(files, output, None)) };
         let audio = AudioWriter::open(&sound.analogue, sound.clock, &mut files)?;
-        let efm = files.open(&sound.efm, Role::Audio)?;
+        let efm = sound.efm.as_ref().map(|path| files.open(path, Role::Audio)).transpose()?;
         if let Some(earlier) = earlier {
             audio.continue_after(earlier.pairs, &mut files);
-            files[efm].keep_old(earlier.runs);
+            efm.iter().for_each(|efm| files[*efm].keep_old(earlier.runs));
         }
         let mut sink = CaptureSink::new(files, output, Some(audio));
-        sink.efm = Some(efm);
+        sink.efm = efm;
         Ok(sink)
     }
 }

@@ -117,7 +117,11 @@ fn look(reader: &mut RfReader, offset: u64, knows_format: bool) -> Result<Option
     let formats = RfFormat::RAW.into_iter().filter(|format| !knows_format || *format == named);
     let mut ranked: Vec<_> = formats.filter_map(rank).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (_, format) in ranked.into_iter().take(2) {
+    // With the wrong sign, FM becomes a square wave that still has sync, but no colour or sound.
+    let is_wrong_sign = |(flatness, format): &(f32, RfFormat)| {
+        format.bytes_per_sample() == ranked[0].1.bytes_per_sample() && *flatness > ranked[0].0 + 0.3
+    };
+    for &(_, format) in ranked.iter().take(2).filter(|it| !is_wrong_sign(it)) {
         if let Some(video) = Video::find(&unpacked(format, EXCERPT_SAMPLES)) {
             reader.set_format(format);
             return Ok(Some(Sighting { video, place: format.samples_in(offset) }));

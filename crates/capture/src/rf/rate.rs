@@ -5,7 +5,7 @@ use tbcforge_core::standard::System;
 /// A cxadc card's standard crystal, which is eight times NTSC's subcarrier.
 const CXADC_HZ: f64 = 315e6 / 11.0;
 /// The Domesday Duplicator's rate, and those of cxadc cards in each mode.
-const USUAL_HZ: [f64; 6] =
+pub const USUAL_HZ: [f64; 6] =
     [40e6, CXADC_HZ, CXADC_HZ * 1.25, CXADC_HZ / 2.0, CXADC_HZ * 0.625, 54e6];
 
 /// The rate at which a line lasts this many samples. A disc's speed varies by up to 0.15 %, so a

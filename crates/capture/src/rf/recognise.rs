@@ -5,12 +5,14 @@ use std::io::Read;
 use std::path::Path;
 
 use super::format::RfFormat;
+use super::hifi::identify_hifi;
 use super::identify::identify;
 use super::reader::RfReader;
 use super::signal::Video;
 use crate::media::Process;
 use tbcforge_core::Error;
 use tbcforge_core::picture::Container;
+use tbcforge_core::standard::System;
 
 fn open(path: &Path) -> Option<RfReader> {
     path.is_file().then(|| RfReader::open(path, &Default::default()).ok())?
@@ -55,14 +57,13 @@ impl Video {
 
     /// Says what the capture is, and what makes a TBC of it.
     pub fn not_a_tbc_error(&self, name: &str, format: RfFormat) -> Error {
-        const OURS: &str = "`tbcforge convert`";
-        let (what, decoder) = match self.nearest_format().map(|row| &row.process) {
-            Some(Process::Disc(..)) => ("an RF capture of a LaserDisc", OURS),
-            Some(Process::Tape(..)) => ("an RF capture of a tape", "vhs-decode"),
-            _ => ("a raw capture of composite video", OURS),
+        let what = match self.nearest_format().map(|row| &row.process) {
+            Some(Process::Disc(..)) => "an RF capture of a LaserDisc",
+            Some(Process::Tape(..)) => "an RF capture of a tape",
+            _ => "a raw capture of composite video",
         };
         Error::unsupported(format!(
-            "{name} is {what} ({}, about {:.0} MS/s), not a TBC; decode it with {decoder}, and give the .tbc that it writes",
+            "{name} is {what} ({}, about {:.0} MS/s), not a TBC; decode it with `tbcforge convert`, and give the .tbc that it writes",
             format.description(),
             self.rough_rate_hz() / 1e6,
         ))
@@ -78,6 +79,12 @@ pub fn rf_as_audio_warning(path: &Path) -> Option<String> {
     ))
 }
 
+/// The system of a file that holds the RF of a HiFi track.
+pub fn hifi_system(path: &Path) -> Option<System> {
+    let mut reader = is_named_as_rf(path).then(|| open(path))??;
+    Some(identify_hifi(&mut reader, None, None).ok()??.0)
+}
+
 /// The error for a file that has only the header or the name of an RF capture.
 pub fn rf_by_header_or_name(path: &Path) -> Option<Error> {
     let sign = if open(path).as_ref().is_some_and(is_flac) {
@@ -90,8 +97,8 @@ pub fn rf_by_header_or_name(path: &Path) -> Option<Error> {
 
 pub fn no_video_error(opening: &str) -> Error {
     Error::unsupported(format!(
-        "{opening}; no video was recognised in it. If it is a LaserDisc (as for ld-decode) or \
-         composite video (as for cvbs-decode), give --medium, --system and --sample-rate; a tape \
-         needs vhs-decode, and the RF of a HiFi track needs hifi-decode"
+        "{opening}; no video was recognised in it. If it is a LaserDisc (as for ld-decode), a tape (as \
+         for vhs-decode) or composite video (as for cvbs-decode), give --medium, --system and \
+         --sample-rate; the RF of a HiFi track goes to --audio, or converts to .flac or .wav"
     ))
 }

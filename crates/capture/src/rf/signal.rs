@@ -92,6 +92,11 @@ impl Video {
         self.nearest_among(formats())
     }
 
+    /// The sync tip's frequency if the lines are a system's. It is rough, and emphasis makes it low.
+    pub fn sync_hz(&self, system: System) -> Option<f64> {
+        Some(self.sync_cycles? / system.line_period_s())
+    }
+
     pub fn nearest_among(
         &self,
         formats: impl Iterator<Item = &'static Format>,
@@ -115,7 +120,7 @@ pub fn flatness(samples: &[f32]) -> Option<f32> {
 }
 
 /// The spectrum of `samples`, with the DC bin set to zero.
-fn spectrum(samples: &[f32]) -> Vec<Complex32> {
+pub(super) fn spectrum(samples: &[f32]) -> Vec<Complex32> {
     let transform = fft::real_forward(samples.len());
     let mut bins = transform.make_output_vec();
     transform.process(&mut samples.to_vec(), &mut bins).expect("the lengths are the plan's");

@@ -47,9 +47,10 @@ impl CaptureOutput {
 
     /// Opens a TBC to add to its first `bytes`. Its sidecars stay, since they are still right about those.
     pub fn continuing(paths: &CapturePaths, bytes: u64, files: &mut OutputGroup) -> Result<Self> {
-        let output =
-            Self { sidecars: paths.sidecars.clone(), ..Self::of_samples(&paths.video, files)? };
-        files[output.planes[0]].keep_old(bytes);
+        let planes =
+            paths.planes().map(|path| files.open(path, Role::Samples)).collect::<Result<_>>()?;
+        let output = Self { planes, sidecars: paths.sidecars.clone(), cvbs: None };
+        output.planes.iter().for_each(|plane| files[*plane].keep_old(bytes));
         paths.sidecars.iter().try_for_each(Sidecar::ensure_writable).map(|()| output)
     }
 

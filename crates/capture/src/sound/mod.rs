@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use self::efm_file::EfmFile;
 use self::pcm_file::PcmFile;
+use crate::rf::hifi_system;
 use crate::source::{Share, Sound, SoundRequest, SourceInfo};
 use crate::tbc::SoundCounts;
 use crate::tbc::cvbs::CvbsNames;
@@ -71,10 +72,20 @@ impl SoundFiles {
 
     /// A field's share of each sound. `is_last` says whether it ends the capture.
     pub fn shares(&mut self, field: u64, is_last: bool) -> Result<Arc<[Share]>> {
+        self.shares_of_late(field, 0.0, is_last)
+    }
+
+    /// The same for a field that came this many fields later than its number says, as after a tape's edit.
+    pub fn shares_of_late(
+        &mut self,
+        field: u64,
+        late_fields: f64,
+        is_last: bool,
+    ) -> Result<Arc<[Share]>> {
         let warn = |text: &str| self.warnings.borrow_mut().push(text.into());
         let share = |file: &mut SoundFile| match file {
             SoundFile::Efm(file) => file.share(field, is_last),
-            SoundFile::Pcm(file) => file.share(field, is_last, &warn),
+            SoundFile::Pcm(file) => file.share((field, late_fields), is_last, &warn),
         };
         self.files.iter_mut().map(share).collect()
     }
@@ -90,7 +101,12 @@ impl Opening<'_> {
     }
 
     fn given(&self, path: &Path) -> Result<SoundFile> {
-        if !has_extension(path, &["efm"]) {
+        if let Some(system) = hifi_system(path) {
+            return Err(Error::unsupported(format!(
+                "{} is {system} HiFi RF, which only that system's video RF can time; decode it with `tbcforge convert` to .flac, and give that with --audio-start rf",
+                path.display()
+            )));
+        } else if !has_extension(path, &["efm"]) {
             return Ok(SoundFile::Pcm(PcmFile::open(path, self)?.into()));
         }
         let file = EfmFile::open(path, self)?;

@@ -93,13 +93,19 @@ impl PcmFile {
     }
 
     /// The file is read only forwards, so a field that is asked for again has an empty share.
-    pub fn share(&mut self, field: u64, is_last: bool, warn: &dyn Fn(&str)) -> Result<Share> {
+    /// `late_fields` is how much later the field came than the metadata places it.
+    pub fn share(
+        &mut self,
+        (field, late_fields): (u64, f64),
+        is_last: bool,
+        warn: &dyn Fn(&str),
+    ) -> Result<Share> {
         let (start_fields, earliest, end) = match &self.division {
             Division::Even(clock) => {
                 (field as f64, clock.start_of(field), clock.start_of(field + 1))
             }
             Division::Listed(placement, delay) => {
-                let start = placement.start(field) - delay;
+                let start = placement.start(field) + late_fields - delay;
                 let before = if field == self.next_field { LONGEST_SHARE_FIELDS } else { 1.0 };
                 let after = 1.0 + if is_last { RUN_ON_FIELDS } else { 0.0 };
                 let [earliest, end] = [-before, after]

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
+use super::recordings::TapeField;
 use super::sound::Share;
 use crate::tbc::{CHROMA_ZERO, CaptureMetadata, FieldMetadata, add_chroma};
 use crate::vbi::FieldLines;
@@ -39,9 +40,16 @@ pub struct RfQuality {
     pub clipped: f64,
     /// Over 20 MHz. `None` at baseband.
     pub carrier_to_noise_db: Option<f64>,
+    /// `None` unless it is a tape's.
+    pub tape: Option<TapeField>,
 }
 
 impl SourceField {
+    /// How it was recorded, if it was decoded from a tape's RF and is not blank.
+    pub fn tape(&self) -> Option<TapeField> {
+        self.samples.get().rf_quality?.tape
+    }
+
     pub fn new(
         index: u64,
         metadata: FieldMetadata,

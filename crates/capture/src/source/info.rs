@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Mutex;
 
+use crate::media::Medium;
 use crate::tbc::{CaptureMetadata, Listing};
 use tbcforge_core::Result;
 use tbcforge_core::files::Outputs;
@@ -45,7 +46,9 @@ pub enum FileFormat {
 }
 
 pub struct RfInfo {
-    pub is_disc: bool,
+    pub medium: Medium,
+    /// Whether a stored copy has a file of analogue sound.
+    pub has_sound: bool,
     pub sample_rate_hz: f64,
     /// What was found, as a phrase for the user.
     pub description: String,

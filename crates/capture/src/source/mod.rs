@@ -9,6 +9,7 @@ mod field;
 mod field_report;
 mod frames;
 mod info;
+mod recordings;
 mod sound;
 
 pub use data_lines::DataLineReader;
@@ -17,6 +18,7 @@ pub use field::{Corrections, RfQuality, Samples, SharedField, SourceField};
 pub use field_report::FieldReport;
 pub use frames::read_frame;
 pub use info::{FileFormat, Length, RfInfo, SourceInfo};
+pub use recordings::{TapeField, TapeRecording, TapeRecordings};
 pub use sound::{AudioStart, Share, Sound, SoundFormat, SoundRequest};
 
 use std::sync::Arc;

@@ -121,6 +121,10 @@ pub struct CaptureMetadata {
 }
 
 impl CaptureMetadata {
+    /// The `git_branch` of a capture that we have decoded from RF.
+    #[doc(hidden)]
+    pub const OUR_BRANCH: &str = "tbcforge";
+
     /// A 4:3 capture with no audio, at the standard's levels and in ld-decode's layout.
     pub fn new(system: System) -> Self {
         let (layout, levels) =
@@ -133,7 +137,14 @@ impl CaptureMetadata {
     #[doc(hidden)]
     pub fn burst_gain(&self) -> f64 {
         let is_8_mm = matches!(self.notes.as_deref(), Some("VIDEO8" | "HI8"));
-        if is_8_mm && self.system.alternates_v() { 2.0 } else { 1.0 }
+        if is_8_mm
+            && self.system.alternates_v()
+            && self.git_branch.as_deref() != Some(Self::OUR_BRANCH)
+        {
+            2.0
+        } else {
+            1.0
+        }
     }
 
     /// The same in any layout and at any levels, but with no blanking level recorded.

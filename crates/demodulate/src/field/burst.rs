@@ -121,11 +121,16 @@ impl Bursts {
 
 /// The phase that a line's burst has at the start of the window, in a frame of the colour sequence.
 fn standard_rad(line: Line, frame: usize) -> f64 {
-    let (system, data) = (line.system(), line.system().data());
-    let lines =
-        (frame * system.lines() + line.lines_before()) as i64 - data.rows_before_line_1 as i64;
+    let (system, (at_zero_h, swing)) = (line.system(), standard_subcarrier(line, frame));
+    let cycles = at_zero_h + window_start_s(system) * system.subcarrier_hz();
+    TAU * cycles.fract() + swing * system.data().shapes.burst_phase_deg.to_radians()
+}
+
+/// The subcarrier's phase in cycles at a line's 0H, and the sign of its V, in a frame of the colour sequence.
+pub fn standard_subcarrier(line: Line, frame: usize) -> (f64, f64) {
+    let system = line.system();
+    let lines = (frame * system.lines() + line.lines_before()) as i64
+        - system.data().rows_before_line_1 as i64;
     let swing = if system.alternates_v() && lines % 2 != 0 { -1.0 } else { 1.0 };
-    let cycles =
-        lines as f64 * system.cycles_per_line() + window_start_s(system) * system.subcarrier_hz();
-    TAU * cycles.fract() + swing * data.shapes.burst_phase_deg.to_radians()
+    (lines as f64 * system.cycles_per_line(), swing)
 }

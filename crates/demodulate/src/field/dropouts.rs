@@ -16,7 +16,7 @@ pub fn dropouts(
     field: &TimedField,
     times: &TimeBase,
 ) -> Vec<Dropout> {
-    let damage = field.damage_s();
+    let damage = &times.damage_s;
     let (width, mut found) = (system.field_width(), Vec::<Dropout>::new());
     for row in 0..system.field_height() - field.parity {
         let (whole, before) = (Dropout { field_line: row + 1, samples: 0..width }, found.len());

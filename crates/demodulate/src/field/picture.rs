@@ -5,10 +5,11 @@ use std::f32::consts::TAU;
 use fearless_simd::Simd;
 
 use super::time_base::TimeBase;
-use super::waveform::append_band;
+use super::waveform::{append_band, span_of_rows_s};
 use crate::signal::{Band, Signal};
 use crate::timing::{Reading, TimedField, refine};
 use tbcforge_capture::measure::median;
+use tbcforge_capture::media::Fm;
 use tbcforge_core::dsp::{RUN, SampleBuffer, nearest_code};
 use tbcforge_core::standard::{Layout, Levels, Line, Pulse, System};
 
@@ -28,17 +29,12 @@ pub struct Scale {
 
 impl<'a> Video<'a> {
     pub fn new(signal: &Signal, field: &TimedField, buffer: &'a mut SampleBuffer) -> Self {
-        /// No row is read further than this before the earliest start, or after the latest.
-        const BEYOND_S: [f64; 2] = [30e-6, 120e-6];
-        let starts_s = (0..=signal.system.field_height()).map(|row| field.lines.row(row).start_s);
-        let span_s = starts_s.clone().fold(f64::MAX, f64::min) - BEYOND_S[0]
-            ..starts_s.fold(f64::MIN, f64::max) + BEYOND_S[1];
         buffer.clear();
         let first = append_band(
             &signal.blocks,
-            field,
+            &field.chunks,
             (Band::Video, |chunk| &chunk.video),
-            span_s,
+            span_of_rows_s(signal, field),
             &mut buffer.samples,
         );
         Self {
@@ -72,6 +68,31 @@ impl<'a> Video<'a> {
         samples
     }
 
+    /// Room for a row, with one more sample at each end.
+    pub fn row_buffer(&self) -> Vec<[f32; RUN]> {
+        vec![[0.0; RUN]; (self.system.field_width() + 2).div_ceil(RUN)]
+    }
+
+    /// Fills a [buffer](Self::row_buffer) with a line, and returns where its 0H is.
+    #[inline(always)]
+    pub fn read_row<S: Simd>(
+        &self,
+        simd: S,
+        (times, layout): (&TimeBase, &Layout),
+        line: Line,
+        runs: &mut [[f32; RUN]],
+    ) -> f64 {
+        let (row, line_samples) =
+            (line.row() as isize, self.system.field_width() as f64 + layout.drift_per_line);
+        let (zero_h, row_s) =
+            (layout.zero_h_of(line) + 1.0, [times.start_s(row), times.length_s(row)]);
+        for (index, run) in runs.iter_mut().enumerate() {
+            let shares = [index, index + 1].map(|run| ((run * RUN) as f64 - zero_h) / line_samples);
+            self.read(simd, row_s, shares, run);
+        }
+        zero_h
+    }
+
     /// Fills a field. `boost` raises the subcarrier's gain by that share, and lower frequencies' by less.
     #[inline(always)]
     pub fn resample<S: Simd>(
@@ -82,22 +103,11 @@ impl<'a> Video<'a> {
         has_pilot: bool,
         field: &mut [u16],
     ) {
-        let (width, levels) = (self.system.field_width(), Levels::usual(self.system));
-        let (line_samples, per_ire) =
-            (width as f64 + layout.drift_per_line, levels.blanking_to_white() / 100.0);
-        // The boost needs one more sample at each end.
-        let mut runs = vec![[0.0; RUN]; (width + 2).div_ceil(RUN)];
-        for (row, codes) in field.chunks_exact_mut(width).enumerate() {
+        let levels = Levels::usual(self.system);
+        let (mut runs, per_ire) = (self.row_buffer(), levels.blanking_to_white() / 100.0);
+        for (row, codes) in field.chunks_exact_mut(self.system.field_width()).enumerate() {
             let line = Line::from_row(self.system, parity, row);
-            let (zero_h, row_s) = (
-                layout.zero_h_of(line) + 1.0,
-                [times.start_s(row as isize), times.length_s(row as isize)],
-            );
-            for (index, run) in runs.iter_mut().enumerate() {
-                let shares =
-                    [index, index + 1].map(|run| ((run * RUN) as f64 - zero_h) / line_samples);
-                self.read(simd, row_s, shares, run);
-            }
+            let zero_h = self.read_row(simd, (times, layout), line, &mut runs);
             let samples = runs.as_flattened_mut();
             if has_pilot {
                 remove_pilot(line, zero_h, samples);
@@ -146,19 +156,13 @@ impl Scale {
         (video, times): (&Video, &TimeBase),
         porches: &[Option<[f32; RUN]>],
     ) -> Self {
-        let rows = 0..porches.len();
         if let Some((fm, _)) = signal.disc() {
-            // The carrier's frequency rises with the speed.
-            let (blanking_hz, per_ire_hz) = signal.fm_scale_hz(fm);
-            let gain = |row: usize| 1.0 / times.speed(row as isize);
-            let offset = |row: usize| blanking_hz / per_ire_hz * (gain(row) - 1.0);
-            let blankings =
-                rows.clone().filter_map(|row| Some(gain(row) * mean(&porches[row]?) + offset(row)));
-            let blanking = median(blankings).unwrap_or(0.0);
-            return Self {
-                gains: rows.clone().map(|row| gain(row) as f32).collect(),
-                offsets: rows.map(|row| (offset(row) - blanking) as f32).collect(),
+            let scale = Self::by_speed(signal, fm, times);
+            let level = |(row, porch): (usize, &Option<[f32; RUN]>)| {
+                Some(scale.ire(row, mean(porch.as_ref()?) as f32).into())
             };
+            let blanking = median(porches.iter().enumerate().filter_map(level));
+            return scale.with_levels(blanking.unwrap_or(0.0), 1.0);
         }
         /// Hum and a coupling capacitor move baseband's blanking within a field.
         const CLAMP_REACH: usize = 12;
@@ -179,6 +183,30 @@ impl Scale {
             gains: vec![gain as f32; porches.len()],
             offsets: blankings.into_iter().map(offset).collect(),
         }
+    }
+
+    /// The format's own scale, allowing for the carrier's frequency rising with the speed.
+    pub fn by_speed(signal: &Signal, fm: &Fm, times: &TimeBase) -> Self {
+        let (blanking_hz, per_ire_hz) = signal.fm_scale_hz(fm);
+        let gains = (0..=signal.system.field_height()).map(|row| 1.0 / times.speed(row as isize));
+        Self {
+            gains: gains.clone().map(|gain| gain as f32).collect(),
+            offsets: gains.map(|gain| (blanking_hz / per_ire_hz * (gain - 1.0)) as f32).collect(),
+        }
+    }
+
+    /// Moves what it now gives as `blanking` to 0, and then applies a gain.
+    pub fn with_levels(mut self, blanking: f64, gain: f64) -> Self {
+        self.gains.iter_mut().for_each(|own| *own *= gain as f32);
+        self.offsets
+            .iter_mut()
+            .for_each(|offset| *offset = (*offset - blanking as f32) * gain as f32);
+        self
+    }
+
+    #[inline(always)]
+    pub fn ire(&self, row: usize, sample: f32) -> f32 {
+        self.gains[row] * sample + self.offsets[row]
     }
 
     pub fn gain(&self, row: usize) -> f64 {

@@ -1,8 +1,12 @@
 //! When each row of a field starts, and how fast the medium was running.
 
+use std::ops::Range;
+
+use super::damage::damage_s;
+use crate::signal::Signal;
 use crate::timing::{Lines, Reading, TimedField, TrackedLine, refine, smooth};
 use tbcforge_capture::measure::median;
-use tbcforge_core::standard::{Pulse, System};
+use tbcforge_core::standard::Pulse;
 
 /// The sync is averaged over this many lines on each side.
 const SYNC_REACH: usize = 8;
@@ -14,12 +18,47 @@ pub struct TimeBase {
     speeds: Vec<f64>,
     stretches: Vec<i32>,
     nominal_s: f64,
+    /// The times at which the video is spoilt, in order.
+    pub damage_s: Vec<Range<f64>>,
+}
+
+/// Starts a new stretch at each lasting step that is too small to have broken the tracking, as a head
+/// switch may be.
+fn split_at_steps(readings: &[Reading], stretches: &mut [i32]) {
+    const LEAST_STEP_S: f64 = 0.15e-6;
+    /// The speed is judged from this many lines on each side.
+    const REACH: usize = 5;
+    let times = readings
+        .iter()
+        .enumerate()
+        .filter_map(|(line, it)| Some((line, it.map(|[a, b]| a.midpoint(b))?)));
+    let times: Vec<_> = times.collect();
+    let slopes: Vec<_> =
+        times.array_windows().map(|[a, b]| (b.1 - a.1) / (b.0 - a.0) as f64).collect();
+    let step = |(index, [a, b]): (usize, &[(usize, f64); 2])| {
+        let near = slopes[index.saturating_sub(REACH)..].iter().take(2 * REACH + 1).copied();
+        b.1 - a.1 - median(near).unwrap_or(0.0) * (b.0 - a.0) as f64
+    };
+    let steps: Vec<_> = times.array_windows().enumerate().map(step).collect();
+    let least_s =
+        LEAST_STEP_S.max(9.0 * median(steps.iter().map(|step| step.abs())).unwrap_or(0.0));
+    let tracked = stretches.to_vec();
+    for (index, [before, step, after]) in steps.array_windows().enumerate() {
+        let [last, line] = [index + 1, index + 2].map(|index| times[index].0);
+        // One wrong reading makes a step, and then another one back.
+        let lasts = [before, after]
+            .into_iter()
+            .all(|other| (step + other) * step.signum() > step.abs() / 2.0);
+        if step.abs() > least_s && lasts && tracked[last] == tracked[line] {
+            stretches[line..].iter_mut().for_each(|stretch| *stretch += 1);
+        }
+    }
 }
 
 impl TimeBase {
-    pub fn from_sync(system: System, field: &TimedField) -> Self {
-        let (nominal_s, all) = (system.line_period_s(), &field.lines.all);
-        let damage = field.damage_s();
+    pub fn from_sync(signal: &Signal, field: &TimedField) -> Self {
+        let (nominal_s, all) = (signal.system.line_period_s(), &field.lines.all);
+        let damage = damage_s(signal, field);
         let is_normal =
             |line: &&TrackedLine| line.pulse.is_some_and(|it| it.kind() == Some(Pulse::Normal));
         let widths = all
@@ -40,7 +79,10 @@ impl TimeBase {
             Some([pulse.start_s, by_end_s].map(|start_s| start_s - origin_s(index)))
         };
         let readings: Vec<_> = all.iter().enumerate().map(reading).collect();
-        let stretches: Vec<_> = all.iter().map(|line| line.stretch).collect();
+        let mut stretches: Vec<_> = all.iter().map(|line| line.stretch).collect();
+        if signal.disc().is_none() {
+            split_at_steps(&readings, &mut stretches);
+        }
         let offsets_s = refine(&readings, &stretches, SYNC_REACH, 60e-9);
         let start_s = |(index, line): (usize, &TrackedLine)| {
             // A fit across a long gap can go astray, and the tracker's guess is then as good.
@@ -58,6 +100,7 @@ impl TimeBase {
             speeds: smooth(&offsets_s, &stretches, SPEED_REACH).into_iter().map(speed).collect(),
             stretches,
             nominal_s,
+            damage_s: damage,
         }
     }
 

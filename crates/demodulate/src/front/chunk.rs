@@ -1,11 +1,13 @@
 //! Filters and demodulates one chunk.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use fearless_simd::dispatch;
 
 use super::damage::append_damage;
 use super::discriminator::Discriminator;
+use super::envelope::{append_powers, hide_noise, restore_cycles};
 use super::filters::{Filters, NoiseGain};
 use super::leakage::cancel;
 use super::slicer::lows;
@@ -17,13 +19,18 @@ use tbcforge_core::dsp::fft::Complex32;
 /// Times are in seconds from the start of the capture. A band that was not wanted is empty.
 #[derive(Default)]
 pub struct Chunk {
-    /// A disc's is in IRE, as far as its speed is right. Baseband's has a full scale of 1.
+    /// FM's is in IRE, as far as its speed and its levels are right. Baseband's has a full scale of 1.
     pub video: Vec<f32>,
+    /// The real and imaginary parts of a tape's colour-under, moved down to near 0 Hz.
+    pub chroma: [Vec<f32>; 2],
+    /// The power of a tape's carrier.
+    pub powers: Vec<f32>,
     pub efm: Vec<f32>,
     /// Each sound carrier's deviation in Hz, or NaN where it is missing.
     pub audio: [Vec<f32>; 2],
     /// Where the video is at the level of sync.
     pub lows: Vec<Range<f64>>,
+    /// Where a disc's RF is damaged.
     pub damage: Vec<Range<f64>>,
     pub level: InputLevel,
     pub noise_gain: NoiseGain,
@@ -80,8 +87,10 @@ impl Chunk {
         (excerpt, index): (&Excerpt, u64),
         workspace: &mut Workspace,
     ) {
-        let Self { video, efm, audio: [left, right], .. } = self;
-        [video, efm, left, right, &mut workspace.sync].into_iter().for_each(Vec::clear);
+        let Self { video, chroma: [re, im], powers, efm, audio: [left, right], .. } = self;
+        [video, re, im, powers, efm, left, right, &mut workspace.sync]
+            .into_iter()
+            .for_each(Vec::clear);
         self.damage.clear();
         (self.level, self.noise_gain) = (InputLevel::default(), filters.noise_gain);
         let (blocks, first) = (&signal.blocks, index * Blocks::IN_CHUNK as u64);
@@ -90,10 +99,12 @@ impl Chunk {
                 let Workspace { transforms, spectrum, .. } = workspace;
                 transforms.of_block(blocks, (excerpt, block), |own| self.level.add(own), spectrum);
                 self.add_sound(signal, filters, workspace);
-                self.add_video(signal, filters, block, workspace);
+                if !filters.video.is_empty() {
+                    self.add_video(signal, filters, block, workspace);
+                }
             }
             let start_s = index as f64 * blocks.chunk_s();
-            self.lows = lows(&workspace.sync, start_s, blocks.band_rate_hz(Band::Sync));
+            self.lows = lows(signal, &workspace.sync, start_s);
         });
     }
 
@@ -108,17 +119,31 @@ impl Chunk {
         let (blocks, Workspace { transforms, found, spectrum, video_spectrum, sync }) =
             (&signal.blocks, workspace);
         let mut spectrum = &*spectrum;
-        if let Some((carrier, (fm, disc))) = filters.carrier.as_ref().zip(signal.disc()) {
+        if let Some(filter) = &filters.colour_under {
+            let chroma = &transforms.analytic(blocks, spectrum, filter.bins(), Band::Chroma)
+                [blocks.kept(Band::Chroma)];
+            self.chroma[0].extend(chroma.iter().map(|it| it.re));
+            self.chroma[1].extend(chroma.iter().map(|it| it.im));
+        }
+        if let Some((carrier, fm)) =
+            filters.carrier.as_ref().zip(signal.format().and_then(|it| it.process.fm()))
+        {
             found.run(transforms.analytic(blocks, spectrum, carrier.bins(), Band::Video));
-            let start_s = blocks.inputs(block..block).start as f64 / blocks.rate_hz;
-            append_damage(blocks, found, start_s, &mut self.damage);
-            transforms.forward(
-                blocks,
-                &mut found.steps_rad,
-                disc.playback.video_hz.end,
-                video_spectrum,
-            );
-            for (carrier, leakage) in &filters.audio {
+            if signal.tape().is_some() {
+                append_powers(blocks, found, &mut self.powers);
+                // No picture takes the carrier this far below the middle of its deviation.
+                let lowest_hz = -1.6 * fm.band_edge_hz.start;
+                restore_cycles(
+                    &mut found.steps_rad,
+                    (TAU * lowest_hz / blocks.band_rate_hz(Band::Video)) as f32,
+                );
+            } else {
+                let start_s = blocks.inputs(block..block).start as f64 / blocks.rate_hz;
+                append_damage(blocks, found, start_s, &mut self.damage);
+            }
+            let top_hz = filters.video.len() as f64 * blocks.bin_hz();
+            transforms.forward(blocks, &mut found.steps_rad, top_hz, video_spectrum);
+            for (carrier, leakage) in filters.audio.iter().filter(|_| signal.disc().is_some()) {
                 cancel(carrier, *leakage, spectrum, video_spectrum);
             }
             let (blanking_hz, per_ire_hz) = signal.fm_scale_hz(fm);
@@ -126,12 +151,17 @@ impl Chunk {
                 ((carrier.centre_hz - blanking_hz) / per_ire_hz) as f32 / filters.video[0].re;
             spectrum = video_spectrum;
         }
-        for (output, gains, band) in
-            [(&mut self.video, &filters.video, Band::Video), (sync, &filters.sync, Band::Sync)]
-        {
+        for (output, gains, band) in [
+            (&mut self.video, &filters.video, Band::Video),
+            (&mut *sync, &filters.sync, Band::Sync),
+        ] {
             output.extend_from_slice(
                 &transforms.filtered(blocks, spectrum, gains, band)[blocks.kept(band)],
             );
+        }
+        if signal.tape().is_some() {
+            let start = sync.len() - blocks.kept(Band::Sync).len();
+            hide_noise(found, &mut sync[start..]);
         }
     }
 

@@ -15,6 +15,9 @@ const PERIOD: u64 = 64;
 /// A period's survey is made this many chunks before it starts, so that no thread has to wait for it.
 const SURVEY_LEAD: u64 = 24;
 
+/// Some chunks in a row, after the index of the first.
+pub type HeldChunks = (u64, Vec<Deferred<Pooled<Chunk>>>);
+
 pub struct Chunks {
     pub signal: Arc<Signal>,
     pub samples: Samples,
@@ -65,6 +68,15 @@ impl Chunks {
         self.sounds = sounds;
         self.filters.clear();
         self.ahead.clear();
+    }
+
+    pub fn damage_warning(&self) -> Option<String> {
+        let reader = &self.samples.reader;
+        Some(format!(
+            "{} has damaged or missing FLAC frames, the first about {:.2} s in; they are taken as lost RF",
+            reader.name(),
+            reader.first_damage()? as f64 / self.signal.blocks.rate_hz
+        ))
     }
 
     pub fn survey(&mut self, chunk: u64, sounds: Sounds) -> Result<Deferred<Survey>> {

@@ -11,9 +11,12 @@ use crate::signal::{Band, Blocks};
 
 /// The carrier is judged over this many samples, which is about a cycle of the subcarrier.
 const CELL: usize = 4;
-/// A dropout starts where the envelope is under the first share of its usual level for two samples, as
-/// in the smallest speck of rot. It takes in the cells beside it that are under the second.
-const FADED: [f32; 2] = [0.22, 0.5];
+/// A dropout starts where the envelope is under a share of its usual level for two samples, as in the
+/// smallest speck of rot. That share lies between the first two of these, and is higher the steadier the
+/// envelope is. The dropout takes in the cells beside it that are under the third.
+const FADED: [f32; 3] = [0.22, 0.32, 0.5];
+/// The threshold's power, as a share of that in the envelope's ordinary troughs.
+const BELOW_TROUGHS: f32 = 0.16;
 /// The furthest that the frequency goes below and above the middle of the deviation in any picture.
 /// Chroma with no upper sideband drives it much further up than down.
 const REACH_HZ: [f64; 2] = [-5.5e6, 9e6];
@@ -31,9 +34,11 @@ pub fn append_damage(
     let (kept, rate_hz) = (blocks.kept(Band::Video), blocks.band_rate_hz(Band::Video));
     let (steps_rad, powers) = (&found.steps_rad[kept.clone()], &found.powers[kept.clone()]);
     let mut some: Vec<_> = powers.iter().copied().step_by(61).collect();
-    let middle = some.len() / 2;
-    let usual = *some.select_nth_unstable_by(middle, f32::total_cmp).1;
-    let [lost, weak] = FADED.map(|share| share * share * usual);
+    let [low, middle] = [some.len() / 25, some.len() / 2];
+    let (lower, &mut usual, _) = some.select_nth_unstable_by(middle, f32::total_cmp);
+    let [least, most, weak] = FADED.map(|share| share * share * usual);
+    let lost =
+        (BELOW_TROUGHS * *lower.select_nth_unstable_by(low, f32::total_cmp).1).max(least).min(most);
     let [lowest, highest] = REACH_HZ.map(|hz| (TAU * hz / rate_hz) as f32);
     let is_slip = |step_rad: f32| (step_rad < lowest) | (step_rad > highest);
     let cell_power = |cell: usize| powers[CELL * cell..][..CELL].iter().sum::<f32>() / CELL as f32;

@@ -1,4 +1,4 @@
-//! Demodulates a disc's analogue sound carriers.
+//! Demodulates the FM sound carriers.
 
 use std::f32::consts::TAU;
 use std::ops::Range;
@@ -17,11 +17,15 @@ pub fn mean_and_spread(powers: &[f32]) -> (f32, f32) {
     (mean, sum_by(powers, |power| (power / mean - 1.0).powi(2)) / powers.len() as f32)
 }
 
-/// Which of the two carriers are there, given each one's usual spread of power.
+pub fn is_carrier(spread: f64) -> bool {
+    spread < f64::from(MOST_SPREAD)
+}
+
+/// Which of a disc's two carriers are there, given each one's usual spread of power.
 pub fn carriers_present(spreads: [f64; 2]) -> [bool; 2] {
     /// AC-3 takes the right carrier's place, and has a spread of about 0.15. Noise adds to both alike.
     const AC3_EXCESS: f64 = 0.1;
-    let [left, right] = spreads.map(|spread| spread < f64::from(MOST_SPREAD));
+    let [left, right] = spreads.map(is_carrier);
     [left, right && spreads[1] < 2.0 * spreads[0].min(1.0) + AC3_EXCESS]
 }
 

@@ -16,6 +16,8 @@ pub enum Band {
     Video = 1,
     Efm = 2,
     Sync = 4,
+    /// A tape's colour-under, and its carrier's power.
+    Chroma = 8,
     Audio = 32,
 }
 
@@ -25,18 +27,18 @@ pub struct Blocks {
     length: usize,
     video_length: usize,
     real: [RealFft; 4],
-    complex: [Arc<dyn Fft<f32>>; 2],
+    complex: [Arc<dyn Fft<f32>>; 3],
 }
 
 impl Blocks {
     /// This share of a block is thrown away at each end. It is at least 19 µs, which every filter's
     /// impulse response must fit in.
-    const MARGIN: usize = 32;
+    pub const MARGIN: usize = 32;
     const LEAST_S: f64 = 0.6e-3;
     /// This holds a disc's FM, and keeps the demodulator's strong harmonics from folding into the video.
     const LEAST_VIDEO_RATE_HZ: f64 = 19e6;
     /// No filter passes anything above this.
-    const HIGHEST_HZ: f64 = 14e6;
+    pub const HIGHEST_HZ: f64 = 14e6;
     /// The blocks in a chunk, which is the work that one thread takes at a time.
     pub const IN_CHUNK: usize = 8;
 
@@ -44,15 +46,16 @@ impl Blocks {
         let length = ((Self::LEAST_S * rate_hz) as usize).next_power_of_two();
         let least = (Self::LEAST_VIDEO_RATE_HZ / rate_hz * length as f64) as usize;
         let video_length = least.next_multiple_of(least.next_power_of_two() / 4);
-        let [video, efm, sync, audio] = [Band::Video, Band::Efm, Band::Sync, Band::Audio]
-            .map(|band| video_length / band as usize);
+        let [video, efm, sync, chroma, audio] =
+            [Band::Video, Band::Efm, Band::Sync, Band::Chroma, Band::Audio]
+                .map(|band| video_length / band as usize);
         let inverse = |length| fft::complex(length)[1].clone();
         Self {
             rate_hz,
             length,
             video_length,
             real: [length, video, efm, sync].map(RealFft::new),
-            complex: [video, audio].map(inverse),
+            complex: [video, chroma, audio].map(inverse),
         }
     }
 
@@ -66,6 +69,13 @@ impl Blocks {
 
     pub fn bin_of(&self, hz: f64) -> usize {
         (hz / self.bin_hz()).round() as usize
+    }
+
+    /// The nearest frequency that has whole cycles between the starts of blocks. A band that is moved down
+    /// by it keeps its phase from one block to the next.
+    pub fn unbroken_hz(&self, hz: f64) -> f64 {
+        let step_hz = Self::MARGIN as f64 * self.bin_hz();
+        (hz / step_hz).round() * step_hz
     }
 
     /// A filter's gain in each bin of the capture's spectrum up to `top_hz`.

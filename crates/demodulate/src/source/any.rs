@@ -23,14 +23,14 @@ pub fn open_capture(
     rf: &RfOptions,
 ) -> Result<BoxedSource<'static>> {
     let open_rf = || Ok(Box::new(RfSource::open(path, rf)?) as BoxedSource);
-    let is_declared = rf.medium.is_some() || rf.sample_rate_hz.is_some();
+    let is_declared = rf.medium.is_some() || rf.sample_rate_hz.is_some() || rf.tape_speed.is_some();
     let beside = Sidecar::beside(path, MetadataFormat::Both);
     let has_metadata = stored.metadata.is_some()
         || beside.iter().any(|sidecar| sidecar.path().is_file())
         || is_cvbs_name(path);
     if is_declared && stored.metadata.is_some() {
         return Err(Error::invalid(
-            "--medium and --sample-rate are for RF, which has no metadata; leave out --input-metadata",
+            "--medium, --tape-speed and --sample-rate are for RF, which has no metadata; leave out --input-metadata",
         ));
     } else if is_declared || (is_pipe(path) && !has_metadata) {
         return open_rf();

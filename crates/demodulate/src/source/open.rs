@@ -2,15 +2,18 @@
 
 use std::path::Path;
 
-use super::identity::{Identity, RfOptions};
-use super::sounds::DiscSounds;
-use crate::field::FieldMaker;
+use super::identity::{Identity, RfOptions, in_mhz};
+use super::sounds::OwnSounds;
+use crate::field::{FieldMaker, Mode};
 use crate::front::Sounds;
-use crate::signal::{Blocks, Signal};
+use crate::signal::Signal;
 use crate::timing::{Anchor, Timed, Tracker};
 use tbcforge_capture::measure::{BurstLock, SecamCarriers};
+use tbcforge_capture::media::{Medium, formats};
+use tbcforge_capture::rf::hifi_system;
 use tbcforge_capture::source::{FileFormat, RfInfo, SourceInfo};
-use tbcforge_capture::tbc::CaptureMetadata;
+use tbcforge_capture::tbc::{CaptureMetadata, Decoder};
+use tbcforge_core::choice::Choice;
 use tbcforge_core::standard::{Layout, Levels, System};
 use tbcforge_core::{Error, Result};
 
@@ -22,18 +25,27 @@ pub struct Opened {
     pub maker: FieldMaker,
     /// When field 0 starts.
     pub start_s: f64,
-    pub sounds: DiscSounds,
+    pub sounds: OwnSounds,
     pub info: SourceInfo,
 }
 
 pub fn open(path: &Path, options: &RfOptions) -> Result<Opened> {
+    open_video(path, options).map_err(|error| match hifi_system(path) {
+        Some(system) => Error::unsupported(format!(
+            "{} is {system} HiFi RF, with no picture; it goes to --audio, or converts to .flac or .wav",
+            path.display()
+        )),
+        None => error,
+    })
+}
+
+fn open_video(path: &Path, options: &RfOptions) -> Result<Opened> {
     let mut identity = Identity::find(path, options)?;
-    let sounds = DiscSounds::find(&mut identity)?;
+    let sounds = OwnSounds::find(&mut identity)?;
     let mut first = first_field(&mut identity, 0.0)?;
     if let Some(system) = other_colour_system(&identity, options, &first) {
-        let Signal { process, blocks, .. } = &*identity.signal();
-        identity =
-            identity.with_signal(Signal { system, process, blocks: Blocks::new(blocks.rate_hz) });
+        let Signal { content, blocks, .. } = &*identity.signal();
+        identity = identity.with_signal(Signal::new(system, *content, blocks.rate_hz));
     }
     // The survey starts after the field sync, and so after any noise that came before it.
     let origin = identity.signal().blocks.chunk_at(first.anchor.start_s) + 1;
@@ -82,21 +94,26 @@ fn first_field(identity: &mut Identity, from_s: f64) -> Result<Timed> {
     })
 }
 
-fn maker(identity: &Identity, options: &RfOptions) -> FieldMaker {
+pub fn maker(identity: &Identity, options: &RfOptions) -> FieldMaker {
     let (signal, system) = (identity.signal(), identity.signal().system);
     let levels = options.system.map_or(Levels::usual(system), |(_, levels)| levels);
     let layout = Layout::standard(system, options.sampling);
     let mut capture = CaptureMetadata::with_layout(system, &layout, levels);
     capture.blanking = Some(levels.blanking);
     (capture.git_branch, capture.git_commit) =
-        (Some("tbcforge".into()), Some(env!("CARGO_PKG_VERSION").into()));
-    FieldMaker::new(signal, capture, layout)
+        (Some(CaptureMetadata::OUR_BRANCH.into()), Some(env!("CARGO_PKG_VERSION").into()));
+    if let Some((_, tape)) = signal.tape() {
+        (capture.decoder, capture.notes) = (Decoder::VhsDecode, Some(tape.name.into()));
+    }
+    let mut maker = FieldMaker::new(signal, capture, layout);
+    (maker.usual_mode, maker.speed) = (identity.mode.or(maker.usual_mode), options.tape_speed);
+    maker
 }
 
 /// SECAM or PAL-M, if baseband that was taken for PAL or NTSC turns out to be that.
 fn other_colour_system(identity: &Identity, options: &RfOptions, first: &Timed) -> Option<System> {
     let (signal, maker) = (identity.signal(), maker(identity, options));
-    if options.system.is_some() || signal.disc().is_some() {
+    if options.system.is_some() || signal.format().is_some() {
         return None;
     }
     let (system, field, burst) = (signal.system, maker.make(first), &maker.capture.burst);
@@ -108,25 +125,32 @@ fn other_colour_system(identity: &Identity, options: &RfOptions, first: &Timed) 
     lock.has_swinging_burst(samples).then_some(System::PalM)
 }
 
-fn in_mhz(rate_hz: f64) -> String {
-    format!("{} MHz", (rate_hz / 1e3).round() / 1e3)
-}
-
 fn info(
     path: &Path,
     identity: &mut Identity,
     capture: &CaptureMetadata,
     start_s: f64,
-    sounds: &DiscSounds,
+    sounds: &OwnSounds,
 ) -> Result<SourceInfo> {
     let (signal, system) = (identity.signal(), capture.system);
     let (samples, rate_hz) = (&mut identity.tracker.chunks_mut().samples, signal.blocks.rate_hz);
     let fields_in =
         |samples: u64| ((samples as f64 / rate_hz - start_s) * system.field_rate_hz()) as u64;
     let estimated_fields = samples.length()?.map(fields_in);
-    let what = match signal.disc() {
-        Some(_) => format!("{system} LaserDisc RF with {}", sounds.description()),
-        None => format!("raw {system} composite video"),
+    let medium = signal.format().map_or(Medium::Cvbs, |format| format.medium);
+    let what = match identity.mode {
+        Some(Mode { format, .. }) => {
+            let has_speeds = formats().any(|row| row.medium == medium && row.speed != format.speed);
+            let speed = if has_speeds {
+                format!(" at {}", format.speed.name().to_uppercase())
+            } else {
+                String::new()
+            };
+            let sound = if sounds.has_analogue() { " with FM sound" } else { "" };
+            format!("{system} {} RF{speed}{sound}", medium.title())
+        }
+        None if medium == Medium::Cvbs => format!("raw {system} composite video"),
+        None => format!("{system} LaserDisc RF with {}", sounds.description()),
     };
     let description = format!(
         "{what}, sampled at {} ({})",
@@ -141,12 +165,13 @@ fn info(
             start_s
         ));
     }
-    let (is_disc, place) = (signal.disc().is_some(), Default::default());
+    let (has_sound, place) = (signal.disc().is_some() || sounds.has_analogue(), Default::default());
     Ok(SourceInfo {
         path: path.into(),
         files: vec![path.into()],
         format: FileFormat::Rf(RfInfo {
-            is_disc,
+            medium,
+            has_sound,
             sample_rate_hz: rate_hz,
             description,
             estimated_fields,
@@ -154,7 +179,7 @@ fn info(
         }),
         levels: Levels { black: capture.black, ..Levels::usual(system) },
         capture: capture.clone(),
-        has_separate_chroma: false,
+        has_separate_chroma: signal.has_separate_chroma(),
         length: None,
         can_seek: !samples.reader.is_pipe(),
         listing: None,

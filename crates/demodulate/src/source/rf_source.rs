@@ -4,17 +4,16 @@ use std::collections::{BTreeMap, VecDeque};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::expander::Expander;
 use super::identity::RfOptions;
 use super::losses::Losses;
 use super::open::{Opened, open};
-use super::sounds::DiscSounds;
+use super::sounds::OwnSounds;
+use super::tracks::{Started, Tracks};
 use crate::field::FieldMaker;
 use crate::front::Sounds;
 use crate::timing::{Anchor, Tracker};
-use tbcforge_capture::sound::SoundFiles;
-use tbcforge_capture::source::{
-    AudioStart, SharedField, Sound, SoundRequest, Source, SourceField, SourceInfo,
-};
+use tbcforge_capture::source::{SharedField, Sound, SoundRequest, Source, SourceField, SourceInfo};
 use tbcforge_capture::tbc::{FieldMetadata, RECENT_FIELDS};
 use tbcforge_capture::vbi::DiscInfo;
 use tbcforge_core::pipeline::{Deferred, Stream};
@@ -30,15 +29,14 @@ pub struct RfSource {
     info: Arc<SourceInfo>,
     tracker: Tracker,
     maker: Arc<FieldMaker>,
-    sounds: DiscSounds,
-    /// Any that the user gave in place of the capture's own sound.
-    sound_files: Option<SoundFiles>,
+    sounds: OwnSounds,
+    tracks: Tracks,
     /// When some of the fields that have been found start, so that each keeps its number after a seek.
     known_starts_s: BTreeMap<u64, f64>,
     /// The next field that the tracker will give, unless it must be restarted.
     tracked: Option<u64>,
     /// The fields that are being made, and those that were given last.
-    ahead: VecDeque<(u64, Deferred<SharedField>)>,
+    ahead: VecDeque<(u64, Deferred<SharedField>, Started)>,
     recent: VecDeque<SharedField>,
     next: u64,
     has_ended: bool,
@@ -53,7 +51,7 @@ impl RfSource {
             tracker,
             maker: maker.into(),
             sounds,
-            sound_files: None,
+            tracks: Tracks::default(),
             known_starts_s: [(0, start_s)].into(),
             tracked: None,
             ahead: VecDeque::new(),
@@ -70,8 +68,8 @@ impl RfSource {
 
     /// Puts the tracker at or a little before the next field.
     fn bring_tracker(&mut self) -> Result<()> {
-        while self.ahead.pop_front_if(|(index, _)| *index < self.next).is_some() {}
-        let coming = self.ahead.front().map(|(index, _)| *index).or(self.tracked);
+        while self.ahead.pop_front_if(|(index, ..)| *index < self.next).is_some() {}
+        let coming = self.ahead.front().map(|(index, ..)| *index).or(self.tracked);
         let is_near = |coming: u64| self.next - coming <= NEAR_FIELDS || !self.info.can_seek;
         if coming.is_some_and(|coming| coming <= self.next && is_near(coming)) {
             return Ok(());
@@ -122,15 +120,15 @@ impl RfSource {
             }
             if index >= self.next {
                 self.losses.add(&timed);
-                let maker = self.maker.clone();
-                self.ahead.push_back((index, workers.defer(move || maker.make(&timed))));
+                let (maker, sound) = (self.maker.clone(), self.tracks.start(&timed)?);
+                self.ahead.push_back((index, workers.defer(move || maker.make(&timed)), sound));
             }
         }
         Ok(())
     }
 
     /// Adds what depends on the fields before.
-    fn complete(&mut self, field: &SharedField) -> Result<SharedField> {
+    fn complete(&mut self, field: &SharedField, started: &Started) -> Result<SharedField> {
         let (system, mut metadata) = (self.info.capture.system, field.metadata.clone());
         let last = self
             .recent
@@ -142,17 +140,22 @@ impl RfSource {
         {
             *metadata.decode_faults.get_or_insert(0) |= FieldMetadata::PHASE_MISMATCH;
         }
-        if let Some(rf) = self.info.rf()
+        if let Some(rf) = self.info.rf().filter(|rf| !rf.medium.is_tape())
             && let Some(address) =
                 metadata.vbi.and_then(|words| DiscInfo::of(system, words).address())
             && let Ok(mut place) = rf.place.lock()
         {
             *place = address.to_string();
         }
-        let sound = match &mut self.sound_files {
-            Some(files) => files.shares(field.index, self.has_ended && self.ahead.is_empty())?,
-            None => field.sound.clone(),
-        };
+        let rf_fields = metadata.file_location.unwrap_or(0) as f64
+            / self.maker.signal.blocks.rate_hz
+            / self.field_s();
+        let sound = self.tracks.shares(
+            field,
+            started,
+            rf_fields,
+            self.has_ended && self.ahead.is_empty(),
+        )?;
         Ok(SourceField::new(field.index, metadata, sound, field.samples.clone()))
     }
 }
@@ -175,13 +178,13 @@ impl Stream for RfSource {
         }
         self.bring_tracker()?;
         self.look_ahead()?;
-        let Some((_, made)) = self.ahead.pop_front() else { return Ok(None) };
+        let Some((_, made, started)) = self.ahead.pop_front() else { return Ok(None) };
         let field =
             match self.ahead.front().filter(|_| self.next == 0 && made.get().metadata.is_padding) {
-                Some((_, second)) => repeated(second.get(), made.get()),
+                Some((_, second, _)) => repeated(second.get(), made.get()),
                 None => made.get().clone(),
             };
-        let field = self.complete(&field)?;
+        let field = self.complete(&field, &started)?;
         self.recent.drain(..self.recent.len().saturating_sub(RECENT_FIELDS as usize - 1));
         self.recent.push_back(field.clone());
         self.next += 1;
@@ -204,22 +207,21 @@ impl Source for RfSource {
         self.ahead.clear();
         self.tracked = None;
         if !request.files.is_empty() {
-            let lead_s =
-                if request.start == Some(AudioStart::Rf) { self.known_starts_s[&0] } else { 0.0 };
-            let request = SoundRequest {
-                start: Some(AudioStart::FirstField),
-                delay_s: request.delay_s - lead_s,
-                ..*request
-            };
-            return Ok(self
-                .sound_files
-                .insert(SoundFiles::open(&self.info, &request, warn)?)
-                .sounds());
+            let workers = &self.tracker.chunks().workers;
+            return self.tracks.open_files(
+                &self.info,
+                (self.known_starts_s[&0], workers),
+                request,
+                warn,
+            );
         }
         let (sounds, sound) = self.sounds.open(&self.maker.signal, request, warn)?;
         self.tracker
             .chunks_mut()
             .set_sounds(Sounds { efm: sound.has_efm, analogue: sound.has_analogue() });
+        let own = self.maker.signal.analogue_audio().zip(sounds.first());
+        self.tracks.own_expander =
+            own.and_then(|(format, sound)| Expander::new(&format, sound.rate_hz));
         Arc::make_mut(&mut self.maker).sound = sound.into();
         Ok(sounds)
     }
@@ -232,16 +234,8 @@ impl Source for RfSource {
         let has_all = self.has_ended && !self.info.stop.is_requested();
         let mut warnings =
             self.losses.warnings(self.tracker.end_s().filter(|_| has_all), self.field_s());
-        let (reader, rate_hz) =
-            (&self.tracker.chunks().samples.reader, self.maker.signal.blocks.rate_hz);
-        warnings.extend(reader.first_damage().map(|sample| {
-            format!(
-                "{} has damaged or missing FLAC frames, the first about {:.2} s in; they are taken as lost RF",
-                reader.name(),
-                sample as f64 / rate_hz
-            )
-        }));
-        warnings.extend(self.sound_files.iter_mut().flat_map(SoundFiles::take_warnings));
+        warnings.extend(self.tracker.chunks().damage_warning());
+        warnings.extend(self.tracks.take_warnings());
         warnings
     }
 }

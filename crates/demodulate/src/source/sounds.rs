@@ -1,4 +1,4 @@
-//! Finds which sounds a disc has, and opens them.
+//! Finds which sounds are in the video's RF, and opens them.
 
 use super::identity::Identity;
 use crate::efm::{edges, runs_in};
@@ -11,21 +11,21 @@ use tbcforge_core::audio::SampleClock;
 use tbcforge_core::pipeline::Stream;
 use tbcforge_core::{Error, Result, efm};
 
-pub struct DiscSounds {
+pub struct OwnSounds {
     /// What the surveys of several places found between them.
     pub survey: Survey,
     /// `None` if there is no EFM.
     digital: Option<EfmContent>,
 }
 
-impl DiscSounds {
+impl OwnSounds {
     /// Looks wherever video was seen, since the start of a capture may be at the wrong speed.
     pub fn find(identity: &mut Identity) -> Result<Self> {
         /// This is over a tenth of a second, which gives several sections after the decoder's delay.
         const JUDGED_CHUNKS: usize = 20;
         let (signal, all) = (identity.signal(), Sounds { efm: true, analogue: true });
         let (blocks, chunks) = (&signal.blocks, identity.tracker.chunks_mut());
-        let places = identity.sightings_s.iter().filter(|_| signal.disc().is_some());
+        let places = identity.sightings_s.iter().filter(|_| signal.format().is_some());
         let places: Vec<_> = places.map(|time_s| blocks.chunk_at(*time_s)).collect();
         let surveys =
             places.iter().map(|chunk| chunks.survey(*chunk, all)).collect::<Result<Vec<_>>>()?;
@@ -51,7 +51,7 @@ impl DiscSounds {
         self.digital.is_some()
     }
 
-    fn has_analogue(&self) -> bool {
+    pub fn has_analogue(&self) -> bool {
         self.survey.has_audio.contains(&true)
     }
 
@@ -110,9 +110,10 @@ impl DiscSounds {
             }
             None => {}
         }
-        if signal.disc().is_some() && (is_stored || self.has_analogue()) {
+        if self.has_analogue() || (is_stored && signal.disc().is_some()) {
             let clock = request.clock.unwrap_or(SampleClock::for_tbc(signal.system));
-            let (title, format) = ("Analogue".into(), SoundFormat::Pcm);
+            let (title, format) =
+                (if signal.disc().is_some() { "Analogue" } else { "FM" }.into(), SoundFormat::Pcm);
             sounds.push(Sound { title, format, rate_hz: clock.rate_hz, bits: clock.bits });
             maker.add_analogue(
                 signal,
@@ -121,7 +122,7 @@ impl DiscSounds {
                 request.delay_s * field_rate_hz,
             );
         }
-        if self.survey.has_audio == [true, false] {
+        if self.survey.has_audio == [true, false] && signal.disc().is_some() {
             warn(
                 "there is no right analogue carrier, so that channel is silent; if the disc has AC-3 in its place, ld-decode --AC3 can recover it",
             );

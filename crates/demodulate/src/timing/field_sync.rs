@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::pulses::Pulses;
+use super::pulses::{FoundPulse, Pulses};
 use tbcforge_capture::measure::median;
 use tbcforge_core::standard::{Line, Pulse, System};
 
@@ -46,6 +46,26 @@ impl FieldSync {
         score / most
     }
 
+    /// A console's field sync, which is a few lines of low level with no equalising pulses after them.
+    /// It is taken for a first field's.
+    fn of_console(system: System, pulses: &Pulses, broad_s: f64, line_s: f64) -> Option<Self> {
+        const LINES: f64 = 2.4;
+        let low_s = |pulse: FoundPulse| pulse.end_s.min(broad_s + LINES * line_s) - pulse.start_s;
+        let is_low = pulses.within(broad_s..broad_s + LINES * line_s).map(low_s).sum::<f64>()
+            > 0.75 * LINES * line_s;
+        let is_line_sync = |lines: f64| {
+            pulses
+                .near(broad_s + lines * line_s, 2e-6)
+                .is_some_and(|it| it.kind() == Some(Pulse::Normal))
+        };
+        let rows_before = (0..).find(|row| expected(system, 0, 2 * row) == Some(Pulse::Broad))?;
+        (is_low && [4.0, 5.0, 6.0, 7.0].into_iter().all(is_line_sync)).then_some(Self {
+            start_s: broad_s - rows_before as f64 * line_s,
+            line_s,
+            parity: 0,
+        })
+    }
+
     /// Each field sync that has a broad pulse during a span, with its score.
     pub(super) fn all_in(system: System, pulses: &Pulses, span_s: Range<f64>) -> Vec<(Self, f64)> {
         let (nominal_s, mut found) = (system.line_period_s(), Vec::<(Self, f64)>::new());
@@ -80,7 +100,9 @@ impl FieldSync {
                     (sync, sync.score(system, pulses))
                 })
                 .max_by(|a, b| a.1.total_cmp(&b.1));
-            found.extend(best.filter(|(_, score)| *score >= Self::LEAST_SCORE));
+            let console =
+                Self::of_console(system, pulses, broad.start_s, line_s).map(|sync| (sync, 0.9));
+            found.extend(console.or(best.filter(|(_, score)| *score >= Self::LEAST_SCORE)));
         }
         found
     }

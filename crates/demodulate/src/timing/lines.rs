@@ -26,6 +26,9 @@ pub struct Lines {
 impl Lines {
     /// The speed is measured over this many lines on each side, so that the sound has no step between fields.
     pub const MARGIN: usize = 28;
+    /// A tape's heads switch within this many rows of a field's end. The standards allow 5 to 8 lines
+    /// before the field sync, and a worn deck is further out.
+    pub const SWITCH_ROWS: usize = 16;
 
     pub(super) fn follow(system: System, pulses: &Pulses, sync: &FieldSync) -> Self {
         let (mut all, _) = follow(pulses, sync.start_s, -sync.line_s, Self::MARGIN + 1);
@@ -86,8 +89,11 @@ fn new_run(pulses: &Pulses, missed_s: f64, line_s: f64) -> Option<FoundPulse> {
     let half_s = line_s.abs() / 2.0;
     let mut near = pulses.within(missed_s - half_s..missed_s + half_s);
     near.find(|pulse| {
-        pulse.kind() == Some(Pulse::Normal)
-            && CONFIRMING.iter().all(|lines| has_pulse(pulse.start_s, *lines))
+        // A head switch may come among the equalising pulses, but moves them by less than this.
+        const MOST_STEP_S: f64 = 9e-6;
+        pulse.kind().is_some_and(|kind| {
+            kind == Pulse::Normal || (pulse.start_s - missed_s).abs() < MOST_STEP_S
+        }) && CONFIRMING.iter().all(|lines| has_pulse(pulse.start_s, *lines))
             && !has_pulse(missed_s, 1.0)
     })
 }

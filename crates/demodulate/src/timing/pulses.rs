@@ -12,12 +12,13 @@ pub struct FoundPulse {
 }
 
 impl FoundPulse {
-    /// The widths are 2.3, 4.7 and 27 µs in every system. `None` if it is near none of them.
+    /// The widths are 2.3, 4.7 and 27 µs in every system, but a console's broad pulse may last for lines.
+    /// `None` if it is near none of them.
     pub fn kind(&self) -> Option<Pulse> {
         match 1e6 * (self.end_s - self.start_s) {
             1.4..3.3 => Some(Pulse::Equalising),
             3.3..6.5 => Some(Pulse::Normal),
-            18.0..33.0 => Some(Pulse::Broad),
+            18.0..260.0 => Some(Pulse::Broad),
             _ => None,
         }
     }

@@ -8,9 +8,9 @@ use std::ops::Range;
 use super::field_sync::FieldSync;
 use super::lines::Lines;
 use super::pulses::Pulses;
-use crate::front::{Chunk, Chunks};
+use crate::front::{Chunks, HeldChunks};
 use tbcforge_core::Result;
-use tbcforge_core::pipeline::{Deferred, Pooled, Stop, Window};
+use tbcforge_core::pipeline::{Stop, Window};
 use tbcforge_core::standard::System;
 
 /// A field with a smaller share of its line syncs is lost.
@@ -32,7 +32,12 @@ pub struct Timed {
 }
 
 pub struct TimedField {
+    /// That of its number. A console's fields all have one kind of sync, but must alternate too.
     pub parity: usize,
+    /// Whether the next field has the same kind of sync, as a console's has.
+    pub is_progressive: bool,
+    /// The first row after a jump in the timing, other than a tape's head switch.
+    pub jump_at: Option<usize>,
     pub lines: Lines,
     /// Whether its field sync was seen, rather than assumed from the count of lines.
     pub has_field_sync: bool,
@@ -40,18 +45,10 @@ pub struct TimedField {
     pub cut_at: Option<usize>,
     /// From its start to that of the next field, or to where that should have been.
     pub span_s: Range<f64>,
-    /// The chunks that hold its lines, and the index of the first.
-    pub chunks: (u64, Vec<Deferred<Pooled<Chunk>>>),
-}
-
-impl TimedField {
-    /// The times at which the video is spoilt, in order.
-    pub fn damage_s(&self) -> Vec<Range<f64>> {
-        /// The video's filters spread damage this far before it and after it. De-emphasis leaves a tail.
-        const SPREAD_S: [f64; 2] = [0.3e-6, 0.7e-6];
-        let damage = self.chunks.1.iter().flat_map(|chunk| &chunk.get().damage);
-        damage.map(|span_s| span_s.start - SPREAD_S[0]..span_s.end + SPREAD_S[1]).collect()
-    }
+    /// The same, but with a second field starting half a line early, so that all fields are equally long.
+    pub even_span_s: Range<f64>,
+    /// The chunks that hold its lines.
+    pub chunks: HeldChunks,
 }
 
 pub struct Tracker {
@@ -127,6 +124,11 @@ impl Tracker {
         1.0 / self.system.field_rate_hz()
     }
 
+    /// The rows of a field that come before any head switch.
+    fn rows_before_switch(&self, rows: usize) -> usize {
+        if self.chunks().signal.disc().is_some() { rows } else { rows - Lines::SWITCH_ROWS }
+    }
+
     /// How far a field's lines reach beyond it, at any speed and after any jumps.
     fn margin_s(&self) -> f64 {
         1.5 * Lines::MARGIN as f64 * self.system.line_period_s()
@@ -178,11 +180,16 @@ impl Tracker {
             }
             let anchor = Anchor { index, start_s: sync.start_s };
             (self.anchor, self.next, self.least_index) = (Some(anchor), Some(index + 1), index + 1);
-            let (end_s, cut_at) = self.find_next(&sync, &lines);
+            let jump_at = lines.first_jump(self.rows_before_switch(lines_in_field));
+            let (end_s, cut_at, next_parity) = self.find_next(&sync, &lines, jump_at);
+            let half_line = |parity: usize| parity as f64 * sync.line_s / 2.0;
             let (first, last) = (self.chunks.span().start, lines.all[lines.all.len() - 1].start_s);
             let last = self.chunks().signal.blocks.chunk_at(last).min(self.unread - 1);
             let field = TimedField {
-                parity: sync.parity,
+                parity: index as usize % 2,
+                jump_at,
+                is_progressive: next_parity == sync.parity,
+                even_span_s: sync.start_s - half_line(sync.parity)..end_s - half_line(next_parity),
                 has_field_sync: is_seen,
                 cut_at: cut_at.or((rows < lines_in_field).then_some(rows)),
                 span_s: sync.start_s..end_s,
@@ -231,8 +238,14 @@ impl Tracker {
         Some(if index < self.least_index { index + 2 } else { index })
     }
 
-    /// Chooses the field that comes after one. Returns when this one ends, and where it is cut if it is.
-    fn find_next(&mut self, sync: &FieldSync, lines: &Lines) -> (f64, Option<usize>) {
+    /// Chooses the field that comes after one. Returns when this one ends, where it is cut if it is, and
+    /// which kind of sync the next has.
+    fn find_next(
+        &mut self,
+        sync: &FieldSync,
+        lines: &Lines,
+        jump_at: Option<usize>,
+    ) -> (f64, Option<usize>, usize) {
         /// A damaged field sync can fit about as well a line or two from its true place.
         const DOUBT: f64 = 0.15;
         let (rows, line_s) = (self.system.field_height() - sync.parity, lines.last_line_s);
@@ -249,10 +262,19 @@ impl Tracker {
         let is_doubtful = |(other, _): &&(FieldSync, f64)| is_near(other) && !has_rival;
         let elsewhere = found.iter().find(|found| !is_doubtful(found)).filter(|_| !is_seen);
         let next = elsewhere.map_or(counted, |(other, _)| *other);
-        let index = elsewhere.and_then(|_| self.number_of(&next)).unwrap_or(self.least_index);
+        // A console's fields are a line or so shorter or longer, and are all of one kind.
+        let follows_on =
+            elsewhere.is_none() || (is_near(&next) && self.chunks().signal.disc().is_none());
+        let keeps_count = next.parity == sync.parity || next.parity as u64 == self.least_index % 2;
+        let index = match follows_on && (keeps_count || !is_seen && elsewhere.is_none()) {
+            true => self.least_index,
+            false => self.number_of(&next).unwrap_or(self.least_index),
+        };
         self.state = State::Found { sync: next, index, is_seen: is_seen || elsewhere.is_some() };
+        if follows_on {
+            return (next.start_s, None, next.parity);
+        }
         let own_rows = (0..rows).find(|row| lines.row(*row).start_s > next.start_s - 4.0 * line_s);
-        let cut_at = elsewhere.and_then(|_| lines.first_jump(rows).or(own_rows));
-        (next.start_s.min(counted.start_s), cut_at)
+        (next.start_s.min(counted.start_s), jump_at.or(own_rows), next.parity)
     }
 }

@@ -1,7 +1,7 @@
 //! What the data lines add to a video: chapters, subtitles, timecode and the picture's shape. They
 //! are gathered as the frames are written.
 
-use tbcforge_capture::source::SourceField;
+use tbcforge_capture::source::{SourceField, TapeRecordings};
 use tbcforge_capture::tbc::{CaptureMetadata, FieldMetadata};
 use tbcforge_capture::vbi::teletext::{PageNumber, Receiver};
 use tbcforge_capture::vbi::{
@@ -47,6 +47,7 @@ pub struct Gatherer<'a> {
     captions: Transcript,
     teletext: Receiver,
     chapters: Chapters,
+    recordings: TapeRecordings,
     timecode: Option<Timecode>,
     shapes: ShapeVotes,
     frames: u64,
@@ -64,6 +65,7 @@ impl<'a> Gatherer<'a> {
             captions: Transcript::new(capture.system, channel),
             teletext: Receiver::new(None),
             chapters: Chapters::new(capture.system),
+            recordings: TapeRecordings::default(),
             timecode: None,
             shapes: ShapeVotes::default(),
             frames: 0,
@@ -84,7 +86,8 @@ impl<'a> Gatherer<'a> {
             self.teletext.restart();
         }
         let rate = self.capture.system.frame_rate().nominal();
-        for field in fields {
+        for (index, field) in (2 * self.frames..).zip(fields) {
+            self.recordings.push(index, field.tape());
             self.follow_subtitles(field);
             self.shapes.add(self.capture, field);
             let codes = codes_of(self.capture, field);
@@ -98,11 +101,27 @@ impl<'a> Gatherer<'a> {
         self.frames += 1;
     }
 
+    /// The first starts with the video, and any blank tape belongs to the recording before it.
+    fn recording_chapters(&self) -> Vec<Chapter> {
+        let later =
+            self.recordings.list()[1..].iter().map(|recording| recording.fields.start.div_ceil(2));
+        let edges: Vec<_> = [0].into_iter().chain(later).chain([self.frames]).collect();
+        let chapter = |([start, end], number): (&[u64; 2], u32)| Chapter {
+            frames: *start..*end,
+            title: format!("Recording {number}"),
+        };
+        edges.array_windows().zip(1..).map(chapter).collect()
+    }
+
     pub fn finish(mut self) -> Annotations {
         self.captions.finish();
         self.teletext.finish();
         Annotations {
-            chapters: self.chapters.list(),
+            chapters: if self.recordings.list().len() > 1 {
+                self.recording_chapters()
+            } else {
+                self.chapters.list()
+            },
             subtitles: self.teletext.subtitles_or(&self.captions, self.teletext_page),
             timecode: self.timecode,
             shapes: self.shapes,

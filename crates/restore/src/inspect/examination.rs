@@ -157,7 +157,7 @@ impl<'a> Examiner<'a> {
             2,
             100.0 * excursion.clipped_share,
         ));
-        if let Some(RfQuality { level, clipped, carrier_to_noise_db }) = samples.rf_quality {
+        if let Some(RfQuality { level, clipped, carrier_to_noise_db, .. }) = samples.rf_quality {
             measurements.push(without_limits("capture level", "%", 0, 100.0 * level));
             measurements.push(without_limits("capture clipping", "%", 2, 100.0 * clipped));
             measurements.extend(

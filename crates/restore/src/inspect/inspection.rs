@@ -10,7 +10,7 @@ use super::origin::SourceKind;
 use super::problems::{Code, Problems};
 use super::tally::Tally;
 use crate::dropout::with_frames_around;
-use tbcforge_capture::source::{SharedField, Source, SourceInfo};
+use tbcforge_capture::source::{SharedField, Source, SourceInfo, TapeRecordings};
 use tbcforge_capture::tbc::FieldMetadata;
 use tbcforge_core::pipeline::{self, Window};
 use tbcforge_core::standard::Levels;
@@ -29,6 +29,7 @@ pub struct Inspection {
     pub(super) problems: Problems,
     /// The number and the metadata of each field examined, if the source has no listing of them.
     pub(super) gathered: Vec<(u64, FieldMetadata)>,
+    pub(super) recordings: TapeRecordings,
 }
 
 impl Inspection {
@@ -41,8 +42,9 @@ impl Inspection {
             }
             _ => Vec::from_iter(Some(0..info.field_count().unwrap_or(u64::MAX))),
         };
-        let (tally, (problems, gathered)) = (Tally::new(info.capture.system), Default::default());
-        Self { info: info.clone(), runs, examined: 0, tally, problems, gathered }
+        let (tally, (problems, gathered, recordings)) =
+            (Tally::new(info.capture.system), Default::default());
+        Self { info: info.clone(), runs, examined: 0, tally, problems, gathered, recordings }
     }
 
     /// How many fields will be examined, if that is known.
@@ -63,7 +65,7 @@ impl Inspection {
             read: Option<(SharedField, Vec<SharedField>)>,
             found: Option<Examination>,
         }
-        let Self { info, runs, examined, tally, problems, gathered } = self;
+        let Self { info, runs, examined, tally, problems, gathered, recordings } = self;
         let (capture, mut fields) = (&info.capture, Window::new(source));
         let examiner = Examiner::new(capture, info.levels);
         let described = info.listing.as_ref().map_or(u64::MAX, |listing| listing.field_count());
@@ -103,6 +105,7 @@ impl Inspection {
                     }
                 }
                 gathered.extend(info.listing.is_none().then(|| (index, field.metadata.clone())));
+                recordings.push(index, field.tape());
                 *examined += 1;
                 on_field();
                 Ok(())

@@ -38,7 +38,8 @@ const RULES: [(&str, Cause, ByMedium, ByMedium); 29] = [
     // At a tenth of its range, an 8-bit converter's own noise is about that of a good disc.
     ("capture level", Cause::WeakCapture, at_least([20.0; 3]), at_least([4.0; 3])),
     ("capture clipping", Cause::ClippedCapture, at_most([0.1; 3]), at_most([10.0; 3])),
-    ("carrier to noise", Cause::Noise, at_least([20.0; 3]), at_least([14.0; 3])),
+    // A tape has a narrower band than a disc, and gives its usual picture with about 6 dB less.
+    ("carrier to noise", Cause::Noise, at_least([20.0, 20.0, 14.0]), at_least([14.0, 14.0, 8.0])),
     // SMPTE 32M clause 3.9 lets a recorder's carrier be 0.1 MHz out, which is 14 IRE.
     ("blanking", Cause::Levels, within([2.0, 5.0, 15.0]), within([10.0, 15.0, 25.0])),
     ("sync tip", Cause::Levels, within([2.0, 8.0, 8.0]), within([10.0, 14.0, 15.0])),

@@ -3,6 +3,7 @@
 
 use serde::Serialize;
 
+use tbcforge_capture::media::Medium;
 use tbcforge_capture::source::{FileFormat, SourceInfo};
 use tbcforge_capture::tbc::{Decoder, FieldMetadata, undo_widening};
 use tbcforge_core::choice::choices;
@@ -30,7 +31,11 @@ impl Producer {
             && fields.len() > 1
             && !any(|field| field.phase_id != 1);
         if let Some(rf) = info.rf() {
-            if rf.is_disc { Self::LdDecode } else { Self::CvbsDecode }
+            match rf.medium {
+                Medium::Laserdisc => Self::LdDecode,
+                Medium::Cvbs => Self::CvbsDecode,
+                _ => Self::VhsDecode,
+            }
         } else if info.sidecar.is_none() {
             Self::Unknown
         } else if let FileFormat::Cvbs { producer } = &info.format {
@@ -93,7 +98,12 @@ impl SourceKind {
     /// The medium, and the reason for choosing it.
     pub fn of(info: &SourceInfo, producer: Producer, evidence: SourceEvidence) -> (Self, String) {
         match info.rf() {
-            Some(rf) if rf.is_disc => return (Self::Disc, "it is a LaserDisc's RF".into()),
+            Some(rf) if rf.medium == Medium::Laserdisc => {
+                return (Self::Disc, "it is a LaserDisc's RF".into());
+            }
+            Some(rf) if rf.medium != Medium::Cvbs => {
+                return (Self::Tape, "it is a tape's RF".into());
+            }
             Some(_) => {
                 return (
                     Self::Tape,

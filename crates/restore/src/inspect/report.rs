@@ -8,6 +8,8 @@ use super::limits::{Ranges, is_within};
 use super::origin::SourceKind;
 use super::problems::Problem;
 use tbcforge_capture::measure::{Measurement, median};
+use tbcforge_capture::source::TapeRecording;
+use tbcforge_core::choice::Choice;
 use tbcforge_core::standard::System;
 
 #[derive(Clone, Debug, Serialize)]
@@ -61,6 +63,38 @@ pub struct RfReport {
     pub description: String,
     /// In Hz.
     pub sample_rate: f64,
+    /// It is left out unless the capture is a tape's.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub recordings: Vec<RecordingReport>,
+}
+
+/// One of the recordings on a tape, as far as the fields examined show it.
+#[derive(Clone, Debug, Serialize)]
+pub struct RecordingReport {
+    /// Counted from 1, as `--start` is.
+    pub first_frame: u64,
+    pub last_frame: u64,
+    pub start_seconds: f64,
+    pub speed: &'static str,
+    pub sync_tip_mhz: f64,
+    pub deviation_mhz: f64,
+    pub colour: bool,
+    pub progressive: bool,
+}
+
+impl RecordingReport {
+    pub fn new(system: System, TapeRecording { fields, typical, .. }: &TapeRecording) -> Self {
+        Self {
+            first_frame: fields.start / 2 + 1,
+            last_frame: fields.end.div_ceil(2),
+            start_seconds: round_to((fields.start / 2) as f64 / system.frame_rate_hz(), 3),
+            speed: typical.speed.name(),
+            sync_tip_mhz: round_to(typical.sync_hz / 1e6, 2),
+            deviation_mhz: round_to(typical.deviation_hz / 1e6, 2),
+            colour: typical.has_colour,
+            progressive: typical.is_progressive,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -4,7 +4,7 @@ use super::inspection::Inspection;
 use super::levels::{check_setup, signal_levels};
 use super::origin::{Producer, SourceKind};
 use super::problems::{Code, Problems};
-use super::report::{Level, Report, RfReport, Verdict};
+use super::report::{Level, RecordingReport, Report, RfReport, Verdict};
 use super::tally::Tally;
 use super::verdict::reasons;
 use super::{audio, claims, dropouts, sequence};
@@ -16,7 +16,8 @@ use tbcforge_core::{Error, Result};
 
 /// Judges a capture by `limits`, or else by those of the medium that it seems to be from.
 pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<Report> {
-    let Inspection { info, mut tally, mut problems, examined, gathered, .. } = inspection;
+    let Inspection { info, mut tally, mut problems, examined, gathered, recordings, .. } =
+        inspection;
     let (info, levels, file) = (&*info, info.levels, info.path.display().to_string());
     let field_count =
         info.field_count().unwrap_or(gathered.last().map_or(0, |(index, _)| index + 1));
@@ -86,6 +87,11 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
         rf: info.rf().map(|rf| RfReport {
             description: rf.description.clone(),
             sample_rate: rf.sample_rate_hz,
+            recordings: recordings
+                .list()
+                .iter()
+                .map(|it| RecordingReport::new(system, it))
+                .collect(),
         }),
         system: system.to_string(),
         layout: tally.zero_h.map(|zero_h| {

@@ -7,7 +7,9 @@ use textwrap::{Options, WordSplitter};
 
 use super::problems::Topic;
 use super::report::Reason;
-use super::report::{ColourSequence, Level, Measure, Report, ServiceSummary, round_to};
+use super::report::{
+    ColourSequence, Level, Measure, RecordingReport, Report, ServiceSummary, round_to,
+};
 use tbcforge_core::text::{counted, printable};
 
 /// A heading, what there is to say under it, and whether that is a problem.
@@ -62,6 +64,19 @@ impl ServiceSummary {
         let Self { name, first, last, .. } = self;
         let values = if first == last { first.clone() } else { format!("{first} to {last}") };
         format!("{name} {values}").trim_end().into()
+    }
+}
+
+impl RecordingReport {
+    fn phrase(&self) -> String {
+        let Self { first_frame, last_frame, sync_tip_mhz, deviation_mhz, .. } = self;
+        format!(
+            "frames {first_frame} to {last_frame}, from {}: {}, {}{}, sync tip {sync_tip_mhz:.2} MHz, deviation {deviation_mhz:.2} MHz",
+            duration(self.start_seconds),
+            self.speed.to_uppercase(),
+            if self.colour { "colour" } else { "black and white" },
+            if self.progressive { ", not interlaced" } else { "" },
+        )
     }
 }
 
@@ -152,6 +167,12 @@ impl Report {
                 remarks.extend(otherwise.map(|text| Remark { heading, text, is_problem: false }));
             }
         }
+        let recordings = self.rf.iter().flat_map(|rf| &rf.recordings);
+        remarks.extend(recordings.map(|it| Remark {
+            heading: "recording",
+            text: it.phrase(),
+            is_problem: false,
+        }));
         remarks
     }
 
