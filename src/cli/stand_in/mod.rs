@@ -1,10 +1,14 @@
-//! Stand-ins for three of the ld-tools. They are `tbcforge` itself, run under those tools' names.
+//! Stand-ins for some of the ld-tools, and for the RF decoders. They are `tbcforge` itself, run under
+//! those programs' names.
 //! `docs/stand-ins.md` lists every difference from the originals.
 
 mod chroma_decoder;
 mod dropout_correct;
+mod flags;
+mod hifi_decode;
 mod log;
 mod process_vbi;
+mod video_decoders;
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -31,29 +35,38 @@ const TOOLS: [(&str, Main); 3] = [
     ("process-vbi", process_vbi::main),
 ];
 
-/// The originals' exit status for most failures.
+/// These are installed only on request, since they would hide the real decoders that people have.
+const DECODERS: [(&str, Main); 4] = [
+    ("ld-decode", video_decoders::ld_decode),
+    ("vhs-decode", video_decoders::vhs_decode),
+    ("cvbs-decode", video_decoders::cvbs_decode),
+    ("hifi-decode", hifi_decode::main),
+];
+
+/// The ld-tools' exit status for most failures.
 const FAILURE: u8 = 255;
 
-fn tools() -> impl Iterator<Item = (String, Main)> {
+fn tools(all: bool) -> impl Iterator<Item = (String, Main)> {
     ["ld", "tbc"]
         .into_iter()
         .flat_map(|family| TOOLS.map(|(tool, main)| (format!("{family}-{tool}"), main)))
+        .chain(DECODERS.into_iter().filter(move |_| all).map(|(name, main)| (name.into(), main)))
 }
 
 /// Runs the stand-in that this program was started as, if it was started as one.
 pub fn run_if_named() -> Option<ExitCode> {
     let started_as = PathBuf::from(env::args_os().next()?);
-    let (name, main) =
-        tools().find(|(name, _)| started_as.file_stem().is_some_and(|stem| stem == &name[..]))?;
+    let (name, main) = tools(true)
+        .find(|(name, _)| started_as.file_stem().is_some_and(|stem| stem == &name[..]))?;
     super::interrupt::report_file_size_limit();
     super::interrupt::remove_drafts_on_signal();
     Some(main(&name).into())
 }
 
 /// `tbcforge stand-ins`.
-pub fn install(folder: &Path, reporter: &Reporter) -> Result<u8> {
+pub fn install(folder: &Path, all: bool, reporter: &Reporter) -> Result<u8> {
     let paths: Vec<_> =
-        tools().map(|(name, _)| folder.join(name + env::consts::EXE_SUFFIX)).collect();
+        tools(all).map(|(name, _)| folder.join(name + env::consts::EXE_SUFFIX)).collect();
     if let Some(taken) = paths.iter().find(|path| !may_link_at(path)) {
         return Err(Error::invalid(format!(
             "{} is another program, so nothing was installed; choose a folder of its own",
