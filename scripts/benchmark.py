@@ -463,6 +463,35 @@ def rf_decode_speed(bench: Benchmark) -> None:
         rf.unlink()
 
 
+def tape_decode_speed(bench: Benchmark) -> None:
+    """vhs-decode is timed as ld-decode is. tape-decode reads only the raw samples here."""
+    headings = "Frames a second", "Times real time", "Times vhs-decode", "Times tape-decode"
+    table("Decoding VHS, two cores", *headings, "Memory")
+    python = shutil.which("vhs-decode", path=f"{os.environ.get('RF_DECODERS_DIR')}/bin")
+    port, stem = shutil.which("tape-decode"), bench.folder / "out"
+    for system, ending in product(SYSTEMS, ("s16", "flac")):
+        rf = bench.folder / f"clip.{ending}"
+        tape = f"--rf vhs --deck good --pattern motion --system {system.name}".split()
+        run([*bench.generate, *tape, "--frames", str(bench.frames), "-o", rf])
+        ours: Command = [bench.programs / "tbcforge", "convert", "-q", rf, "-o", bench.out]
+        seconds, ratios = bench.command_seconds(ours, 2), ["", ""]
+        if python and ending == "s16":
+            theirs: Command = [python, "--system", system.name, "--overwrite", rf, stem, "-l"]
+            few, more = (bench.command_seconds(silent([*theirs, n]), 2, 1) for n in ("5", "45"))
+            ratios[0] = f"{bench.frames / seconds * (more - few) / 40:.0f}"
+        if port and ending == "s16":
+            flags = f"decode --profile {system.name}_VHS --frequency 40 --input-format s16le"
+            flags += " --overwrite --mt-threads 2 --mt-distance-size 60"
+            files: Command = ["--luma-out", bench.out, "--chroma-out", f"{stem}_chroma.tbc", rf]
+            port_seconds = bench.command_seconds(silent([port, *flags.split(), *files]), 2, 1)
+            ratios[1] = f"{port_seconds / seconds:.1f}"
+        bench.remove_outputs()
+        rate = bench.frames / seconds
+        speeds = f"{rate:.0f}", f"{rate / system.frame_rate:.1f}"
+        row(f"{system.name} `.{ending}`", *speeds, *ratios, peak_megabytes(bench, ours))
+        rf.unlink()
+
+
 def data_line_speed(bench: Benchmark) -> None:
     table("Codes, timecode and test lines", "`ld-process-vbi`", "`tbcforge vbi`")
     tbc = bench.folder / "clip.tbc"
@@ -577,6 +606,7 @@ PARTS = {
     "efm": (efm_speed, 1000, 3),
     "rf": (rf_speed, 200, 5),
     "rf-decode": (rf_decode_speed, 300, 3),
+    "tape-decode": (tape_decode_speed, 300, 3),
     "memory": (memory, 300, 1),
 }
 

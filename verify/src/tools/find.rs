@@ -9,7 +9,7 @@ use std::{env, fmt};
 
 use anyhow::{Result, ensure};
 use serde::Serialize;
-use tbcforge::unstable::Stop;
+use tbcforge::unstable::{Stop, may_link_at};
 use walkdir::WalkDir;
 
 use super::{Limits, run_limited};
@@ -45,11 +45,13 @@ impl ToolName {
     pub const VHS_DECODE: Self = Self("vhs-decode");
     pub const CVBS_DECODE: Self = Self("cvbs-decode");
     pub const HIFI_DECODE: Self = Self("hifi-decode");
+    /// The Rust port of vhs-decode. No registry has it.
+    pub const TAPE_DECODE: Self = Self("tape-decode");
 
     pub const EFM_TO_F2: Self = Self("efm-decoder-f2");
     pub const EFM_TO_DATA: Self = Self("efm-decoder-d24");
     pub const EFM_TO_AUDIO: Self = Self("efm-decoder-audio");
-    pub const ALL: [Self; 23] = [
+    pub const ALL: [Self; 24] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -70,13 +72,15 @@ impl ToolName {
         Self::VHS_DECODE,
         Self::CVBS_DECODE,
         Self::HIFI_DECODE,
+        Self::TAPE_DECODE,
         Self::EFM_TO_F2,
         Self::EFM_TO_DATA,
         Self::EFM_TO_AUDIO,
     ];
 
+    /// Whether it is one of the Python decoders.
     fn is_rf_decoder(self) -> bool {
-        self.0.ends_with("-decode")
+        self.0.ends_with("-decode") && self != Self::TAPE_DECODE
     }
 
     fn is_ld_tool(self) -> bool {
@@ -248,7 +252,10 @@ fn find(name: ToolName, folders: &[PathBuf], place: &str) -> Result<Tool, String
     for path in
         candidates.filter(|path| is_program(path)).filter_map(|path| std::path::absolute(path).ok())
     {
-        if !name.is_ld_tool() {
+        if name.is_rf_decoder() && may_link_at(&path) {
+            reason = format!("the original {name} is not {place}; {} is ours", path.display());
+            continue;
+        } else if !name.is_ld_tool() {
             return Ok(Tool { path, generation: None });
         }
         match detect_generation(name, &path) {

@@ -1,11 +1,15 @@
-//! Bars on each of the less common tape formats and speeds, through the real vhs-decode.
+//! Bars on each of the less common tape formats and speeds, through the real vhs-decode and through our
+//! own decoder, which must also find the format.
 
 use anyhow::Result;
 use tbcforge::tbc::Reader;
-use tbcforge::unstable::{BurstLock, Pattern, bar_errors, decode_to_pictures};
+use tbcforge::unstable::{
+    BurstLock, Choice, Pattern, RfOptions, RfSource, Source, bar_errors, convert_rf,
+    decode_to_pictures,
+};
 
 use super::{DECODED, run_decoder};
-use crate::{Case, Context, Need, Report, ToolName};
+use crate::{Case, Context, Need, ReadBy, Report, ToolName};
 
 const FRAMES: u64 = 2;
 /// EP's emphasis takes the white bar's edge far past VHS's white clip of 160 % (SMPTE 32M clause 3.9.1.1.3).
@@ -80,7 +84,48 @@ pub fn cases() -> Vec<Case> {
             check(context, &settings, chroma_gain, luma_percent, fault)
         })
     };
-    FORMATS.map(case).into()
+    let ours = |(medium, system, more): (&'static str, &'static str, &'static str)| {
+        let name = format!("rf-formats/{medium}/{system}/{}", more.replace(['=', ' '], "-"));
+        let body = move |context: &Context| check_ours(context, (medium, system, more));
+        ReadBy::BuiltIn.case(name.trim_end_matches('/'), ToolName::VHS_DECODE, body)
+    };
+    let common = ["vhs", "s-vhs", "betamax", "video8", "u-matic"]
+        .map(|medium| [(medium, "pal", ""), (medium, "ntsc", "")]);
+    FORMATS
+        .map(case)
+        .into_iter()
+        .chain(common.concat().into_iter().chain(FORMATS).map(ours))
+        .collect()
+}
+
+/// The tape is played on a good deck, with its carrier a little off.
+fn check_ours(context: &Context, (medium, system, more): (&str, &str, &str)) -> Result<Report> {
+    let settings =
+        format!("rf={medium} system={system} frames={FRAMES} deck=good carrier-offset=40 {more}");
+    let plan = context.generate_project(&context.project(&settings)?, "rf.s16")?;
+    let (rf, tbc, mut report) = (context.path("rf.s16"), context.path("x.tbc"), Report::default());
+    let source = RfSource::open(&rf, &RfOptions::default())?;
+    let found = source
+        .info()
+        .rf()
+        .map(|rf| (rf.medium.name(), rf.description.to_lowercase()))
+        .unwrap_or_default();
+    let speed =
+        more.split(' ').find_map(|setting| setting.strip_prefix("tape-speed=")).unwrap_or("sp");
+    let is_right = found.0 == medium
+        && found.1.starts_with(&format!("{system} "))
+        && (found.1.contains(&format!("rf at {speed}")) || !found.1.contains("rf at "))
+        && found.1.contains("with fm sound") == more.contains("audio");
+    report.check("format", is_right, found.1);
+    convert_rf(&rf, &tbc)?;
+    let reader = Reader::open(tbc)?;
+    report.check("every field", reader.field_count() == 2 * FRAMES, reader.field_count());
+    let pictures = decode_to_pictures(reader.source(), None, 0..FRAMES)?;
+    let error = bar_errors(&plan.canvas, &Pattern::Bars75.picture(&plan.canvas, 0), &pictures);
+    report.near("luma", error.luma_percent, 0.0, 2.3, "%");
+    report.near("hue", error.hue_deg, 0.0, 3.0, "degrees");
+    report.near("saturation", error.saturation_percent, 0.0, 10.0, "%");
+    Ok(report)
 }
 
 fn check(

@@ -10,6 +10,7 @@ mod hifi;
 mod ld_tools;
 mod lineup;
 mod picture;
+mod tapes;
 
 pub use lineup::{CustomRfDecoder, user_cases as rf_decoder_cases};
 
@@ -103,15 +104,20 @@ pub fn cases() -> Vec<Case> {
             round_trip(context, trial, system, ReadBy::Outside)
         });
         let ours = move |context: &Context| round_trip(context, trial, system, ReadBy::BuiltIn);
-        let is_tape = trial.tool == ToolName::VHS_DECODE;
-        [Some(real), (!is_tape).then(|| ReadBy::BuiltIn.case(name, trial.tool, ours))]
+        [real, ReadBy::BuiltIn.case(name, trial.tool, ours)]
     };
-    let others =
-        [efm::cases, hifi::cases, formats::cases, lineup::cases, baseband::cases, ld_tools::cases];
+    let others = [
+        efm::cases,
+        hifi::cases,
+        formats::cases,
+        lineup::cases,
+        tapes::cases,
+        baseband::cases,
+        ld_tools::cases,
+    ];
     TRIALS
         .iter()
         .flat_map(|trial| [System::Pal, System::Ntsc].map(|system| case(trial, system)))
-        .flatten()
         .flatten()
         .chain(others.into_iter().flat_map(|cases| cases()))
         .collect()
@@ -161,7 +167,7 @@ fn round_trip(context: &Context, trial: &Trial, system: System, read_by: ReadBy)
         context,
         &plan,
         &source,
-        &decoded,
+        (&decoded, read_by),
         trial.bounds[usize::from(!system.alternates_v())],
         &mut report,
     )?;

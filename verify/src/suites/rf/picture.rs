@@ -50,7 +50,7 @@ pub fn check(
     context: &Context,
     plan: &Plan,
     source: &[Picture],
-    decoded: &Reader,
+    (decoded, decoded_by): (&Reader, ReadBy),
     bounds: Bounds,
     report: &mut Report,
 ) -> Result<()> {
@@ -61,7 +61,12 @@ pub fn check(
         decoded.metadata()?.save(tool.sidecar(context.folder, &format!("{DECODED}.tbc")))?;
         plain = Decode {
             read_by: ReadBy::Outside,
-            options: if is_disc { "" } else { "--ntsc-phase-comp" },
+            // Our chroma has the standard's phase, whatever the medium.
+            options: if is_disc || decoded_by == ReadBy::BuiltIn {
+                ""
+            } else {
+                "--ntsc-phase-comp"
+            },
             ..plain
         };
     }
