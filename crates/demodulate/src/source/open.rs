@@ -8,7 +8,7 @@ use crate::field::{FieldMaker, Mode};
 use crate::front::Sounds;
 use crate::signal::Signal;
 use crate::timing::{Anchor, Timed, Tracker};
-use tbcforge_capture::measure::{BurstLock, SecamCarriers};
+use tbcforge_capture::measure::{BurstLock, SecamCarriers, blanking_noise_rms};
 use tbcforge_capture::media::{Medium, formats};
 use tbcforge_capture::rf::hifi_system;
 use tbcforge_capture::source::{FileFormat, RfInfo, SourceInfo};
@@ -84,14 +84,24 @@ fn first_field(identity: &mut Identity, from_s: f64) -> Result<Timed> {
         first = tracker.next_field()?;
     }
     tracker.search_limit_s = f64::INFINITY;
-    first.ok_or_else(|| {
+    let name = tracker.chunks().samples.reader.name().to_string();
+    first.filter(|first| is_video(identity, first)).ok_or_else(|| {
         Error::malformed(format!(
             "no whole {} field was found in {} at {}; it may be too short or too noisy, or need another --system or --medium",
             signal.system,
-            tracker.chunks().samples.reader.name(),
+            name,
             in_mhz(signal.blocks.rate_hz)
         ))
     })
+}
+
+/// An FM carrier leaks a trace of its sync into the baseband. The tracker can follow that, but it is no picture.
+fn is_video(identity: &Identity, field: &Timed) -> bool {
+    identity.signal().format().is_some() || {
+        let maker = maker(identity, &RfOptions::default());
+        let noise = blanking_noise_rms(&maker.capture, &maker.make(field).samples.get().video);
+        noise < 0.3 * Levels::usual(maker.capture.system).blanking_to_white()
+    }
 }
 
 pub fn maker(identity: &Identity, options: &RfOptions) -> FieldMaker {
