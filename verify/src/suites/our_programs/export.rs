@@ -38,6 +38,7 @@ pub fn cases() -> Vec<Case> {
     });
     let others = [
         Case::new("our-export/audio-sync", &NEEDS, audio_sync),
+        Case::new("our-export/tape-audio-sync", &NEEDS, tape_audio_sync),
         Case::new("our-export/audio-rates", &NEEDS, audio_rates),
         Case::new("our-export/chroma-siting", &NEEDS, chroma_siting),
         Case::new("our-export/odd-sizes", &NEEDS, odd_sizes),
@@ -270,8 +271,30 @@ fn audio_sync(context: &Context) -> Result<Report> {
         &format!("system: ntsc\nsections: [{}]", sections.collect::<Vec<_>>().join(", ")),
     )?;
     context.run_tool(ToolName::TBCFORGE, "export x.tbc -f mono -o a.mkv")?;
-    let arguments =
-        "-v error -i a.mkv -s 2x2 -pix_fmt gray -f rawvideo flashes -ac 1 -f s16le clicks";
+    clicks_beside_flashes(context, &faults, 2.0)
+}
+
+/// The same through a tape's RF and its HiFi's, with a deck whose speed wanders.
+fn tape_audio_sync(context: &Context) -> Result<Report> {
+    let changes = ["edit: 170", "blank: on", "edit: 410, tape-speed: ep", "edit: 30, console: on"];
+    let sections = changes.map(|change| {
+        let dark = "pattern: black, audio: silence";
+        format!("{{frames: 4, {dark}}}, {{frames: 4, {dark}, {change}}}, {{frames: 3, {dark}, edit: 90}}, {{frames: 1, pattern: white, audio: tone}}")
+    });
+    let keys = "system: ntsc\nrf: vhs\ndeck: worn\nwow: 0.5\nsample-rate: 16\nhifi: hifi.u8\nhifi-sample-rate: 8";
+    context
+        .write("tape.yaml", format!("version: 1\n{keys}\nsections: [{}]\n", sections.join(", ")))?;
+    context.run_tool(ToolName::TBCFORGE, "generate tape.yaml -o tape.u8")?;
+    context.run_tool(ToolName::TBCFORGE, "export tape.u8 --audio hifi.u8 -f mono -o a.mkv")?;
+    let mut report = clicks_beside_flashes(context, &changes, 5.0)?;
+    let chapters = probe(context, "a.mkv")?["chapters"].as_array().map_or(0, Vec::len);
+    report.at_least("chapters", chapters as f64, 4.0, "chapters");
+    Ok(Report { varies: true, ..report })
+}
+
+/// `a.mkv` has one white frame with a tone after each of the `faults`.
+fn clicks_beside_flashes(context: &Context, faults: &[&str], most_ms: f64) -> Result<Report> {
+    let arguments = "-v error -i a.mkv -s 2x2 -pix_fmt gray -f rawvideo flashes -ac 1 -ar 44100 -f s16le clicks";
     context.run_tool(ToolName::FFMPEG, arguments)?;
 
     let frame_s = 1.0 / System::Ntsc.frame_rate_hz();
@@ -287,9 +310,9 @@ fn audio_sync(context: &Context) -> Result<Report> {
     clicks_s.dedup_by(|time_s, start_s| *time_s < *start_s + 3.0 * frame_s);
     let mut report = Report::default();
     let counts = [flashes_s.len(), clicks_s.len()];
-    report.check("flashes and clicks", counts == [FLASHES; 2], format!("{counts:?}"));
+    report.check("flashes and clicks", counts == [faults.len(); 2], format!("{counts:?}"));
     for ((flash_s, click_s), fault) in flashes_s.iter().zip(clicks_s).zip(faults) {
-        report.near(format!("after {fault}"), 1000.0 * (click_s - flash_s), 0.0, 2.0, "ms");
+        report.near(format!("after {fault}"), 1000.0 * (click_s - flash_s), 0.0, most_ms, "ms");
     }
     let audio_s = samples.len() as f64 / 44_100.0;
     report.near("length", 1000.0 * (audio_s - (frames.len() / 4) as f64 * frame_s), 0.0, 1.0, "ms");
