@@ -28,10 +28,17 @@ struct Tape {
     /// The luma's and the chroma's PSNR that ours must reach with no other decoder to go by. They are low,
     /// since the scene has much detail that VHS cannot carry.
     least_db: [f64; 2],
+    /// The sections of the steady tape that it is compared with, if its own first part is not of the same kind.
+    steady: Option<&'static [&'static str]>,
 }
 
-const STEADY: Tape =
-    Tape { name: "good", settings: "deck: good", sections: &[""], least_db: [24.5, 35.5] };
+const STEADY: Tape = Tape {
+    name: "good",
+    settings: "deck: good",
+    sections: &[""],
+    least_db: [24.5, 35.5],
+    steady: None,
+};
 const TAPES: [Tape; 7] = [
     STEADY,
     Tape { name: "worn", settings: "deck: worn\nrf-losses: 1", least_db: [24.5, 32.0], ..STEADY },
@@ -45,7 +52,12 @@ const TAPES: [Tape; 7] = [
         sections: &["blank: on", "", "blank: on", "edit: 400, carrier-offset: -80"],
         ..STEADY
     },
-    Tape { name: "speed", sections: &["", "edit: 0, tape-speed: SLOW"], ..STEADY },
+    Tape {
+        name: "speed",
+        sections: &["", "edit: 0, tape-speed: SLOW"],
+        steady: Some(&["tape-speed: SLOW"; 2]),
+        ..STEADY
+    },
     Tape { name: "macrovision", sections: &["", "macrovision: on"], ..STEADY },
     Tape { name: "console", sections: &["", "edit: 30, console: on"], ..STEADY },
 ];
@@ -214,7 +226,19 @@ fn compare(context: &Context, tape: &Tape, system: System, peers: &[ToolName]) -
             figures.chain(counts.map(|it| it.to_string())),
         );
     }
-    check_alone(tape, &scores[0], (last, recorded), &mut report);
+    let mut steady_db = scores[0].psnrs_db(0..last);
+    if let Some((sections, (run, rate_mhz))) = tape.steady.zip(runs.first().copied()) {
+        let (steady, mut score) = (Tape { sections, ..*tape }, Score::default());
+        steady.generate(context, system, run + 1, rate_mhz)?;
+        let wanted = pictures(&Reader::open(context.path("truth.tbc"))?)?;
+        score.add(
+            &decode(context, None, &steady, system, rate_mhz)?,
+            &wanted,
+            &truth(context, "rf")?,
+        )?;
+        steady_db = score.psnrs_db(last..usize::MAX);
+    }
+    check_alone(tape, &scores[0], steady_db, (last, recorded), &mut report);
     for (peer, theirs) in peers.iter().zip(&scores[1..]).filter(|_| !tape.changes()) {
         check_beside(*peer, &scores[0], theirs, &mut report);
     }
@@ -222,7 +246,13 @@ fn compare(context: &Context, tape: &Tape, system: System, peers: &[ToolName]) -
 }
 
 /// Since every field must be whole, no peer can have more of them.
-fn check_alone(tape: &Tape, ours: &Score, (last, recorded): (usize, usize), report: &mut Report) {
+fn check_alone(
+    tape: &Tape,
+    ours: &Score,
+    steady_db: [f64; 2],
+    (last, recorded): (usize, usize),
+    report: &mut Report,
+) {
     report.at_least("whole fields", ours.fields.len() as f64, recorded as f64, "fields");
     report.check("no false dropout", ours.false_dropouts == 0, ours.false_dropouts);
     report.at_least(
@@ -231,14 +261,14 @@ fn check_alone(tape: &Tape, ours: &Score, (last, recorded): (usize, usize), repo
         0.9 * ours.dropouts[1] as f64,
         "dropouts",
     );
-    let [before, after] = [0..last, last..usize::MAX].map(|places| ours.psnrs_db(places));
+    let after = ours.psnrs_db(last..usize::MAX);
     for (part, name) in ["luma", "chroma"].into_iter().enumerate() {
         report.at_least(name, after[part], tape.least_db[part], "dB");
         if tape.changes() {
             report.at_least(
                 format!("{name} after the change"),
                 after[part],
-                before[part] - 2.0,
+                steady_db[part] - 2.0,
                 "dB",
             );
         }
