@@ -16,7 +16,7 @@ pub use format::RfFormat;
 pub use hifi::identify_hifi;
 pub use identify::{Identified, identify};
 pub use pack::Packer;
-pub use rate::{parse_rate_hz, sample_rate_hz};
+pub use rate::{is_round_rate, parse_rate_hz, sample_rate_hz};
 pub use reader::{Piece, RfReader};
 pub use recognise::{
     hifi_system, is_named_as_rf, is_surely_rf, no_video_error, rf_as_audio_warning,

@@ -8,18 +8,32 @@ const CXADC_HZ: f64 = 315e6 / 11.0;
 pub const USUAL_HZ: [f64; 6] =
     [40e6, CXADC_HZ, CXADC_HZ * 1.25, CXADC_HZ / 2.0, CXADC_HZ * 0.625, 54e6];
 
-/// The rate at which a line lasts this many samples. A disc's speed varies by up to 0.15 %, so a
-/// stated rate, a usual one or a whole number of MHz is taken if it is near.
-pub fn sample_rate_hz(line_samples: f64, system: System, stated_hz: Option<f64>) -> f64 {
-    let measured_hz = line_samples / system.line_period_s();
-    let near = |hz: f64, to_hz: f64, share: f64| ((hz / to_hz - 1.0).abs() < share).then_some(hz);
-    let usual = |to_hz, share| USUAL_HZ.into_iter().find_map(|hz| near(hz, to_hz, share));
+/// The rate at which a line lasts this many samples. A disc's speed varies by up to 0.15 % and a tape's by
+/// three times that, so a stated rate, a usual one or a whole number of MHz is taken if it is near.
+pub fn sample_rate_hz(
+    line_samples: f64,
+    (system, is_tape): (System, bool),
+    stated_hz: Option<f64>,
+) -> f64 {
+    let (measured_hz, slack) =
+        (line_samples / system.line_period_s(), if is_tape { 0.004 } else { 0.0 });
+    let error = |hz: f64| (hz / measured_hz - 1.0).abs();
     // A FLAC header drops the fraction of a kHz.
-    let stated_hz = stated_hz.map(|hz| usual(hz, 1e-4).unwrap_or(hz));
-    (stated_hz.and_then(|hz| near(hz, measured_hz, 0.005)))
-        .or_else(|| usual(measured_hz, 0.003))
-        .or_else(|| near((measured_hz / 1e6).round() * 1e6, measured_hz, 0.002))
+    let stated_hz = stated_hz
+        .map(|hz| USUAL_HZ.into_iter().find(|usual| (usual / hz - 1.0).abs() < 1e-4).unwrap_or(hz));
+    let usual_hz = USUAL_HZ.into_iter().find(|hz| error(*hz) < 0.003 + slack);
+    let whole_hz = Some((measured_hz / 1e6).round() * 1e6).filter(|hz| error(*hz) < 0.002 + slack);
+    (stated_hz.filter(|hz| error(*hz) < 0.005 + slack))
+        .or(usual_hz.filter(|usual| {
+            whole_hz.is_none_or(|whole| error(*usual) < 0.003f64.max(2.0 * error(whole)))
+        }))
+        .or(whole_hz)
         .unwrap_or((measured_hz / 1e3).round() * 1e3)
+}
+
+/// Whether a rate is one that captures are made at, and so not just an estimate.
+pub fn is_round_rate(hz: f64) -> bool {
+    hz % 250e3 == 0.0 || USUAL_HZ.iter().any(|usual| (usual / hz - 1.0).abs() < 2e-5)
 }
 
 /// Accepts MHz, kHz or Hz, or a multiple of NTSC's subcarrier such as `8fsc`. A number can be in
@@ -52,7 +66,12 @@ mod tests {
             (31.26e6, Some(31.25e6), 31.25e6),
             (31.26e6, None, 31.26e6),
         ] {
-            assert_eq!(sample_rate_hz(true_hz * 64e-6, System::Pal, stated_hz), wanted_hz);
+            assert_eq!(sample_rate_hz(true_hz * 64e-6, (System::Pal, false), stated_hz), wanted_hz);
+        }
+        for (true_hz, wanted_hz) in
+            [(15.93e6, 16e6), (40.2e6, 40e6), (17.99e6, 18e6), (17.96e6, CXADC_HZ * 0.625)]
+        {
+            assert_eq!(sample_rate_hz(true_hz * 64e-6, (System::Pal, true), None), wanted_hz);
         }
     }
 }

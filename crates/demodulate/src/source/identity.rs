@@ -49,8 +49,9 @@ impl Identity {
         let rows = candidates(path, &reader, video, options, &mut warnings)?;
         let (name, stated_hz) = (reader.name().to_owned(), reader.stated_rate_hz());
         let signal_of = |system: System, content: Content| {
+            let is_tape = matches!(content, Content::Modulated(format) if format.medium.is_tape());
             let measured_hz =
-                video.map(|video| sample_rate_hz(video.line_samples, system, stated_hz));
+                video.map(|video| sample_rate_hz(video.line_samples, (system, is_tape), stated_hz));
             let rate_hz = options.sample_rate_hz.or(measured_hz).ok_or_else(|| no_video(&name))?;
             ensure_usable_rate(&name, content, rate_hz, measured_hz)?;
             Ok::<_, Error>(Signal::new(system, content, rate_hz))
