@@ -12,6 +12,7 @@ use tbcforge::unstable::{
 };
 use tbcforge::{Project, Result};
 use tbcforge_capture::vbi::{Chapter, Subtitles, Timecode};
+use tbcforge_core::ac3::{FrameFinder, SymbolDecoder};
 use tbcforge_restore::export::Annotations;
 use tbcforge_restore::export::container::{
     Additions, ContainerKind, MatroskaWriter, attach_to_movie,
@@ -20,7 +21,7 @@ use tbcforge_restore::export::container::{
 static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| tempfile::tempdir().unwrap().keep());
 
 /// The settings that name a file to read. The fuzzer must not wander round the disk.
-const FILE_KEYS: [&str; 5] = ["input", "audio", "captions", "daphne", "teletext"];
+const FILE_KEYS: [&str; 6] = ["ac3", "input", "audio", "captions", "daphne", "teletext"];
 
 fn save(name: &str, data: &[u8]) -> PathBuf {
     let path = FOLDER.join(name);
@@ -110,6 +111,18 @@ pub fn efm(data: &[u8]) -> Result<()> {
     Ok(())
 }
 
+/// The data is read as symbols, one to a byte and then four, and as the frames that those carry.
+pub fn ac3(data: &[u8]) -> Result<()> {
+    let packed =
+        Vec::from_iter(data.iter().flat_map(|byte| [6, 4, 2, 0].map(|shift| byte >> shift & 3)));
+    for symbols in [data, &packed] {
+        let mut decoder = SymbolDecoder::default();
+        symbols.chunks(700).for_each(|part| drop(decoder.add(part)));
+    }
+    FrameFinder::default().add(data, 1.0).iter().for_each(|frame| _ = frame.channels());
+    Ok(())
+}
+
 /// Saving goes back to the original file for the values that we do not know.
 fn copy(mut metadata: Metadata) -> Result<()> {
     metadata.fields.iter_mut().step_by(2).for_each(|field| field.is_padding ^= true);
@@ -179,10 +192,9 @@ fn with_additions(attach: impl FnOnce(&Additions) -> std::io::Result<()>) -> std
     };
     let frame_rate = System::Pal.frame_rate();
     attach(&Additions {
-        annotations,
-        frame_rate,
-        pictures_per_frame: 1,
         pixel_aspect: Some([4, 3]),
+        seal: Some(vec![1; 34]),
+        ..Additions::new(annotations, frame_rate)
     })
 }
 

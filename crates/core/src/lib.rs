@@ -26,6 +26,10 @@ pub mod picture;
 
 pub mod audio;
 
+mod reed_solomon;
+
 pub mod efm;
+
+pub mod ac3;
 
 pub use error::{Error, ErrorKind, Result};

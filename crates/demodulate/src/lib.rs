@@ -12,6 +12,8 @@
 // Each module imports only those before it.
 pub mod signal;
 
+mod ac3;
+
 pub mod efm;
 
 pub mod front;

@@ -158,7 +158,7 @@ fn decode(arguments: &Arguments) -> Result<u8> {
         framing.size,
         system.frame_rate(),
         framing.pixel_aspect(),
-        framing.has_first_field_on_top(),
+        Some(framing.has_first_field_on_top()),
     );
     if is_grey {
         header = header.replace("C444p16", "Cmono16");

@@ -31,7 +31,12 @@ const TAPE_FAMILY_IGNORED: &str =
     "chroma_trap|ct sharpness|sl= notch= notch_q= debug skip_hsync_refine write_db";
 
 const LD_DECODE: Flags = Flags {
-    used: &[COMMON, VIDEO, SEEK, &[("AC3", "Warn that AC-3 is not decoded")]],
+    used: &[
+        COMMON,
+        VIDEO,
+        SEEK,
+        &[("AC3", "Write AC-3's symbols, which is done anyway if the disc has any")],
+    ],
     ignored: &[
         "MTF|m= MTF_offset= noAGC noDOD noEFM disable_analog_audio|disable_analogue_audio|daa ignoreleadout \
         verboseVITS lowband NTSC_color_notch_filter|N V4300D_notch_filter|V deemp_low= deemp_high= deemp_strength= \
@@ -74,9 +79,6 @@ const CVBS_DECODE: Flags = Flags {
 
 pub fn ld_decode(name: &str) -> u8 {
     LD_DECODE.run(name, |given| {
-        if given.has("AC3") {
-            given.log.warn("tbcforge's stand-in does not decode AC-3, so it writes no .ac3 file");
-        }
         decode(given, RfOptions { medium: Some(Medium::Laserdisc), ..given.rf_options()? })
     })
 }

@@ -4,10 +4,10 @@ use std::fs::File;
 use std::path::Path;
 
 use crate::sink::CapturePaths;
-use crate::source::{SharedField, Source};
+use crate::source::{Share, SharedField, Source};
 use crate::tbc::{CaptureMetadata, FieldMetadata, MetadataFormat};
 use tbcforge_core::files::read_exact_at;
-use tbcforge_core::{Error, Result};
+use tbcforge_core::{Error, Result, ac3};
 
 /// The fields that are in all of a capture's files, and how much of each file they take.
 #[derive(Default)]
@@ -16,6 +16,8 @@ pub struct Earlier {
     pub video_bytes: u64,
     pub pairs: u64,
     pub runs: u64,
+    /// Of AC-3.
+    pub symbols: u64,
 }
 
 fn length(path: &Path) -> u64 {
@@ -94,8 +96,32 @@ impl Earlier {
         {
             return Err(refuse("its fields are not those that this command gives"));
         }
+        let last = decode(source, first + kept.fields.len() as u64 - 1)?;
+        if let Some(Share::Ac3(symbols)) = last.as_ref().and_then(|field| field.sound.last()) {
+            let expected =
+                kept.fields.len() as f64 * ac3::SYMBOL_RATE_HZ / capture.system.field_rate_hz();
+            kept.symbols = end_of(symbols, &video.with_extension("ac3sym"), expected as u64)
+                .ok_or_else(|| refuse("its .ac3sym file is missing or cut short"))?;
+        }
         Ok(Some(kept))
     }
+}
+
+/// Where a field's symbols end in a file. The metadata has no count of them, so they are looked for near
+/// where the nominal rate puts them.
+fn end_of(symbols: &[u8], path: &Path, expected: u64) -> Option<u64> {
+    let reach = 4 * symbols.len() as u64 + expected / 500;
+    let start = expected.saturating_sub(reach);
+    let mut near = vec![0; (length(path).min(expected + reach).checked_sub(start)?) as usize];
+    read_exact_at(&File::open(path).ok()?, &mut near, start).ok()?;
+    // Another processor may read a doubtful symbol otherwise.
+    let is_same =
+        |stored: &[u8]| stored.iter().zip(symbols).filter(|(a, b)| a != b).nth(32).is_none();
+    let places = near.windows(symbols.len().max(1)).zip(start + symbols.len() as u64..);
+    places
+        .filter(|(stored, _)| is_same(stored))
+        .map(|(_, end)| end)
+        .min_by_key(|end| end.abs_diff(expected))
 }
 
 fn decode(source: &mut dyn Source, index: u64) -> Result<Option<SharedField>> {

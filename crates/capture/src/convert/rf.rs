@@ -33,6 +33,7 @@ struct SoundPaths {
     analogue: AudioOutput,
     /// Only a disc has one.
     efm: Option<PathBuf>,
+    ac3: Option<PathBuf>,
     clock: SampleClock,
 }
 
@@ -50,7 +51,7 @@ impl RfConversion<'_> {
         let sound_paths = Vec::from_iter(
             sound
                 .iter()
-                .flat_map(|it| [&it.analogue.path].into_iter().chain(&it.efm))
+                .flat_map(|it| [&it.analogue.path].into_iter().chain(&it.efm).chain(&it.ac3))
                 .map(PathBuf::as_path),
         );
         let audio = clock.map(PcmAudio::of_clock);
@@ -107,8 +108,9 @@ impl RfConversion<'_> {
         };
         let analogue = AudioOutput { path, container, is_part_of_capture: true };
         let is_disc = info.rf().is_some_and(|rf| rf.medium == Medium::Laserdisc);
-        let sound =
-            SoundPaths { analogue, efm: is_disc.then(|| self.output.with_extension("efm")), clock };
+        let [efm, ac3] = [("efm", is_disc), ("ac3sym", info.rf().is_some_and(|rf| rf.has_ac3))]
+            .map(|(ending, is_wanted)| is_wanted.then(|| self.output.with_extension(ending)));
+        let sound = SoundPaths { analogue, efm, ac3, clock };
         let has_sound = info.rf().is_some_and(|rf| rf.has_sound) && !is_device(self.output);
         Ok((paths, has_sound.then_some(sound)))
     }
@@ -131,12 +133,14 @@ impl RfConversion<'_> {
         let Some(sound) = sound else { return Ok(CaptureSink::new(files, output, None)) };
         let audio = AudioWriter::open(&sound.analogue, sound.clock, &mut files)?;
         let efm = sound.efm.as_ref().map(|path| files.open(path, Role::Audio)).transpose()?;
+        let ac3 = sound.ac3.as_ref().map(|path| files.open(path, Role::Audio)).transpose()?;
         if let Some(earlier) = earlier {
+            ac3.iter().for_each(|ac3| files[*ac3].keep_old(earlier.symbols));
             audio.continue_after(earlier.pairs, &mut files);
             efm.iter().for_each(|efm| files[*efm].keep_old(earlier.runs));
         }
         let mut sink = CaptureSink::new(files, output, Some(audio));
-        sink.efm = efm;
+        (sink.efm, sink.ac3) = (efm, ac3);
         Ok(sink)
     }
 }

@@ -1,4 +1,4 @@
-//! The noise that a capture itself adds, apart from any grain in its picture.
+//! A field's line blanking, which shows the level and the noise of a capture apart from its picture.
 
 use std::ops::Range;
 
@@ -26,5 +26,19 @@ pub fn blanking_noise_rms(capture: &CaptureMetadata, samples: &[u16]) -> f64 {
     };
     // The margins keep clear of the edges, where jitter would pass for noise.
     let tip = burst.start.saturating_sub(58)..burst.start.saturating_sub(26);
-    rms(tip).max(rms(burst.end + 4..capture.active.start.saturating_sub(10)))
+    rms(tip).max(rms(back_porch(capture)))
+}
+
+fn back_porch(capture: &CaptureMetadata) -> Range<usize> {
+    capture.burst.end + 4..capture.active.start.saturating_sub(10)
+}
+
+/// The typical sample value of a field's back porches.
+pub fn blanking_level(capture: &CaptureMetadata, samples: &[u16]) -> Option<f64> {
+    let mean = |row: usize| {
+        let codes = samples.get(row * capture.field_width..)?.get(back_porch(capture))?;
+        (!codes.is_empty())
+            .then(|| codes.iter().copied().map(f64::from).sum::<f64>() / codes.len() as f64)
+    };
+    median(capture.system.scan().inner_picture_lines.clone().step_by(3).filter_map(mean))
 }

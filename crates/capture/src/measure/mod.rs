@@ -1,6 +1,6 @@
 //! Measurements of pictures and of signals. None of it knows how the encoder works.
 
-mod blanking_noise;
+mod blanking;
 mod burst_lock;
 mod colour_bars;
 mod colour_noise;
@@ -13,7 +13,7 @@ mod steadiness;
 mod survey;
 mod waveform;
 
-pub use blanking_noise::blanking_noise_rms;
+pub use blanking::{blanking_level, blanking_noise_rms};
 pub use burst_lock::{BurstLock, LineLock};
 pub use colour_bars::ColourBars;
 pub use colour_noise::colour_noise_rms;

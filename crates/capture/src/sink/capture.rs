@@ -23,6 +23,8 @@ pub struct CaptureSink {
     audio: Option<AudioWriter>,
     /// It takes each field's runs of digital audio.
     pub efm: Option<FileId>,
+    /// It takes each field's symbols of AC-3.
+    pub ac3: Option<FileId>,
     count: u64,
     /// Their metadata is kept only if there is a sidecar to write.
     fields: FieldLog,
@@ -50,6 +52,7 @@ impl CaptureSink {
             output,
             audio,
             efm: None,
+            ac3: None,
             count: 0,
             fields: FieldLog::InMemory(Vec::new()),
             checkpoints: None,
@@ -88,7 +91,7 @@ impl CaptureSink {
 
     /// Appends all of `fields`, or none of them.
     pub fn write(&mut self, mut fields: Vec<SinkField>, warn: &dyn Fn(&str)) -> Result<()> {
-        let Self { files, output, audio, efm, fields: log, .. } = self;
+        let Self { files, output, audio, efm, ac3, fields: log, .. } = self;
         files.append(warn, |files| {
             for field in &mut fields {
                 output.write_samples(files, field.planes.iter().copied())?;
@@ -99,6 +102,9 @@ impl CaptureSink {
                             audio.write(pairs, files)?;
                         }
                         (Share::Efm { runs, .. }, _, Some(efm)) => files[efm].write(runs)?,
+                        (Share::Ac3(symbols), ..) => {
+                            ac3.map_or(Ok(()), |ac3| files[ac3].write(symbols))?
+                        }
                         _ => {}
                     }
                 }

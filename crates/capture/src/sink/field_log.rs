@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use crate::tbc::FieldMetadata;
+use crate::tbc::{CaptureMetadata, FieldMetadata, json};
 use tbcforge_core::files::folder_of;
 use tbcforge_core::{Error, Result};
 
@@ -29,6 +29,14 @@ impl FieldLog {
             file: tempfile::tempfile_in(folder_of(output)).map_err(failure)?,
             bytes: 0,
         })
+    }
+
+    /// The first `count` as a JSON sidecar, in a file with no name on the same disk as `output`.
+    pub fn to_json(&self, capture: &CaptureMetadata, count: u64, output: &Path) -> Result<File> {
+        let (file, failed) =
+            (tempfile::tempfile_in(folder_of(output)).map_err(failure)?, Cell::new(None));
+        json::write(&file, capture, count, &mut self.fields(count, &failed)).map_err(failure)?;
+        failed.take().map_or(Ok(file), Err)
     }
 
     /// Adds all of `fields`, or none of them.

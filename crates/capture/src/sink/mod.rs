@@ -9,6 +9,7 @@ mod writer;
 
 pub use audio::{AudioContainer, AudioOutput, AudioWriter};
 pub use capture::CaptureSink;
+pub use field_log::FieldLog;
 pub use output::CaptureOutput;
 pub use paths::CapturePaths;
 pub use writer::Writer;

@@ -56,10 +56,10 @@ impl CapturePaths {
                 "_audio_0.wav",
             ]
         } else if has_ending(&["tbcy"]) {
-            &[".tbc", "_chroma.tbc", ".tbcc", ".tbc.db", ".tbc.json", ".pcm", ".efm"]
+            &[".tbc", "_chroma.tbc", ".tbcc", ".tbc.db", ".tbc.json", ".pcm", ".efm", ".ac3sym"]
         } else if has_ending(&["tbc"]) {
             // Its own old sidecars are removed instead, since the samples that they describe are gone.
-            &["_chroma.tbc", ".tbcy", ".tbcc", ".pcm", ".efm"]
+            &["_chroma.tbc", ".tbcy", ".tbcc", ".pcm", ".efm", ".ac3sym"]
         } else {
             &[]
         };

@@ -55,7 +55,7 @@ impl EfmFile {
         };
         let (format, delay_fields) = (SoundFormat::Pcm, opening.delay_fields());
         let mut file = Self {
-            sound: Sound { title: "Digital".into(), format, rate_hz: efm::RATE_HZ, bits: 16 },
+            sound: Sound::new("Digital", format, efm::RATE_HZ, 16),
             path: path.into(),
             file,
             length,

@@ -1,6 +1,7 @@
 //! The sound that is stored beside a capture, or in files that the user names. It is shared out
 //! among the fields as they are read.
 
+mod ac3_file;
 mod dts;
 mod efm_content;
 mod efm_file;
@@ -9,13 +10,15 @@ mod pcm_file;
 mod placement;
 mod start;
 
+pub use dts::SYNC as DTS_SYNC;
 pub use efm_content::EfmContent;
 pub use placement::{JUMP, SLIP, start_in_share};
 
 use std::cell::RefCell;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
+use self::ac3_file::Ac3File;
 use self::efm_file::EfmFile;
 use self::pcm_file::PcmFile;
 use crate::rf::hifi_system;
@@ -32,6 +35,7 @@ pub struct SoundFiles {
 }
 
 enum SoundFile {
+    Ac3(Ac3File),
     Efm(EfmFile),
     Pcm(Box<PcmFile>),
 }
@@ -64,6 +68,7 @@ impl SoundFiles {
 
     pub fn sounds(&self) -> Vec<Sound> {
         let sound = |file: &SoundFile| match file {
+            SoundFile::Ac3(file) => file.sound.clone(),
             SoundFile::Efm(file) => file.sound.clone(),
             SoundFile::Pcm(file) => file.sound.clone(),
         };
@@ -84,6 +89,7 @@ impl SoundFiles {
     ) -> Result<Arc<[Share]>> {
         let warn = |text: &str| self.warnings.borrow_mut().push(text.into());
         let share = |file: &mut SoundFile| match file {
+            SoundFile::Ac3(file) => file.share(field),
             SoundFile::Efm(file) => file.share(field, is_last),
             SoundFile::Pcm(file) => file.share((field, late_fields), is_last, &warn),
         };
@@ -106,12 +112,15 @@ impl Opening<'_> {
                 "{} is {system} HiFi RF, which only that system's video RF can time; decode it with `tbcforge convert` to .flac, and give that with --audio-start rf",
                 path.display()
             )));
+        } else if has_extension(path, &["ac3sym"]) {
+            return Ok(SoundFile::Ac3(Ac3File::open(path, self)?));
         } else if !has_extension(path, &["efm"]) {
             return Ok(SoundFile::Pcm(PcmFile::open(path, self)?.into()));
         }
         let file = EfmFile::open(path, self)?;
         match file.content(self.request.end_field)? {
             EfmContent::Audio => {}
+            EfmContent::Dts if self.request.wants_bitstreams => return Ok(as_dts(file)),
             EfmContent::Dts => (self.warn)(&dts::kept_warning(path)),
             other => {
                 return Err(Error::malformed(format!("{}; leave out --audio", other.flaw(path))));
@@ -133,14 +142,29 @@ impl Opening<'_> {
         // ld-decode writes a .pcm file even for a disc whose digital audio left no room for any.
         let is_noise = has_efm && !info.is_cvbs() && !info.capture.system.keeps_analogue_audio();
         analogue.retain(|path| length(path) > 0 && !is_noise);
+        // The symbols come first, since they keep the time where frames were lost.
+        let ac3 = ["ac3sym", "ac3"]
+            .map(|ending| efm.with_extension(ending))
+            .into_iter()
+            .find(|path| length(path) > 0);
         for path in &analogue {
             let mut file = PcmFile::open(path, self)?;
             if analogue.len() == 1 {
-                file.sound.title = "Analogue".into();
+                file.sound.title = Sound::ANALOGUE.into();
+                file.sound.has_data_on_right = ac3.is_some();
             }
             files.push(SoundFile::Pcm(file.into()));
         }
-        self.warn_of_ac3(["ac3", "ac3sym"].map(|ending| efm.with_extension(ending)));
+        match ac3 {
+            Some(path) if self.request.wants_bitstreams => {
+                files.push(SoundFile::Ac3(Ac3File::open(&path, self)?))
+            }
+            Some(path) => (self.warn)(&format!(
+                "the AC-3 in {} is left out; --sound auto keeps it",
+                path.display()
+            )),
+            None => {}
+        }
         Ok(files)
     }
 
@@ -164,25 +188,20 @@ impl Opening<'_> {
         let file = EfmFile::open(path, self)?;
         let (warning, is_digital) = match file.content(self.request.end_field)? {
             EfmContent::Audio => return Ok((vec![SoundFile::Efm(file)], true)),
+            EfmContent::Dts if self.request.wants_bitstreams => {
+                return Ok((vec![as_dts(file)], true));
+            }
             EfmContent::Dts => (dts::left_out_warning(path), true),
             other => (format!("{}, so it is left out", other.flaw(path)), false),
         };
         (self.warn)(&warning);
         Ok((Vec::new(), is_digital))
     }
+}
 
-    fn warn_of_ac3(&self, [decoded, symbols]: [PathBuf; 2]) {
-        let cure = if length(&decoded) > 0 {
-            format!("give {} as --audio", decoded.display())
-        } else if length(&symbols) > 0 {
-            format!("decode {}, and give the result as --audio", symbols.display())
-        } else {
-            return;
-        };
-        (self.warn)(&format!(
-            "the disc's AC-3 is left out, and its analogue right channel is only noise; {cure}"
-        ));
-    }
+fn as_dts(mut file: EfmFile) -> SoundFile {
+    file.sound = file.sound.into_dts();
+    SoundFile::Efm(file)
 }
 
 /// The decoders leave an empty file when they have no audio.

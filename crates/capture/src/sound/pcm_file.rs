@@ -65,7 +65,12 @@ impl PcmFile {
         }
         let division = Division::Listed(placement, opening.delay_fields());
         let may_hold_dts = (!is_own && rate_hz == efm::RATE_HZ).then(|| path.into());
-        Ok(Self { may_hold_dts, ..Self::new(file, path, (rate_hz, bits), info, division) })
+        let mut file =
+            Self { may_hold_dts, ..Self::new(file, path, (rate_hz, bits), info, division) };
+        if is_own {
+            file.sound.title = Sound::ANALOGUE.into();
+        }
+        Ok(file)
     }
 
     pub fn resampled(path: &Path, info: &SourceInfo, clock: SampleClock) -> Result<Self> {
@@ -80,9 +85,9 @@ impl PcmFile {
         info: &SourceInfo,
         division: Division,
     ) -> Self {
-        let title = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        let title = path.file_stem().unwrap_or_default().to_string_lossy();
         Self {
-            sound: Sound { title, format: SoundFormat::Pcm, rate_hz, bits },
+            sound: Sound::new(&title, SoundFormat::Pcm, rate_hz, bits),
             file,
             division,
             pairs_per_field: f64::from(rate_hz) / info.capture.system.field_rate_hz(),

@@ -49,6 +49,7 @@ pub struct RfInfo {
     pub medium: Medium,
     /// Whether a stored copy has a file of analogue sound.
     pub has_sound: bool,
+    pub has_ac3: bool,
     pub sample_rate_hz: f64,
     /// What was found, as a phrase for the user.
     pub description: String,

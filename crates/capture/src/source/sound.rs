@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use tbcforge_core::ac3;
 use tbcforge_core::audio::{SampleClock, StereoSample};
 use tbcforge_core::choice::choices;
 
@@ -32,6 +33,8 @@ pub struct SoundRequest<'a> {
     pub clock: Option<SampleClock>,
     /// No field from this one on will be read.
     pub end_field: Option<u64>,
+    /// Whether a disc's AC-3 and DTS are wanted.
+    pub wants_bitstreams: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,6 +44,27 @@ pub struct Sound {
     pub format: SoundFormat,
     pub rate_hz: u32,
     pub bits: u32,
+    /// Whether AC-3 took the place of the right channel, which is then only noise.
+    pub has_data_on_right: bool,
+}
+
+impl Sound {
+    /// The title of a disc's FM sound, which its status code describes.
+    pub const ANALOGUE: &str = "Analogue";
+
+    pub fn new(title: &str, format: SoundFormat, rate_hz: u32, bits: u32) -> Self {
+        Self { title: title.into(), format, rate_hz, bits, has_data_on_right: false }
+    }
+
+    pub fn ac3(has_symbols: bool, delay_fields: f64) -> Self {
+        Self::new("AC-3", SoundFormat::Ac3 { has_symbols, delay_fields }, ac3::RATE_HZ, 16)
+    }
+
+    /// The same digital audio, taken as the DTS that it holds.
+    pub fn into_dts(self) -> Self {
+        let SoundFormat::Efm { delay_fields } = self.format else { return self };
+        Self { title: "DTS".into(), format: SoundFormat::Dts { delay_fields }, ..self }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +73,15 @@ pub enum SoundFormat {
     /// Runs can be shared out only in whole fields, so a player must add the rest of any delay. It is
     /// negative where the audio must be played early.
     Efm {
+        delay_fields: f64,
+    },
+    /// Its shares are EFM's.
+    Dts {
+        delay_fields: f64,
+    },
+    /// Its shares hold the carrier's symbols, or else the frames that those carried.
+    Ac3 {
+        has_symbols: bool,
         delay_fields: f64,
     },
 }
@@ -71,4 +104,5 @@ pub enum Share {
         /// Whether the signal ends in this share or before it.
         is_last: bool,
     },
+    Ac3(Vec<u8>),
 }

@@ -221,7 +221,8 @@ impl CaptureFiles {
         let sidecars = self.sidecars.iter().flat_map(Sidecar::files);
         let paths = planes
             .chain(sidecars)
-            .chain([self.audio_path(), self.audio.with_extension("efm")])
+            .chain([self.audio_path()])
+            .chain(["efm", "ac3", "ac3sym"].map(|ending| self.audio.with_extension(ending)))
             .chain(self.others.iter().cloned());
         let paths = paths.map(|path| std::path::absolute(&path).unwrap_or(path));
         paths.chain(self.is_pipe().then(|| self.video.clone())).collect()

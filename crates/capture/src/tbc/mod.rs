@@ -7,7 +7,7 @@ mod field;
 mod frame;
 mod identify;
 mod impossible;
-mod json;
+pub(crate) mod json;
 mod levels;
 mod listing;
 mod loose;

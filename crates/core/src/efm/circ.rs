@@ -2,7 +2,10 @@
 //! 108 frames so that a burst of errors does little harm to any one.
 
 use super::FRAME_PAIRS;
-use super::reed_solomon::{add_parity, correct};
+use crate::reed_solomon::Code;
+
+/// ECMA-130 annex C.7.
+static CODE: Code = Code::new(0x11D, 0);
 
 /// A frame's samples, left and right in turn.
 pub type Samples<T> = [T; 2 * FRAME_PAIRS];
@@ -68,12 +71,12 @@ impl CircEncoder {
             let sample = self.samples.delayed(if place < C2_PARITY { 2 } else { 0 })[index];
             c2[place..place + 2].copy_from_slice(&sample.to_be_bytes());
         }
-        add_parity(&mut c2, C2_PARITY);
+        CODE.add_parity(&mut c2, C2_PARITY);
         self.c2_words.push(c2);
         let mut c1 = std::array::from_fn(|place| {
             if place < C2_BYTES { self.c2_words.delayed(SPREAD * place)[place] } else { 0 }
         });
-        add_parity(&mut c1[..], C2_BYTES);
+        CODE.add_parity(&mut c1[..], C2_BYTES);
         self.c1_words.push(c1);
         let mut bytes = std::array::from_fn(|place| self.c1_words.delayed(1 - place % 2)[place]);
         invert_parity(&mut bytes);
@@ -122,7 +125,7 @@ impl CircDecoder {
     /// left over to show that, so chance gives a false answer once in 65536.
     pub fn fits(&self, bytes: FrameBytes, unread: u32) -> bool {
         let (mut c1, unread) = self.c1_word(bytes, unread);
-        correct(&mut c1, unread, 0).is_some_and(|used| used <= 2)
+        CODE.correct(&mut c1, unread.into(), 0).is_some_and(|used| used <= 2)
     }
 
     /// Takes a frame, and the set of its bytes that could not be read. A sample is `None` if it could
@@ -130,7 +133,7 @@ impl CircDecoder {
     pub fn decode(&mut self, bytes: FrameBytes, unread: u32) -> Samples<Option<i16>> {
         let (mut c1, erased) = self.c1_word(bytes, unread);
         self.previous = (bytes, unread);
-        let used = correct(&mut c1, erased, u32::MAX);
+        let used = CODE.correct(&mut c1, erased.into(), u64::MAX);
         self.damaged_words += u64::from(used != Some(0));
         self.c1_words.push((
             c1,
@@ -141,16 +144,19 @@ impl CircDecoder {
         for (place, byte) in c2.iter_mut().enumerate() {
             let (word, trust) = self.c1_words.delayed(SPREAD * (C2_BYTES - 1 - place));
             *byte = word[place];
-            bad |= u32::from(*trust == Trust::Bad) << place;
-            flagged |= u32::from(*trust != Trust::Good) << place;
+            bad |= u64::from(*trust == Trust::Bad) << place;
+            flagged |= u64::from(*trust != Trust::Good) << place;
         }
         // Most of a bad word's bytes are often right, so with too many to erase it is still worth
         // looking for errors among them.
         let erasures = [Some(flagged), Some(bad).filter(|bad| bad.count_ones() < 4), Some(0)];
         let is_right = erasures.into_iter().flatten().any(|erased| {
             let mut trial = c2;
-            let used =
-                correct(&mut trial, erased, if erased == flagged { u32::MAX } else { flagged });
+            let used = CODE.correct(
+                &mut trial,
+                erased,
+                if erased == flagged { u64::MAX } else { flagged },
+            );
             // Two errors can be found by chance in one random word of 200, which would be a click.
             let is_sure = used.is_some_and(|used| used <= 2 || flagged.count_ones() <= 8);
             if is_sure {
@@ -164,7 +170,7 @@ impl CircDecoder {
         } else if flagged.count_ones() > 2 {
             flagged
         } else {
-            u32::MAX
+            u64::MAX
         };
         self.samples.push(PLACES.map(|place| {
             (wrong >> place & 3 == 0).then(|| i16::from_be_bytes([c2[place], c2[place + 1]]))

@@ -18,6 +18,8 @@ pub struct EfmStatistics {
     pub sections: u64,
     pub data_sections: u64,
     pub emphasised_sections: u64,
+    /// Whether the latest of them is pre-emphasised.
+    pub is_emphasised: bool,
 }
 
 impl EfmStatistics {
@@ -141,7 +143,8 @@ impl FrameDecoder {
             if is_valid(&q_word) {
                 self.statistics.sections += 1;
                 self.statistics.data_sections += u64::from(q_word[0] & DATA_TRACK != 0);
-                self.statistics.emphasised_sections += u64::from(q_word[0] & PRE_EMPHASIS != 0);
+                self.statistics.is_emphasised = q_word[0] & PRE_EMPHASIS != 0;
+                self.statistics.emphasised_sections += u64::from(self.statistics.is_emphasised);
             }
         }
     }

@@ -8,7 +8,6 @@ mod conceal;
 mod decoder;
 mod encoder;
 mod framer;
-mod reed_solomon;
 mod subcode;
 mod table;
 

@@ -13,6 +13,11 @@ use crate::{Error, ErrorKind, Result};
 
 /// Fails unless ffmpeg is installed and has all these encoders.
 pub fn ensure_encoders(wanted: &[&str]) -> Result<()> {
+    choose_encoders(&Vec::from_iter(wanted.iter().map(std::slice::from_ref))).map(drop)
+}
+
+/// The place in each list of the first encoder that ffmpeg has.
+pub fn choose_encoders(wanted: &[&[&str]]) -> Result<Vec<usize>> {
     let listing =
         Command::new("ffmpeg").args(["-hide_banner", "-encoders"]).stdin(Stdio::null()).output();
     let listing = listing.map_err(|cause| match cause.kind() {
@@ -33,12 +38,33 @@ pub fn ensure_encoders(wanted: &[&str]) -> Result<()> {
     }
     let listing = String::from_utf8_lossy(&listing.stdout);
     let has = |name: &str| listing.lines().any(|line| line.split_whitespace().nth(1) == Some(name));
-    match wanted.iter().find(|name| !has(name)) {
-        Some(name) => Err(Error::unsupported(format!(
-            "this ffmpeg has no {name} encoder; install a full build of ffmpeg, or choose another --profile"
-        ))),
-        None => Ok(()),
-    }
+    let choose = |names: &&[&str]| {
+        names.iter().position(|name| has(name)).ok_or_else(|| {
+            Error::unsupported(format!(
+                "this ffmpeg has no {} encoder; install a full build of ffmpeg, or choose another --profile",
+                names.join(" or ")
+            ))
+        })
+    };
+    wanted.iter().map(choose).collect()
+}
+
+/// Decodes all of a file's video and audio. Gives the video's frames in ffmpeg's `framemd5` format, and
+/// the first error that it met.
+pub fn read_back(path: &Path) -> Result<(String, Option<String>)> {
+    let mut command = Command::new("ffmpeg");
+    command.args(
+        "-hide_banner -nostats -nostdin -loglevel repeat+level+error -err_detect crccheck -i"
+            .split(' '),
+    );
+    command.arg(file_url(path)).env("AV_LOG_FORCE_NOCOLOR", "1").stdin(Stdio::null());
+    // The pictures keep the second output from being empty.
+    command
+        .args("-map 0:v:0 -f framemd5 pipe:1 -map 0:v:0 -map 0:a? -c:v copy -f null -".split(' '));
+    let output = command.output().map_err(|cause| Error::io("start", "ffmpeg", cause))?;
+    let error = Log::read(&output.stderr[..], drop).first_error;
+    let error = error.or((!output.status.success()).then(|| output.status.to_string()));
+    Ok((String::from_utf8_lossy(&output.stdout).into(), error))
 }
 
 /// A path as ffmpeg must be given it, so that it is not taken for an option or a URL.

@@ -43,7 +43,7 @@ impl CapturePart {
             None
         } else if is_metadata(&head) {
             Some(Self::Metadata)
-        } else if has_extension(path, &["pcm", "efm", "ac3"]) || is_cvbs_audio(path) {
+        } else if has_extension(path, &["pcm", "efm", "ac3", "ac3sym"]) || is_cvbs_audio(path) {
             Some(Self::Audio)
         } else if is_recording(&head)
             && !has_extension(path, VIDEO_ENDINGS)

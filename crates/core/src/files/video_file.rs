@@ -14,23 +14,42 @@ use super::lock::Lock;
 pub struct VideoFile {
     file: File,
     path: PathBuf,
-    /// The old file, which only a whole video replaces.
+    /// The name that only a whole video takes.
     replaced: Option<PathBuf>,
     is_kept: bool,
     _locks: Vec<Lock>,
 }
 
+fn part_path(path: &Path, number: impl std::fmt::Display) -> PathBuf {
+    path.with_extension(format!("part{number}.{}", path.extension().unwrap_or_default().display()))
+}
+
 impl VideoFile {
     /// `path` must have been claimed.
     pub fn open(path: &Path) -> io::Result<Self> {
+        Self::open_as(path, false)
+    }
+
+    /// The same, but it has its own name only once it is whole. What an earlier such run left is removed.
+    pub fn open_aside(path: &Path) -> io::Result<Self> {
+        let left = part_path(&follow_links(path), "");
+        if left.symlink_metadata().is_ok_and(|found| found.is_file()) {
+            let _lock = Lock::on(&File::options().write(true).open(&left)?)?;
+            fs::remove_file(&left)?;
+        }
+        Self::open_as(path, true)
+    }
+
+    fn open_as(path: &Path, is_aside: bool) -> io::Result<Self> {
         let target = follow_links(path);
         ensure_replaceable(&target)?;
         let (mut path, mut replaced, mut locks) = (target.clone(), None, Vec::new());
         if target.exists() {
             // Opening the old file proves that the user may replace it.
             locks.push(Lock::on(&File::options().write(true).open(&target)?)?);
-            let extension = target.extension().unwrap_or_default().display();
-            path = free_name(|number| target.with_extension(format!("part{number}.{extension}")));
+        }
+        if target.exists() || is_aside {
+            path = free_name(|number| part_path(&target, number));
             replaced = Some(target);
         }
         let file = File::create_new(&path)?;

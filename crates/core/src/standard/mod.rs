@@ -17,7 +17,7 @@ pub use layout::{Layout, Sampling};
 pub use levels::Levels;
 pub use line::Line;
 pub use rate::Rate;
-pub use scan::{LineStandard, Scan};
+pub use scan::{LineStandard, Scan, StudioFrame};
 pub use sync::Pulse;
 pub use system::{ColourEncoding, System};
 pub use system_name::SystemName;

@@ -22,6 +22,8 @@ pub struct Scan {
     pub lines: usize,
     pub line_period_s: f64,
     pub frame_rate: Rate,
+    /// The rate at which film is played when it is transferred.
+    pub film_rate: Rate,
     /// The times after 0H at which line blanking ends and starts again.
     pub active_line_s: [f64; 2],
     /// The number of pulses in each of the field sync's three groups.
@@ -53,6 +55,7 @@ pub struct Scan {
     pub decoded_lines: Range<usize>,
     /// The pixel aspect ratio (width, height) of the decoded picture, for 4:3 and for 16:9.
     pub pixel_aspects: [[u32; 2]; 2],
+    pub studio_frame: StudioFrame,
     /// ffmpeg's name for the colour primaries and the matrix (ITU-T H.273).
     pub colour_name: &'static str,
     /// The field line of closed captions.
@@ -61,6 +64,22 @@ pub struct Scan {
     pub has_teletext: bool,
     pub vitc: VitcFormat,
     pub test_signals: TestSignalFormat,
+}
+
+/// The part of the raster that digital studio video holds (ITU-R BT.601 and BT.656).
+#[derive(Debug)]
+pub struct StudioFrame {
+    /// How many samples after 0H the first one comes.
+    pub first_sample: usize,
+    /// Its interlaced lines.
+    pub lines: Range<usize>,
+    /// Those that a codec with 16-line blocks takes (SMPTE RP 202).
+    pub coded_lines: Range<usize>,
+}
+
+impl StudioFrame {
+    pub const RATE_HZ: f64 = 13.5e6;
+    pub const WIDTH: usize = 720;
 }
 
 /// Vertical interval timecode (IEC 60461).
@@ -97,6 +116,7 @@ impl Scan {
         lines: 625,
         line_period_s: 64.0e-6,
         frame_rate: Rate::new(25, 1),
+        film_rate: Rate::new(25, 1),
         active_line_s: [10.5e-6, 62.5e-6],
         field_sync_pulses: 5,
         pulses_before_first_row: 5,
@@ -112,6 +132,7 @@ impl Scan {
         top_line_start_s: 42.5e-6,
         decoded_lines: 44..620,
         pixel_aspects: [[259, 311], [865, 779]],
+        studio_frame: StudioFrame { first_sample: 132, lines: 44..620, coded_lines: 44..620 },
         colour_name: "bt470bg",
         caption_line: 22,
         has_teletext: true,
@@ -137,6 +158,7 @@ impl Scan {
         lines: 525,
         line_period_s: (63.0 + 5.0 / 9.0) * 1e-6,
         frame_rate: Rate::new(30_000, 1001),
+        film_rate: Rate::new(24_000, 1001),
         active_line_s: [9.2e-6, (63.0 + 5.0 / 9.0 - 1.5) * 1e-6],
         field_sync_pulses: 6,
         pulses_before_first_row: 0,
@@ -152,6 +174,7 @@ impl Scan {
         top_line_start_s: (63.0 + 5.0 / 9.0) * 1e-6 / 2.0,
         decoded_lines: 40..525,
         pixel_aspects: [[352, 413], [25, 22]],
+        studio_frame: StudioFrame { first_sample: 122, lines: 39..525, coded_lines: 44..524 },
         colour_name: "smpte170m",
         caption_line: 21,
         has_teletext: false,

@@ -162,6 +162,7 @@ impl FieldMaker {
             match share {
                 Share::Efm { runs, .. } => metadata.efm_t_values = Some(runs.len() as u32),
                 Share::Pcm { pairs, .. } => metadata.audio_samples = pairs.len() as u32,
+                Share::Ac3(_) => {}
             }
         }
         SourceField::new(index, metadata, shares.into(), Deferred::ready(samples))

@@ -5,10 +5,12 @@ use fearless_simd::Simd;
 use super::fm_sound::FmSound;
 use super::time_base::TimeBase;
 use super::waveform::append_band;
+use crate::ac3;
 use crate::efm::{edges, runs_in, silent_runs};
 use crate::signal::{Band, Signal};
 use crate::timing::TimedField;
 use tbcforge_capture::source::Share;
+use tbcforge_core::ac3::SYMBOL_RATE_HZ;
 use tbcforge_core::audio::{SampleClock, StereoSample};
 use tbcforge_core::pipeline::Pool;
 
@@ -18,6 +20,7 @@ const EFM_MARGIN_S: f64 = 0.5e-3;
 #[derive(Default)]
 pub struct SoundMaker {
     pub has_efm: bool,
+    pub has_ac3: bool,
     analogue: Option<Analogue>,
     waveforms: Pool<Vec<f32>>,
 }
@@ -46,7 +49,7 @@ impl SoundMaker {
         self.analogue.is_some()
     }
 
-    /// The digital share comes first. Both are silent for a field that was lost.
+    /// The digital share comes first, and AC-3 last. All are silent for a field that was lost.
     #[inline(always)]
     pub(super) fn shares<S: Simd>(
         &self,
@@ -74,6 +77,13 @@ impl SoundMaker {
                 (analogue.clock.start_of(index), index as f64 - analogue.delay_fields);
             shares.push(Share::Pcm { pairs, first_pair, start_fields, has_ended: false });
         }
+        if self.has_ac3 {
+            let blank =
+                || vec![0; (SYMBOL_RATE_HZ / signal.system.field_rate_hz()).round() as usize];
+            shares.push(Share::Ac3(
+                field.map_or_else(blank, |(field, _)| ac3_symbols(signal, field)),
+            ));
+        }
         shares
     }
 }
@@ -91,6 +101,21 @@ fn efm_runs(signal: &Signal, field: &TimedField, waveform: &mut Vec<f32>) -> Vec
         waveform,
     );
     runs_in(&edges(waveform, first, signal.blocks.band_rate_hz(Band::Efm)), own_s)
+}
+
+fn ac3_symbols(signal: &Signal, field: &TimedField) -> Vec<u8> {
+    let (own_s, mut planes, mut first) = (field.span_s.clone(), [Vec::new(), Vec::new()], 0);
+    for (part, plane) in planes.iter_mut().enumerate() {
+        let span_s = own_s.start - ac3::MARGIN_S..own_s.end + ac3::MARGIN_S;
+        first = append_band(
+            &signal.blocks,
+            &field.chunks,
+            (Band::Chroma, |chunk| &chunk.chroma[part]),
+            span_s,
+            plane,
+        );
+    }
+    ac3::symbols(&signal.blocks, [&planes[0], &planes[1]], first, own_s)
 }
 
 impl Analogue {

@@ -21,7 +21,7 @@ use tbcforge_core::dsp::fft::Complex32;
 pub struct Chunk {
     /// FM's is in IRE, as far as its speed and its levels are right. Baseband's has a full scale of 1.
     pub video: Vec<f32>,
-    /// The real and imaginary parts of a tape's colour-under, moved down to near 0 Hz.
+    /// The real and imaginary parts of a tape's colour-under or a disc's AC-3, moved down to near 0 Hz.
     pub chroma: [Vec<f32>; 2],
     /// The power of a tape's carrier.
     pub powers: Vec<f32>,
@@ -98,7 +98,7 @@ impl Chunk {
             for block in first..first + Blocks::IN_CHUNK as u64 {
                 let Workspace { transforms, spectrum, .. } = workspace;
                 transforms.of_block(blocks, (excerpt, block), |own| self.level.add(own), spectrum);
-                self.add_sound(signal, filters, workspace);
+                self.add_subcarriers(signal, filters, workspace);
                 if !filters.video.is_empty() {
                     self.add_video(signal, filters, block, workspace);
                 }
@@ -119,12 +119,6 @@ impl Chunk {
         let (blocks, Workspace { transforms, found, spectrum, video_spectrum, sync }) =
             (&signal.blocks, workspace);
         let mut spectrum = &*spectrum;
-        if let Some(filter) = &filters.colour_under {
-            let chroma = &transforms.analytic(blocks, spectrum, filter.bins(), Band::Chroma)
-                [blocks.kept(Band::Chroma)];
-            self.chroma[0].extend(chroma.iter().map(|it| it.re));
-            self.chroma[1].extend(chroma.iter().map(|it| it.im));
-        }
         if let Some((carrier, fm)) =
             filters.carrier.as_ref().zip(signal.format().and_then(|it| it.process.fm()))
         {
@@ -166,8 +160,14 @@ impl Chunk {
     }
 
     #[inline(always)]
-    fn add_sound(&mut self, signal: &Signal, filters: &Filters, workspace: &mut Workspace) {
+    fn add_subcarriers(&mut self, signal: &Signal, filters: &Filters, workspace: &mut Workspace) {
         let (blocks, Workspace { transforms, found, spectrum, .. }) = (&signal.blocks, workspace);
+        if let Some(filter) = filters.colour_under.as_ref().or(filters.ac3.as_ref()) {
+            let band = &transforms.analytic(blocks, spectrum, filter.bins(), Band::Chroma)
+                [blocks.kept(Band::Chroma)];
+            self.chroma[0].extend(band.iter().map(|it| it.re));
+            self.chroma[1].extend(band.iter().map(|it| it.im));
+        }
         if let Some(gains) = &filters.efm {
             let waveform = transforms.filtered(blocks, spectrum, gains, Band::Efm);
             self.efm.extend_from_slice(&waveform[blocks.kept(Band::Efm)]);

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::channel::Channel;
 use crate::signal::{Band, Blocks, Signal};
 use tbcforge_capture::media::{AudioFormat, Disc, Fm, lead_rad};
+use tbcforge_core::ac3;
 use tbcforge_core::dsp::fft::Complex32;
 use tbcforge_core::dsp::{Complex, roll_off, sinc};
 
@@ -21,6 +22,7 @@ const AUDIO_EDGE_HZ: Range<f64> = 110e3..200e3;
 pub struct Sounds {
     pub efm: bool,
     pub analogue: bool,
+    pub ac3: bool,
 }
 
 #[derive(Default)]
@@ -34,6 +36,7 @@ pub struct Filters {
     pub sync: Vec<Complex32>,
     pub noise_gain: NoiseGain,
     pub efm: Option<Vec<Complex32>>,
+    pub ac3: Option<CarrierFilter>,
     /// The sound carriers, each with how much of it leaks into the video. Baseband has none.
     pub audio: Vec<(CarrierFilter, Complex32)>,
     pub demodulates_audio: bool,
@@ -89,6 +92,13 @@ impl CarrierFilter {
             Self::new(blocks, band_hz, carrier_hz, |hz| {
                 roll_off((hz - carrier_hz).abs(), &edge_hz).into()
             })
+        })
+    }
+
+    pub fn of_ac3(blocks: &Blocks) -> Self {
+        let band_hz = ac3::CARRIER_HZ - ac3::SYMBOL_RATE_HZ..ac3::CARRIER_HZ + ac3::SYMBOL_RATE_HZ;
+        Self::new(blocks, band_hz, blocks.unbroken_hz(ac3::CARRIER_HZ), |hz| {
+            ac3::shaping(hz - ac3::CARRIER_HZ).into()
         })
     }
 

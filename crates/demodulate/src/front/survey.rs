@@ -131,6 +131,7 @@ impl Survey {
             .flat_map(|audio| CarrierFilter::of_audio(&signal.blocks, &audio));
         Filters {
             efm: sounds.efm.then(efm),
+            ac3: sounds.ac3.then(|| CarrierFilter::of_ac3(&signal.blocks)),
             audio: carriers.zip(leakages).collect(),
             demodulates_audio: sounds.analogue,
             ..picture

@@ -16,7 +16,7 @@ pub enum Band {
     Video = 1,
     Efm = 2,
     Sync = 4,
-    /// A tape's colour-under, and its carrier's power.
+    /// A tape's colour-under, its carrier's power, and a disc's AC-3.
     Chroma = 8,
     Audio = 32,
 }

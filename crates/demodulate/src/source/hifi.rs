@@ -27,7 +27,7 @@ impl Hifi {
         let (sound, clock) =
             (FmSound::new(&signal.blocks, format).into(), SampleClock::for_cvbs(signal.system));
         let mut chunks = Chunks::new(signal.into(), Samples::new(reader), workers);
-        chunks.set_sounds(Sounds { efm: false, analogue: true });
+        chunks.set_sounds(Sounds { analogue: true, ..Sounds::default() });
         Self { chunks: Window::new(chunks), sound, clock }
     }
 

@@ -50,7 +50,7 @@ fn open_video(path: &Path, options: &RfOptions) -> Result<Opened> {
     // The survey starts after the field sync, and so after any noise that came before it.
     let origin = identity.signal().blocks.chunk_at(first.anchor.start_s) + 1;
     let chunks = identity.tracker.chunks_mut();
-    let survey = chunks.survey(origin, Sounds { efm: sounds.has_efm(), analogue: false })?;
+    let survey = chunks.survey(origin, Sounds { efm: sounds.has_efm(), ..Sounds::default() })?;
     chunks.tune(origin, survey.get().clone().or(&sounds.survey));
     first = first_field(&mut identity, first.anchor.start_s - 1e-3)?;
 
@@ -182,6 +182,7 @@ fn info(
         format: FileFormat::Rf(RfInfo {
             medium,
             has_sound,
+            has_ac3: sounds.has_ac3,
             sample_rate_hz: rate_hz,
             description,
             estimated_fields,

@@ -216,9 +216,11 @@ impl Source for RfSource {
             );
         }
         let (sounds, sound) = self.sounds.open(&self.maker.signal, request, warn)?;
-        self.tracker
-            .chunks_mut()
-            .set_sounds(Sounds { efm: sound.has_efm, analogue: sound.has_analogue() });
+        self.tracker.chunks_mut().set_sounds(Sounds {
+            efm: sound.has_efm,
+            analogue: sound.has_analogue(),
+            ac3: sound.has_ac3,
+        });
         let own = self.maker.signal.analogue_audio().zip(sounds.first());
         self.tracks.own_expander =
             own.and_then(|(format, sound)| Expander::new(&format, sound.rate_hz));

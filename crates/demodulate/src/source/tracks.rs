@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::expander::Expander;
 use super::hifi::Hifi;
 use crate::timing::Timed;
+use tbcforge_capture::rf::is_round_rate;
 use tbcforge_capture::sound::SoundFiles;
 use tbcforge_capture::source::{
     AudioStart, Share, Sound, SoundFormat, SoundRequest, SourceField, SourceInfo,
@@ -55,6 +56,12 @@ impl Tracks {
                 None => others.push(path.clone()),
             }
         }
+        if let Some(rf) = info.rf().filter(|rf| is_tape && !is_round_rate(rf.sample_rate_hz)) {
+            warn(&format!(
+                "the sound is timed by a sample rate of {} MHz, and will drift if that is not exact; --sample-rate gives the true one",
+                rf.sample_rate_hz / 1e6
+            ));
+        }
         let lead_s = if request.start == Some(AudioStart::Rf) { start_s } else { 0.0 };
         let for_files = SoundRequest {
             files: &others,
@@ -69,10 +76,9 @@ impl Tracks {
         };
         let mut sounds = files.sounds();
         for (place, _, hifi) in &hifi {
-            let (title, format) = ("HiFi".into(), SoundFormat::Pcm);
             sounds.insert(
                 *place,
-                Sound { title, format, rate_hz: hifi.clock.rate_hz, bits: hifi.clock.bits },
+                Sound::new("HiFi", SoundFormat::Pcm, hifi.clock.rate_hz, hifi.clock.bits),
             );
         }
         let follows_tape = is_tape && request.start != Some(AudioStart::Aligned);

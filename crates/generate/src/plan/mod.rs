@@ -99,6 +99,7 @@ impl Plan {
         let has_audio = has_efm || hifi.is_some() || has_audio(&run, &sections, is_disc_file);
         if let Some(recording) = &mut recording {
             (recording.has_audio, recording.has_efm) = (has_audio, has_efm);
+            recording.ac3 = rf_audio::ac3(&run, system)?;
         }
         let clock = (has_carriers || has_audio).then_some(clock);
         let mut destination = match recording {
@@ -113,7 +114,7 @@ impl Plan {
             section.faults.cnr_db = section.faults.cnr_db.or(usual_cnr_db);
         }
 
-        let data_files = [&run.captions, &run.daphne, &run.teletext]
+        let data_files = [&run.ac3, &run.captions, &run.daphne, &run.teletext]
             .into_iter()
             .flatten()
             .map(|given| given.path());

@@ -1,7 +1,10 @@
 //! Plans a disc's digital audio and a tape's HiFi capture.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::Plan;
 use crate::impair::poisson;
@@ -9,6 +12,7 @@ use crate::rf::{HifiCapture, HifiRecorder, Recording};
 use crate::settings::{RunSettings, Setting};
 use tbcforge_capture::media::Medium;
 use tbcforge_capture::rf::RfFormat;
+use tbcforge_core::ac3::{Frame, FrameFinder};
 use tbcforge_core::choice::Choice;
 use tbcforge_core::efm::frame_of;
 use tbcforge_core::standard::System;
@@ -27,6 +31,37 @@ pub fn has_efm(run: &RunSettings, system: System, output: &Path) -> Result<bool>
         None => return Ok(true),
     };
     Err(given.refuse(format!("{obstacle}; leave out efm")))
+}
+
+/// The frames of a disc's AC-3, if it has any.
+pub fn ac3(run: &RunSettings, system: System) -> Result<Option<Arc<[Frame]>>> {
+    let Some(given) = &run.ac3 else { return Ok(None) };
+    if !system.keeps_analogue_audio() {
+        return Err(given.refuse("only NTSC discs have AC-3; use ntsc, or leave out ac3"));
+    }
+    let (path, mut finder, mut frames) = (given.path(), FrameFinder::default(), Vec::new());
+    let unread = |cause| given.locate(Error::io("read", path.display(), cause));
+    let (mut file, mut length) = (BufReader::new(File::open(&path).map_err(unread)?), 0);
+    // A file of anything else, however long, is given up on early.
+    while let bytes @ [_, ..] = file.fill_buf().map_err(unread)?
+        && length < Frame::MOST_BYTES * (frames.len() + 64)
+    {
+        frames.extend(finder.add(bytes, 1.0));
+        let count = bytes.len();
+        file.consume(count);
+        length += count;
+    }
+    let sizes = || frames.iter().map(|frame| frame.bytes.len());
+    if frames.is_empty()
+        || sizes().sum::<usize>() != length
+        || sizes().any(|size| size > Frame::MOST_BYTES)
+    {
+        return Err(given.refuse(format!(
+            "{} is not whole AC-3 at 48 kHz and up to 384 kbit/s; make it with ffmpeg -ar 48000 -b:a 384k",
+            path.display()
+        )));
+    }
+    Ok(Some(frames.into()))
 }
 
 pub fn hifi(

@@ -16,7 +16,8 @@ pub struct AudioCarriers {
     rate_hz: f64,
     /// The position in the audio tracks, in samples, at which the lead-in starts.
     origin: f64,
-    peak: f32,
+    /// The amplitude of each carrier.
+    pub peaks: [f32; 2],
 }
 
 struct Channel {
@@ -40,7 +41,7 @@ impl AudioCarriers {
             channels: [(); 2].map(channel),
             rate_hz,
             origin: lead_in.ceil() - lead_in,
-            peak: CARRIER_PEAK * 10_f32.powf(format.level_db as f32 / 20.0),
+            peaks: [CARRIER_PEAK * 10_f32.powf(format.level_db as f32 / 20.0); 2],
         };
         carriers.append(&vec![[0.0; 2]; lead_in.ceil() as usize]);
         carriers
@@ -100,8 +101,8 @@ impl AudioCarriers {
     /// Adds both carriers to `run`, and advances their `phases`.
     #[inline(always)]
     pub fn add_to(&self, phases: &mut [Phase; 2], steps: [Phase; 2], run: &mut [f32; RUN]) {
-        for (phase, step) in phases.iter_mut().zip(steps) {
-            run.iter_mut().for_each(|sample| *sample += self.peak * phase.advance(step).cos());
+        for ((phase, step), peak) in phases.iter_mut().zip(steps).zip(self.peaks) {
+            run.iter_mut().for_each(|sample| *sample += peak * phase.advance(step).cos());
         }
     }
 }

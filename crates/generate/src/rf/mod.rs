@@ -9,6 +9,7 @@
 //! [`Recorder`], in order. It cuts each frame into pieces for its threads, and only the carriers'
 //! phases pass from one piece to the next.
 
+mod ac3;
 mod audio;
 mod baseband;
 mod clock;

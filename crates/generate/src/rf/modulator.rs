@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x8, u32x8};
 
+use super::ac3::Ac3Signal;
 use super::audio::AudioCarriers;
 use super::baseband;
 use super::efm::EfmSignal;
@@ -21,8 +22,8 @@ const BASEBAND_ZERO_IRE: f32 = 30.0;
 const BASEBAND_PER_IRE: f32 = 160.0;
 const LOSS_HALF_EDGE_S: f64 = 50e-9;
 
-/// The signals that are resampled: the video, a tape's chroma, and a disc's EFM.
-pub type Inputs = [SampleBuffer; 3];
+/// The signals that are resampled: the video, a tape's chroma, and a disc's EFM and AC-3.
+pub type Inputs = [SampleBuffer; 4];
 
 /// The phases of the video carrier and of the two audio carriers.
 pub type Phases = [Phase; 3];
@@ -77,17 +78,29 @@ impl<'a> Modulator<'a> {
     }
 
     /// Where a time lies in each of the [`Inputs`].
-    fn positions(&self, time_s: f64) -> [f64; 3] {
+    #[inline(always)]
+    fn positions(&self, time_s: f64) -> [f64; 4] {
         let position = baseband::position(self.signal, time_s);
-        [position, position, EfmSignal::position(self.signal.system, time_s)]
+        let system = self.signal.system;
+        [
+            position,
+            position,
+            EfmSignal::position(system, time_s),
+            Ac3Signal::position(system, time_s),
+        ]
     }
 
     /// Whether enough input has arrived for a piece that ends at `sample`.
     pub fn reaches(&self, sample: u64) -> bool {
         let time_s = self.time_s((sample / RUN as u64 + self.margin as u64) as i64);
-        let is_used = [true, self.recording.has_colour_under(), self.recording.has_efm];
+        let is_used = [
+            true,
+            self.recording.has_colour_under(),
+            self.recording.has_efm,
+            self.recording.ac3.is_some(),
+        ];
         let positions = self.positions(time_s);
-        (0..3).all(|input| !is_used[input] || self.inputs[input].reaches(positions[input]))
+        (0..4).all(|input| !is_used[input] || self.inputs[input].reaches(positions[input]))
             && self.audio.as_ref().is_none_or(|audio| audio.reaches(time_s))
     }
 
@@ -174,7 +187,10 @@ impl<'a> Modulator<'a> {
             }
         }
         if self.recording.has_efm {
-            self.add_efm(simd, &mut piece, own);
+            self.add_digital(simd, 2, &mut piece, own.clone());
+        }
+        if self.recording.ac3.is_some() {
+            self.add_digital(simd, 3, &mut piece, own);
         }
         self.apply_losses(&mut piece);
         let first = piece.main[missing][0];
@@ -185,7 +201,7 @@ impl<'a> Modulator<'a> {
     /// Fills the runs from `first` on with the video in IRE, and with a tape's chroma.
     #[inline(always)]
     fn resample<S: Simd>(&self, simd: S, piece: &mut Modulated, first: usize) {
-        let ([video, chroma, _], Modulated { times_s, main, added, .. }) = (&self.inputs, piece);
+        let ([video, chroma, ..], Modulated { times_s, main, added, .. }) = (&self.inputs, piece);
         let has_chroma = self.recording.has_colour_under();
         let mut from = baseband::position(self.signal, times_s[first]);
         for run in first..main.len() {
@@ -234,12 +250,18 @@ impl<'a> Modulator<'a> {
     }
 
     #[inline(always)]
-    fn add_efm<S: Simd>(&self, simd: S, piece: &mut Modulated, runs: Range<usize>) {
-        let (system, mut levels) = (self.signal.system, [0.0; RUN]);
+    fn add_digital<S: Simd>(
+        &self,
+        simd: S,
+        input: usize,
+        piece: &mut Modulated,
+        runs: Range<usize>,
+    ) {
+        let mut levels = [0.0; RUN];
         for run in runs {
-            let from = EfmSignal::position(system, piece.times_s[run]);
-            let to = EfmSignal::position(system, piece.times_s[run + 1]);
-            SampleBuffer::read(simd, [&self.inputs[2]], [from, to], [&mut levels]);
+            let from = self.positions(piece.times_s[run])[input];
+            let to = self.positions(piece.times_s[run + 1])[input];
+            SampleBuffer::read(simd, [&self.inputs[input]], [from, to], [&mut levels]);
             piece.added[run].iter_mut().zip(&levels).for_each(|(sample, level)| *sample += level);
         }
     }

@@ -5,6 +5,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use fearless_simd::dispatch;
 
+use super::ac3::Ac3Signal;
 use super::baseband::Baseband;
 use super::colour_under::ColourMixer;
 use super::efm::EfmSignal;
@@ -18,11 +19,11 @@ use crate::encode::{Encoder, Signal};
 use tbcforge_capture::rf::BLOCK;
 use tbcforge_capture::rf::Packer;
 use tbcforge_capture::tbc::Frame;
-use tbcforge_core::Result;
 use tbcforge_core::audio::StereoSample;
 use tbcforge_core::dsp::{Cpu, RUN, Random};
 use tbcforge_core::picture::{Canvas, Colour, Pattern};
 use tbcforge_core::pipeline::{self, Job};
+use tbcforge_core::{Result, ac3};
 
 /// The blocks in a piece. Its buffers then fit in one core's cache.
 const PIECE_BLOCKS: u64 = 4;
@@ -50,6 +51,7 @@ pub struct Recorder<'a> {
     baseband: Baseband<'a>,
     colour: Option<ColourMixer>,
     efm: Option<EfmSignal>,
+    ac3: Option<Ac3Signal<'a>>,
     /// The modulator's next inputs, which are filled while it reads the others.
     next_inputs: Inputs,
     stages: Stages<'a>,
@@ -91,6 +93,15 @@ impl<'a> Recorder<'a> {
         let colour_under = recording.process.tape().and_then(|tape| tape.colour_under);
         let (sender, phases) = sync_channel(1);
         sender.send(Phases::default()).expect("the receiver is here");
+        let mut modulator = Modulator::new(signal, recording, audio_rate_hz, playback.reach());
+        let ac3 = recording.ac3.as_ref().zip(modulator.audio.as_mut()).map(|(frames, audio)| {
+            let skipped =
+                (start_s * f64::from(ac3::RATE_HZ) / ac3::SAMPLES as f64).round() as usize;
+            Ac3Signal::new(
+                frames.get(skipped..).unwrap_or_default(),
+                std::mem::take(&mut audio.peaks[1]),
+            )
+        });
         let mut recorder = Self {
             signal,
             recording,
@@ -100,12 +111,9 @@ impl<'a> Recorder<'a> {
             baseband: Baseband::new(signal, recording),
             colour: colour_under.map(|tape| ColourMixer::new(signal.system, tape, &recording.deck)),
             efm: recording.has_efm.then(|| EfmSignal::new(start_s, CARRIER_PEAK)),
+            ac3,
             next_inputs: Inputs::default(),
-            stages: Stages {
-                modulator: Modulator::new(signal, recording, audio_rate_hz, playback.reach()),
-                playback,
-                packer: player.is_none().then(packer),
-            },
+            stages: Stages { modulator, playback, packer: player.is_none().then(packer) },
             player,
             phases,
             blocks: 0,
@@ -175,7 +183,8 @@ impl<'a> Recorder<'a> {
         let rows = &Rows::new(timeline, self.frames, lines.clone());
         let slip =
             if audio.is_empty() { 0 } else { timeline.audio_slip(self.frames, self.audio_rate_hz) };
-        let Self { signal, baseband, colour, efm, next_inputs, stages, player, cpu, .. } = self;
+        let Self { signal, baseband, colour, efm, ac3, next_inputs, stages, player, cpu, .. } =
+            self;
         stages.modulator.audio.iter_mut().for_each(|carriers| carriers.append_slipped(audio, slip));
         let first = self.blocks;
         while stages.modulator.reaches((self.blocks + 1) * BLOCK as u64) {
@@ -185,7 +194,8 @@ impl<'a> Recorder<'a> {
         shared.modulator.carry_over(end * BLOCK as u64, next_inputs);
 
         // The long jobs go first, so that the pieces can fill the gaps.
-        let [video, chroma, digital] = next_inputs.each_mut().map(|input| &mut input.samples);
+        let [video, chroma, digital, surround] =
+            next_inputs.each_mut().map(|input| &mut input.samples);
         let (ready, mut written) = (std::mem::take(&mut self.unwritten), Ok(()));
         let mut jobs: Vec<Job> = Vec::new();
         jobs.push(Box::new(|| dispatch!(level, _ => baseband.add(&frame.video, rows, video))));
@@ -194,6 +204,10 @@ impl<'a> Recorder<'a> {
         }
         if let Some(efm) = efm {
             jobs.push(Box::new(|| dispatch!(level, _ => efm.add(audio, digital))));
+        }
+        if let Some(ac3) = ac3 {
+            let duration_s = lines.len() as f64 * signal.system.line_period_s();
+            jobs.push(Box::new(move || dispatch!(level, _ => ac3.add(duration_s, surround))));
         }
         jobs.push(Box::new(|| written = write_pieces(&ready, player, write)));
         self.unwritten.resize((end - first).div_ceil(PIECE_BLOCKS) as usize, Vec::new());

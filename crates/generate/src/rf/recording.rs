@@ -32,6 +32,8 @@ pub struct Recording {
     /// Whether the run has audio, and whether a disc records that digitally.
     pub has_audio: bool,
     pub has_efm: bool,
+    /// The frames that take the place of a disc's right analogue channel.
+    pub ac3: Option<std::sync::Arc<[tbcforge_core::ac3::Frame]>>,
     /// Whether the format's figures are only those that vhs-decode expects.
     pub is_from_decoder: bool,
     speed: TapeSpeed,
@@ -59,6 +61,7 @@ impl Recording {
             timeline: Timeline::new(system, Vec::new()),
             has_audio: false,
             has_efm: false,
+            ac3: None,
             is_from_decoder: figures == Figures::Decoder,
             speed,
             process,

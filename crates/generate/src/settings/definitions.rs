@@ -109,6 +109,9 @@ settings! {
             /// Encode the audio as a LaserDisc's digital audio (EFM) too: in NAME.efm beside a TBC, or
             /// in a disc's RF [default: off]
             efm: Option<Switch>,
+            /// Put this .ac3 file, at 48 kHz and up to 384 kbit/s, in an NTSC LaserDisc's RF in place of its
+            /// right analogue channel [default: none]
+            ac3: Option<PathBuf> [RfOnly, DiscRfOnly],
         }
         "Other data lines" {
             /// Write vertical interval timecode (VITC) starting at this time; HH:MM:SS;FF means

@@ -26,6 +26,15 @@ impl AudioMode {
         ("mono-dump", Self(8)),
     ];
 
+    pub fn is_bilingual(self) -> bool {
+        self.0 == 3
+    }
+
+    /// Whether the right channel holds a computer's program, which the standard calls a dump.
+    pub fn has_data(self) -> bool {
+        self.0 >= 8
+    }
+
     pub fn name(self) -> String {
         let named = Self::NAMES.iter().find(|(_, mode)| *mode == self);
         named.map_or_else(|| format!("mode-{}", self.0), |(name, _)| (*name).into())

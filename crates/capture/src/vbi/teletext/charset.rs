@@ -33,6 +33,21 @@ impl CharacterSet {
         Self { g0: &LATIN_G0, subset, g2: &LATIN_G2 }
     }
 
+    /// The ISO 639-2 code of its language, unless it serves several.
+    pub fn language(&self) -> Option<&'static str> {
+        let by_subset = [
+            (ENGLISH, "eng"),
+            (GERMAN, "ger"),
+            (ITALIAN, "ita"),
+            (FRENCH, "fre"),
+            (POLISH, "pol"),
+            (TURKISH, "tur"),
+            (ROMANIAN, "rum"),
+            (ESTONIAN, "est"),
+        ];
+        by_subset.into_iter().find(|(subset, _)| *subset == self.subset).map(|(_, code)| code)
+    }
+
     /// An entry of table 32, or `None` for a reserved one. `option` is a header's national option.
     pub fn of(region: u8, option: u8) -> Option<Self> {
         let other = |g0, g2| Self { g0, subset: "", g2 };

@@ -81,15 +81,21 @@ impl Receiver {
 
     /// The subtitles of `page`, or else of the subtitle page that has the most text.
     pub fn subtitles(&self, page: Option<PageNumber>) -> Subtitles {
+        self.with_language(page).0
+    }
+
+    /// The same, with their language if their character set shows it.
+    pub fn with_language(&self, page: Option<PageNumber>) -> (Subtitles, Option<&'static str>) {
         let frame = |field: i64| (field - self.start).max(0) as u64 / 2;
         let of_page = |(number, page): (&PageNumber, &SubtitlePage)| {
             let texts = page.texts(self.usual_designation(*number)).into_iter();
             let texts = Vec::from_iter(texts.map(|(field, text)| (frame(field), text)));
-            Subtitles::new(System::Pal, &texts, frame(self.field + 1))
+            let language = page.language(self.usual_designation(*number));
+            (Subtitles::new(System::Pal, &texts, frame(self.field + 1)), language)
         };
         let pages =
             self.subtitles.iter().filter(|(number, _)| page.is_none_or(|page| page == **number));
-        pages.map(of_page).max_by_key(|found| found.to_srt().len()).unwrap_or_default()
+        pages.map(of_page).max_by_key(|(found, _)| found.to_srt().len()).unwrap_or_default()
     }
 
     /// The same, but that `captions` come first if no page is named.

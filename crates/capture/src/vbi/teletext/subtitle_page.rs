@@ -149,6 +149,12 @@ impl SubtitlePage {
         self.end_shown();
     }
 
+    /// The ISO 639-2 code of the language that its first subtitle's character set is for, if that is just one.
+    pub fn language(&self, usual: Designation) -> Option<&'static str> {
+        let Ended { header, designation, .. } = self.ended.first()?;
+        designation.unwrap_or(usual).first_set(header.national_option())?.language()
+    }
+
     /// Each text, or "" for a clear screen, with the field in which it came. `usual` gives the
     /// character sets of those that came with none.
     pub fn texts(&self, usual: Designation) -> Vec<(i64, String)> {

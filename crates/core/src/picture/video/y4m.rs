@@ -20,14 +20,14 @@ pub struct Header {
     pub is_mixed: bool,
 }
 
-/// The header of interlaced, limited-range YUV444P16.
+/// The header of limited-range YUV444P16. Progressive pictures have no first field.
 pub fn header(
     size: Size,
     rate: Rate,
     [across, down]: [u32; 2],
-    is_top_field_first: bool,
+    is_top_field_first: Option<bool>,
 ) -> String {
-    let order = if is_top_field_first { 't' } else { 'b' };
+    let order = is_top_field_first.map_or('p', |is_top| if is_top { 't' } else { 'b' });
     let (Size { width, height }, Rate { count, seconds }) = (size, rate);
     format!(
         "YUV4MPEG2 W{width} H{height} F{count}:{seconds} I{order} A{across}:{down} C444p16 XCOLORRANGE=LIMITED\n"
