@@ -10,4 +10,6 @@ pub mod decode;
 
 pub mod inspect;
 
+pub mod survey;
+
 pub mod export;

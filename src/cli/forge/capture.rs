@@ -11,6 +11,7 @@ use tbcforge_capture::rf::parse_rate_hz;
 use tbcforge_capture::source::{BoxedSource, Source, SourceInfo};
 use tbcforge_capture::tbc::ReadOptions;
 use tbcforge_core::Result;
+use tbcforge_core::choice::Choice;
 use tbcforge_core::standard::SystemName;
 use tbcforge_demodulate::source::{RfOptions, open_capture};
 
@@ -20,10 +21,16 @@ pub struct CaptureArguments {
     /// and chroma, either file of the pair
     file: PathBuf,
 
+    #[command(flatten)]
+    options: CaptureOptions,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct CaptureOptions {
     /// Read the metadata from this .db, .json or .meta file; a piped TBC needs this [default: the one
     /// beside the capture]
     #[arg(long, value_name = "FILE")]
-    input_metadata: Option<PathBuf>,
+    pub input_metadata: Option<PathBuf>,
 
     /// Read the capture as this television system, ignoring metadata that is damaged or is for
     /// another system [default: from the metadata, or detected from the samples]
@@ -45,17 +52,30 @@ pub struct CaptureArguments {
     sample_rate: Option<f64>,
 }
 
+impl CaptureOptions {
+    /// Those that were given, with their values.
+    pub fn flags(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let flags = [
+            ("system", self.system.map(|it| it.name().into())),
+            ("medium", self.medium.map(|it| it.name().into())),
+            ("tape-speed", self.tape_speed.map(|it| it.name().into())),
+            ("sample-rate", self.sample_rate.map(|hz| (hz / 1e6).to_string())),
+        ];
+        flags.into_iter().filter_map(|(flag, value)| Some((flag, value?)))
+    }
+}
+
 impl CaptureArguments {
+    pub fn new(file: &Path, options: &CaptureOptions) -> Self {
+        Self { file: file.into(), options: options.clone() }
+    }
+
     pub fn path(&self) -> &Path {
         &self.file
     }
 
     pub fn has_options(&self) -> bool {
-        self.input_metadata.is_some()
-            || self.system.is_some()
-            || self.medium.is_some()
-            || self.tape_speed.is_some()
-            || self.sample_rate.is_some()
+        self.options.input_metadata.is_some() || self.options.flags().next().is_some()
     }
 
     /// Opens the capture and reads all of its metadata, for a command that reports the metadata's
@@ -70,8 +90,9 @@ impl CaptureArguments {
         rf: RfOptions,
         reporter: &Reporter,
     ) -> Result<BoxedSource<'static>> {
-        let system = self.system.map(SystemName::system_and_levels);
-        let (metadata, warn) = (self.input_metadata.as_deref(), |text: &str| reporter.warn(text));
+        let system = self.options.system.map(SystemName::system_and_levels);
+        let (metadata, warn) =
+            (self.options.input_metadata.as_deref(), |text: &str| reporter.warn(text));
         let stored =
             ReadOptions { system, metadata, reads_all_metadata, ..ReadOptions::plain(&warn) };
         open_capture(&self.file, &stored, &self.rf_options(rf))
@@ -79,12 +100,12 @@ impl CaptureArguments {
 
     /// A command's own choices for decoding RF, with the user's added.
     pub fn rf_options(&self, own: RfOptions) -> RfOptions {
-        let system = self.system.map(SystemName::system_and_levels);
+        let system = self.options.system.map(SystemName::system_and_levels);
         RfOptions {
-            medium: self.medium,
+            medium: self.options.medium,
             system,
-            sample_rate_hz: self.sample_rate,
-            tape_speed: self.tape_speed,
+            sample_rate_hz: self.options.sample_rate,
+            tape_speed: self.options.tape_speed,
             ..own
         }
     }
@@ -100,7 +121,7 @@ impl CaptureArguments {
         let info = source.info();
         if let Some(rf) = info.rf() {
             reporter.note(format!("found {}", rf.description));
-        } else if info.sidecar.is_none() && self.system.is_none() {
+        } else if info.sidecar.is_none() && self.options.system.is_none() {
             let system = info.capture.system;
             reporter.warn(format!("there is no metadata; the samples look like {system}"));
         }

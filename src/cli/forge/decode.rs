@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use super::capture::{CaptureArguments, advance, finish_reading};
 use super::dropouts::{DropoutArguments, Treatment, summary};
 use super::frames::{FrameArguments, ensure_some, expected};
-use super::picture::PictureArguments;
+use super::picture::{PictureArguments, Purpose};
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
 use tbcforge_core::files::{Outputs, Role, is_standard_stream};
 use tbcforge_core::picture::{PixelFormat, y4m};
 use tbcforge_core::text::counted;
 use tbcforge_core::{Error, Result};
-use tbcforge_restore::decode::{Decoder, Decoding};
+use tbcforge_restore::decode::{Decoder, Decoding, FieldOrder, PictureFormat};
 use tbcforge_restore::export::Target;
 
 const EXAMPLES: &str = "\
@@ -78,10 +78,10 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     } else {
         PixelFormat::Yuv
     };
-    let decoder =
-        Decoder::new(&info, arguments.picture.options(&mut *source, reporter)?, pixel_format)?;
-    let frames =
-        arguments.frames.range(&mut *source, decoder.frame_count(), default_length, reporter)?;
+    let count = arguments.picture.frame_count(&info)?;
+    let frames = arguments.frames.range(&mut *source, count, default_length, reporter)?;
+    let options = arguments.picture.options(&mut *source, &frames, Purpose::Decode, reporter)?;
+    let decoder = Decoder::new(&info, options, pixel_format)?;
     let is_correcting = correction.is_some();
     let mut decoding = Decoding::new(&decoder, &mut *source, correction)?;
     // A new video is written in place, so that it can be watched as it grows.
@@ -90,9 +90,11 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         if is_new_video { outputs.stream(path, Role::Export) } else { outputs.export(path) }?;
     let interrupt = Interrupt::watch(&info.stop)?;
 
-    let (size, pixel_aspect) = (decoder.framing().size, decoder.framing().pixel_aspect());
-    let rate = info.capture.system.frame_rate();
-    let mut y4m_header = y4m::header(size, rate, pixel_aspect, decoder.is_top_field_first());
+    let (PictureFormat { size, rate, field_order, .. }, pixel_aspect) =
+        (decoder.output, decoder.output.pixel_aspect());
+    let is_top_first =
+        (field_order != FieldOrder::Progressive).then_some(field_order == FieldOrder::TopFirst);
+    let (mut y4m_header, mut written) = (y4m::header(size, rate, pixel_aspect, is_top_first), 0);
     let progress = reporter.progress("frames", expected(&frames, &info));
     let decoded = decoding.run(frames.clone(), arguments.frames.threads(), |frame| {
         let picture = frame.picture();
@@ -104,10 +106,10 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
             Format::Rgb | Format::Yuv => output.write_samples(&picture.samples),
         }?;
         output.keep();
-        advance(&progress, &info);
+        frame.frames().for_each(|_| advance(&progress, &info));
+        written += 1;
         Ok(())
     });
-    let written = progress.position();
     drop(progress);
     // If rolling back fails too, the decoding error is still the one to report.
     let corrections = decoded.inspect_err(|_| drop(output.roll_back()))?;

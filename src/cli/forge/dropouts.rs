@@ -12,7 +12,7 @@ use tbcforge_core::text::counted;
 use tbcforge_restore::dropout::{CorrectionOptions, frames_only_in};
 use tbcforge_restore::inspect::measured_levels;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Treatment {
     /// Leave them in the picture
     Keep,
@@ -22,16 +22,16 @@ pub enum Treatment {
     Find,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Dropouts")]
 pub struct DropoutArguments {
     /// What to do about dropouts [default: correct for export or with --other-capture, otherwise keep]
     #[arg(long, ignore_case = true)]
-    dropouts: Option<Treatment>,
+    pub dropouts: Option<Treatment>,
 
     /// Take lost samples from this other capture of the same disc; may be repeated
     #[arg(long, value_name = "FILE")]
-    other_capture: Vec<PathBuf>,
+    pub other_capture: Vec<PathBuf>,
 }
 
 impl DropoutArguments {

@@ -10,7 +10,7 @@ use tbcforge_core::pipeline::{MAX_THREADS, all_cores};
 use tbcforge_core::{Error, Result};
 use tbcforge_demodulate::source::RfOptions;
 
-#[derive(clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 pub struct FrameArguments {
     /// The first frame to decode, counted from 1 as in ld-chroma-decoder
     #[arg(short, long, value_name = "FRAME", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
@@ -26,7 +26,7 @@ pub struct FrameArguments {
 
     /// The number of worker threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..=MAX_THREADS as i64))]
-    threads: Option<u16>,
+    pub threads: Option<u16>,
 }
 
 impl FrameArguments {

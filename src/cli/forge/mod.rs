@@ -1,10 +1,12 @@
 //! The `tbcforge` program.
 
 mod capture;
+mod check;
 mod convert;
 mod decode;
 mod dropouts;
 mod export;
+mod filters;
 mod frames;
 mod generate;
 mod inspect;
@@ -54,8 +56,10 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Turn a capture into a finished video, with audio, chapters and subtitles
     Export(Box<export::Arguments>),
+    /// Read exported videos back, and compare them with their checksums
+    Check(check::Arguments),
     /// Decode a capture to a picture or raw video
-    Decode(decode::Arguments),
+    Decode(Box<decode::Arguments>),
     /// Read a capture's data lines: disc codes, timecode, captions, teletext and test signals
     Vbi(vbi::Arguments),
     /// Turn an RF or CVBS capture into a TBC, or JSON metadata into SQLite and back
@@ -91,7 +95,8 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => generate::run(*arguments, &reporter),
         Command::Inspect(arguments) => inspect::run(&arguments, &reporter),
         Command::Decode(arguments) => decode::run(&arguments, &reporter),
-        Command::Export(arguments) => export::run(&arguments, &reporter),
+        Command::Export(arguments) => export::run(*arguments, &reporter),
+        Command::Check(arguments) => check::run(&arguments, &reporter),
         Command::StandIns { folder, all } => stand_in::install(&folder, all, &reporter),
         Command::Vbi(arguments) => vbi::run(&arguments, &reporter),
         Command::Convert(arguments) => convert::run(&arguments, &reporter),

@@ -4,23 +4,28 @@ use std::ops::{Range, RangeInclusive};
 
 use clap::{ValueEnum, value_parser};
 
+use super::filters::FilterArguments;
 use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
-use tbcforge_capture::source::Source;
+use tbcforge_capture::source::{Source, SourceInfo};
 use tbcforge_capture::tbc::{Decoder, Listing, SavedSettings};
-use tbcforge_core::Result;
-use tbcforge_restore::decode::{DecodeOptions, Method};
+use tbcforge_core::standard::Levels;
+use tbcforge_core::{Error, Result};
+use tbcforge_restore::decode::{DecodeOptions, Filters, FrameSize, Method};
 use tbcforge_restore::inspect::{Producer, measured_levels};
+use tbcforge_restore::survey::{Excerpts, auto_levels};
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum LevelSource {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum LevelSource {
     /// As the metadata states them
     Stated,
     /// From the back porch, and from a test line's white bar or the height of the sync
     Measured,
+    /// As measured, with the picture itself showing whether there is setup and where white lies
+    Auto,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Saturation {
     /// The chroma is shown at the level that it has
     Fixed,
@@ -28,7 +33,7 @@ enum Saturation {
     Burst,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum HueReference {
     /// Each line's colour burst
     Burst,
@@ -36,13 +41,13 @@ enum HueReference {
     Samples,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Switch {
     On,
     Off,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Picture")]
 pub struct PictureArguments {
     /// The decoder, which separates chroma from luma [default: the best for the capture in export;
@@ -50,9 +55,17 @@ pub struct PictureArguments {
     #[arg(short = 'f', long, ignore_case = true, value_parser = choice_parser::<Method>())]
     decoder: Option<Method>,
 
-    /// Where the black and white levels come from
-    #[arg(long, ignore_case = true, default_value = "stated")]
-    levels: LevelSource,
+    /// Where the black and white levels come from [default: stated]
+    #[arg(long, ignore_case = true)]
+    pub levels: Option<LevelSource>,
+
+    /// The 16-bit sample value that is shown as black, as in ld-analyse [default: from --levels]
+    #[arg(long, value_name = "CODE")]
+    black_level: Option<u16>,
+
+    /// The 16-bit sample value that is shown as white [default: from --levels]
+    #[arg(long, value_name = "CODE")]
+    white_level: Option<u16>,
 
     /// What sets the saturation
     #[arg(long, ignore_case = true, default_value = "fixed")]
@@ -88,7 +101,7 @@ pub struct PictureArguments {
     /// Make each frame from a second field and the first field after it, for film that was
     /// recorded that way
     #[arg(short, long)]
-    reverse: bool,
+    pub reverse: bool,
 
     /// The lines to show, counted from 0 with the two fields interleaved; END itself is left out
     /// [default: 44..620 for PAL, otherwise 40..525]
@@ -98,36 +111,99 @@ pub struct PictureArguments {
     /// Pad the width and height to a multiple of this, from 1 to 32
     #[arg(long, value_name = "N", default_value_t = DecodeOptions::PADDING, value_parser = value_parser!(u8).range(1..=32))]
     pad: u8,
+
+    #[command(flatten)]
+    pub filters: FilterArguments,
+}
+
+/// An export takes the choices that give the best picture, wherever the user has made none.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Decode,
+    Export { is_for_watching: bool },
 }
 
 impl PictureArguments {
-    /// The options, with the choices that give the best picture wherever the user has made none.
-    pub fn best_options(
+    /// How many frames there are to show. Reversing leaves out the first field and the last.
+    pub fn frame_count(&self, info: &SourceInfo) -> Result<Option<u64>> {
+        match info.frame_count() {
+            Some(1) if self.reverse => Err(Error::invalid(DecodeOptions::NOTHING_TO_REVERSE)),
+            count => Ok(count.map(|count| count.saturating_sub(self.reverse.into()))),
+        }
+    }
+
+    /// The options for `frames`, with whatever was left to `auto` measured in them.
+    pub fn options(
         &self,
         source: &mut dyn Source,
+        frames: &Range<u64>,
+        purpose: Purpose,
         reporter: &Reporter,
     ) -> Result<DecodeOptions> {
-        let mut options = self.options(source, reporter)?;
-        let info = source.info();
-        options.method.get_or_insert(Method::best_for(info.capture.system));
-        if self.hue_reference.is_none() {
-            let fields = info.listing.as_ref().map_or(Ok(Vec::new()), Listing::excerpts)?;
-            options.trusts_sample_phase = Producer::of(info, &fields) == Producer::LdDecode;
+        let (mut options, info) =
+            (self.colour_options(source, frames, reporter)?, source.info().clone());
+        if let Purpose::Export { is_for_watching } = purpose {
+            options.method.get_or_insert(Method::best_for(info.capture.system));
+            if self.hue_reference.is_none() {
+                let fields = info.listing.as_ref().map_or(Ok(Vec::new()), Listing::excerpts)?;
+                options.trusts_sample_phase = Producer::of(&info, &fields) == Producer::LdDecode;
+            }
+            if is_for_watching && options.size == FrameSize::Bt601 {
+                options
+                    .lines
+                    .get_or_insert(info.capture.system.scan().studio_frame.coded_lines.clone());
+            }
         }
+        options.filters = self.filters.filters(source, frames, &options, reporter)?;
         Ok(options)
     }
 
-    pub fn options(&self, source: &mut dyn Source, reporter: &Reporter) -> Result<DecodeOptions> {
+    /// `None` if they are the metadata's.
+    fn levels(
+        &self,
+        source: &mut dyn Source,
+        frames: &Range<u64>,
+        reporter: &Reporter,
+    ) -> Result<Option<Levels>> {
         let info = source.info().clone();
-        let capture = &info.capture;
-        let levels =
-            (self.levels == LevelSource::Measured).then(|| measured_levels(source)).transpose()?;
-        if let Some(levels) = levels {
+        let (black, white) = (info.capture.black, info.capture.white);
+        let found = match self.levels {
+            None | Some(LevelSource::Stated) => None,
+            Some(LevelSource::Measured) => Some(measured_levels(source)?),
+            Some(LevelSource::Auto) => auto_levels(&mut Excerpts::new(source, frames)),
+        };
+        if let Some(levels) = found {
             reporter.note(format!(
-                "measured black at {} and white at {}; the metadata has {} and {}",
-                levels.black, levels.white, capture.black, capture.white
+                "measured black at {} and white at {}; the metadata has {black} and {white}",
+                levels.black, levels.white
             ));
+        } else if self.levels == Some(LevelSource::Auto) {
+            reporter
+                .warn("no sync was found to measure the levels from, so the metadata's are used");
         }
+        if self.black_level.or(self.white_level).is_none() {
+            return Ok(found);
+        }
+        let base = found.unwrap_or(Levels { black, white, ..info.levels });
+        let (black, white) =
+            (self.black_level.unwrap_or(base.black), self.white_level.unwrap_or(base.white));
+        if white.saturating_sub(black) < 1000 {
+            return Err(Error::invalid(format!(
+                "white at {white} is not well above black at {black}; give 16-bit sample values, such as this capture's {} and {}",
+                base.white, base.black
+            )));
+        }
+        Ok(Some(Levels { blanking: base.blanking.min(black), black, white }))
+    }
+
+    fn colour_options(
+        &self,
+        source: &mut dyn Source,
+        frames: &Range<u64>,
+        reporter: &Reporter,
+    ) -> Result<DecodeOptions> {
+        let (info, levels) = (source.info().clone(), self.levels(source, frames, reporter)?);
+        let capture = &info.capture;
         if !capture.system.has_burst()
             && self.decoder.is_some_and(|method| method != Method::Mono && method != Method::Secam)
         {
@@ -160,7 +236,9 @@ impl PictureArguments {
             chroma_noise: self.chroma_nr / 100.0,
             is_reversed: self.reverse,
             lines: self.lines.clone(),
+            size: self.filters.size.unwrap_or_default(),
             padding: self.pad.into(),
+            filters: Filters::default(),
         })
     }
 

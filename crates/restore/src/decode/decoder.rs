@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::adjust::{Adjust, AdjustedRows};
-use super::components::{ComponentSink, PictureField, SeparateLuma};
-use super::demodulator::Demodulator;
+use super::components::{ComponentSink, Components, PictureField, SeparateLuma};
+use super::demodulator::{Demodulator, new_uv};
+use super::format::PictureFormat;
 use super::frames::{NearbyFrames, Reach};
 use super::framing::Framing;
 use super::options::DecodeOptions;
@@ -18,7 +19,9 @@ use tbcforge_core::{Error, Result};
 pub struct Decoder {
     pub(super) info: Arc<SourceInfo>,
     pub(super) options: DecodeOptions,
-    format: PixelFormat,
+    /// The format of the finished pictures.
+    pub(super) format: PixelFormat,
+    pub output: PictureFormat,
     separation: Arc<Separation>,
 }
 
@@ -52,9 +55,7 @@ impl Decoder {
         let capture = &info.capture;
         let method = Method::for_system(options.method, capture.system)?;
         if options.is_reversed && info.frame_count() == Some(1) {
-            return Err(Error::invalid(
-                "the capture has one frame, so no first field follows its second; leave out --reverse",
-            ));
+            return Err(Error::invalid(DecodeOptions::NOTHING_TO_REVERSE));
         }
         let other = Method::for_other_recordings(options.method, capture.system);
         let methods = || [method].into_iter().chain(other);
@@ -65,16 +66,31 @@ impl Decoder {
         let methods: Vec<_> = methods().map(|method| (method, factory(method))).collect();
         let reaches = methods.iter().map(|(_, new)| new().reach());
         let reach = reaches.max_by_key(|reach| reach.frames()).unwrap_or_default();
+        let output = PictureFormat::of(
+            capture.system,
+            capture.is_widescreen,
+            &demodulator.framing,
+            &options,
+        )?;
         let (chains, pictures) = Default::default();
         let separation = Arc::new(Separation { demodulator, methods, reach, chains, pictures });
-        Ok(Self { info: info.clone(), options, format, separation })
+        Ok(Self { info: info.clone(), options, format, output, separation })
     }
 
     pub(super) fn with_options(&self, options: DecodeOptions) -> Result<Self> {
-        if self.options.separate_alike(&options) {
-            return Ok(Self { options, ..self.clone() });
+        if self.options.separate_alike(&options)
+            && self.options.filters.need_yuv() == options.filters.need_yuv()
+        {
+            let capture = &self.info.capture;
+            let output =
+                PictureFormat::of(capture.system, capture.is_widescreen, self.framing(), &options)?;
+            return Ok(Self { options, output, ..self.clone() });
         }
         Self::new(&self.info, options, self.format)
+    }
+
+    pub fn options(&self) -> &DecodeOptions {
+        &self.options
     }
 
     pub fn method(&self) -> Method {
@@ -91,7 +107,8 @@ impl Decoder {
 
     /// How many fields before a frame's own it may read.
     pub fn fields_behind(&self) -> u64 {
-        2 * (self.reach().frames() + self.reach().frames_at_once - 2)
+        2 * (self.reach().frames() + self.reach().frames_at_once - 2
+            + self.options.filters.frames_behind())
     }
 
     /// How many frames there are to show. Reversing leaves out the first field and the last.
@@ -99,16 +116,13 @@ impl Decoder {
         Some(self.info.frame_count()?.saturating_sub(self.options.is_reversed.into()))
     }
 
-    pub fn is_top_field_first(&self) -> bool {
-        self.framing().has_first_field_on_top() != self.options.is_reversed
-    }
-
     /// A picture to decode into. Only its padding is sure to be black.
     pub(super) fn spare_picture(&self) -> Pooled<Picture> {
-        let black = Colour::BLACK.pixel(self.format);
+        let format = if self.options.filters.need_yuv() { PixelFormat::Yuv } else { self.format };
+        let black = Colour::BLACK.pixel(format);
         self.separation
             .pictures
-            .take(|| Picture::from_fn(self.framing().size, self.format, |_, _| black))
+            .take(|| Picture::from_fn(self.framing().size, format, |_, _| black))
     }
 
     /// Decodes `count` frames, from the current one on.
@@ -143,6 +157,15 @@ impl Decoder {
         let (demodulator, options) = (&self.separation.demodulator, &self.options);
         let (frame, cpu) = (window.current_frame(), demodulator.cpu);
         let next = &mut PictureField { picture, framing: self.framing(), field, cpu };
+        // ld-discmap's padding is all zeros, which would be far below black.
+        if frame.samples(field).video.iter().all(|code| *code == 0) {
+            luma.fill(0.0);
+            let chroma = &new_uv(luma.len());
+            return self
+                .framing()
+                .rows(field)
+                .for_each(|row| next.put(Components { row, luma, chroma }));
+        }
         let standard_burst =
             options.standard_burst.filter(|_| demodulator.lock(frame, field).is_some());
         let follow_burst = |standard| standard / demodulator.burst_peak(frame, field).max(1.0);

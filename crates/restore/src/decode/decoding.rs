@@ -49,19 +49,19 @@ impl<'a> Decoding<'a> {
         self.pictures.set_options(options)
     }
 
-    fn window(&mut self) -> Window<PictureStream<'_>> {
+    fn window(&mut self, frames: Range<u64>) -> Window<PictureStream<'_>> {
         let decoder = self.pictures.decoder.clone();
-        Window::new(filtered(Box::new(&mut self.pictures), &decoder))
+        Window::new(filtered(Box::new(&mut self.pictures), &decoder, frames))
     }
 
     /// One frame, whose picture is computed by the thread that asks for it.
     pub fn frame(&mut self, index: u64) -> Result<Option<DecodedFrame>> {
-        let mut window = self.window();
+        let mut window = self.window(index..index + 1);
         window.move_to(index);
         window.get(index)
     }
 
-    /// Decodes as many of `frames` as there are, and passes each to `deliver` in order.
+    /// Decodes as many of `frames` as there are, and passes each picture to `deliver` in order.
     pub fn run(
         &mut self,
         mut frames: Range<u64>,
@@ -71,7 +71,7 @@ impl<'a> Decoding<'a> {
         let (info, at_once) =
             (self.pictures.decoder.info.clone(), self.pictures.decoder.reach().frames_at_once);
         let Self { is_correcting, reads_data_lines, .. } = *self;
-        let mut window = self.window();
+        let mut window = self.window(frames.clone());
         let threads = threads.min(frames.clone().take(threads).count());
         let fetch = |batch: &mut Vec<DecodedFrame>| {
             window.move_to(frames.start);
@@ -88,7 +88,9 @@ impl<'a> Decoding<'a> {
         };
         let compute = |batch: &mut Vec<DecodedFrame>| {
             batch.iter().rev().for_each(DecodedFrame::start);
-            for field in batch.iter().flat_map(|frame| &frame.fields).filter(|_| reads_data_lines) {
+            for field in
+                batch.iter().flat_map(DecodedFrame::frames).flatten().filter(|_| reads_data_lines)
+            {
                 field.data_lines(&info.capture);
             }
         };
@@ -101,8 +103,8 @@ impl<'a> Decoding<'a> {
             |batch| {
                 batch.drain(..).try_for_each(|frame| {
                     frame
-                        .fields
-                        .iter()
+                        .frames()
+                        .flatten()
                         .for_each(|field| corrections += field.samples.get().corrections);
                     deliver(&frame)
                 })

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::DecodeOptions;
+use super::{DecodeOptions, FrameSize};
 use tbcforge_capture::tbc::CaptureMetadata;
 use tbcforge_core::picture::Size;
-use tbcforge_core::standard::{Layout, Line, Sampling, System};
+use tbcforge_core::standard::{Layout, Line, Sampling, StudioFrame, System};
 use tbcforge_core::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -18,12 +18,38 @@ pub struct Framing {
     /// The interlaced lines that are shown, and the black rows above them.
     lines: Range<usize>,
     top_padding: usize,
+    /// The columns at which BT.601's first pixel lies, and between its pixels, if those are wanted.
+    pub(super) studio_columns: Option<[f64; 2]>,
 }
 
 impl Framing {
     pub fn of(capture: &CaptureMetadata, options: &DecodeOptions) -> Result<Self> {
-        let (system, active) = (capture.system, &capture.active);
-        let lines = options.lines.clone().unwrap_or(system.scan().decoded_lines.clone());
+        /// The resampling filter reads this many samples beyond each end.
+        const REACH: usize = 8;
+        let (system, studio) = (capture.system, &capture.system.scan().studio_frame);
+        let sampling =
+            if capture.is_subcarrier_locked { Sampling::ScLocked } else { Sampling::LdDecode };
+        let layout = Layout::standard(system, sampling);
+        let spacing = system.sample_rate_hz() / StudioFrame::RATE_HZ;
+        // Where 0H drifts down the field, the middle row is the one that is placed truly.
+        let first = layout.zero_h
+            + layout.drift_per_line * system.field_height() as f64 / 2.0
+            + studio.first_sample as f64 * spacing;
+        let (active, lines, padding) = match options.size {
+            FrameSize::Decoder => {
+                (capture.active.clone(), system.scan().decoded_lines.clone(), options.padding)
+            }
+            FrameSize::Bt601 => {
+                let end = first + StudioFrame::WIDTH as f64 * spacing;
+                (
+                    first as usize - REACH..system.field_width().min(end as usize + REACH),
+                    studio.lines.clone(),
+                    1,
+                )
+            }
+            FrameSize::Full => (0..system.field_width(), 0..system.lines(), 1),
+        };
+        let lines = options.lines.clone().unwrap_or(lines);
         if lines.len() < 2 || lines.end > system.lines() {
             let Range { start, end } = system.scan().decoded_lines;
             return Err(Error::invalid(format!(
@@ -32,16 +58,14 @@ impl Framing {
             )));
         }
         let size = Size::new(
-            active.len().next_multiple_of(options.padding),
-            lines.len().next_multiple_of(options.padding),
+            active.len().next_multiple_of(padding),
+            lines.len().next_multiple_of(padding),
         );
         // A spare row or column goes before a picture of odd size, and after one of even size.
         let padding_before = |padded: usize, shown: usize| (padded - shown + shown % 2) / 2;
         let left = active.start.saturating_sub(padding_before(size.width, active.len()));
         // Subcarrier-locked PAL's 0H has drifted two samples by the second field (EBU Tech 3280).
-        let sampling =
-            if capture.is_subcarrier_locked { Sampling::ScLocked } else { Sampling::LdDecode };
-        let drift = Layout::standard(system, sampling).second_field_shift(system);
+        let drift = layout.second_field_shift(system);
         Ok(Self {
             size,
             system,
@@ -49,12 +73,19 @@ impl Framing {
             left: [left, left + drift],
             top_padding: padding_before(size.height, lines.len()),
             lines,
+            studio_columns: (options.size == FrameSize::Bt601)
+                .then_some([first - left as f64, spacing]),
         })
     }
 
     /// Whether the picture's top row belongs to a first field.
     pub fn has_first_field_on_top(&self) -> bool {
         self.lines.start % 2 == self.top_padding % 2
+    }
+
+    /// The picture's rows that are not padding.
+    pub fn shown_rows(&self) -> Range<usize> {
+        self.top_padding..self.top_padding + self.lines.len()
     }
 
     pub(super) fn left(&self, field: usize) -> usize {

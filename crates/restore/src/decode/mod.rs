@@ -17,6 +17,7 @@ mod decoder;
 mod decoding;
 mod demodulator;
 mod filters;
+mod format;
 mod frames;
 mod framing;
 mod locked;
@@ -27,7 +28,9 @@ mod taps;
 
 pub use decoder::Decoder;
 pub use decoding::{Decoding, decode_to_pictures};
+pub use filters::{Denoise, Edges, FilmVotes, Filters};
+pub use format::{FieldOrder, PictureFormat};
 use framing::Framing;
-pub use options::DecodeOptions;
+pub use options::{DecodeOptions, FrameSize};
 pub use pictures::DecodedFrame;
 pub use separator::{Method, tile_geometry};

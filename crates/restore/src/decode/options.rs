@@ -3,7 +3,22 @@
 use std::ops::Range;
 
 use super::Method;
+use super::filters::Filters;
+use tbcforge_core::choice::choices;
 use tbcforge_core::standard::Levels;
+
+choices! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub enum FrameSize {
+        /// ld-chroma-decoder's: 928 x 576 or 760 x 488
+        #[default]
+        Decoder = "decoder",
+        /// ITU-R BT.601's: 720 x 576, or 720 x 486; H.264, HEVC and AV1 take 480 of those lines
+        Bt601 = "bt601",
+        /// The whole raster, with its blanking and data lines
+        Full = "full",
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct DecodeOptions {
@@ -29,13 +44,17 @@ pub struct DecodeOptions {
     pub is_reversed: bool,
     /// The interlaced lines to show. `None` stands for the system's default.
     pub lines: Option<Range<usize>>,
-    /// The width and height are padded to a multiple of this.
+    pub size: FrameSize,
+    /// The width and height of the decoder's own size are padded to a multiple of this.
     pub padding: usize,
+    pub filters: Filters,
 }
 
 impl DecodeOptions {
     /// `ld-chroma-decoder`'s default, which suits video encoders.
     pub const PADDING: u8 = 8;
+    pub const NOTHING_TO_REVERSE: &str =
+        "the capture has one frame, so no first field follows its second; leave out --reverse";
 
     /// Whether they differ only in what is done after luma and chroma have been separated.
     pub(super) fn separate_alike(&self, other: &Self) -> bool {
@@ -46,6 +65,7 @@ impl DecodeOptions {
             luma_noise,
             chroma_noise,
             is_reversed,
+            filters,
             ..
         } = *self;
         *self
@@ -56,6 +76,7 @@ impl DecodeOptions {
                 luma_noise,
                 chroma_noise,
                 is_reversed,
+                filters,
                 ..other.clone()
             }
     }
@@ -77,6 +98,8 @@ impl Default for DecodeOptions {
             is_reversed: false,
             lines: None,
             padding: Self::PADDING.into(),
+            size: FrameSize::Decoder,
+            filters: Filters::default(),
         }
     }
 }

@@ -13,8 +13,10 @@ use tbcforge_core::pipeline::{Deferred, Pooled, Stream, Window};
 /// A picture, which is computed when it is first needed.
 #[derive(Clone)]
 pub struct DecodedFrame {
-    /// The fields that it shows, in the order of time.
+    /// The fields that it shows, in the order of time. Film shows fields near these.
     pub fields: [SharedField; 2],
+    /// Film has fewer pictures than the capture has frames, so a picture may stand for a second one.
+    pub(super) also_fields: Option<[SharedField; 2]>,
     /// The pictures that are computed together, and this one's place among them.
     group: Deferred<Vec<Pooled<Picture>>>,
     place: usize,
@@ -25,7 +27,20 @@ impl DecodedFrame {
         fields: [SharedField; 2],
         job: impl FnOnce() -> Pooled<Picture> + Send + 'static,
     ) -> Self {
-        Self { fields, group: Deferred::new(|| vec![job()]), place: 0 }
+        Self { fields, also_fields: None, group: Deferred::new(|| vec![job()]), place: 0 }
+    }
+
+    /// The same frame with another picture.
+    pub(super) fn with_picture(
+        &self,
+        job: impl FnOnce() -> Pooled<Picture> + Send + 'static,
+    ) -> Self {
+        Self { also_fields: self.also_fields.clone(), ..Self::new(self.fields.clone(), job) }
+    }
+
+    /// The capture's frames whose time it takes. Each is in just one picture's list.
+    pub fn frames(&self) -> impl Iterator<Item = &[SharedField; 2]> {
+        std::iter::once(&self.fields).chain(&self.also_fields)
     }
 
     /// Computes the picture, unless another thread has begun to.
@@ -80,7 +95,12 @@ impl<'a> Pictures<'a> {
         let fields: Vec<_> = own.map(|frame| frame.fields.clone()).collect();
         let count = fields.len();
         let group = Deferred::new(move || decoder.decode(window, count));
-        let frame = |(place, fields)| DecodedFrame { fields, group: group.clone(), place };
+        let frame = |(place, fields)| DecodedFrame {
+            fields,
+            also_fields: None,
+            group: group.clone(),
+            place,
+        };
         Ok(fields.into_iter().enumerate().map(frame).collect())
     }
 }

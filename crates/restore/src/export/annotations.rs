@@ -5,13 +5,16 @@ use tbcforge_capture::source::{SourceField, TapeRecordings};
 use tbcforge_capture::tbc::{CaptureMetadata, FieldMetadata};
 use tbcforge_capture::vbi::teletext::{PageNumber, Receiver};
 use tbcforge_capture::vbi::{
-    CaptionChannel, Chapter, Chapters, Subtitles, Timecode, Transcript, VideoId, Vitc, Wss,
+    CaptionChannel, Chapter, Chapters, DiscInfo, Status, Subtitles, Timecode, Transcript, VideoId,
+    Vitc, Wss,
 };
 
 #[derive(Default)]
 pub struct Annotations {
     pub chapters: Vec<Chapter>,
     pub subtitles: Subtitles,
+    /// The subtitles' ISO 639-2 code.
+    pub language: Option<String>,
     /// The first frame's timecode.
     pub timecode: Option<Timecode>,
     pub shapes: ShapeVotes,
@@ -44,6 +47,7 @@ impl ShapeVotes {
 pub struct Gatherer<'a> {
     capture: &'a CaptureMetadata,
     teletext_page: Option<PageNumber>,
+    channel: CaptionChannel,
     captions: Transcript,
     teletext: Receiver,
     chapters: Chapters,
@@ -62,6 +66,7 @@ impl<'a> Gatherer<'a> {
         Self {
             capture,
             teletext_page,
+            channel,
             captions: Transcript::new(capture.system, channel),
             teletext: Receiver::new(None),
             chapters: Chapters::new(capture.system),
@@ -79,19 +84,21 @@ impl<'a> Gatherer<'a> {
         self.teletext.push(lines.teletext().into_iter().map(|(_, packet)| packet));
     }
 
-    /// Takes the fields of the video's next frame.
-    pub fn add_frame(&mut self, fields: [&SourceField; 2]) {
+    /// Takes the fields of the video's next frame, and returns any disc's status code that they have.
+    pub fn add_frame(&mut self, fields: [&SourceField; 2]) -> Option<Status> {
         if self.frames == 0 {
             self.captions.restart();
             self.teletext.restart();
         }
-        let rate = self.capture.system.frame_rate().nominal();
+        let (rate, mut status) = (self.capture.system.frame_rate().nominal(), None);
         for (index, field) in (2 * self.frames..).zip(fields) {
             self.recordings.push(index, field.tape());
             self.follow_subtitles(field);
             self.shapes.add(self.capture, field);
             let codes = codes_of(self.capture, field);
             self.chapters.push(codes.vbi.unwrap_or_default());
+            status =
+                status.or(DiscInfo::of(self.capture.system, codes.vbi.unwrap_or_default()).status);
             let time = codes
                 .vitc
                 .map(|bytes| Vitc(bytes).time(self.capture.system))
@@ -99,6 +106,7 @@ impl<'a> Gatherer<'a> {
             self.timecode = self.timecode.or(time.map(|time| time.before(self.frames, rate)));
         }
         self.frames += 1;
+        status
     }
 
     /// The first starts with the video, and any blank tape belongs to the recording before it.
@@ -116,7 +124,13 @@ impl<'a> Gatherer<'a> {
     pub fn finish(mut self) -> Annotations {
         self.captions.finish();
         self.teletext.finish();
+        // Captions do not state their language, but those of the first channel are nearly always English.
+        let language = match self.teletext_page.is_none() && !self.captions.subtitles().is_empty() {
+            true => (self.channel.0 == 1).then_some("eng"),
+            false => self.teletext.with_language(self.teletext_page).1,
+        };
         Annotations {
+            language: language.map(String::from),
             chapters: if self.recordings.list().len() > 1 {
                 self.recording_chapters()
             } else {

@@ -3,6 +3,8 @@
 //! One stream needs only one pipe, and keeps the audio and the picture the same length however the
 //! export ends. AVI is the simplest container that states its frame rate exactly.
 
+use super::bitstream::TICK_SAMPLES;
+use super::tracks::{Coding, Track};
 use tbcforge_core::picture::Size;
 use tbcforge_core::standard::Rate;
 
@@ -18,14 +20,15 @@ pub fn audio_chunk(track: u8) -> [u8; 4] {
     [b'0' + track / 10, b'0' + track % 10, b'w', b'b']
 }
 
-/// The start of a chunk that holds `length` bytes, which must be even.
+/// The start of a chunk that holds `length` bytes.
 pub fn chunk_header(name: &[u8; 4], length: usize) -> Vec<u8> {
     [*name, (length as u32).to_le_bytes()].concat()
 }
 
-fn chunk(name: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
+pub fn chunk(name: &[u8; 4], parts: &[&[u8]]) -> Vec<u8> {
     let contents = parts.concat();
-    [chunk_header(name, contents.len()), contents].concat()
+    let padding = vec![0; contents.len() % 2];
+    [chunk_header(name, contents.len()), contents, padding].concat()
 }
 
 fn words<const N: usize>(values: [u32; N]) -> Vec<u8> {
@@ -38,17 +41,27 @@ fn stream(kind: &[u8; 4], rate: Rate, sample_bytes: u32, format: &[u8]) -> Vec<u
     chunk(b"LIST", &[b"strl", &chunk(b"strh", &[kind, &details]), &chunk(b"strf", &[format])])
 }
 
-/// Everything before the first frame. `audio` has the rate and the bits of each stereo track.
-pub fn header(size: Size, rate: Rate, audio: &[(u32, u32)]) -> Vec<u8> {
+/// Everything before the first frame.
+pub fn header(size: Size, rate: Rate, audio: &[Track]) -> Vec<u8> {
     let [width, height] = [size.width, size.height].map(|side| side as u32);
     let (period_us, streams) = ((1e6 / rate.hz()) as u32, 1 + audio.len() as u32);
     let overall = words([period_us, 0, 0, 0, 0, 0, streams, 0, width, height, 0, 0, 0, 0]);
     let picture =
         words([40, width, height, 1 | 48 << 16, u32::from_le_bytes(PIXEL_FORMAT), 0, 0, 0, 0, 0]);
-    let audio = audio.iter().flat_map(|&(rate_hz, bits)| {
-        let pair_bytes = bits / 4;
-        let format = words([1 | 2 << 16, rate_hz, rate_hz * pair_bytes, pair_bytes | bits << 16]);
-        stream(b"auds", Rate::new(rate_hz, 1), pair_bytes, &format)
+    let audio = audio.iter().flat_map(|&Track { coding, rate_hz, channels, .. }| {
+        // A bitstream's chunks are counted, not its bytes, so an empty one is a gap.
+        let (tag, bits, rate) = match coding {
+            Coding::Pcm { bits } => (1, bits, Rate::new(rate_hz, 1)),
+            Coding::Ac3 => (0x2000, 0, Rate::new(rate_hz, TICK_SAMPLES)),
+            Coding::Dts => (0x2001, 0, Rate::new(rate_hz, TICK_SAMPLES)),
+        };
+        let bytes = channels * bits / 8;
+        stream(
+            b"auds",
+            rate,
+            bytes,
+            &words([tag | channels << 16, rate_hz, rate_hz * bytes, bytes | bits << 16]),
+        )
     });
     let streams = chunk(
         b"LIST",

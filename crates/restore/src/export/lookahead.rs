@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
-use super::sound_feed::{AHEAD_FIELDS, FieldShare};
+use super::bitstream;
+use super::sound_feed::{self, FieldShare};
 use tbcforge_capture::source::{SharedField, Source, SourceInfo};
 use tbcforge_core::Result;
 use tbcforge_core::pipeline::{Stream, Window};
@@ -36,7 +37,8 @@ impl Stream for Lookahead<'_> {
 
     fn next_item(&mut self) -> Result<Option<SharedField>> {
         if !self.tracks.is_empty() {
-            for field in self.fields.available(self.unshared..self.next + AHEAD_FIELDS + 1) {
+            let ahead = sound_feed::AHEAD_FIELDS.max(bitstream::AHEAD_FIELDS);
+            for field in self.fields.available(self.unshared..self.next + ahead + 1) {
                 for (track, share) in self.tracks.iter().zip(field.sound.iter()) {
                     // A track that has been dropped needs no more.
                     let _ = track.send((field.index, share.clone()));

@@ -2,16 +2,27 @@
 
 mod annotations;
 mod avi;
+mod bitstream;
+mod checksums;
 pub mod container;
 mod lookahead;
 mod profile;
+mod record;
+mod restoration;
 mod run;
+mod seal;
 mod sound_feed;
 mod soundtrack;
+mod target;
+mod tracks;
 mod video;
 
 pub use annotations::{Annotations, ShapeVotes};
 pub use avi::MOST_AUDIO_TRACKS;
-pub use profile::{Profile, Target};
+pub use checksums::{check, checksum_paths};
+pub use profile::Profile;
+pub use record::Record;
 pub use run::{Export, Exported};
-pub use soundtrack::Soundtrack;
+pub use seal::Seal;
+pub use target::{Deinterlace, Encoding, Target};
+pub use tracks::{AudioChannels, Player, SoundOptions, SoundTreatment, Tracks};

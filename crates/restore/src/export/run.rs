@@ -5,11 +5,13 @@ use std::path::Path;
 
 use super::annotations::{Annotations, Gatherer, ShapeVotes};
 use super::lookahead::Lookahead;
-use super::profile::{PictureFormat, Target};
-use super::soundtrack::Soundtrack;
-use super::video::VideoWriter;
-use crate::decode::{Decoder, Decoding};
+use super::record::{Metadata, Record};
+use super::target::Target;
+use super::tracks::{SoundOptions, Tracks};
+use super::video::{Ending, VideoWriter};
+use crate::decode::{Decoder, Decoding, PictureFormat};
 use crate::dropout::{Corrected, CorrectionOptions};
+use tbcforge_capture::measure::blanking_level;
 use tbcforge_capture::source::{Corrections, DataLineReader, Sound, Source};
 use tbcforge_capture::vbi::teletext::PageNumber;
 use tbcforge_capture::vbi::{CaptionChannel, Transcript};
@@ -22,6 +24,9 @@ const SCALED_OPENING_FRAMES: u64 = 50;
 /// Digital audio is decoded from this many fields before it is heard.
 const SOUND_LEAD_FIELDS: u64 = 4;
 
+/// Blanking that is further than this from its stated level is plain to see.
+const MOST_BLANKING_ERROR_IRE: f64 = 4.0;
+
 pub struct Export<'a> {
     pub decoder: &'a Decoder,
     pub correction: Option<CorrectionOptions>,
@@ -29,6 +34,10 @@ pub struct Export<'a> {
     pub target: &'a Target,
     /// The sounds that have been opened in the source.
     pub sounds: Vec<Sound>,
+    pub sound_options: SoundOptions,
+    pub record: Record,
+    /// `None` leaves it to the subtitles' kind and character set.
+    pub subtitle_language: Option<String>,
     pub caption_channel: CaptionChannel,
     pub teletext_page: Option<PageNumber>,
     /// `None` leaves the shape to the metadata and the data lines.
@@ -42,7 +51,7 @@ pub struct Exported {
     pub is_widescreen: bool,
     pub annotations: Annotations,
     pub corrections: Corrections,
-    pub soundtracks: Vec<Soundtrack>,
+    pub tracks: Tracks,
 }
 
 impl Export<'_> {
@@ -70,48 +79,76 @@ impl Export<'_> {
             gatherer.follow_subtitles(&field);
         }
         drop(lines);
-        let (mut soundtracks, senders): (Vec<_>, Vec<_>) = self
-            .sounds
-            .iter()
-            .map(|sound| Soundtrack::new(sound.clone(), system, frames.start))
-            .unzip();
+        let (mut tracks, senders) =
+            Tracks::new(&self.sounds, self.sound_options, system, frames.start);
         let mut source = Lookahead::new(source, first, senders);
         let mut earlier = source.peek(first..start + 2);
-        let is_scaled = target.is_deinterlaced() && stated_shape.is_none();
+        let is_scaled = target.is_for_watching() && stated_shape.is_none();
         let opening_end =
             frames.end.min(frames.start + if is_scaled { SCALED_OPENING_FRAMES } else { 1 });
         let mut opening = ShapeVotes::default();
         source.peek(start..2 * opening_end).iter().for_each(|field| opening.add(capture, field));
 
+        let blanking = source
+            .peek(start..start + 1)
+            .first()
+            .and_then(|field| blanking_level(capture, &field.samples.get().video));
+        let error_ire = blanking
+            .filter(|_| decoder.options().levels.is_none())
+            .map(|code| info.levels.ire(code));
+        if let Some(ire) =
+            error_ire.filter(|ire| (MOST_BLANKING_ERROR_IRE..25.0).contains(&ire.abs()))
+        {
+            let (side, effect) =
+                if ire > 0.0 { ("above", "washed out") } else { ("below", "crushed") };
+            (observer.warn)(&format!(
+                "the blanking is {:.0} IRE {side} where the metadata puts it, so black will look {effect}; --levels auto corrects that",
+                ire.abs()
+            ));
+        }
+
         let format = PictureFormat {
-            system,
-            size: decoder.framing().size,
             is_widescreen: stated_shape.unwrap_or(opening.is_wide()),
-            is_top_field_first: decoder.is_top_field_first(),
+            ..decoder.output
         };
-        let mut video = VideoWriter::new(path, target, format, &self.sounds);
-        let mut decoding = Decoding::new(decoder, source, self.correction)?.reading_data_lines();
+        let mut video = VideoWriter::new(path, target, format, &self.record);
+        let mut metadata =
+            self.record.attaches_metadata.then(|| Metadata::of(&info, path)).transpose()?;
+        let (mut decoding, mut done) =
+            (Decoding::new(decoder, source, self.correction)?.reading_data_lines(), 0);
         let decoded = decoding.run(frames.clone(), threads, |frame| {
-            let shown = frame.fields.each_ref().map(|field| field.index);
-            earlier
-                .drain(..)
-                .filter(|field| field.index < shown[0])
-                .for_each(|field| gatherer.follow_subtitles(&field));
-            gatherer.add_frame(frame.fields.each_ref().map(|field| &**field));
-            video.write(frame.picture(), soundtracks.iter_mut().map(|track| track.frame(shown)))?;
-            (observer.on_frame)();
+            let mut audio = Vec::new();
+            for fields in frame.frames() {
+                let shown = fields.each_ref().map(|field| field.index);
+                earlier
+                    .drain(..)
+                    .filter(|field| field.index < shown[0])
+                    .for_each(|field| gatherer.follow_subtitles(&field));
+                let status = gatherer.add_frame(fields.each_ref().map(|field| &**field));
+                audio.extend(tracks.frame(shown, status));
+                metadata.iter_mut().try_for_each(|metadata| metadata.add(fields))?;
+            }
+            video.write(frame.picture(), &tracks.list, audio)?;
+            done += frame.frames().inspect(|_| (observer.on_frame)()).count() as u64;
             Ok(())
         });
 
-        let annotations = gatherer.finish();
+        let mut annotations = gatherer.finish();
+        annotations.language = self.subtitle_language.or(annotations.language);
         let is_widescreen = stated_shape.unwrap_or(annotations.shapes.is_wide());
-        let is_whole = decoded.is_ok()
-            && (video.frames() == frames.end - frames.start || !info.stop.is_requested());
-        let (frames, finished) = video.finish(&annotations, is_widescreen, is_whole, observer.warn);
+        let (attachment, decoded) =
+            match metadata.map(|it| it.into_attachment(&info, path)).transpose() {
+                Ok(attachment) => (attachment, decoded),
+                Err(error) => (None, decoded.and(Err(error))),
+            };
+        let is_whole =
+            decoded.is_ok() && (done == frames.end - frames.start || !info.stop.is_requested());
+        let ending = Ending { annotations: &annotations, is_widescreen, is_whole, attachment };
+        let (frames, finished) = video.finish(ending, observer.warn);
         // If ffmpeg failed, the decoder only saw its pipe close.
         match finished.and(decoded) {
             Ok(corrections) => {
-                Ok(Exported { frames, is_widescreen, annotations, corrections, soundtracks })
+                Ok(Exported { frames, is_widescreen, annotations, corrections, tracks })
             }
             Err(error) if frames == 0 => Err(error),
             Err(error) => {

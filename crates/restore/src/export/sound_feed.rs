@@ -44,8 +44,8 @@ struct Efm {
 impl SoundFeed {
     pub fn new(format: SoundFormat, pairs_per_field: f64) -> (Self, Sender<FieldShare>) {
         let efm = match format {
-            SoundFormat::Pcm => None,
             SoundFormat::Efm { delay_fields } => Some(Efm { delay_fields, ..Efm::default() }),
+            _ => None,
         };
         let ((sender, shares), (cues, runs)) = (mpsc::channel(), Default::default());
         (Self { shares, efm, pairs_per_field, cues, runs }, sender)
@@ -84,6 +84,7 @@ impl SoundFeed {
                     (start, false)
                 }
             }
+            Share::Ac3(_) => unreachable!("AC-3 is carried as a bitstream"),
         };
         self.cues.push_back(Cue { field, start, has_ended });
     }

@@ -6,7 +6,7 @@ use std::sync::mpsc::Sender;
 use super::sound_feed::{Cue, FieldShare, SoundFeed};
 use tbcforge_capture::sound::{JUMP, SLIP};
 use tbcforge_capture::source::Sound;
-use tbcforge_core::audio::{StereoSample, append_pcm};
+use tbcforge_core::audio::StereoSample;
 use tbcforge_core::dsp::Taps;
 use tbcforge_core::efm::EfmStatistics;
 use tbcforge_core::standard::System;
@@ -56,13 +56,9 @@ impl Soundtrack {
         self.feed.efm_statistics()
     }
 
-    /// The PCM samples of the frame that shows these fields. Frames must be asked for in order.
-    pub fn frame(&mut self, fields: [u64; 2]) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        for field in fields {
-            append_pcm(&self.field(field), self.sound.bits, &mut bytes);
-        }
-        bytes
+    /// The sound of the frame that shows these fields. Frames must be asked for in order.
+    pub fn frame(&mut self, fields: [u64; 2]) -> Vec<StereoSample> {
+        fields.into_iter().flat_map(|field| self.field(field)).collect()
     }
 
     fn field(&mut self, index: u64) -> Vec<StereoSample> {

@@ -5,11 +5,18 @@ use std::io::{self, BufReader};
 use std::path::Path;
 use std::thread::{self, JoinHandle};
 
+use tempfile::NamedTempFile;
+
 use super::annotations::Annotations;
-use super::avi;
-use super::container::{Additions, Attached, ContainerKind, MatroskaWriter, attach_to_movie};
-use super::profile::{PictureFormat, Target};
-use tbcforge_capture::source::Sound;
+use super::avi::{self, MOST_AUDIO_TRACKS};
+use super::checksums::check_and_record;
+use super::container::{
+    Additions, Attached, Attachment, ContainerKind, MatroskaWriter, attach_to_movie,
+};
+use super::record::Record;
+use super::target::Target;
+use super::tracks::Track;
+use crate::decode::PictureFormat;
 use tbcforge_core::ffmpeg::{Encoder, file_url};
 use tbcforge_core::files::VideoFile;
 use tbcforge_core::picture::Picture;
@@ -19,10 +26,18 @@ pub struct VideoWriter<'a> {
     path: &'a Path,
     target: &'a Target,
     format: PictureFormat,
-    sounds: &'a [Sound],
+    record: &'a Record,
     /// ffmpeg starts with the first frame, so that nothing is written if there is none.
     running: Option<Running>,
     frames: u64,
+}
+
+/// What is known only when the last frame has been written.
+pub struct Ending<'a> {
+    pub annotations: &'a Annotations,
+    pub is_widescreen: bool,
+    pub is_whole: bool,
+    pub attachment: Option<Attachment>,
 }
 
 struct Running {
@@ -30,6 +45,8 @@ struct Running {
     file: VideoFile,
     /// The thread that stores ffmpeg's Matroska stream. ffmpeg writes a MOV or an MP4 file itself.
     matroska: Option<JoinHandle<(MatroskaWriter, io::Result<()>)>>,
+    /// The checksums of the pictures that a lossless encoder is given, if they are wanted.
+    sent: Option<NamedTempFile>,
 }
 
 impl<'a> VideoWriter<'a> {
@@ -37,40 +54,38 @@ impl<'a> VideoWriter<'a> {
         path: &'a Path,
         target: &'a Target,
         format: PictureFormat,
-        sounds: &'a [Sound],
+        record: &'a Record,
     ) -> Self {
-        Self { path, target, format, sounds, running: None, frames: 0 }
+        Self { path, target, format, record, running: None, frames: 0 }
     }
 
-    /// How many frames it has been given.
-    pub fn frames(&self) -> u64 {
-        self.frames
-    }
-
-    /// `audio` has the frame's PCM samples for each sound.
-    pub fn write(&mut self, picture: &Picture, audio: impl Iterator<Item = Vec<u8>>) -> Result<()> {
+    /// `audio` has chunks for each of the tracks in turn, as often as it likes.
+    pub fn write(
+        &mut self,
+        picture: &Picture,
+        tracks: &[Track],
+        audio: Vec<Vec<Vec<u8>>>,
+    ) -> Result<()> {
         let (mut header, path) = (Vec::new(), self.path);
-        let Running { encoder, file, matroska } = match &mut self.running {
+        let Running { encoder, file, matroska, .. } = match &mut self.running {
             Some(running) => running,
             None => {
-                let audio: Vec<_> =
-                    self.sounds.iter().map(|sound| (sound.rate_hz, sound.bits)).collect();
-                header = avi::header(self.format.size, self.format.system.frame_rate(), &audio);
-                self.running.insert(self.start()?)
+                header = avi::header(self.format.size, self.format.rate, tracks);
+                self.running.insert(self.start(tracks)?)
             }
         };
         if matroska.is_none() {
-            ensure_room_for_index(file, self.frames + 1, picture, self.sounds)
+            ensure_room_for_index(file, self.frames + 1, picture, tracks)
                 .map_err(|cause| Error::io("write", path.display(), cause))?;
         }
         header.extend(avi::chunk_header(avi::VIDEO_CHUNK, 2 * picture.samples.len()));
         encoder.write(&header)?;
         encoder.write(&picture.le_bytes())?;
-        for (audio, track) in audio.zip(1..) {
-            encoder.write(
-                &[avi::chunk_header(&avi::audio_chunk(track), audio.len()), audio].concat(),
-            )?;
-        }
+        let audio =
+            audio.iter().zip((1..=tracks.len() as u8).cycle()).flat_map(|(chunks, track)| {
+                chunks.iter().map(move |bytes| avi::chunk(&avi::audio_chunk(track), &[bytes]))
+            });
+        encoder.write(&Vec::from_iter(audio).concat())?;
         self.frames += 1;
         Ok(())
     }
@@ -79,15 +94,37 @@ impl<'a> VideoWriter<'a> {
         Error::io("write", self.path.display(), cause)
     }
 
-    fn start(&self) -> Result<Running> {
-        let file = VideoFile::open(self.path).map_err(|cause| self.failure(cause))?;
-        let mut arguments = self.arguments();
-        if self.target.container() != ContainerKind::Matroska {
-            arguments.extend(["-y".into(), file_url(file.working_path())]);
-            return Ok(Running { encoder: Encoder::start(&arguments)?, file, matroska: None });
+    fn start(&self, tracks: &[Track]) -> Result<Running> {
+        if tracks.len() > MOST_AUDIO_TRACKS {
+            return Err(Error::over_limit(format!(
+                "a video can have {MOST_AUDIO_TRACKS} audio tracks; give --audio fewer times"
+            )));
         }
-        arguments.push("pipe:1".into());
+        let open =
+            if self.record.is_written_aside { VideoFile::open_aside } else { VideoFile::open };
+        let file = open(self.path).map_err(|cause| self.failure(cause))?;
+        let (mut arguments, is_matroska) =
+            (self.arguments(tracks), self.target.container() == ContainerKind::Matroska);
+        arguments.extend([
+            "-y".into(),
+            if is_matroska { "pipe:1".into() } else { file_url(file.working_path()) },
+        ]);
+        let sent = (self.record.has_checksums && self.target.is_lossless())
+            .then(NamedTempFile::new)
+            .transpose();
+        let sent =
+            sent.map_err(|cause| Error::io("write", "a temporary file of checksums", cause))?;
+        if let Some(sent) = &sent {
+            arguments.extend(
+                ["-map", "0:v", "-vf", &self.target.filters(&self.format), "-f", "framemd5"]
+                    .map(OsString::from),
+            );
+            arguments.push(file_url(sent.path()));
+        }
         let mut encoder = Encoder::start(&arguments)?;
+        if !is_matroska {
+            return Ok(Running { encoder, file, matroska: None, sent });
+        }
         let (stream, target) = (encoder.take_output(), file.file().try_clone());
         let mut writer = MatroskaWriter::new(target.map_err(|cause| self.failure(cause))?);
         let store = move || {
@@ -97,41 +134,35 @@ impl<'a> VideoWriter<'a> {
         let thread = thread::Builder::new()
             .spawn(store)
             .map_err(|cause| Error::io("start", "a thread", cause))?;
-        Ok(Running { encoder, file, matroska: Some(thread) })
+        Ok(Running { encoder, file, matroska: Some(thread), sent })
     }
 
     /// ffmpeg's arguments, apart from the output.
-    fn arguments(&self) -> Vec<OsString> {
+    fn arguments(&self, tracks: &[Track]) -> Vec<OsString> {
         // The stream's header says all that there is to know, so ffmpeg need not buffer any of it.
         // Its AVI reader does not know the pixel format's tag, but its raw decoder does.
-        let mut words =
-            String::from("-probesize 32 -analyzeduration 0 -f avi -c:v rawvideo -i pipe:0 -map 0 ");
-        let rates_hz: Vec<_> = self.sounds.iter().map(|sound| sound.rate_hz).collect();
-        words += &self.target.options(&self.format, &rates_hz);
+        let words = "-probesize 32 -analyzeduration 0 -f avi -c:v rawvideo -i pipe:0 -map 0";
         let mut arguments: Vec<_> = words.split_whitespace().map(String::from).collect();
-        if self.sounds.len() > 1 {
-            for (track, Sound { title, .. }) in self.sounds.iter().enumerate() {
+        if tracks.len() > 1 {
+            for (track, Track { title, .. }) in tracks.iter().enumerate() {
                 arguments.extend([format!("-metadata:s:a:{track}"), format!("title={title}")]);
             }
             arguments.extend(["-disposition:a:0", "default"].map(String::from));
         }
+        arguments.extend(self.record.tag_options(self.target.container()));
+        arguments.extend(self.target.options(&self.format, tracks));
         arguments.into_iter().map(OsString::from).collect()
     }
 
     /// Completes the file, however the run ended, and gives the number of frames that it holds. A file
     /// that holds none is removed.
-    pub fn finish(
-        mut self,
-        annotations: &Annotations,
-        is_widescreen: bool,
-        is_whole: bool,
-        warn: &dyn Fn(&str),
-    ) -> (u64, Result<()>) {
-        let Some(Running { encoder, mut file, matroska }) = self.running.take() else {
+    pub fn finish(mut self, ending: Ending, warn: &dyn Fn(&str)) -> (u64, Result<()>) {
+        let Some(Running { encoder, mut file, matroska, sent }) = self.running.take() else {
             return (0, Ok(()));
         };
         let mut outcome = encoder.finish(self.path);
-        let additions = self.additions(annotations, is_widescreen);
+        let is_whole = ending.is_whole && outcome.is_ok();
+        let additions = self.additions(ending, is_whole);
         let attached = match matroska {
             Some(thread) => {
                 let (writer, stored) = thread.join().expect("storing the stream does not panic");
@@ -146,7 +177,14 @@ impl<'a> VideoWriter<'a> {
             Err(cause) => return (0, outcome.and(Err(self.failure(cause)))),
         };
         outcome = outcome.and(failure.map_or(Ok(()), |cause| Err(self.failure(cause))));
-        let frames = pictures / additions.pictures_per_frame;
+        let frames = match additions.frames {
+            Some(_) => self.frames,
+            None => self.format.rate.ticks_in(pictures, 1, additions.picture_rate),
+        };
+        if is_whole && outcome.is_ok() && self.record.has_checksums {
+            let sent = sent.map(|sent| std::fs::read_to_string(sent.path()).unwrap_or_default());
+            outcome = check_and_record(file.working_path(), self.path, pictures, sent.as_deref());
+        }
         if frames == 0 {
             return (0, outcome);
         } else if lost_subtitles > 0 {
@@ -156,7 +194,8 @@ impl<'a> VideoWriter<'a> {
         }
         match file.keep(is_whole && outcome.is_ok()) {
             Ok(true) => warn(&format!(
-                "the old file is kept, and the unfinished video is {}",
+                "{}the unfinished video is {}",
+                if self.path.exists() { "the old file is kept, and " } else { "" },
                 file.working_path().display()
             )),
             Ok(false) => {}
@@ -170,19 +209,25 @@ impl<'a> VideoWriter<'a> {
         (frames, outcome)
     }
 
-    fn additions<'b>(&self, annotations: &'b Annotations, is_widescreen: bool) -> Additions<'b> {
-        let is_scaled = self.target.is_deinterlaced();
+    fn additions<'b>(&self, ending: Ending<'b>, is_whole: bool) -> Additions<'b> {
+        let (Ending { annotations, is_widescreen, attachment, .. }, format) =
+            (ending, &self.format);
         // A scaled picture has square pixels in the shape that it was encoded with.
-        let pixel_aspect = match (is_scaled, is_widescreen) {
-            (false, _) => PictureFormat { is_widescreen, ..self.format }.pixel_aspect(),
+        let pixel_aspect = match (self.target.is_scaled(format), is_widescreen) {
+            (false, _) => PictureFormat { is_widescreen, ..*format }.pixel_aspect(),
             (true, true) => [4, 3],
             (true, false) => [3, 4],
         };
+        let frame_rate = format.system.frame_rate();
         Additions {
             annotations,
-            frame_rate: self.format.system.frame_rate(),
-            pictures_per_frame: if is_scaled { 2 } else { 1 },
-            pixel_aspect: (is_widescreen != self.format.is_widescreen).then_some(pixel_aspect),
+            frame_rate,
+            picture_rate: self.target.picture_rate(format),
+            frames: (is_whole && self.target.is_customised())
+                .then(|| frame_rate.ticks_in(self.frames, 1, format.rate)),
+            pixel_aspect: (is_widescreen != format.is_widescreen).then_some(pixel_aspect),
+            attachment,
+            seal: is_whole.then(|| self.record.seal.bytes()),
         }
     }
 }
@@ -193,14 +238,14 @@ fn ensure_room_for_index(
     file: &VideoFile,
     frames: u64,
     picture: &Picture,
-    sounds: &[Sound],
+    tracks: &[Track],
 ) -> io::Result<()> {
     const MOST_UNWRITTEN_FRAMES: u64 = 32;
     const INDEX_BYTES: u64 = 1 << 16;
     const INDEX_BYTES_A_FRAME: u64 = 256;
-    // The largest codecs are v210, with 16 bytes for six pixels, and PCM, with six bytes for a pair.
-    let audio_bytes: u64 = sounds.iter().map(|sound| u64::from(sound.rate_hz) / 4).sum();
-    let frame_bytes = 3 * picture.size.pixels() as u64 + audio_bytes;
+    // The largest codecs are v410, with four bytes for a pixel, and PCM, with six bytes for a pair.
+    let audio_bytes: u64 = tracks.iter().map(|track| u64::from(track.rate_hz) / 3).sum();
+    let frame_bytes = 4 * picture.size.pixels() as u64 + audio_bytes;
     let written = file.file().metadata()?.len();
     let samples = (frames * frame_bytes).min(written + MOST_UNWRITTEN_FRAMES * frame_bytes);
     file.ensure_room(samples + INDEX_BYTES + frames * INDEX_BYTES_A_FRAME)

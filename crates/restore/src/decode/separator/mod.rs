@@ -66,6 +66,15 @@ choices! {
 }
 
 impl Method {
+    /// The nearest method that reads no other frames.
+    pub fn within_one_frame(self) -> Self {
+        match self {
+            Self::Transform3d => Self::Transform2d,
+            Self::Ntsc3d => Self::Ntsc2d,
+            other => other,
+        }
+    }
+
     /// Returns a function that makes a separator for each thread, with working rows of `length`
     /// samples.
     pub(super) fn factory(self, system: System, length: usize) -> Box<Factory> {

@@ -9,7 +9,7 @@ use super::additions::malformed;
 pub type Id = u32;
 
 const CRC_32: Id = 0xBF;
-const VOID: Id = 0xEC;
+pub const VOID: Id = 0xEC;
 /// A size with every bit set is unknown.
 pub const UNKNOWN_SIZE: u64 = (1 << 56) - 1;
 

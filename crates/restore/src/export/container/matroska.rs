@@ -7,11 +7,11 @@
 use std::fs::File;
 use std::io::{self, Read};
 
-use super::additions::{Additions, Attached, malformed};
+use super::additions::{Additions, Attached, Attachment, malformed};
 use super::ebml::{self, Id, LEAST_PADDING, UNKNOWN_SIZE, child, children, unsigned};
 use super::matroska_elements::*;
 use tbcforge_capture::vbi::Subtitle;
-use tbcforge_core::files::write_all_at;
+use tbcforge_core::files::{read_exact_at, write_all_at};
 
 /// This holds a screen of captions.
 const SMALL_GAP_BYTES: usize = 256;
@@ -129,12 +129,15 @@ impl MatroskaWriter {
         tail: &[(Id, u64)],
     ) -> io::Result<()> {
         let timecode = additions.and_then(Additions::timecode).map(|time| time.to_string());
+        let language = additions.and_then(|it| it.annotations.language.as_deref()).unwrap_or("und");
         let elements = [
             (INFO, self.head.info(self.duration_ms())),
             (
                 TRACKS,
-                self.head
-                    .tracks(additions.and_then(|additions| additions.pixel_aspect), has_subtitles),
+                self.head.tracks(
+                    additions.and_then(|additions| additions.pixel_aspect),
+                    has_subtitles.then_some(language),
+                ),
             ),
             (TAGS, self.head.tags(timecode, self.duration_ms())),
         ];
@@ -170,7 +173,7 @@ impl MatroskaWriter {
             });
             let mut tail = ebml::checked(CUES, &Vec::from_iter(points));
             let mut positions = vec![(CUES, end)];
-            if let Some(chapters) = chapters(additions, pictures / additions.pictures_per_frame) {
+            if let Some(chapters) = chapters(additions, additions.frames_in(pictures)) {
                 positions.push((CHAPTERS, end + tail.len() as u64));
                 tail.extend(chapters);
             }
@@ -179,11 +182,39 @@ impl MatroskaWriter {
                 self.clusters.retain(|cluster| cluster.end + tail.len() as u64 <= end);
                 continue;
             }
+            let mut end = end + tail.len() as u64;
+            if let Some(attachment) = additions.attachment.as_ref().filter(|_| failure.is_none()) {
+                match self.attach(attachment, end) {
+                    Ok(length) => {
+                        positions.push((ATTACHMENTS, end));
+                        end += length;
+                    }
+                    Err(cause) => {
+                        failure = self.file.set_len(self.origin + end).err().or(Some(cause))
+                    }
+                }
+            }
             self.write_head(Some(additions), !subtitles.is_empty(), &positions)?;
-            write_all_at(&self.file, &ebml::wide_size(end + tail.len() as u64), self.origin - 8)?;
+            let seal = additions.seal.as_ref().filter(|_| failure.is_none());
+            let seal = seal.map_or(Vec::new(), |seal| ebml::element(ebml::VOID, seal));
+            write_all_at(&self.file, &ebml::wide_size(end + seal.len() as u64), self.origin - 8)?;
+            failure = failure.or(write_all_at(&self.file, &seal, self.origin + end).err());
             return Ok(Attached { pictures, lost_subtitles, failure });
         }
         Ok(Attached { failure, ..Attached::default() })
+    }
+
+    /// Returns the length of its element.
+    fn attach(&self, attachment: &Attachment, position: u64) -> io::Result<u64> {
+        let length = attachment.file.metadata()?.len();
+        let start = attachment_start(attachment, length);
+        write_all_at(&self.file, &start, self.origin + position)?;
+        for offset in (0..length).step_by(1 << 20) {
+            let mut bytes = vec![0; (length - offset).min(1 << 20) as usize];
+            read_exact_at(&attachment.file, &mut bytes, offset)?;
+            write_all_at(&self.file, &bytes, self.origin + position + start.len() as u64 + offset)?;
+        }
+        Ok(start.len() as u64 + length)
     }
 
     /// Returns their entries for the index, and how many did not fit.

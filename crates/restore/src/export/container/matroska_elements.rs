@@ -1,6 +1,6 @@
 //! The elements that describe a Matroska file (RFC 9559 section 5.1).
 
-use super::additions::Additions;
+use super::additions::{Additions, Attachment};
 use super::ebml::{
     Id, checked, child, children, element, id_bytes, master, number, size, unsigned, without,
 };
@@ -11,6 +11,7 @@ pub const INFO: Id = 0x1549_A966;
 pub const TRACKS: Id = 0x1654_AE6B;
 pub const TAGS: Id = 0x1254_C367;
 pub const CHAPTERS: Id = 0x1043_A770;
+pub const ATTACHMENTS: Id = 0x1941_A469;
 pub const CUES: Id = 0x1C53_BB6B;
 pub const CLUSTER: Id = 0x1F43_B675;
 pub const TIMESTAMP: Id = 0xE7;
@@ -51,6 +52,11 @@ const CHAPTER_TIMES: [Id; 2] = [0x91, 0x92];
 const CHAPTER_DISPLAY: Id = 0x80;
 const CHAPTER_STRING: Id = 0x85;
 const CHAPTER_LANGUAGE: Id = 0x437C;
+const ATTACHED_FILE: Id = 0x61A7;
+const FILE_NAME: Id = 0x466E;
+const FILE_MEDIA_TYPE: Id = 0x4660;
+const FILE_UID: Id = 0x46AE;
+const FILE_DATA: Id = 0x465C;
 const CUE_POINT: Id = 0xBB;
 const CUE_TIME: Id = 0xB3;
 const CUE_TRACK_POSITIONS: Id = 0xB7;
@@ -89,7 +95,8 @@ impl Head {
         )
     }
 
-    pub fn tracks(&self, pixel_aspect: Option<[u32; 2]>, has_subtitles: bool) -> Vec<u8> {
+    /// `subtitles` is their language, if there are any.
+    pub fn tracks(&self, pixel_aspect: Option<[u32; 2]>, subtitles: Option<&str>) -> Vec<u8> {
         const SUBTITLE_TYPE: u64 = 0x11;
         let entry = |(id, entry)| match child(entry, VIDEO).zip(pixel_aspect) {
             Some((video, aspect)) => {
@@ -98,7 +105,7 @@ impl Head {
             None => element(id, entry),
         };
         let mut entries: Vec<_> = children(&self.tracks).map(entry).collect();
-        entries.extend(has_subtitles.then(|| {
+        entries.extend(subtitles.map(|language| {
             master(
                 TRACK_ENTRY,
                 &[
@@ -107,7 +114,7 @@ impl Head {
                     number(TRACK_TYPE, SUBTITLE_TYPE),
                     number(FLAG_DEFAULT, 0),
                     number(FLAG_LACING, 0),
-                    element(LANGUAGE, b"und"),
+                    element(LANGUAGE, language.as_bytes()),
                     element(CODEC_ID, b"S_TEXT/UTF8"),
                 ],
             )
@@ -178,6 +185,19 @@ pub fn chapters(additions: &Additions, frames: u64) -> Option<Vec<u8>> {
     });
     let atoms = Some(Vec::from_iter(atoms)).filter(|atoms| !atoms.is_empty())?;
     Some(checked(CHAPTERS, &master(EDITION_ENTRY, &[number(EDITION_FLAG_DEFAULT, 1), atoms])))
+}
+
+/// All of the attachments' element but the `length` bytes of its one file, which come last.
+pub fn attachment_start(attachment: &Attachment, length: u64) -> Vec<u8> {
+    let open =
+        |id: Id, start: &[u8]| [&id_bytes(id), &size(start.len() as u64 + length), start].concat();
+    let description = [
+        element(FILE_NAME, attachment.name.as_bytes()),
+        element(FILE_MEDIA_TYPE, attachment.media_type.as_bytes()),
+        number(FILE_UID, 1),
+        open(FILE_DATA, &[]),
+    ];
+    open(ATTACHMENTS, &open(ATTACHED_FILE, &description.concat()))
 }
 
 /// An entry of the index. A subtitle's has its duration.

@@ -11,6 +11,6 @@ mod matroska_elements;
 mod movie;
 mod movie_tracks;
 
-pub use additions::{Additions, Attached, ContainerKind};
+pub use additions::{Additions, Attached, Attachment, ContainerKind};
 pub use matroska::MatroskaWriter;
 pub use movie::attach_to_movie;

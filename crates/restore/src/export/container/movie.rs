@@ -39,9 +39,12 @@ pub fn attach_to_movie(
         write_all_at(file, &build(after_type, length)?, after_type)?;
         file.set_len(index_start + length)
     };
-    let failure = attach().err();
+    let mut failure = attach().err();
     if failure.is_some() {
         file.set_len(end)?;
+    } else if let Some(seal) = &additions.seal {
+        let end = file.metadata()?.len();
+        failure = write_all_at(file, &Atom::new(b"free", &[seal]).to_bytes(), end).err();
     }
     Ok(Attached { pictures, lost_subtitles: 0, failure })
 }
@@ -101,7 +104,7 @@ fn annotated(
     if let Some(pixel_aspect) = additions.pixel_aspect {
         reshape(movie.at(&[b"trak"])?, pixel_aspect)?;
     }
-    if let Some(list) = chapter_list(additions, pictures / additions.pictures_per_frame) {
+    if let Some(list) = chapter_list(additions, additions.frames_in(pictures)) {
         movie.child_or_new(b"udta").children.push(list);
     }
 

@@ -19,6 +19,7 @@ pub struct Track {
     handler: &'static Name,
     description: Atom,
     ticks_per_second: u32,
+    language: Option<String>,
     /// Each sample, with its duration in ticks.
     samples: Vec<(Vec<u8>, u64)>,
 }
@@ -26,7 +27,7 @@ pub struct Track {
 impl Track {
     /// The tracks that a video of this many pictures needs.
     pub fn all(additions: &Additions, pictures: u64) -> Vec<Self> {
-        let frames = pictures / additions.pictures_per_frame;
+        let frames = additions.frames_in(pictures);
         let tracks = [
             Self::subtitles(additions, frames),
             Self::chapters(additions, frames),
@@ -55,6 +56,7 @@ impl Track {
             handler: b"sbtl",
             description: text_description(b"tx3g"),
             ticks_per_second: 1000,
+            language: additions.annotations.language.clone(),
             samples,
         })
     }
@@ -75,28 +77,31 @@ impl Track {
             handler: b"text",
             description: text_description(b"text"),
             ticks_per_second: count,
+            language: None,
             samples,
         })
     }
 
     fn timecode(additions: &Additions, pictures: u64) -> Option<Self> {
         const DROP_FRAME_FLAG: u32 = 1;
-        let (time, per_frame) = (additions.annotations.timecode?, additions.pictures_per_frame);
-        let (Rate { count, seconds }, nominal) =
-            (additions.frame_rate, additions.frame_rate.nominal());
-        let (ticks_per_second, flags) =
-            (count * per_frame as u32, if time.is_drop_frame { DROP_FRAME_FLAG } else { 0 });
-        let format =
-            words([0, flags, ticks_per_second, seconds, ((nominal * per_frame) as u32) << 24]);
+        let (time, own) = (additions.annotations.timecode?, additions.timecode()?);
+        let (Rate { count: ticks_per_second, seconds }, nominal) =
+            (additions.picture_rate, additions.picture_rate.nominal());
+        let flags = if own.is_drop_frame { DROP_FRAME_FLAG } else { 0 };
+        let format = words([0, flags, ticks_per_second, seconds, (nominal as u32) << 24]);
+        let frames = additions.frame_rate.nominal();
+        let first = if nominal < frames {
+            own.index(nominal)
+        } else {
+            time.index(frames) * nominal / frames
+        };
         Some(Self {
             reference: Some(b"tmcd"),
             handler: b"tmcd",
             description: Atom::new(b"tmcd", &[&DESCRIPTION_START, &format]),
             ticks_per_second,
-            samples: vec![(
-                words([(time.index(nominal) * per_frame) as u32]),
-                pictures * u64::from(seconds),
-            )],
+            language: None,
+            samples: vec![(words([first as u32]), pictures * u64::from(seconds))],
         })
     }
 
@@ -106,7 +111,6 @@ impl Track {
 
     /// Its `trak` atom, for a chunk at `offset` in a movie that has `movie_ticks` a second.
     pub fn to_atom(&self, id: u32, kind: ContainerKind, movie_ticks: u32, offset: u64) -> Atom {
-        const ENABLED: u32 = 1;
         const IN_MOVIE: u32 = 2;
         const SUBTITLE_GROUP: u32 = 3;
         /// "und", in three letters of five bits, and QuickTime's own code for no language.
@@ -115,12 +119,16 @@ impl Track {
         let ticks: u64 = self.samples.iter().map(|(_, ticks)| ticks).sum();
         let in_movie = (u128::from(ticks) * u128::from(movie_ticks)
             / u128::from(self.ticks_per_second)) as u64;
-        let (flags, group) =
-            if is_shown { (IN_MOVIE | ENABLED, SUBTITLE_GROUP) } else { (IN_MOVIE, 0) };
+        // No track is enabled, so subtitles are off until the viewer asks for them.
+        let group = if is_shown { SUBTITLE_GROUP } else { 0 };
+        let letters = |code: &String| {
+            code.bytes().fold(0, |bits, letter| bits << 5 | u32::from(letter & 0x1F))
+        };
+        let language = self.language.as_ref().map_or(NO_LANGUAGE[usize::from(is_mov)], letters);
         let track_header = Atom::new(
             b"tkhd",
             &[
-                &words([VERSION_1 | flags, 0, 0, 0, 0, id, 0]),
+                &words([VERSION_1 | IN_MOVIE, 0, 0, 0, 0, id, 0]),
                 &in_movie.to_be_bytes(),
                 &words([0, 0, group, 0]),
                 &words(IDENTITY_MATRIX),
@@ -132,7 +140,7 @@ impl Track {
             &[
                 &words([VERSION_1, 0, 0, 0, 0, self.ticks_per_second]),
                 &ticks.to_be_bytes(),
-                &words([NO_LANGUAGE[usize::from(is_mov)] << 16]),
+                &words([language << 16]),
             ],
         );
         // An empty name is one zero, as a QuickTime string and as an ISO one.
