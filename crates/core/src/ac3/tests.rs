@@ -28,7 +28,7 @@ fn bursts_and_slips_are_corrected_and_a_long_loss_costs_only_its_own_frames() {
     symbols[3000..3900].fill(2);
     symbols.remove(15_000);
     symbols.insert(27_000, 1);
-    (0..symbols.len()).step_by(997).for_each(|place| symbols[place] ^= 1);
+    (500..symbols.len()).step_by(997).for_each(|place| symbols[place] ^= 1);
     assert!(decoded(&symbols) == wanted);
     // The fourth block holds the end of frame 3, and all of frame 4.
     symbols[36_000..42_000].fill(0);

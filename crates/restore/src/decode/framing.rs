@@ -27,9 +27,17 @@ impl Framing {
         /// The resampling filter reads this many samples beyond each end.
         const REACH: usize = 8;
         let (system, studio) = (capture.system, &capture.system.scan().studio_frame);
-        let sampling =
-            if capture.is_subcarrier_locked { Sampling::ScLocked } else { Sampling::LdDecode };
-        let layout = Layout::standard(system, sampling);
+        // NTSC is locked to its subcarrier in every layout, so only the burst's place tells them apart.
+        let layouts = [Sampling::LdDecode, Sampling::ScLocked, Sampling::Cvbs]
+            .map(|it| Layout::standard(system, it));
+        let misfit = |it: &&Layout| {
+            (
+                it.burst.start.abs_diff(capture.burst.start) / 4,
+                it.is_subcarrier_locked != capture.is_subcarrier_locked,
+                it.burst.start.abs_diff(capture.burst.start),
+            )
+        };
+        let layout = layouts.iter().min_by_key(misfit).expect("there are layouts");
         let spacing = system.sample_rate_hz() / StudioFrame::RATE_HZ;
         // Where 0H drifts down the field, the middle row is the one that is placed truly.
         let first = layout.zero_h
@@ -65,7 +73,9 @@ impl Framing {
         let padding_before = |padded: usize, shown: usize| (padded - shown + shown % 2) / 2;
         let left = active.start.saturating_sub(padding_before(size.width, active.len()));
         // Subcarrier-locked PAL's 0H has drifted two samples by the second field (EBU Tech 3280).
-        let drift = layout.second_field_shift(system);
+        let sampling =
+            if capture.is_subcarrier_locked { Sampling::ScLocked } else { Sampling::LdDecode };
+        let drift = Layout::standard(system, sampling).second_field_shift(system);
         Ok(Self {
             size,
             system,

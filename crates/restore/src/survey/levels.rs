@@ -46,7 +46,8 @@ pub fn auto_levels(excerpts: &mut Excerpts) -> Option<Levels> {
 
     let stated_ire = measured.ire(measured.black.into());
     // Test cards have a little that is meant to be under black, so a few patches are not enough.
-    let mut black_ire = if stated_ire > SETUP_IRE / 2.0 && under(0.04) < SETUP_IRE / 2.0 {
+    let is_crushed = under(0.04) < SETUP_IRE / 2.0 || under(0.015) < SETUP_IRE / 3.0;
+    let mut black_ire = if stated_ire > SETUP_IRE / 2.0 && is_crushed {
         0.0
     } else if system.scan().may_have_setup
         && system.alternates_v()

@@ -119,9 +119,9 @@ impl Plane {
         self.fill_border();
     }
 
-    /// Adds this plane, which holds changes, to one component of a picture.
+    /// Adds this plane to one component of a picture, after multiplying that by `kept`.
     #[inline(always)]
-    pub fn add_to(&self, picture: &mut Picture, component: usize) {
+    pub fn add_to(&self, picture: &mut Picture, component: usize, kept: f32) {
         const REACH: usize = TAPS / CHROMA_DIVISOR / 2;
         let taps = chroma_taps().map(|tap| tap * CHROMA_DIVISOR as f32);
         let mut phases = [(); CHROMA_DIVISOR].map(|()| vec![0.0; self.width]);
@@ -152,7 +152,7 @@ impl Plane {
                 wide.as_flattened()
             };
             for (code, change) in picture.yuv_row_mut(row)[component].iter_mut().zip(changes) {
-                *code = nearest_code(f32::from(*code) + change);
+                *code = nearest_code(kept * f32::from(*code) + change);
             }
         }
     }
