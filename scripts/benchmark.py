@@ -492,6 +492,23 @@ def tape_decode_speed(bench: Benchmark) -> None:
         rf.unlink()
 
 
+def denoise_speed(bench: Benchmark) -> None:
+    table("`decode --denoise auto`, two cores", "Frames a second", "Times real time", "Memory")
+    tbc = bench.folder / "clip.tbc"
+    for system in SYSTEMS:
+        bench.make_clip(system, "yuv")
+        source: Command = ["--input", bench.clip, "--input-format", "yuv444p16", "-o", tbc]
+        run([*bench.generate, "--system", system.name, "--preset", "worn-vhs", *source])
+        bench.clip.unlink()
+        for decoder in f"{system.name.lower()}2d", "transform3d":
+            ours: Command = [bench.programs / "tbcforge", "decode", "-q", tbc, "-f", decoder]
+            ours = [*ours, "--denoise", "auto", "-p", "yuv", "-o", os.devnull]
+            rate = bench.frames / bench.command_seconds(ours, 2)
+            speeds = f"{rate:.0f}", f"{rate / system.frame_rate:.1f}"
+            row(f"{system.name} `{decoder}`", *speeds, peak_megabytes(bench, ours))
+    tbc.unlink()
+
+
 def data_line_speed(bench: Benchmark) -> None:
     table("Codes, timecode and test lines", "`ld-process-vbi`", "`tbcforge vbi`")
     tbc = bench.folder / "clip.tbc"
@@ -606,6 +623,7 @@ PARTS = {
     "efm": (efm_speed, 1000, 3),
     "rf": (rf_speed, 200, 5),
     "rf-decode": (rf_decode_speed, 300, 3),
+    "denoise": (denoise_speed, 150, 3),
     "tape-decode": (tape_decode_speed, 300, 3),
     "memory": (memory, 300, 1),
 }

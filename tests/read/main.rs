@@ -8,9 +8,12 @@ mod cvbs;
 mod cvbs_slant;
 mod decode;
 mod decode_options;
+mod denoise;
 mod dropouts;
 mod export;
+mod film;
 mod forgiving;
+mod framing;
 mod impossible;
 mod inspect;
 #[cfg(unix)]
@@ -38,6 +41,7 @@ mod verdict;
 
 use common::Folder;
 use serde_json::Value;
+use tbcforge::unstable::{Picture, PixelFormat, Size};
 
 const NTSC_FIELD_BYTES: usize = 2 * 910 * 263;
 
@@ -71,6 +75,46 @@ fn pictures(folder: &Folder, tbc: &str) -> String {
 
 fn printed(folder: &Folder, arguments: &str) -> Vec<u8> {
     folder.run(arguments).success().get_output().stdout.clone()
+}
+
+/// What `decode` gives as Y4M: its header, and its pictures.
+fn decoded(folder: &Folder, arguments: &str) -> (String, Vec<Picture>) {
+    let bytes = printed(folder, &format!("decode {arguments} -o -"));
+    let (header, frames) =
+        bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').unwrap() + 1);
+    let header = String::from_utf8(header.into()).unwrap();
+    let [width, height] =
+        [1, 2].map(|word| header.split(' ').nth(word).unwrap()[1..].parse().unwrap());
+    let (size, format) = (Size::new(width, height), PixelFormat::Yuv);
+    let picture =
+        |frame: &[u8]| Picture { size, format, samples: common::words(&frame["FRAME\n".len()..]) };
+    (header, frames.chunks(6 + 6 * size.pixels()).map(picture).collect())
+}
+
+/// A folder that holds `x.tbc`, generated with `flags` from pictures whose codes are `pixel(frame, x, y)`.
+fn folder_with_pictures(
+    flags: &str,
+    frames: usize,
+    pixel: impl Fn(usize, usize, usize) -> [u16; 3],
+) -> Folder {
+    let (folder, size) = (
+        Folder::new(env!("CARGO_BIN_EXE_tbcforge")),
+        if flags.contains("ntsc") { Size::NTSC } else { Size::PAL },
+    );
+    let pictures = (0..frames)
+        .map(|frame| Picture::from_fn(size, PixelFormat::Yuv, |x, y| pixel(frame, x, y)));
+    folder.write("in.yuv", Vec::from_iter(pictures.map(|picture| picture.to_le_bytes())).concat());
+    folder.run(&format!("generate -i in.yuv --input-format yuv444p16 {flags} -o x.tbc")).success();
+    folder
+}
+
+/// A grey, in per cent.
+fn grey(percent: f64) -> [u16; 3] {
+    [(PixelFormat::Y_BLACK + percent / 100.0 * PixelFormat::Y_RANGE) as u16, 32_768, 32_768]
+}
+
+fn percent(code: u16) -> f64 {
+    100.0 * (f64::from(code) - PixelFormat::Y_BLACK) / PixelFormat::Y_RANGE
 }
 
 fn findings(folder: &Folder, arguments: &str) -> Value {

@@ -51,7 +51,10 @@ impl ToolName {
     pub const EFM_TO_F2: Self = Self("efm-decoder-f2");
     pub const EFM_TO_DATA: Self = Self("efm-decoder-d24");
     pub const EFM_TO_AUDIO: Self = Self("efm-decoder-audio");
-    pub const ALL: [Self; 24] = [
+    /// From ld-decode's JSON-era tools.
+    pub const AC3_DEMODULATE: Self = Self("ld-ac3-demodulate");
+    pub const AC3_DECODE: Self = Self("ld-ac3-decode");
+    pub const ALL: [Self; 26] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -76,11 +79,13 @@ impl ToolName {
         Self::EFM_TO_F2,
         Self::EFM_TO_DATA,
         Self::EFM_TO_AUDIO,
+        Self::AC3_DEMODULATE,
+        Self::AC3_DECODE,
     ];
 
     /// Whether it is one of the Python decoders.
     fn is_rf_decoder(self) -> bool {
-        self.0.ends_with("-decode") && self != Self::TAPE_DECODE
+        self.0.ends_with("-decode") && ![Self::TAPE_DECODE, Self::AC3_DECODE].contains(&self)
     }
 
     fn is_ld_tool(self) -> bool {

@@ -26,13 +26,13 @@ pub fn cases() -> Vec<Case> {
 }
 
 /// Exports to `a.mkv`, and returns what the export said.
-fn export(context: &Context, arguments: &str) -> Result<String> {
+pub fn export(context: &Context, arguments: &str) -> Result<String> {
     let arguments = format!("export -f mono --lines 100..116 {arguments} -o a.mkv");
     Ok(context.run_tool(ToolName::TBCFORGE, &arguments)?.stderr)
 }
 
 /// The left channel of one of `a.mkv`'s tracks.
-fn left(context: &Context, track: usize) -> Result<Vec<i16>> {
+pub fn left(context: &Context, track: usize) -> Result<Vec<i16>> {
     let arguments = format!("-v error -y -i a.mkv -map 0:a:{track} -f s16le sound");
     context.run_tool(ToolName::FFMPEG, &arguments)?;
     Ok(context.read_samples("sound")?.iter().step_by(2).map(|it| it.cast_signed()).collect())
@@ -202,6 +202,16 @@ fn dts(context: &Context) -> Result<Report> {
 
     let (said, mut report) = (export(context, "x.tbc")?, Report::default());
     report.check("left out", said.contains("holds DTS") && said.contains("no audio"), said);
+    export(context, "x.tbc --sound auto")?;
+    context.run_tool(ToolName::FFMPEG, "-v error -i a.mkv -c:a copy -f dts carried")?;
+    // The picture lasts a little over 41 frames of sound.
+    let (carried, wav) = (context.read("carried")?, context.read("dts.wav")?);
+    let is_same = carried.get(..41 * 2048) == wav[44..].get(..41 * 2048);
+    report.check(
+        "as a bitstream",
+        is_same && probe(context, "a.mkv")?["streams"][1]["codec_name"] == "dts",
+        carried.len(),
+    );
     for audio in ["dts.wav", "x.efm"] {
         let said = export(context, &format!("x.tbc --audio {audio}"))?;
         report.check(audio, said.contains("holds DTS") && said.contains("-f dts"), said);

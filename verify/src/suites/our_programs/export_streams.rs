@@ -176,8 +176,7 @@ fn long_gap(context: &Context) -> Result<Report> {
         ..Annotations::default()
     };
     let frame_rate = system.frame_rate();
-    let additions =
-        Additions { annotations, frame_rate, pictures_per_frame: 1, pixel_aspect: None };
+    let additions = Additions::new(annotations, frame_rate);
     let ffmpeg =
         |arguments: &str| context.run_tool(ToolName::FFMPEG, &format!("-v error {arguments}"));
     ffmpeg("-f lavfi -i color=s=16x16:r=30000/1001 -frames:v 60 -c:v mpeg4 short.mov")?;

@@ -1,10 +1,13 @@
 //! `tbcforge export` and the stand-ins, run as programs and checked by ffmpeg and the real tools.
 
 mod advice;
+mod archive;
+mod disc_sound;
 mod export;
 mod export_files;
 mod export_sound;
 mod export_streams;
+mod profiles;
 mod stand_ins;
 
 use std::process::Command;
@@ -19,6 +22,9 @@ pub fn cases() -> Vec<Case> {
         export::cases(),
         export_files::cases(),
         export_sound::cases(),
+        disc_sound::cases(),
+        profiles::cases(),
+        archive::cases(),
         advice::cases(),
         export_streams::cases(),
         stand_ins::cases(),
