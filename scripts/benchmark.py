@@ -509,6 +509,30 @@ def denoise_speed(bench: Benchmark) -> None:
     tbc.unlink()
 
 
+def stack_speed(bench: Benchmark) -> None:
+    table("Three copies, two cores", "The ld-tools", "`tbcforge stack`", "Memory")
+    copies = [bench.folder / f"clip{number}.tbc" for number in (1, 2, 3)]
+    mapped = [bench.folder / f"out{number}.tbc" for number in (1, 2, 3)]
+    disc = "--disc cav --pattern motion --audio tone --snr 34 --dropouts 3 --skips 1% --repeats 1%"
+    ours: Command = [bench.programs / "tbcforge", "stack", "-q", *copies, "-o", bench.out]
+
+    def map_and_stack() -> None:
+        for copy, output in zip(copies, mapped, strict=True):
+            run(silent([bench.beside_decoder("ld-discmap"), copy, output]))
+        run(silent([bench.beside_decoder("ld-disc-stacker"), *mapped, bench.out]))
+
+    for system in SYSTEMS:
+        for number, copy in enumerate(copies, 1):
+            flags = f"{disc} --system {system.name} --frames {bench.frames} --capture {number}"
+            run([*bench.generate, *flags.split(), "-o", copy])
+        real, seconds = bench.seconds(map_and_stack, 2, 1), bench.command_seconds(ours, 2)
+        bench.remove_outputs()
+        times = f"{real:.1f} s", f"{seconds:.2f} s, {real / seconds:.0f}×"
+        row(system.name, *times, peak_megabytes(bench, ours))
+    for copy in copies:
+        copy.unlink()
+
+
 def data_line_speed(bench: Benchmark) -> None:
     table("Codes, timecode and test lines", "`ld-process-vbi`", "`tbcforge vbi`")
     tbc = bench.folder / "clip.tbc"
@@ -584,7 +608,7 @@ def memory(bench: Benchmark) -> None:
     command = [*bench.generate, "-t", "2", "--rf", "laserdisc", "-o", "-", "--frames"]
     peaks = [peak_megabytes(bench, [*command, str(frames // 10)]) for frames in lengths]
     row("generate RF, a tenth as many frames", *peaks)
-    tbc, columns = bench.folder / "clip.tbc", []
+    tbc, other, columns = bench.folder / "clip.tbc", bench.folder / "other.tbc", []
     forge, tools = bench.programs / "tbcforge", bench.folder / "stand-ins"
     run(silent([forge, "stand-ins", tools]))
     readers: dict[str, Command] = {
@@ -593,6 +617,7 @@ def memory(bench: Benchmark) -> None:
         "decode `transform3d`": [forge, "decode", "-q", "-f", "transform3d", tbc, "-o", "-"],
         "export, or its ffmpeg": [forge, "export", "-q", tbc, "-o", bench.folder / "out.mkv"],
         "convert": [forge, "convert", "--force", f"{tbc}.db", "-o", bench.folder / "out.tbc.json"],
+        "stack of two": [forge, "stack", "-q", tbc, other, "-o", bench.folder / "out-stack.tbc"],
         "our ld-chroma-decoder": [tools / "ld-chroma-decoder", "-q", tbc, "-"],
         "our ld-dropout-correct": [tools / "ld-dropout-correct", "-q", tbc, bench.out],
         "our ld-process-vbi": [tools / "ld-process-vbi", "-q", "-n", tbc],
@@ -601,6 +626,7 @@ def memory(bench: Benchmark) -> None:
         bench.remove_outputs()
         flags = f"--disc cav --dropouts 2 --audio tone --efm --frames {frames // 10}".split()
         run([*bench.generate, "--force", *flags, "-o", tbc])
+        run([*bench.generate, "--force", *flags, "--capture", "2", "-o", other])
         columns.append([peak_megabytes(bench, command) for command in readers.values()])
     for name, *peaks in zip(readers, *columns, strict=True):
         row(f"{name}, a tenth as many frames", *peaks)
@@ -625,6 +651,7 @@ PARTS = {
     "rf-decode": (rf_decode_speed, 300, 3),
     "denoise": (denoise_speed, 150, 3),
     "tape-decode": (tape_decode_speed, 300, 3),
+    "stack": (stack_speed, 150, 3),
     "memory": (memory, 300, 1),
 }
 

@@ -5,6 +5,7 @@ pub mod drop_in;
 pub mod forge;
 pub mod interrupt;
 mod reporter;
+mod stack_report;
 mod stand_in;
 
 use std::io::{self, Write};

@@ -18,6 +18,9 @@ pub struct Reporter {
 }
 
 impl Reporter {
+    /// For a first look at something that will be reported on later.
+    pub const SILENT: Self = Self { program: "", verbosity: Verbosity::Quiet };
+
     /// Prints an error, even with `--quiet`.
     pub fn error(&self, message: impl Display) {
         self.print("error", message);

@@ -28,6 +28,7 @@ mod rf_convert;
 mod rf_faults;
 mod rf_tapes;
 mod secam;
+mod stack;
 #[cfg(unix)]
 mod stand_ins;
 mod streams;

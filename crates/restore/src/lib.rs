@@ -6,6 +6,8 @@
 // Each module imports only those before it.
 pub mod dropout;
 
+pub mod stack;
+
 pub mod decode;
 
 pub mod inspect;

@@ -70,6 +70,14 @@ impl CaptureArguments {
         Self { file: file.into(), options: options.clone() }
     }
 
+    /// Another capture of the same programme, which has metadata of its own.
+    pub fn of_another_copy(&self, file: &Path) -> Self {
+        Self {
+            file: file.into(),
+            options: CaptureOptions { input_metadata: None, ..self.options.clone() },
+        }
+    }
+
     pub fn path(&self) -> &Path {
         &self.file
     }
@@ -84,7 +92,8 @@ impl CaptureArguments {
         self.open(true, RfOptions::default(), reporter)
     }
 
-    fn open(
+    /// Opens the capture, and leaves its warnings to the caller.
+    pub fn open(
         &self,
         reads_all_metadata: bool,
         rf: RfOptions,

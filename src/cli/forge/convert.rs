@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::capture::{CaptureArguments, advance};
 use super::frames::{FrameArguments, ensure_some, expected};
+use super::rf_copy;
 use crate::cli::choice_parser;
 use crate::cli::interrupt::{Interrupt, remove_drafts_on_signal};
 use crate::cli::reporter::Reporter;
@@ -23,6 +24,8 @@ Examples:
   tbcforge convert disc.ldf -o disc.tbc
   tbcforge convert disc.ldf -o disc.tbc --resume
   tbcforge convert tape.flac -o tape.tbc
+  tbcforge convert disc.lds -o disc.ldf
+  tbcforge convert disc.ldf --start-at 1684 --length 50 -o part.ldf
   tbcforge convert hifi.flac -o sound.wav
   tbcforge convert tape.tbc.json -o tape.tbc.db
   tbcforge convert disc.tbc.db -o disc.tbc.json
@@ -35,8 +38,8 @@ pub struct Arguments {
     #[command(flatten)]
     capture: CaptureArguments,
 
-    /// The file to write: NAME.tbc for a capture (or NAME.cvbs for RF), NAME.flac or NAME.wav for the sound in
-    /// HiFi or 8 mm RF, or NAME.db or NAME.json for metadata
+    /// The file to write: NAME.tbc for a capture (or NAME.cvbs for RF); NAME.ldf, .flac, .lds, .s16 or .u8 for a
+    /// copy of RF; NAME.flac or NAME.wav for the sound in HiFi or 8 mm RF; or NAME.db or NAME.json for metadata
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
 
@@ -66,11 +69,27 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         metadata(arguments, reporter)
     } else if has_extension(output, &["tbc", "tbcy", "cvbs"]) {
         capture(arguments, reporter)
+    } else if let Some(format) = rf_copy::format_of(&arguments.capture, output) {
+        if arguments.resume
+            || arguments.metadata_format.is_some()
+            || arguments.database_dialect.is_some()
+        {
+            return Err(Error::invalid(
+                "--resume, --metadata-format and --database-dialect are for a TBC; leave them out",
+            ));
+        }
+        rf_copy::run(
+            &arguments.capture,
+            &arguments.frames,
+            (output, format),
+            arguments.force,
+            reporter,
+        )
     } else if has_extension(output, &["flac", "wav"]) {
         sound(arguments, reporter)
     } else {
         Err(Error::invalid(format!(
-            "cannot tell what to write to {}; end its name in .db or .json for metadata, in .tbc or .cvbs for a capture, or in .flac or .wav for HiFi sound",
+            "cannot tell what to write to {}; end its name in .db or .json for metadata, in .tbc or .cvbs for a capture, in .ldf, .lds, .s16 or .u8 for RF, or in .flac or .wav for HiFi sound",
             output.display()
         )))
     }

@@ -68,7 +68,12 @@ pub fn run(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         return Err(Error::invalid("a PNG holds one frame; leave out --length, or write NAME.y4m"));
     }
     super::ensure_not_a_terminal(path)?;
-    let mut source = arguments.capture.open_and_warn(arguments.frames.rf_options(), reporter)?;
+    let mut source = super::stack::open(
+        &arguments.capture,
+        &arguments.dropouts.stack,
+        arguments.frames.threads(),
+        reporter,
+    )?;
     let info = source.info().clone();
     let (other_files, correction) =
         arguments.dropouts.open(Treatment::Keep, &mut *source, reporter)?;

@@ -25,13 +25,17 @@ pub enum Treatment {
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Dropouts")]
 pub struct DropoutArguments {
-    /// What to do about dropouts [default: correct for export or with --other-capture, otherwise keep]
+    /// What to do about dropouts [default: correct for export or with other captures, otherwise keep]
     #[arg(long, ignore_case = true)]
     pub dropouts: Option<Treatment>,
 
     /// Take lost samples from this other capture of the same disc; may be repeated
     #[arg(long, value_name = "FILE")]
     pub other_capture: Vec<PathBuf>,
+
+    /// Map and average with this other capture of the same programme, as `tbcforge stack` does; may be repeated
+    #[arg(long, value_name = "FILE", conflicts_with = "other_capture")]
+    pub stack: Vec<PathBuf>,
 }
 
 impl DropoutArguments {
@@ -55,7 +59,7 @@ impl DropoutArguments {
             let skipped = frames_only_in(other.info(), source.info())?;
             if skipped > 0 {
                 reporter.warn(format!(
-                    "{} has {} that the main capture skipped, and only dropouts are filled from it; to keep them, make it the main capture",
+                    "{} has {} that the main capture skipped, and only dropouts are filled from it; to keep them, make it the main capture, or give it to --stack",
                     path.display(),
                     counted(skipped, "frame")
                 ));
@@ -63,7 +67,11 @@ impl DropoutArguments {
             files.extend_from_slice(&other.info().files);
             other_captures.push(Box::new(other));
         }
-        let default = if other_captures.is_empty() { default } else { Treatment::Correct };
+        let default = if other_captures.is_empty() && self.stack.is_empty() {
+            default
+        } else {
+            Treatment::Correct
+        };
         let treatment = self.dropouts.unwrap_or(default);
         let detection_levels =
             (treatment == Treatment::Find).then(|| measured_levels(source)).transpose()?;

@@ -11,7 +11,9 @@ mod frames;
 mod generate;
 mod inspect;
 mod picture;
+mod rf_copy;
 mod settings;
+mod stack;
 mod vbi;
 
 use std::io::{self, IsTerminal, Write};
@@ -62,13 +64,15 @@ enum Command {
     Decode(Box<decode::Arguments>),
     /// Read a capture's data lines: disc codes, timecode, captions, teletext and test signals
     Vbi(vbi::Arguments),
-    /// Turn an RF or CVBS capture into a TBC, or JSON metadata into SQLite and back
+    /// Make one clean TBC from several captures of a disc or tape, or put one capture's frames in order
+    Stack(stack::Arguments),
+    /// Turn an RF or CVBS capture into a TBC, repack or cut RF, or turn JSON metadata into SQLite and back
     Convert(convert::Arguments),
     /// Put stand-ins for ld-chroma-decoder, ld-dropout-correct and ld-process-vbi in a folder
     StandIns {
         /// The folder, which is made if need be; put it on PATH to use them
         folder: PathBuf,
-        /// Add those for ld-decode, vhs-decode, cvbs-decode and hifi-decode
+        /// Add those for the other ld-tools, and for ld-decode, vhs-decode, cvbs-decode and hifi-decode
         #[arg(long)]
         all: bool,
     },
@@ -99,6 +103,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments, &reporter),
         Command::StandIns { folder, all } => stand_in::install(&folder, all, &reporter),
         Command::Vbi(arguments) => vbi::run(&arguments, &reporter),
+        Command::Stack(arguments) => stack::run(&arguments, &reporter),
         Command::Convert(arguments) => convert::run(&arguments, &reporter),
         Command::Documentation(wanted) => wanted.run(programs()),
         Command::Patterns => finish_printing(io::stdout().write_all(pattern_list().as_bytes())),

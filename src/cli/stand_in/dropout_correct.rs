@@ -1,7 +1,7 @@
 //! The stand-in for `ld-dropout-correct`.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use clap::value_parser;
@@ -9,10 +9,10 @@ use clap::value_parser;
 use super::{Common, OutputMetadata};
 use crate::cli::forge::frame_index;
 use tbcforge_capture::sink::CaptureSink;
-use tbcforge_capture::source::{BoxedSource, Source, SourceInfo};
+use tbcforge_capture::source::{BoxedSource, Source};
 use tbcforge_capture::stored::StoredSource;
-use tbcforge_capture::tbc::{Metadata, MetadataFormat, Sidecar};
-use tbcforge_core::files::{Outputs, Role, is_device, is_standard_stream, set_aside};
+use tbcforge_capture::tbc::Metadata;
+use tbcforge_core::files::{Outputs, Role, is_standard_stream, set_aside};
 use tbcforge_core::pipeline::RunObserver;
 use tbcforge_core::{Error, Result};
 use tbcforge_restore::dropout::{Corrected, CorrectionOptions};
@@ -77,7 +77,7 @@ fn correct(arguments: &Arguments) -> Result<u8> {
     let frames = source.length().frames.min((fields.end - fields.start) / 2);
     let mut outputs =
         Outputs::protecting(others.iter().flat_map(|other| &other.info().files).chain(&info.files));
-    let (sidecar, stale) = sidecars(arguments, path, &info)?;
+    let (sidecar, stale) = arguments.output.sidecars(path, &info)?;
     if let Some(sidecar) = &sidecar {
         outputs.claim(sidecar.path(), Role::Metadata)?;
         sidecar.ensure_writable()?;
@@ -134,23 +134,4 @@ fn part(arguments: &Arguments, source: &StoredSource) -> Result<Option<(Range<u6
     let start = frame_index(arguments.start.unwrap_or(1), Some(source.length().frames))?;
     let end = arguments.length.map_or(u64::MAX, |length| start + u64::from(length));
     Ok(Some(source.listing().all()?.of_frames(start..end)))
-}
-
-/// Where the metadata goes, unless it is sent to a device such as `/dev/null`. Then any old sidecar
-/// in the other format, which readers would take for the new one.
-fn sidecars(
-    arguments: &Arguments,
-    output: &Path,
-    info: &SourceInfo,
-) -> Result<(Option<Sidecar>, Option<PathBuf>)> {
-    if let Some(sidecar) = arguments.output.sidecar() {
-        return Ok(((!is_device(sidecar.path())).then_some(sidecar), None));
-    }
-    let Ok([db, json]) = <[_; 2]>::try_from(Sidecar::beside(output, MetadataFormat::Both)) else {
-        return Err(Error::invalid("the output is a stream, so give --output-metadata"));
-    };
-    let is_json =
-        matches!(info.sidecar.as_deref().map(Sidecar::by_contents), Some(Sidecar::Json(_)));
-    let (written, other) = if is_json { (json, db) } else { (db, json) };
-    Ok((Some(written), other.path().is_file().then(|| other.path().into())))
 }

@@ -1,13 +1,19 @@
-//! Stand-ins for some of the ld-tools, and for the RF decoders. They are `tbcforge` itself, run under
+//! Stand-ins for the ld-tools, and for the RF decoders. They are `tbcforge` itself, run under
 //! those programs' names.
 //! `docs/stand-ins.md` lists every difference from the originals.
 
 mod chroma_decoder;
 mod dropout_correct;
+mod export_decode_metadata;
+mod export_metadata;
 mod flags;
 mod hifi_decode;
+mod json_converter;
+mod lds_converter;
 mod log;
-mod process_vbi;
+mod options;
+mod process;
+mod stackers;
 mod video_decoders;
 
 use std::env;
@@ -15,15 +21,15 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ErrorKind};
-use clap::{ArgAction, CommandFactory, FromArgMatches};
+use clap::{CommandFactory, FromArgMatches};
 
 use self::log::Log;
+use self::options::{Basic, Common, OutputMetadata};
 use super::reporter::Reporter;
 use tbcforge_capture::source::Source;
 use tbcforge_capture::stored::StoredSource;
-use tbcforge_capture::tbc::{ReadOptions, Sidecar};
-use tbcforge_core::files::{STAND_IN_MARK, has_extension, link_program, may_link_at};
-use tbcforge_core::pipeline::all_cores;
+use tbcforge_capture::tbc::ReadOptions;
+use tbcforge_core::files::{STAND_IN_MARK, link_program, may_link_at};
 use tbcforge_core::{Error, Result};
 
 type Main = fn(&str) -> u8;
@@ -32,7 +38,18 @@ type Main = fn(&str) -> u8;
 const TOOLS: [(&str, Main); 3] = [
     ("chroma-decoder", chroma_decoder::main),
     ("dropout-correct", dropout_correct::main),
-    ("process-vbi", process_vbi::main),
+    ("process-vbi", process::vbi),
+];
+
+/// Those that `--all` adds.
+const MORE_TOOLS: [(&str, Main); 7] = [
+    ("disc-stacker", stackers::disc_stacker),
+    ("discmap", stackers::discmap),
+    ("export-decode-metadata", export_decode_metadata::main),
+    ("export-metadata", export_metadata::main),
+    ("json-converter", json_converter::main),
+    ("lds-converter", lds_converter::main),
+    ("process-vits", process::vits),
 ];
 
 /// These are installed only on request, since they would hide the real decoders that people have.
@@ -47,9 +64,12 @@ const DECODERS: [(&str, Main); 4] = [
 const FAILURE: u8 = 255;
 
 fn tools(all: bool) -> impl Iterator<Item = (String, Main)> {
+    let tools = TOOLS.into_iter().chain(MORE_TOOLS.into_iter().filter(move |_| all));
     ["ld", "tbc"]
         .into_iter()
-        .flat_map(|family| TOOLS.map(|(tool, main)| (format!("{family}-{tool}"), main)))
+        .flat_map(move |family| {
+            tools.clone().map(move |(tool, main)| (format!("{family}-{tool}"), main))
+        })
         .chain(DECODERS.into_iter().filter(move |_| all).map(|(name, main)| (name.into(), main)))
 }
 
@@ -80,64 +100,6 @@ pub fn install(folder: &Path, all: bool, reporter: &Reporter) -> Result<u8> {
         folder.display()
     ));
     Ok(0)
-}
-
-/// The options that all three tools have.
-#[derive(clap::Args)]
-struct Common {
-    /// The input's metadata, as SQLite or JSON [default: INPUT.db, or else INPUT.json]
-    #[arg(long, visible_alias = "input-json", value_name = "FILE")]
-    input_metadata: Option<PathBuf>,
-    /// The number of worker threads [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    threads: Option<i32>,
-    /// Print errors only
-    #[arg(short, long)]
-    quiet: bool,
-    /// Has no effect
-    #[arg(short, long)]
-    debug: bool,
-    /// Print help
-    #[arg(short, long, alias = "help-all", action = ArgAction::Help)]
-    help: Option<bool>,
-    /// Print the version
-    #[arg(short, long, action = ArgAction::Version)]
-    version: Option<bool>,
-}
-
-impl Common {
-    fn log(&self) -> Log {
-        Log::new(self.quiet)
-    }
-
-    fn threads(&self) -> Result<usize> {
-        match self.threads {
-            None => Ok(all_cores()),
-            Some(count @ 1..) => Ok(count as usize),
-            Some(_) => Err(Error::invalid("--threads must be 1 or more")),
-        }
-    }
-}
-
-/// The two generations' options for the metadata that a tool writes.
-#[derive(clap::Args)]
-struct OutputMetadata {
-    /// The metadata to write, as SQLite unless its name ends in .json [default: beside the TBC, in
-    /// the input's format]
-    #[arg(long, value_name = "FILE", overrides_with = "output_json")]
-    output_metadata: Option<PathBuf>,
-    /// The same, as JSON unless its name ends in .db
-    #[arg(long, value_name = "FILE")]
-    output_json: Option<PathBuf>,
-}
-
-impl OutputMetadata {
-    fn sidecar(&self) -> Option<Sidecar> {
-        match &self.output_json {
-            Some(path) if !has_extension(path, &["db"]) => Some(Sidecar::Json(path.clone())),
-            other => other.as_deref().or(self.output_metadata.as_deref()).map(Sidecar::by_ending),
-        }
-    }
 }
 
 /// Opens one file alone, even if it is half of a Y/C pair, and only as far as its metadata goes, as

@@ -28,6 +28,9 @@ impl ToolName {
     pub const PROCESS_VITS: Self = Self("ld-process-vits");
     pub const DROPOUT_CORRECT: Self = Self("ld-dropout-correct");
     pub const STACKER: Self = Self("ld-disc-stacker");
+    pub const EXPORT_DECODE_METADATA: Self = Self("ld-export-decode-metadata");
+    pub const JSON_CONVERTER: Self = Self("ld-json-converter");
+    pub const LDS_CONVERTER: Self = Self("ld-lds-converter");
     pub const FFMPEG: Self = Self("ffmpeg");
 
     /// Our own main program. It is the one that was built or installed beside this program.
@@ -54,7 +57,7 @@ impl ToolName {
     /// From ld-decode's JSON-era tools.
     pub const AC3_DEMODULATE: Self = Self("ld-ac3-demodulate");
     pub const AC3_DECODE: Self = Self("ld-ac3-decode");
-    pub const ALL: [Self; 26] = [
+    pub const ALL: [Self; 29] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -63,6 +66,9 @@ impl ToolName {
         Self::PROCESS_VITS,
         Self::DROPOUT_CORRECT,
         Self::STACKER,
+        Self::EXPORT_DECODE_METADATA,
+        Self::JSON_CONVERTER,
+        Self::LDS_CONVERTER,
         Self::FFMPEG,
         Self::TBCFORGE,
         Self::VIDEO_EXPORT,

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::sink::CapturePaths;
-use crate::tbc::cvbs::is_cvbs_name;
 use crate::tbc::{Metadata, MetadataFormat, Sidecar};
 use tbcforge_core::{Error, Result};
 
@@ -53,12 +52,16 @@ pub fn ensure_no_other_capture(paths: &CapturePaths, audio: Option<&Path>) -> Re
 }
 
 /// Fails if any of a capture's files exists. Whatever made it may have taken hours.
-pub fn ensure_nothing_is_there(paths: &CapturePaths, sound: &[&Path]) -> Result<()> {
+pub fn ensure_nothing_is_there(
+    paths: &CapturePaths,
+    sound: &[&Path],
+    can_resume: bool,
+) -> Result<()> {
     let mut all =
         paths.planes().chain(paths.sidecars.iter().map(Sidecar::path)).chain(sound.iter().copied());
     let is_there =
         |path: &&Path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
-    let resume = if is_cvbs_name(&paths.video) { "" } else { "--resume to finish it, " };
+    let resume = if can_resume { "--resume to finish it, " } else { "" };
     all.find(is_there).map_or(Ok(()), |path| {
         Err(Error::invalid(format!(
             "{} already exists; give {resume}--force to replace it, or name another output",

@@ -63,7 +63,7 @@ impl RfConversion<'_> {
         let earlier =
             if self.resumes { Earlier::find(&paths, &capture, source, first)? } else { None };
         if earlier.is_none() && !self.is_forced {
-            ensure_nothing_is_there(&paths, &sound_paths)?;
+            ensure_nothing_is_there(&paths, &sound_paths, !is_cvbs_name(self.output))?;
         }
         paths.find_leftovers(&sound_paths);
 

@@ -32,6 +32,15 @@ impl RfFormat {
         Self::from_name(path.extension()?.to_str()?)
     }
 
+    /// The bits of a sample, as it is written.
+    pub fn bits(self) -> u32 {
+        match self {
+            Self::U8 | Self::S8 => 8,
+            Self::Lds | Self::R30 => 10,
+            Self::S16 | Self::U16 | Self::F32 | Self::Flac | Self::Ldf => 16,
+        }
+    }
+
     /// For FLAC, this is a typical figure rather than an exact one.
     pub fn bytes_per_sample(self) -> f64 {
         match self {

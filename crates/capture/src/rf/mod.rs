@@ -5,6 +5,7 @@ mod flac;
 mod format;
 mod hifi;
 mod identify;
+pub mod lds;
 mod pack;
 mod rate;
 mod reader;

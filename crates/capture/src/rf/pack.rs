@@ -23,27 +23,27 @@ impl Packer {
     }
 
     /// Appends block `number` of the file to `bytes`. The first block comes with a header that
-    /// gives no length.
+    /// gives no length. Only the last may be short.
     #[inline(always)]
     pub fn pack(&self, samples: &[f32], number: u64, is_last: bool, bytes: &mut Vec<u8>) {
         if number == 0 {
             bytes.extend(self.header(0));
         }
-        let mut block = [0; BLOCK];
-        for (code, sample) in block.iter_mut().zip(&samples[..BLOCK]) {
+        let (mut block, length) = ([ZERO; BLOCK], samples.len().min(BLOCK));
+        for (code, sample) in block.iter_mut().zip(samples) {
             *code = nearest_code(sample + f32::from(ZERO));
         }
         let narrow = |code: u16, bits: u32| code.saturating_add(ZERO >> bits) >> (16 - bits);
         match self.format {
             RfFormat::S16 => {
                 let start = bytes.len();
-                bytes.resize(start + 2 * BLOCK, 0);
+                bytes.resize(start + 2 * length, 0);
                 let pairs = bytes[start..].as_chunks_mut().0.iter_mut();
                 pairs.zip(&block).for_each(|(pair, code)| *pair = (code ^ ZERO).to_le_bytes());
             }
-            RfFormat::U8 => bytes.extend(block.iter().map(|&code| narrow(code, 8) as u8)),
+            RfFormat::U8 => bytes.extend(block[..length].iter().map(|&code| narrow(code, 8) as u8)),
             RfFormat::Lds => {
-                for four in block.as_chunks::<4>().0 {
+                for four in block[..length.next_multiple_of(4)].as_chunks::<4>().0 {
                     let bits =
                         four.iter().fold(0, |bits, &code| bits << 10 | u64::from(narrow(code, 10)));
                     bytes.extend_from_slice(&bits.to_be_bytes()[3..]);
@@ -58,14 +58,18 @@ impl Packer {
                     .iter_mut()
                     .zip(&block)
                     .for_each(|(sample, &code)| *sample = i32::from(code) - i32::from(ZERO));
-                let frame = flac::frame(&signed, number);
+                let frame = if length == BLOCK {
+                    flac::frame(&signed, number)
+                } else {
+                    flac::short_frame(&signed[..length], number)
+                };
                 if self.format == RfFormat::Ldf {
                     let flags = if is_last { LAST_PAGE } else { 0 };
                     add_page(
                         &frame,
                         HEADER_PAGES + number,
                         flags,
-                        (number + 1) * BLOCK as u64,
+                        number * BLOCK as u64 + length as u64,
                         bytes,
                     );
                 } else {
@@ -78,8 +82,12 @@ impl Packer {
     /// The header of a file of this many blocks, or of unknown length if that is 0 (RFC 9639
     /// sections 8.2 and 10.1).
     pub fn header(&self, blocks: u64) -> Vec<u8> {
+        self.header_of(blocks * BLOCK as u64)
+    }
+
+    /// The same for this many samples.
+    pub fn header_of(&self, samples: u64) -> Vec<u8> {
         const LENGTH_BITS: u32 = 36;
-        let samples = blocks * BLOCK as u64;
         let length = if samples >> LENGTH_BITS == 0 { samples } else { 0 };
         let format_bits = u64::from(self.rate_khz) << 44 | (16 - 1) << LENGTH_BITS | length;
         let (block, frame_sizes, md5) = ((BLOCK as u16).to_be_bytes(), [0; 6], [0; 16]);

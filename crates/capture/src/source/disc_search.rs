@@ -50,7 +50,7 @@ impl fmt::Display for DiscPlace {
 
 impl DiscPlace {
     /// It rises by one with each picture, on either kind of disc.
-    fn number(self, system: System) -> u64 {
+    pub fn number(self, system: System) -> u64 {
         match self {
             Self::Picture(number) => number.into(),
             Self::Time(seconds, picture) => {

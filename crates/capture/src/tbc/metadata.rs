@@ -125,6 +125,19 @@ impl CaptureMetadata {
     #[doc(hidden)]
     pub const OUR_BRANCH: &str = "tbcforge";
 
+    /// The standard layout that it is nearest to. NTSC is locked to its subcarrier in all of them, so the
+    /// burst's place tells them apart.
+    #[doc(hidden)]
+    pub fn layout(&self) -> Layout {
+        let layouts = [Sampling::LdDecode, Sampling::ScLocked, Sampling::Cvbs]
+            .map(|it| Layout::standard(self.system, it));
+        let misfit = |it: &Layout| {
+            let distance = it.burst.start.abs_diff(self.burst.start);
+            (distance / 4, it.is_subcarrier_locked != self.is_subcarrier_locked, distance)
+        };
+        layouts.into_iter().min_by_key(misfit).expect("there are layouts")
+    }
+
     /// A 4:3 capture with no audio, at the standard's levels and in ld-decode's layout.
     pub fn new(system: System) -> Self {
         let (layout, levels) =

@@ -25,7 +25,7 @@ pub use caption::{CaptionChannel, CaptionScreen, CaptionTrack, Transcript, capti
 pub use daphne::Daphne;
 pub use disc::{
     Area, AudioMode, Chapter, ChapterMark, Chapters, DiscCodes, DiscFormat, DiscInfo, DiscPosition,
-    FrameAddress, Status, clv_frame_at, clv_time_of,
+    FrameAddress, Status, clv_frame_at, clv_time_of, with_disc_number,
 };
 pub use field::{FieldLines, Service};
 pub use fm_code::{FM_CODE_LINE, FmCode, WHITE_FLAG_LINE};

@@ -8,11 +8,13 @@ mod conceal;
 mod decoder;
 mod encoder;
 mod framer;
+mod merge;
 mod subcode;
 mod table;
 
 pub use decoder::{EfmDecoder, EfmStatistics};
 pub use encoder::EfmEncoder;
+pub use merge::{first_runs, merge};
 
 pub const RATE_HZ: u32 = 44_100;
 /// A frame holds six stereo pairs in 588 channel bits, and 98 frames are a section.

@@ -87,7 +87,12 @@ impl Outputs {
 
     /// Opens a report or picture, which replaces any old file only when it is finished.
     pub fn export(&mut self, path: &Path) -> Result<Output> {
-        self.claim(path, Role::Export)?;
+        self.draft(path, Role::Export)
+    }
+
+    /// Opens an output that replaces any old file only when it is finished.
+    pub fn draft(&mut self, path: &Path, role: Role) -> Result<Output> {
+        self.claim(path, role)?;
         Output::drafted(path)
     }
 }

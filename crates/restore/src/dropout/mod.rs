@@ -10,6 +10,7 @@ mod source;
 mod surveyed;
 mod tall;
 
+pub(crate) use damage::Damage;
 pub use detect::unlisted_dropouts;
 pub use other_capture::frames_only_in;
 pub use source::{Corrected, CorrectionOptions};

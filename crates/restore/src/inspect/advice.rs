@@ -18,7 +18,7 @@ impl Cause {
     /// The flags of an export, each after a space, and what they do.
     fn cure(self, report: &Report) -> Option<(String, &'static str)> {
         let (flags, effect) = match self {
-            Self::Noise => (" --luma-nr 2 --chroma-nr 2", "hides some of it"),
+            Self::Noise => (" --denoise auto", "removes much of it"),
             Self::Dropouts if report.unlisted_dropouts > 0 => (" --dropouts find", "conceals them"),
             Self::Dropouts => ("", "conceals them"),
             Self::Levels => (" --levels measured", "corrects black and white"),
@@ -36,14 +36,14 @@ impl Cause {
                 "Look at those fields. Unless the source is blank there, check that the right system was decoded, and capture that part again."
             }
             (Self::Noise, Disc) => {
-                "Clean the disc, check the player's calibration and the capture's gain, and capture again. Stacking several captures with ld-disc-stacker also lowers noise."
+                "Clean the disc, check the player's calibration and the capture's gain, and capture again. Stacking several captures with `tbcforge stack` also lowers noise."
             }
             (Self::Noise, Tape) => {
                 "Clean the heads, adjust the tracking, check the RF tap and the capture's gain, and capture again. If nothing changes, the noise is on the tape."
             }
             (Self::Noise, _) => "Check the source, its cables and the capture's gain.",
             (Self::Dropouts, Disc) => {
-                "If damage still shows, clean the disc and capture again, or add a capture of another copy with --other-capture."
+                "If damage still shows, clean the disc and capture again, or add a capture of another copy with --stack."
             }
             (Self::Dropouts, Tape) => {
                 "If damage still shows, clean the heads and the tape, adjust the tracking, and capture again."

@@ -61,7 +61,8 @@ fn jobs(arguments: &Arguments) -> Result<Vec<Arguments>> {
             .audio
             .iter_mut()
             .chain(&mut job.capture.input_metadata)
-            .chain(&mut job.dropouts.other_capture);
+            .chain(&mut job.dropouts.other_capture)
+            .chain(&mut job.dropouts.stack);
         others.chain([&mut job.output]).for_each(|path| *path = filled(path, file));
         match sources.insert(job.output.clone(), file) {
             _ if is_standard_stream(file) => {
@@ -81,8 +82,12 @@ fn jobs(arguments: &Arguments) -> Result<Vec<Arguments>> {
             }
         }
     }
-    let mut others =
-        sound.audio.iter().chain(&capture.input_metadata).chain(&dropouts.other_capture);
+    let mut others = sound
+        .audio
+        .iter()
+        .chain(&capture.input_metadata)
+        .chain(&dropouts.other_capture)
+        .chain(&dropouts.stack);
     match others.find(|path| jobs.len() > 1 && !is_pattern(path)) {
         Some(path) => Err(Error::invalid(format!(
             "{} would go with every capture; put {NAME} in its name",

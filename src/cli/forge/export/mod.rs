@@ -91,7 +91,12 @@ fn export(
 ) -> Result<u8> {
     let (path, sound): (&Path, _) = (&arguments.output, &arguments.sound);
     let capture = CaptureArguments::new(&arguments.files[0], &arguments.capture);
-    let mut source = capture.open_and_warn(arguments.frames.rf_options(), reporter)?;
+    let mut source = super::stack::open(
+        &capture,
+        &arguments.dropouts.stack,
+        arguments.frames.threads(),
+        reporter,
+    )?;
     let info = source.info().clone();
     if sound.audio.iter().chain([&info.path]).filter(|it| is_standard_stream(it)).count() > 1 {
         return Err(Error::invalid(

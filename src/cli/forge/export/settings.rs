@@ -87,6 +87,7 @@ pub fn as_flags(
     flags.extend(optional.into_iter().filter_map(|(flag, value)| Some((flag, value?))));
     flags.extend(sound.audio.iter().map(|path| ("audio", file_name(path))));
     flags.extend(dropouts.other_capture.iter().map(|path| ("other-capture", file_name(path))));
+    flags.extend(dropouts.stack.iter().map(|path| ("stack", file_name(path))));
     flags.extend(encoding.ffmpeg_filter.iter().map(|filter| ("ffmpeg-filter", filter.clone())));
     flags.extend(
         encoding

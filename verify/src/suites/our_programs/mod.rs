@@ -7,6 +7,7 @@ mod export;
 mod export_files;
 mod export_sound;
 mod export_streams;
+mod more_stand_ins;
 mod profiles;
 mod stand_ins;
 
@@ -28,6 +29,7 @@ pub fn cases() -> Vec<Case> {
         advice::cases(),
         export_streams::cases(),
         stand_ins::cases(),
+        more_stand_ins::cases(),
     ]
     .into_iter()
     .flatten()
@@ -36,7 +38,7 @@ pub fn cases() -> Vec<Case> {
 
 /// Installs the stand-ins in the case's folder, and runs one of them.
 pub fn run_stand_in(context: &Context, tool: ToolName, arguments: &str) -> Result<CommandOutput> {
-    context.run_tool(ToolName::TBCFORGE, "stand-ins ours")?;
+    context.run_tool(ToolName::TBCFORGE, "stand-ins ours --all")?;
     context.run(
         Command::new(context.path("ours").join(tool.to_string()))
             .args(arguments.split_whitespace()),

@@ -12,6 +12,9 @@ const ORDER: usize = 12;
 const WEIGHT_BITS: u32 = 12;
 const MOST_FRACTION_BITS: u32 = 11;
 
+/// The kind of subframe that is not compressed.
+const VERBATIM: u64 = 1;
+
 /// Writes bits, highest first.
 struct BitWriter<'a> {
     bytes: &'a mut [u8],
@@ -31,6 +34,13 @@ impl BitWriter<'_> {
             .copy_from_slice(&(self.bits << (64 - self.count)).to_be_bytes());
         self.length += self.count as usize / 8;
         self.count %= 8;
+    }
+
+    fn start_subframe(&mut self, kind: u64, wasted_bits: u32) {
+        self.put(kind << 1 | u64::from(wasted_bits > 0), 8);
+        if wasted_bits > 0 {
+            self.put(1, wasted_bits);
+        }
     }
 
     fn put_signed(&mut self, value: i32, count: u32) {
@@ -76,6 +86,9 @@ fn predictor(samples: &[i32; BLOCK]) -> [f64; ORDER] {
 #[inline(always)]
 pub fn frame(samples: &[i32; BLOCK], number: u64) -> Vec<u8> {
     const LARGEST: f64 = ((1 << (WEIGHT_BITS - 1)) - 1) as f64;
+    // A capture of 8 or 10 bits leaves the low bits of 16 unused, and they need not be stored.
+    let wasted = samples.iter().fold(1 << 14, |bits, sample| bits | sample).trailing_zeros();
+    let (samples, depth) = (&samples.map(|sample| sample >> wasted), 16 - wasted);
     let weights = predictor(samples);
     let largest = weights.iter().fold(1e-9, |largest, weight| weight.abs().max(largest));
     let shift = ((LARGEST / largest).log2() as u32).min(MOST_FRACTION_BITS);
@@ -101,12 +114,12 @@ pub fn frame(samples: &[i32; BLOCK], number: u64) -> Vec<u8> {
     let length = bytes.len();
     bytes.resize(length + 2 * BLOCK + 64, 0);
     let mut writer = BitWriter { bytes: &mut bytes, length, bits: 0, count: 0 };
-    if (total >> rice) + u64::from(rice + 1) * BLOCK as u64 >= 16 * BLOCK as u64 {
-        writer.put(0b10, 8);
-        samples.iter().for_each(|sample| writer.put_signed(*sample, 16));
+    if (total >> rice) + u64::from(rice + 1) * BLOCK as u64 >= u64::from(depth) * BLOCK as u64 {
+        writer.start_subframe(VERBATIM, wasted);
+        samples.iter().for_each(|sample| writer.put_signed(*sample, depth));
     } else {
-        writer.put((0x20 | (ORDER as u64 - 1)) << 1, 8);
-        samples[..ORDER].iter().for_each(|sample| writer.put_signed(*sample, 16));
+        writer.start_subframe(0x20 | (ORDER as u64 - 1), wasted);
+        samples[..ORDER].iter().for_each(|sample| writer.put_signed(*sample, depth));
         writer.put(u64::from((WEIGHT_BITS - 1) << 5 | shift), 9);
         weights.into_iter().for_each(|weight| writer.put_signed(weight, WEIGHT_BITS));
         // The residuals are one partition, with a four-bit parameter.
@@ -122,6 +135,16 @@ pub fn frame(samples: &[i32; BLOCK], number: u64) -> Vec<u8> {
     }
     let length = writer.length + usize::from(writer.count > 0);
     bytes.truncate(length);
+    bytes.extend(FRAME_CRC.checksum(&bytes).to_be_bytes());
+    bytes
+}
+
+/// The last frame of a stream, which has fewer samples than the rest and is not compressed.
+pub fn short_frame(samples: &[i32], number: u64) -> Vec<u8> {
+    let length = (samples.len() as u16 - 1).to_be_bytes();
+    let mut bytes = [&[0xFF, 0xF8, 0x70, 0x08][..], &coded_number(number), &length].concat();
+    bytes.extend([HEADER_CRC.checksum(&bytes), (VERBATIM << 1) as u8]);
+    bytes.extend(samples.iter().flat_map(|sample| (*sample as i16).to_be_bytes()));
     bytes.extend(FRAME_CRC.checksum(&bytes).to_be_bytes());
     bytes
 }

@@ -12,7 +12,7 @@ mod header;
 mod ogg;
 
 pub use decode::decode;
-pub use encode::{BLOCK, frame};
+pub use encode::{BLOCK, frame, short_frame};
 pub use frames::{Batch, Splitter};
 pub use header::StreamHeader;
 
