@@ -44,7 +44,7 @@ fn noise_goes_and_leaves_no_ghost_on_either_side_of_a_cut() {
         let [before, after, weak] =
             [&before, &after, &weak].map(|it| errors(&it[frame], &wanted[frame], component));
         assert!(
-            before - after > [6.0, 4.0][component] && weak > after + 1.0,
+            before - after > [6.0, 5.0][component] && weak > after + 1.0,
             "{frame}, {component}: {before}, {after}, {weak}"
         );
     }

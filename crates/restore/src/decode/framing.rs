@@ -27,17 +27,7 @@ impl Framing {
         /// The resampling filter reads this many samples beyond each end.
         const REACH: usize = 8;
         let (system, studio) = (capture.system, &capture.system.scan().studio_frame);
-        // NTSC is locked to its subcarrier in every layout, so only the burst's place tells them apart.
-        let layouts = [Sampling::LdDecode, Sampling::ScLocked, Sampling::Cvbs]
-            .map(|it| Layout::standard(system, it));
-        let misfit = |it: &&Layout| {
-            (
-                it.burst.start.abs_diff(capture.burst.start) / 4,
-                it.is_subcarrier_locked != capture.is_subcarrier_locked,
-                it.burst.start.abs_diff(capture.burst.start),
-            )
-        };
-        let layout = layouts.iter().min_by_key(misfit).expect("there are layouts");
+        let layout = capture.layout();
         let spacing = system.sample_rate_hz() / StudioFrame::RATE_HZ;
         // Where 0H drifts down the field, the middle row is the one that is placed truly.
         let first = layout.zero_h

@@ -102,6 +102,25 @@ impl Neighbour<'_> {
         (8.0 * under.iter().sum::<f32>() / under.len() as f32).min(1.0)
     }
 
+    /// Whether most of its colour is not this picture's. That shows a cut between two shots whose luma is alike.
+    #[inline(always)]
+    fn has_other_colours<S: Simd>(&self, simd: S, own: &Prepared, spectra: &[Spectrum]) -> bool {
+        let mut counts = [0; 2];
+        let noises = [1, 2].map(|it| [&spectra[it].base, &spectra[it].per_colour].map(variance));
+        for corner in corners(&own.planes[1]).step_by(13) {
+            let mut differs = false;
+            for (component, [base, per_colour]) in (1..).zip(noises) {
+                let other =
+                    (&self.picture.planes[component], self.place(simd, own, component, corner));
+                let error = mean_square_difference(simd, (&own.planes[component], corner), other);
+                differs |=
+                    error > CHROMA.matched * (base + own.colour(component, corner) * per_colour);
+            }
+            counts[usize::from(differs)] += 1;
+        }
+        counts[1] > counts[0]
+    }
+
     /// Whether most of the picture's detail has no match in this one. Flat parts would match across a cut.
     #[inline(always)]
     fn is_other_shot<S: Simd>(&self, simd: S, own: &Prepared, noise: f32) -> bool {
@@ -149,7 +168,13 @@ pub fn denoise(
             follow(simd, own, (first, side), variance(&spectra[0].base), &mut neighbours);
         }
         let mut others = Vec::new();
-        for (component, noise) in spectra.iter().enumerate().filter(|(_, noise)| variance(&noise.base) > 1.0) {
+        for (component, noise) in spectra.iter().enumerate() {
+            if component == 1 {
+                neighbours.retain(#[inline(always)] |it| !it.has_other_colours(simd, own, &spectra));
+            }
+            if variance(&noise.base) <= 1.0 {
+                continue;
+            }
             let (plane, filter) = (&own.planes[component], BlockFilter::new(if component == 0 { LUMA } else { CHROMA }, &dct, noise));
             changes.resize(plane.width, plane.height);
             changes.samples.fill(0.0);
