@@ -24,7 +24,7 @@ fn folder_with_copies(programme: &str, copies: &[&str]) -> Folder {
 
 #[test]
 fn three_worn_copies_give_every_frame_once_with_less_noise() {
-    let worn = ["--skips 3,4 --repeats 9", "--skips 7 --repeats 2", "--repeats 5,11"]
+    let worn = ["--skips 3,4 --repeats 9", "--skips 7 --repeats 8", "--repeats 5,11"]
         .map(|it| format!("--snr 34 --dropouts 3 {it}"));
     for kind in
         ["--system pal --disc cav", "--system ntsc --disc clv", "--system ntsc --yc vhs-decode"]
@@ -109,4 +109,22 @@ fn rf_is_repacked_and_cut_without_changing_a_sample() {
     assert!((0..whole.len()).step_by(8).any(|start| whole[start..].starts_with(&part)));
     folder.run("convert part.s16 -o part.tbc").success();
     assert_eq!(pictures(&folder, "part.tbc"), "3.4.");
+}
+
+#[test]
+fn rf_in_which_the_player_jumps_is_stacked_with_its_sound() {
+    let disc = "--system pal --disc clv --pattern motion --audio tone --efm --frames 7 --rf laserdisc --optical-cut-off 12";
+    let folder = Folder::new(env!("CARGO_BIN_EXE_tbcforge"));
+    for (name, faults) in
+        [("x", "--cnr 70"), ("one", "--cnr 22"), ("1", "--cnr 22 --seed 1 --track-jump 4:200:1")]
+    {
+        folder.run(&format!("generate {disc} {faults} -o {name}.s16")).success();
+    }
+    for name in ["x", "one"] {
+        folder.run(&format!("convert {name}.s16 -o {name}.tbc")).success();
+    }
+    folder.run("stack 1.s16 one.s16 -o out.tbc").success().says(&["wrote 7 frames"]);
+    assert!(error_db(&folder, "out.tbc", "x.tbc") < error_db(&folder, "one.tbc", "x.tbc") - 1.0);
+    let [found, wanted] = ["out.efm", "x.efm"].map(|name| folder.read(name).len());
+    assert!(found.abs_diff(wanted) < wanted / 200, "{found}, {wanted}");
 }

@@ -7,15 +7,15 @@ use super::Basic;
 use super::log::fail;
 use tbcforge_capture::tbc::{FieldMetadata, Metadata, Sidecar};
 use tbcforge_capture::vbi::{Area, CaptionChannel, Chapter, Chapters, DiscInfo, Transcript};
-use tbcforge_core::Result;
 use tbcforge_core::files::Outputs;
 use tbcforge_core::standard::Rate;
+use tbcforge_core::{Error, Result};
 
 /// Write what a TBC's metadata says in other programs' formats, with tbcforge.
 #[derive(clap::Parser)]
 struct Arguments {
     /// The metadata, as SQLite or JSON
-    input: PathBuf,
+    input: Option<PathBuf>,
     /// Write each field's noise as CSV
     #[arg(long, value_name = "FILE")]
     vits_csv: Option<PathBuf>,
@@ -42,7 +42,10 @@ pub fn main(name: &str) -> u8 {
 }
 
 fn export(arguments: &Arguments) -> Result<()> {
-    let sidecar = Sidecar::by_contents(&arguments.input);
+    // The original fails with 1 if there is no input, so the parser is not left to refuse that.
+    let input =
+        arguments.input.as_ref().ok_or_else(|| Error::invalid("name the metadata to read"))?;
+    let sidecar = Sidecar::by_contents(input);
     let (metadata, mut outputs) = (sidecar.read()?, Outputs::protecting(sidecar.files()));
     let formats = [
         (&arguments.vits_csv, vits_csv as fn(&Metadata) -> String),

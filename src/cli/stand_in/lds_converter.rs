@@ -25,7 +25,7 @@ struct Arguments {
     #[arg(short, long, conflicts_with_all = ["unpack", "riff"])]
     pack: bool,
     /// Put a WAV header before the unpacked samples, for the flac program
-    #[arg(short, long)]
+    #[arg(short, long, requires = "unpack")]
     riff: bool,
     #[command(flatten)]
     basic: Basic,

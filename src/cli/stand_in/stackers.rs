@@ -44,7 +44,7 @@ struct Discmap {
 #[derive(clap::Parser)]
 struct Stacker {
     /// The TBCs, and last the file to write, or - for standard output
-    #[arg(value_name = "FILE", required = true, num_args = 2..)]
+    #[arg(value_name = "FILE", required = true, num_args = 3..)]
     files: Vec<PathBuf>,
     #[command(flatten)]
     output: OutputMetadata,
@@ -84,10 +84,7 @@ pub fn discmap(name: &str) -> u8 {
         let (log, output) =
             (arguments.basic.log(), arguments.output.as_deref().filter(|_| !arguments.maponly));
         log.ignore(&[("--reverse", arguments.reverse), ("--nostrict", arguments.nostrict)]);
-        arguments
-            .input
-            .metadata()
-            .map_err(|cause| Error::io("read", arguments.input.display(), cause))?;
+        ensure_there(&arguments.input)?;
         output.map_or(Ok(()), ensure_new)?;
         let job = Job {
             log,
@@ -118,6 +115,7 @@ pub fn disc_stacker(name: &str) -> u8 {
             ("--integrity", arguments.integrity),
             ("--reverse", arguments.reverse),
         ]);
+        inputs.iter().try_for_each(|input| ensure_there(input))?;
         ensure_new(output)?;
         let matching = if arguments.no_map { Matching::Order } else { Matching::Codes };
         let job = Job { log, threads, matching, has_sound: false };
@@ -127,6 +125,10 @@ pub fn disc_stacker(name: &str) -> u8 {
             Some((output, &arguments.output)),
         ))
     })
+}
+
+fn ensure_there(input: &Path) -> Result<()> {
+    input.metadata().map(drop).map_err(|cause| Error::io("read", input.display(), cause))
 }
 
 fn ensure_new(output: &Path) -> Result<()> {

@@ -95,7 +95,9 @@ fn align(line: &[&Signature], own: &[&Signature]) -> (Vec<(isize, bool)>, f32) {
             let costs = [
                 (1.0 + distances[state] / usual).ln()
                     + if distances[state] > ALIKE { EXTRA } else { 0.0 },
-                if is_inside { EXTRA } else { 0.7 * EXTRA },
+                // A repeat costs a little less beside its twin, which is where it will be looked for.
+                if is_inside { EXTRA } else { 0.7 * EXTRA }
+                    - 0.3 * f32::from(distances[state] < 4.0 * usual),
             ];
             let paths =
                 (0..BAND).flat_map(|last| [(last, true), (last, false)]).map(|(last, is_match)| {

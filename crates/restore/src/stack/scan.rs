@@ -53,15 +53,15 @@ pub fn number(capture: &CaptureMetadata, codes: DiscInfo) -> Option<(u32, bool)>
 }
 
 fn note(capture: &CaptureMetadata, fields: &[SharedField; 2]) -> FrameNote {
-    /// A field that its decoder doubted counts as this many lost samples.
+    /// A field that its decoder doubted, or that has no sound, counts as this many lost samples.
     const FAULT: usize = 20_000;
     let codes = fields.each_ref().map(|field| codes(capture, field));
     let number = codes.iter().find_map(|codes| number(capture, codes.clone()));
     let damage = fields.iter().map(|field| &field.metadata).map(|field| {
         let lost: usize =
             field.dropouts.iter().map(|it| it.samples.len().min(capture.field_width)).sum();
-        lost + FAULT
-            * usize::from(field.marks_repeat() || field.is_padding || field.sync_confidence < 50)
+        let is_doubted = field.marks_repeat() || field.is_padding || field.sync_confidence < 50;
+        lost + FAULT * (usize::from(is_doubted) + usize::from(field.audio_samples == 0))
     });
     FrameNote {
         number: number.map(|(number, _)| number),

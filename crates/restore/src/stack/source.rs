@@ -17,7 +17,7 @@ use tbcforge_capture::source::{
     BoxedSource, FileFormat, Length, Samples, Share, SharedField, Sound, SoundRequest, Source,
     SourceField, SourceInfo, read_frame,
 };
-use tbcforge_capture::tbc::{CHROMA_ZERO, Dropout, FieldMetadata};
+use tbcforge_capture::tbc::{CHROMA_ZERO, CaptureMetadata, Dropout, FieldMetadata};
 use tbcforge_capture::vbi::{DiscInfo, with_disc_number};
 use tbcforge_core::Result;
 use tbcforge_core::pipeline::{Deferred, Pool, RunObserver, Stream, Window};
@@ -107,6 +107,10 @@ impl Stack {
             );
         }
         Ok([0, 1].map(|parity| {
+            if parity == 1 && !frames.iter().all(|(_, fields)| is_torn(&self.info.capture, fields))
+            {
+                frames.retain(|(_, fields)| !is_torn(&self.info.capture, fields));
+            }
             let mut fields =
                 Vec::from_iter(frames.iter().map(|(copy, fields)| (*copy, fields[parity].clone())));
             // A stand-in for a lost field is used only if there is nothing else.
@@ -260,6 +264,18 @@ impl Stack {
         }
         runs.into_iter().map(|(row, samples)| Dropout { field_line: row + 1, samples }).collect()
     }
+}
+
+/// Whether the player jumped within a frame, so that its second field may belong to another.
+fn is_torn(capture: &CaptureMetadata, [first, second]: &[SharedField; 2]) -> bool {
+    let (phases, last_line) = (
+        [first, second].map(|it| it.metadata.phase_id),
+        capture.system.scan().inner_picture_lines.end,
+    );
+    let ends_early =
+        |it: &Dropout| it.field_line == last_line && it.samples.len() > capture.active.len();
+    first.metadata.dropouts.iter().any(ends_early)
+        || (!phases.contains(&0) && phases[1] != phases[0].wrapping_add(1))
 }
 
 impl Stream for Stack {

@@ -1,5 +1,7 @@
 //! The stand-ins that `--all` adds, beside the real tools.
 
+use std::process::Command;
+
 use anyhow::Result;
 use serde_json::Value;
 use tbcforge::tbc::{Metadata, Reader};
@@ -9,7 +11,20 @@ use super::run_stand_in;
 use crate::suites::metadata::difference;
 use crate::{Case, Context, Need, Report, ToolName};
 
+const PROGRAMME_FRAMES: usize = 24;
+
 type Comparison = fn(&Context, &mut Report) -> Result<()>;
+
+/// Command lines that each tool refuses.
+const FAILURES: [(ToolName, &[&str]); 7] = [
+    (ToolName::DISCMAP, &["", "--bad", "no.tbc z.tbc", "x.tbc z.tbc", "x.tbc x.tbc"]),
+    (ToolName::STACKER, &["", "--bad", "x.tbc z.tbc", "no.tbc none.tbc z.tbc"]),
+    (ToolName::EXPORT_METADATA, &["", "no.db --vits-csv z", "x.tbc.db --vits-csv no/z"]),
+    (ToolName::EXPORT_DECODE_METADATA, &["", "no.db", "x.tbc.db --output-json no/z"]),
+    (ToolName::JSON_CONVERTER, &["", "no.json", "x.tbc --output-sqlite z.db"]),
+    (ToolName::PROCESS_VITS, &["", "no.tbc"]),
+    (ToolName::LDS_CONVERTER, &["-p -u", "-r"]),
+];
 
 pub fn cases() -> Vec<Case> {
     let ours = Need::Tool(ToolName::TBCFORGE);
@@ -43,6 +58,12 @@ pub fn cases() -> Vec<Case> {
                 compare(context, &mut report).map(|()| report)
             }));
         }
+    }
+    for (tool, lines) in FAILURES {
+        let needs = [ours, Need::Tool(tool)];
+        cases.push(Case::new(format!("stand-ins/{tool}/statuses"), &needs, move |context| {
+            statuses(context, tool, lines)
+        }));
     }
     for disc in ["system=pal disc=cav", "system=ntsc disc=clv"] {
         let needs = [ours, Need::Tool(ToolName::DISCMAP), Need::Tool(ToolName::STACKER)];
@@ -82,10 +103,31 @@ fn metadata_name(context: &Context, tool: ToolName, tbc: &str) -> Result<String>
     Ok(context.tool(tool)?.sidecar("".as_ref(), tbc).display().to_string())
 }
 
+fn statuses(context: &Context, tool: ToolName, lines: &[&str]) -> Result<Report> {
+    let mut report = Report::default();
+    context.generate("frames=3", "x.tbc")?;
+    run_stand_in(context, tool, "--version")?;
+    for line in lines {
+        let programs = [context.tool(tool)?.path.clone(), context.path(format!("ours/{tool}"))];
+        let [real, own] = programs.map(|program| {
+            let mut command = Command::new("sh");
+            command.args(["-c", &format!("\"$0\" {line} >&2; echo $?")]).arg(program);
+            context.run(&mut command).map(|output| output.stdout.trim().to_owned())
+        });
+        let (real, own) = (real?, own?);
+        report.check(
+            format!("`{line}`"),
+            own == real && own != "0",
+            format!("{own}; the real tool gave {real}"),
+        );
+    }
+    Ok(report)
+}
+
 fn lds_converter(context: &Context) -> Result<Report> {
     let (mut report, mut random) = (Report::default(), Random::keyed(&[1]));
     context.write("in", Vec::from_iter((0..1_000_000).map(|_| (256.0 * random.unit()) as u8)))?;
-    for flag in ["-u", "-p", "-r"] {
+    for flag in ["-u", "-p", "-ur"] {
         run_both(context, ToolName::LDS_CONVERTER, &format!("{flag} -i in -o @{flag}"))?;
         same_bytes(context, &mut report, &format!("@{flag}"))?;
     }
@@ -101,12 +143,15 @@ fn export_metadata(context: &Context, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// The original writes a whole number with no point.
-fn with_floats(value: Value) -> Value {
+/// The original writes a whole number with no point, and others with 16 digits. It loses the white flag.
+fn comparable(value: Value) -> Value {
     match value {
-        Value::Number(number) => number.as_f64().into(),
-        Value::Array(items) => items.into_iter().map(with_floats).collect(),
-        Value::Object(keys) => keys.into_iter().map(|(key, it)| (key, with_floats(it))).collect(),
+        Value::Number(number) => format!("{:.13e}", number.as_f64().unwrap_or(f64::NAN)).into(),
+        Value::Array(items) => items.into_iter().map(comparable).collect(),
+        Value::Object(keys) => {
+            let kept = keys.into_iter().filter(|(key, _)| key != "whiteFlag");
+            kept.map(|(key, it)| (key, comparable(it))).collect()
+        }
         other => other,
     }
 }
@@ -114,7 +159,7 @@ fn with_floats(value: Value) -> Value {
 fn export_decode_metadata(context: &Context, report: &mut Report) -> Result<()> {
     run_both(context, ToolName::EXPORT_DECODE_METADATA, "copy.tbc.db --output-json @.json")?;
     let [real, own] = ["real.json", "own.json"].map(|name| -> Result<_> {
-        Ok(format!("{:#}", with_floats(serde_json::from_slice(&context.read(name)?)?)))
+        Ok(format!("{:#}", comparable(serde_json::from_slice(&context.read(name)?)?)))
     });
     let (real, own) = (real?, own?);
     let changes = similar::TextDiff::from_lines(&real, &own).unified_diff().to_string();
@@ -157,8 +202,15 @@ fn process_vits(context: &Context, report: &mut Report) -> Result<()> {
 
 fn json_converter(context: &Context, report: &mut Report) -> Result<()> {
     run_both(context, ToolName::JSON_CONVERTER, "copy.tbc.json --output-sqlite @.db")?;
-    let (real, own) =
-        (Metadata::read(context.path("real.db"))?, Metadata::read(context.path("own.db"))?);
+    let [real, own] = ["real.db", "own.db"].map(|name| Metadata::read(context.path(name)));
+    let (mut real, mut own) = (real?, own?);
+    // The original takes black for blanking, and packs a short list of codes into the first lines.
+    real.capture.blanking = own.capture.blanking;
+    for field in real.fields.iter_mut().chain(&mut own.fields) {
+        let mut words = field.vbi.unwrap_or_default();
+        words.sort_by_key(|word| *word == 0);
+        (field.vbi, field.decode_faults) = (Some(words), field.decode_faults.or(Some(0)));
+    }
     report.same("metadata", difference(&real, &own));
     Ok(())
 }
@@ -172,7 +224,16 @@ fn stack_of_equal_copies(context: &Context, report: &mut Report) -> Result<()> {
         context.save_metadata(name, &metadata)?;
     }
     run_both(context, ToolName::STACKER, "--no-map a.tbc b.tbc c.tbc @.tbc")?;
-    same_bytes(context, report, "@.tbc")
+    let (copy, real) = (context.read("copy.tbc")?, context.read("real.tbc")?);
+    report.check("ours", context.read("own.tbc")? == copy, "the copy's bytes");
+    // The original spoils whatever lies beyond the length of the programme.
+    let programme = copy.len().min(4 * PROGRAMME_FRAMES * metadata.capture.system.field_samples());
+    report.check(
+        "the real tool",
+        real.get(..programme) == copy.get(..programme),
+        "the copy's bytes",
+    );
+    Ok(())
 }
 
 fn map_and_stack(context: &Context, disc: &str) -> Result<Report> {
