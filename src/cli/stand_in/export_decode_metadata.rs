@@ -95,8 +95,9 @@ fn capture(Metadata { capture, fields, .. }: &Metadata) -> Value {
 }
 
 fn field(field: &FieldMetadata, number: u64) -> Value {
+    // This is the original's order.
     let mut dropouts = Vec::from_iter(&field.dropouts);
-    dropouts.sort_by_key(|it| (it.field_line, it.samples.start));
+    dropouts.sort_by_key(|it| std::cmp::Reverse(it.samples.start));
     let column = |part: fn(&Dropout) -> usize| Vec::from_iter(dropouts.iter().copied().map(part));
     let (ntsc, nonzero) = (field.ntsc, |db: Option<f64>| db.filter(|db| *db != 0.0));
     json!({

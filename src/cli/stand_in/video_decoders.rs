@@ -42,7 +42,7 @@ const LD_DECODE: Flags = Flags {
         verboseVITS lowband NTSC_color_notch_filter|N V4300D_notch_filter|V deemp_low= deemp_high= deemp_strength= \
         video_bpf_low= video_bpf_high= video_lpf= video_lpf_order= audio_filterwidth= use_profiler",
     ],
-    refused: "preEFM RF_TBC analog_audio_frequency= ntsc_audio_rate",
+    refused: "preEFM RF_TBC analog_audio_frequency= ntsc_audio_rate write-test-ldf=",
 };
 const VHS_DECODE: Flags = Flags {
     used: &[
@@ -63,7 +63,7 @@ const VHS_DECODE: Flags = Flags {
         "params_file= debug_plot|dp= disable_right_hsync|drh level_detect_divisor= no_resample fallback_vsync \
         relaxed_line0 field_order_confidence= field_order_action= use_saved_levels level_adjust|L= ire0_adjust \
         high_boost= no_diff_demod|nodd fm_audio_notch? clamp non_linear_deemphasis|nld sub_deemphasis|sd y_comb? \
-        chroma_AFC|cafc track_phase|T= recheck_phase detect_chroma_track_phase no_comb skip_chroma noDOD \
+        chroma_AFC|cafc track_phase|T= recheck_phase detect_chroma_track_phase no_comb skip_chroma noAGC doDOD noDOD \
         dod_threshold_p|dod_t|D= dod_threshold_abs|dod_t_abs= dod_hysteresis|dod_h=",
     ],
     refused: "export_raw_tbc gnuradio_rf_afe|gnrc",

@@ -26,7 +26,8 @@ pub fn vits_metrics(system: System, parity: usize, samples: &[u16]) -> VitsMetri
         })
     });
     let mut metrics = VitsMetrics::default();
-    metrics.white_snr_db = median(bars).map(in_db);
+    // ld-decode writes 0 for a field with no white bar, and its own scripts cannot read a NULL.
+    metrics.white_snr_db = Some(median(bars).map_or(0.0, in_db));
     metrics.black_psnr_db = noise_rms(system, parity, samples).map(in_db);
     metrics
 }
