@@ -191,7 +191,7 @@ pub fn denoise(
                 }
             }
             // What lies above the narrow chroma's band is only noise, unless there is next to none.
-            let kept = if component == 0 { 1.0 } else { 1.0 / (1.0 + variance(&noise.base) / 150_f32.powi(2)) };
+            let kept = if component == 0 { 1.0 } else { 1.0 / (1.0 + variance(&noise.base) / 400_f32.powi(2)) };
             if component > 0 {
                 changes.samples.iter_mut().zip(&plane.samples).for_each(|(change, level)| *change += (1.0 - kept) * level);
                 changes.fill_border();
