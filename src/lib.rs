@@ -62,7 +62,7 @@ pub mod unstable {
     pub use tbcforge_core::choice::Choice;
     pub use tbcforge_core::dsp::{Cpu, Fir, Random, Taps};
     pub use tbcforge_core::efm::EfmDecoder;
-    pub use tbcforge_core::ffmpeg::Log as FfmpegLog;
+    pub use tbcforge_core::ffmpeg::{Log as FfmpegLog, movie_timescale};
     pub use tbcforge_core::files::{Outputs, may_link_at};
     pub use tbcforge_core::picture::{
         Canvas, Colour, Overrides, Pattern, Picture, PixelFormat, Size, StressPicture, Video,

@@ -45,13 +45,18 @@ pub fn shortfalls(report: &StackReport) -> Vec<String> {
         items[..items.len().min(MOST_LISTED)].join(", ")
             + &more.map_or(String::new(), |more| format!(" and {more} more"))
     };
-    let span = |Range { start, end }: &Range<u64>| {
-        if end - start == 1 { end.to_string() } else { format!("{} to {end}", start + 1) }
+    let span = |(Range { start, end }, place): &(Range<u64>, Option<String>)| {
+        let (frames, from) = if end - start == 1 {
+            (format!("frame {end}"), "")
+        } else {
+            (format!("frames {} to {end}", start + 1), "from ")
+        };
+        frames + &place.as_ref().map_or(String::new(), |place| format!(" ({from}{place})"))
     };
     let mut lines = Vec::new();
     if !report.padding.is_empty() {
         lines.push(format!(
-            "no copy has these frames, so they are black and silent: {}",
+            "no copy has these, so they are black and silent: {}",
             listed(report.padding.iter().map(span).collect())
         ));
     }
@@ -73,12 +78,13 @@ pub fn shortfalls(report: &StackReport) -> Vec<String> {
 
 /// What each copy gave to the samples. Call this when the fields have been written.
 pub fn stacking(report: &StackReport, info: &SourceInfo) -> Vec<String> {
+    let shares: f64 = report.copies.iter().filter_map(|it| Some(it.share_and_noise()?.0)).sum();
     let of_copy = |copy: &CopyReport| {
         let (share, noise) = copy.share_and_noise()?;
         Some(format!(
             "{} has {:.0} % of the average, with noise of {:.1} IRE; it was outvoted in {}",
             copy.path.display(),
-            100.0 * share,
+            100.0 * share / shares,
             100.0 * noise / info.levels.blanking_to_white(),
             counted(copy.outvoted(), "place")
         ))

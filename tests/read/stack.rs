@@ -66,7 +66,7 @@ fn one_copy_is_only_mapped_and_its_sound_follows() {
         "--system pal --disc cav --pattern motion --audio tone --frames 8",
         &["--skips 3 --repeats 1"],
     );
-    folder.run("stack 1.tbc -o out.tbc").success().says(&["black and silent: 4"]);
+    folder.run("stack 1.tbc -o out.tbc").success().says(&["black and silent: frame 4 (picture 4)"]);
     assert_eq!(pictures(&folder, "out.tbc"), "1.2.3.__5.6.7.8.");
     for ending in ["tbc", "pcm"] {
         let [found, wanted] = ["out", "x"].map(|name| folder.read(&format!("{name}.{ending}")));
@@ -80,10 +80,14 @@ fn one_copy_is_only_mapped_and_its_sound_follows() {
 
 #[test]
 fn what_cannot_be_stacked_is_refused() {
-    let folder = folder_with_copies("--system pal --disc cav --frames 2", &["--system ntsc", ""]);
+    let folder = folder_with_copies(
+        "--system pal --disc cav --frames 2",
+        &["--system ntsc", "", "--pattern motion"],
+    );
     let before = folder.listing();
     for (arguments, cure) in [
         ("x.tbc 1.tbc -o out.tbc", "stack captures of one programme"),
+        ("x.tbc 3.tbc -o out.tbc", "one side of one disc"),
         ("x.tbc x.tbc -o out.tbc", "name each capture once"),
         ("x.tbc 2.tbc -o 2.tbc --force", "the same file"),
         ("x.tbc -o 2.tbc", "--force"),
@@ -101,6 +105,14 @@ fn rf_is_repacked_and_cut_without_changing_a_sample() {
         folder.run(&format!("convert {step}")).success();
     }
     assert!(folder.read("d.lds") == folder.read("x.lds"));
+    folder.write("short.ldf", &folder.read("b.ldf")[..3_000_000]);
+    folder.run("convert short.ldf -o short.s16").success().says(&["ends early"]);
+    folder
+        .run(
+            "generate --rf vhs --frames 4 --audio tone --hifi h.flac --hifi-sample-rate 10 -o v.u8",
+        )
+        .success();
+    folder.run("convert h.flac -o h.ldf").success().says(&["copied"]);
     folder.run("convert x.lds -o e.u8").code(1).says(&["more bits"]);
     assert!(!folder.path("e.u8").exists());
     folder.run("convert x.lds -o b.ldf").code(1).says(&["--force"]);
@@ -127,4 +139,28 @@ fn rf_in_which_the_player_jumps_is_stacked_with_its_sound() {
     assert!(error_db(&folder, "out.tbc", "x.tbc") < error_db(&folder, "one.tbc", "x.tbc") - 1.0);
     let [found, wanted] = ["out.efm", "x.efm"].map(|name| folder.read(name).len());
     assert!(found.abs_diff(wanted) < wanted / 200, "{found}, {wanted}");
+}
+
+#[test]
+fn sound_at_another_rate_fills_a_gap_and_missing_sound_is_reported() {
+    let programme = "--system ntsc --disc cav --audio tone --frames 4";
+    let folder = folder_with_copies(programme, &["--range 0..2"]);
+    folder.run(&format!("generate {programme} -o 2.cvbs")).success();
+    folder.run("stack 1.tbc 2.cvbs -o out.tbc").success();
+    let [found, wanted] = ["out.pcm", "x.pcm"].map(|name| words(&folder.read(name)));
+    let errors = found.iter().zip(&wanted).map(|(a, b)| (*a as i16).abs_diff(*b as i16));
+    // The tone peaks at 4,125, and one sample's delay would be worth 590. Each copy lacks its last pair.
+    assert!(found.len().abs_diff(wanted.len()) < 5 && errors.filter(|it| *it > 200).count() <= 4);
+    folder.write("x.pcm", &folder.read("x.pcm")[..4 * 2943]);
+    folder
+        .run("stack x.tbc 1.tbc -o out.tbc --force")
+        .success()
+        .says(&["no copy has the sound of"]);
+}
+
+#[test]
+fn a_short_first_tape_loses_none_of_a_longer_one() {
+    let programme = "--system ntsc --yc vhs-decode --pattern motion --frames 12 --snr 36";
+    let folder = folder_with_copies(programme, &["--range 4..6"]);
+    folder.run("stack 1.tbc x.tbc -o out.tbc").success().says(&["wrote 12 frames"]);
 }

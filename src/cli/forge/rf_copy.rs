@@ -67,16 +67,19 @@ pub fn run(
     }
     let (options, mut reader) =
         (capture.rf_options(RfOptions::default()), RfReader::open(input, &stop)?);
-    // Finding the signal also tells the reader the samples' true format.
-    let hifi = match identify(&mut reader)? {
-        None => identify_hifi(
-            &mut reader,
-            options.system.map(|(system, _)| system),
-            options.sample_rate_hz,
-        )?,
-        Some(_) => None,
-    };
-    let (rate_hz, samples) = match hifi {
+    // Finding the signal also tells the reader the samples' true format. A HiFi track's head switches
+    // can pass for video's sync, so it is looked for first.
+    let hifi = identify_hifi(
+        &mut reader,
+        options.system.map(|(system, _)| system),
+        options.sample_rate_hz,
+    )?;
+    let is_hifi =
+        hifi.is_some() && capture.open(false, RfOptions::default(), &Reporter::SILENT).is_err();
+    if !is_hifi {
+        identify(&mut reader)?;
+    }
+    let (rate_hz, samples) = match hifi.filter(|_| is_hifi) {
         Some((_, rate_hz)) if !frames.is_limited() => (rate_hz, 0..u64::MAX),
         Some(_) => {
             return Err(Error::unsupported(

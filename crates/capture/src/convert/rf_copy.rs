@@ -104,7 +104,13 @@ impl RfCopy<'_> {
         }
         if let Some(sample) = reader.first_damage() {
             (observer.warn)(&format!(
-                "{} is damaged near sample {sample}, and its lost samples are copied as 0",
+                "{} is damaged or cut short near sample {sample}; a FLAC frame that cannot be read is copied as zeros",
+                reader.name()
+            ));
+        }
+        if reader.is_cut_short() && start + written < self.samples.end {
+            (observer.warn)(&format!(
+                "{} ends early; check whatever made or copied it",
                 reader.name()
             ));
         }

@@ -202,6 +202,11 @@ impl RfReader {
         }
     }
 
+    /// Whether an Ogg file has been read to its end, and lacks its last page.
+    pub fn is_cut_short(&self) -> bool {
+        self.flac.as_ref().is_some_and(|flac| flac.splitter.is_cut_short())
+    }
+
     pub(super) fn flac_bits(&self) -> Option<u32> {
         self.flac.as_ref().map(|flac| flac.header.bits)
     }

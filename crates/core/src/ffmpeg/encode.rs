@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
 use std::thread::{self, JoinHandle};
 
 use super::{Log, into_file};
@@ -47,6 +48,19 @@ pub fn choose_encoders(wanted: &[&[&str]]) -> Result<Vec<usize>> {
         })
     };
     wanted.iter().map(choose).collect()
+}
+
+/// The option, after a space, that makes a MOV or MP4 file count in milliseconds. Before version 5, ffmpeg has
+/// no such option, and always does so.
+pub fn movie_timescale() -> &'static str {
+    static HAS_OPTION: LazyLock<bool> = LazyLock::new(|| {
+        let help = Command::new("ffmpeg")
+            .args(["-hide_banner", "-h", "muxer=mov"])
+            .stdin(Stdio::null())
+            .output();
+        help.is_ok_and(|help| String::from_utf8_lossy(&help.stdout).contains("-movie_timescale"))
+    });
+    if *HAS_OPTION { " -movie_timescale 1000" } else { "" }
 }
 
 /// Decodes all of a file's video and audio. Gives the video's frames in ffmpeg's `framemd5` format, and

@@ -4,7 +4,7 @@ mod encode;
 mod log;
 mod probe;
 
-pub use encode::{Encoder, choose_encoders, ensure_encoders, file_url, read_back};
+pub use encode::{Encoder, choose_encoders, ensure_encoders, file_url, movie_timescale, read_back};
 pub use log::{ColourTags, FrameInfo, Log};
 pub use probe::{PixelDescriptor, Probe, Stream};
 

@@ -7,7 +7,7 @@ use super::profile::{Chroma, Profile, VideoEncoder};
 use super::tracks::{Coding, Track};
 use crate::decode::{FieldOrder, PictureFormat};
 use tbcforge_core::choice::{Choice, choices};
-use tbcforge_core::ffmpeg::choose_encoders;
+use tbcforge_core::ffmpeg::{choose_encoders, movie_timescale};
 use tbcforge_core::files::has_extension;
 use tbcforge_core::standard::Rate;
 use tbcforge_core::{Error, Result};
@@ -64,14 +64,14 @@ const CONTAINERS: [Container; 3] = {
         Container {
             extension: "mov",
             kind: ContainerKind::Mov,
-            options: "-movflags +write_colr -movie_timescale 1000 -f mov",
+            options: "-movflags +write_colr -f mov",
             field_orders: ["tb", "bt"],
             profiles: &[ProRes, ProResXq, V210, V410, H264, Hevc],
         },
         Container {
             extension: "mp4",
             kind: ContainerKind::Mp4,
-            options: "-movflags +write_colr -movie_timescale 1000 -f mp4",
+            options: "-movflags +write_colr -f mp4",
             field_orders: ["tb", "bt"],
             profiles: &[H264, Hevc, Av1],
         },
@@ -282,6 +282,9 @@ impl Target {
             " -field_order {field_order} -color_range tv -colorspace {colour} -color_primaries {colour} -color_trc bt709 {}",
             self.container.options
         );
+        if self.container() != ContainerKind::Matroska {
+            words += movie_timescale();
+        }
         if matches!(self.chroma, Chroma::HalfWidth | Chroma::Quarter) {
             words += " -chroma_sample_location left";
         }

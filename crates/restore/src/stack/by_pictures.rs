@@ -12,10 +12,10 @@ const BAND: usize = 2 * REACH + 1;
 /// It is looked for again after this many.
 const BLOCK: usize = 32;
 /// Two captures of one frame are nearer than this, in sample values squared. It is about 2 IRE.
-const ALIKE: f32 = 500_000.0;
+pub const ALIKE: f32 = 500_000.0;
 
 /// The mean square difference that is left when the two have been brought to one level.
-fn distance(a: &Signature, b: &Signature) -> f32 {
+pub fn distance(a: &Signature, b: &Signature) -> f32 {
     let [(a, a_power), (b, b_power)] = [a, b].map(|cells| {
         let mean = cells.iter().copied().map(f32::from).sum::<f32>() / cells.len() as f32;
         let cells = cells.map(|cell| f32::from(cell) - mean);
@@ -83,7 +83,11 @@ fn align(line: &[&Signature], own: &[&Signature]) -> (Vec<(isize, bool)>, f32) {
     let nearest = (0..own.len())
         .step_by(own.len() / 500 + 1)
         .map(|index| distances(index).into_iter().fold(f32::MAX, f32::min));
-    let usual = median(nearest.filter(|it| *it < ALIKE).map(f64::from))
+    let mut nearest = Vec::from_iter(nearest.filter(|it| *it < ALIKE));
+    nearest.sort_by(f32::total_cmp);
+    // Where the two overlap little, most frames have no match, and are only near to other pictures.
+    let most = nearest.get(nearest.len() / 20).map_or(0.0, |close| 16.0 * close.max(25.0));
+    let usual = median(nearest.into_iter().filter(|it| *it <= most).map(f64::from))
         .map_or(ALIKE, |it| it as f32)
         .max(4.0);
     let (mut totals, mut last_first, mut choices) = ([0.0; BAND], isize::MIN / 2, Vec::new());

@@ -3,7 +3,9 @@
 use fearless_simd::dispatch;
 
 use super::align::{Alignment, Field};
+use super::by_pictures::{ALIKE, distance};
 use super::map::Map;
+use super::scan::signature;
 use crate::dropout::Damage;
 use tbcforge_capture::measure::{SyncSurvey, blanking_noise_rms, median};
 use tbcforge_capture::source::{BoxedSource, SharedField, SourceField, SourceInfo, read_frame};
@@ -90,9 +92,19 @@ pub fn rank(copies: &mut [Copy], map: &Map) -> Result<Vec<usize>> {
                 });
                 dispatch!(Cpu::chosen().level(), _ => Alignment::measure(&info.capture, fields, None))
             };
-            if let Some(usual) = Alignment::typical(&Vec::from_iter(
-                shared(copies, &[copy, other])?.iter().map(measure),
-            )) {
+            let frames = shared(copies, &[copy, other])?;
+            let differs = |frames: &Vec<[SharedField; 2]>| {
+                let [own, wanted] = [0, 1].map(|side| signature(&info.capture, &frames[side]));
+                distance(&own, &wanted) > 4.0 * ALIKE
+            };
+            if 2 * frames.iter().filter(|it| differs(it)).count() > frames.len() {
+                let [own, wanted] = [copy, other]
+                    .map(|it| copies[it].fields.stream().info().path.display().to_string());
+                return Err(Error::invalid(format!(
+                    "{own} and {wanted} have different pictures in the same places; stack captures of one side of one disc"
+                )));
+            }
+            if let Some(usual) = Alignment::typical(&Vec::from_iter(frames.iter().map(measure))) {
                 copies[copy].usual = usual.then(copies[other].usual);
                 break;
             }

@@ -14,8 +14,8 @@ pub struct StackReport {
     pub matching: Matching,
     pub has_pulldown: bool,
     pub copies: Vec<CopyReport>,
-    /// The frames that no copy has, counted from 0.
-    pub padding: Vec<Range<u64>>,
+    /// The frames that no copy has, counted from 0, each run with the disc's place at its start.
+    pub padding: Vec<(Range<u64>, Option<String>)>,
     /// The frames before which there is a gap too long to pad, each with the pictures that it lacks.
     pub jumps: Vec<(u64, u32)>,
     /// The dropouts that every copy has.
@@ -42,10 +42,9 @@ impl CopyReport {
         self.sums.outvoted += given.outvoted;
     }
 
-    /// Its mean share of the fields that it was averaged in, and its RMS noise there in sample values.
+    /// The sum of its shares of the fields that were averaged, and its RMS noise there in sample values.
     pub fn share_and_noise(&self) -> Option<(f64, f64)> {
-        (self.fields > 0)
-            .then(|| (self.sums.share / self.fields as f64, self.sums.noise / self.fields as f64))
+        (self.fields > 0).then(|| (self.sums.share, self.sums.noise / self.fields as f64))
     }
 
     /// The short stretches in which it disagreed with the others, and was left out.
@@ -69,8 +68,26 @@ pub fn first_report(infos: &[Arc<SourceInfo>], map: &Map, matching: Matching) ->
         }
     };
     let missing = Vec::from_iter(all().filter(|frame| holders(frame) == 0));
-    let padding =
-        missing.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..run[0] + run.len() as u64).collect();
+    let place = |frame: u64| {
+        let (number, rate) = (
+            map.slots[frame as usize].number?,
+            infos[0].capture.system.frame_rate_hz().round() as u32,
+        );
+        let seconds = number / rate;
+        Some(if map.is_clv {
+            format!(
+                "{}:{:02}:{:02}.{:02}",
+                seconds / 3600,
+                seconds / 60 % 60,
+                seconds % 60,
+                number % rate
+            )
+        } else {
+            format!("picture {number}")
+        })
+    };
+    let runs = missing.chunk_by(|a, b| a + 1 == *b);
+    let padding = runs.map(|run| (run[0]..run[0] + run.len() as u64, place(run[0]))).collect();
     let copies = infos.iter().enumerate().map(copy).collect();
     StackReport {
         matching,

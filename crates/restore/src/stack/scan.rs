@@ -74,7 +74,7 @@ fn note(capture: &CaptureMetadata, fields: &[SharedField; 2]) -> FrameNote {
     }
 }
 
-fn signature(capture: &CaptureMetadata, fields: &[SharedField; 2]) -> Signature {
+pub fn signature(capture: &CaptureMetadata, fields: &[SharedField; 2]) -> Signature {
     let rows = &capture.system.scan().inner_picture_lines;
     // Whole cycles of the subcarrier cancel, and the last rows may hold a head switch.
     let (width, height) = (capture.active.len() / COLUMNS / 4 * 4, (rows.len() - 12) / ROWS);

@@ -21,6 +21,7 @@ use tbcforge_capture::tbc::{CHROMA_ZERO, CaptureMetadata, Dropout, FieldMetadata
 use tbcforge_capture::vbi::{DiscInfo, with_disc_number};
 use tbcforge_core::Result;
 use tbcforge_core::pipeline::{Deferred, Pool, RunObserver, Stream, Window};
+use tbcforge_core::text::counted;
 
 pub struct Stack {
     info: Arc<SourceInfo>,
@@ -130,10 +131,12 @@ impl Stack {
         let mut metadata = self.metadata(index, fields);
         let is_last = index + 1 == 2 * self.map.slots.len() as u64;
         let share = |joined: &mut Joined| {
-            let shares = Vec::from_iter(
-                fields.iter().filter_map(|(copy, field)| field.sound.get(joined.places[*copy]?)),
-            );
-            joined.share(info.capture.system, index, is_last, &shares)
+            let shares = Vec::from_iter(fields.iter().filter_map(|(copy, field)| {
+                let (place, rate_hz) = joined.places[*copy]?;
+                Some((field.sound.get(place)?, rate_hz))
+            }));
+            let has_picture = fields.iter().any(|(_, field)| !field.metadata.is_padding);
+            joined.share(info.capture.system, index, (is_last, has_picture), &shares)
         };
         let sound: Arc<[Share]> = self.sounds.iter_mut().map(share).collect();
         if !sound.is_empty() {
@@ -329,6 +332,12 @@ impl Source for Stack {
                     .map(|text| format!("{}: {text}", source.info().path.display())),
             )
         };
-        self.copies.iter_mut().flat_map(of_copy).collect()
+        let silences = self.sounds.iter().filter(|it| it.silent_fields > 0).map(|it| {
+            format!(
+                "no copy has the sound of {}, so the stack is silent there",
+                counted(it.silent_fields, "field")
+            )
+        });
+        self.copies.iter_mut().flat_map(of_copy).chain(silences).collect()
     }
 }

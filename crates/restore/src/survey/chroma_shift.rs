@@ -39,6 +39,8 @@ fn edges(picture: &Picture, components: &[usize], axis: usize) -> Vec<Vec<f32>> 
 pub fn chroma_shift(pictures: &[Picture], has_separate_chroma: bool) -> [f32; 2] {
     // Less than this cannot be seen. In composite video, luma that leaks into the chroma misleads by more.
     let least = if has_separate_chroma { 0.7 } else { 3.0 };
+    // Fine patterns leak too, and may match a few rows off. Nothing moves composite colour down so far.
+    let most = [f64::MAX, if has_separate_chroma { f64::MAX } else { 4.5 }];
     [0, 1].map(|axis| {
         let mut matches = vec![0.0; 2 * MOST[axis] + 1];
         for picture in pictures {
@@ -65,6 +67,10 @@ pub fn chroma_shift(pictures: &[Picture], has_separate_chroma: bool) -> [f32; 2]
         let shift = (best as f64 - MOST[axis] as f64
             + (after - before) / (2.0 * (2.0 * peak - before - after)))
             * [1.0, 2.0][axis];
-        if shift.abs() >= least { (shift * 10.0).round() as f32 / 10.0 } else { 0.0 }
+        if (least..most[axis]).contains(&shift.abs()) {
+            (shift * 10.0).round() as f32 / 10.0
+        } else {
+            0.0
+        }
     })
 }

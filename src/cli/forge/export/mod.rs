@@ -17,7 +17,7 @@ use super::frames::{ensure_some, expected};
 use super::picture::Purpose;
 use crate::cli::interrupt::Interrupt;
 use crate::cli::reporter::Reporter;
-use tbcforge_capture::rf::rf_as_audio_warning;
+use tbcforge_capture::rf::{hifi_system, rf_as_audio_warning};
 use tbcforge_capture::source::SoundRequest;
 use tbcforge_capture::vbi::CaptionChannel;
 use tbcforge_core::choice::Choice;
@@ -41,7 +41,12 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
         )));
     }
     let is_batch = arguments.files.len() > 1 || batch::is_pattern(&arguments.output);
-    for warning in arguments.sound.audio.iter().filter_map(|path| rf_as_audio_warning(path)) {
+    for warning in arguments
+        .sound
+        .audio
+        .iter()
+        .filter_map(|path| rf_as_audio_warning(path).filter(|_| hifi_system(path).is_none()))
+    {
         reporter.warn(warning);
     }
     let target = Target::new(&arguments.output, arguments.encoding())?;

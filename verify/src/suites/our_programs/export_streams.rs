@@ -183,8 +183,9 @@ fn long_gap(context: &Context) -> Result<Report> {
     let mut report = Report::default();
     for (file, kind) in [("a.mov", ContainerKind::Mov), ("a.mp4", ContainerKind::Mp4)] {
         ffmpeg(&format!(
-            "-stream_loop {} -i short.mov -c copy -movie_timescale 1000 {file}",
-            LATE / 60
+            "-stream_loop {} -i short.mov -c copy{} {file}",
+            LATE / 60,
+            tbcforge::unstable::movie_timescale()
         ))?;
         let movie = std::fs::File::options().read(true).write(true).open(context.path(file))?;
         attach_to_movie(&movie, kind, &additions)?;

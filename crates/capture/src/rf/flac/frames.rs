@@ -137,6 +137,10 @@ impl Splitter {
         self.has_ended
     }
 
+    pub fn is_cut_short(&self) -> bool {
+        self.has_ended && self.pages.as_ref().is_some_and(|pages| !pages.is_complete)
+    }
+
     /// Takes the file's next bytes. None at all mean its end.
     pub fn add(&mut self, bytes: &[u8]) {
         self.has_ended = bytes.is_empty();

@@ -8,17 +8,22 @@ use super::find;
 /// The capture pattern and the version.
 pub const PAGE_START: &[u8] = b"OggS\0";
 
-/// Holds the start of a page whose end has not arrived.
 #[derive(Default)]
-pub struct Pages(Vec<u8>);
+pub struct Pages {
+    /// The start of a page whose end has not arrived.
+    held: Vec<u8>,
+    /// Whether the last page so far was whole, and marked as the stream's last.
+    pub is_complete: bool,
+}
 
 impl Pages {
     /// Appends the body of each page that `bytes` completes. They may start anywhere in a file. No
     /// bytes at all mean the end, which gives as much of the last page as there is.
     pub fn add(&mut self, bytes: &[u8], stream: &mut Vec<u8>) {
         const HEADER_BYTES: usize = 27;
-        self.0.extend_from_slice(bytes);
-        let mut rest = &self.0[..];
+        const LAST_PAGE: u8 = 4;
+        self.held.extend_from_slice(bytes);
+        let mut rest = &self.held[..];
         loop {
             let Some(start) = find(rest, PAGE_START) else {
                 rest = &rest[rest.len().saturating_sub(PAGE_START.len())..];
@@ -32,10 +37,11 @@ impl Pages {
             if end > rest.len() && !bytes.is_empty() {
                 break;
             }
+            self.is_complete = end <= rest.len() && rest[5] & LAST_PAGE != 0;
             let (page, after) = rest.split_at(end.min(rest.len()));
             stream.extend_from_slice(&page[body_start..]);
             rest = after;
         }
-        self.0.drain(..self.0.len() - rest.len());
+        self.held.drain(..self.held.len() - rest.len());
     }
 }
