@@ -39,6 +39,7 @@ mod transform;
 mod transform_faults;
 mod vbi_files;
 mod verdict;
+mod view;
 
 use common::Folder;
 use serde_json::Value;

@@ -72,7 +72,12 @@ fn decode(bytes: &[u8]) -> String {
 pub fn shell_word(name: &str) -> String {
     let name =
         if name.len() > 1 && name.starts_with('-') { format!("./{name}") } else { name.into() };
-    if name.chars().all(|it| it.is_alphanumeric() || "/._-+:,".contains(it)) {
+    shell_quoted(name)
+}
+
+/// Any text as one word of a command.
+pub fn shell_quoted(name: String) -> String {
+    if !name.is_empty() && name.chars().all(|it| it.is_alphanumeric() || "/._-+:,".contains(it)) {
         name
     } else if cfg!(windows) {
         format!("\"{name}\"")

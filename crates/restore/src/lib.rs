@@ -15,3 +15,5 @@ pub mod inspect;
 pub mod survey;
 
 pub mod export;
+
+pub mod browse;

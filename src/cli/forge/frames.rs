@@ -14,11 +14,11 @@ use tbcforge_demodulate::source::RfOptions;
 pub struct FrameArguments {
     /// The first frame to decode, counted from 1 as in ld-chroma-decoder
     #[arg(short, long, value_name = "FRAME", default_value_t = 1, value_parser = value_parser!(u32).range(1..))]
-    start: u32,
+    pub start: u32,
 
     /// Start at this picture number or time of a LaserDisc instead, such as 1684 or 0:42:05.06
     #[arg(long, value_name = "PLACE", conflicts_with = "start")]
-    start_at: Option<DiscPlace>,
+    pub start_at: Option<DiscPlace>,
 
     /// The number of frames to decode [default: to the end of the capture; `decode` takes one for a PNG]
     #[arg(short, long, value_name = "FRAMES", value_parser = value_parser!(u32).range(1..))]

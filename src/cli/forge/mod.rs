@@ -15,6 +15,7 @@ mod rf_copy;
 mod settings;
 mod stack;
 mod vbi;
+mod view;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -56,6 +57,8 @@ enum Command {
     Generate(Box<generate::Arguments>),
     /// Measure a capture, list its problems, and judge it good, fair or poor
     Inspect(inspect::Arguments),
+    /// Look through a capture in a browser, and tune its picture before exporting
+    View(Box<view::Arguments>),
     /// Turn a capture into a finished video, with audio, chapters and subtitles
     Export(Box<export::Arguments>),
     /// Read exported videos back, and compare them with their checksums
@@ -100,6 +103,7 @@ pub fn main() -> ExitCode {
         Command::Inspect(arguments) => inspect::run(&arguments, &reporter),
         Command::Decode(arguments) => decode::run(&arguments, &reporter),
         Command::Export(arguments) => export::run(*arguments, &reporter),
+        Command::View(arguments) => view::run(*arguments, &reporter),
         Command::Check(arguments) => check::run(&arguments, &reporter),
         Command::StandIns { folder, all } => stand_in::install(&folder, all, &reporter),
         Command::Vbi(arguments) => vbi::run(&arguments, &reporter),

@@ -11,7 +11,7 @@ use tbcforge_capture::source::{Source, SourceInfo};
 use tbcforge_capture::tbc::{Decoder, Listing, SavedSettings};
 use tbcforge_core::standard::Levels;
 use tbcforge_core::{Error, Result};
-use tbcforge_restore::decode::{DecodeOptions, Filters, FrameSize, Method};
+use tbcforge_restore::decode::{DecodeOptions, FrameSize, Method};
 use tbcforge_restore::inspect::{Producer, measured_levels};
 use tbcforge_restore::survey::{Excerpts, auto_levels};
 
@@ -53,7 +53,7 @@ pub struct PictureArguments {
     /// The decoder, which separates chroma from luma [default: the best for the capture in export;
     /// in decode, ntsc2d, pal2d or secam]
     #[arg(short = 'f', long, ignore_case = true, value_parser = choice_parser::<Method>())]
-    decoder: Option<Method>,
+    pub decoder: Option<Method>,
 
     /// Where the black and white levels come from [default: stated]
     #[arg(long, ignore_case = true)]
@@ -158,6 +158,17 @@ impl PictureArguments {
         Ok(options)
     }
 
+    /// The same options, with the settings that are only applied to the finished colours.
+    pub fn adjusted(&self, options: DecodeOptions) -> DecodeOptions {
+        DecodeOptions {
+            chroma_gain: self.chroma_gain,
+            chroma_phase_deg: self.chroma_phase,
+            luma_noise: self.luma_nr / 100.0,
+            chroma_noise: self.chroma_nr / 100.0,
+            ..options
+        }
+    }
+
     /// `None` if they are the metadata's.
     fn levels(
         &self,
@@ -222,24 +233,19 @@ impl PictureArguments {
             let peak_ire = capture.system.data().shapes.burst_ire * capture.burst_gain() / 2.0;
             peak_ire * levels.blanking_to_white() / 100.0
         };
-        Ok(DecodeOptions {
+        Ok(self.adjusted(DecodeOptions {
             method: self.decoder,
             levels,
             standard_burst: (self.saturation == Saturation::Burst && capture.system.has_burst())
                 .then(standard_burst),
             averages_burst: self.average_burst.map(|switch| switch == Switch::On),
             trusts_sample_phase: self.hue_reference == Some(HueReference::Samples),
-            chroma_gain: self.chroma_gain,
-            chroma_phase_deg: self.chroma_phase,
-            burst_phase_deg: 0.0,
-            luma_noise: self.luma_nr / 100.0,
-            chroma_noise: self.chroma_nr / 100.0,
             is_reversed: self.reverse,
             lines: self.lines.clone(),
             size: self.filters.size.unwrap_or_default(),
             padding: self.pad.into(),
-            filters: Filters::default(),
-        })
+            ..DecodeOptions::default()
+        }))
     }
 
     fn unused_saved_settings(&self, saved: &SavedSettings) -> Option<String> {

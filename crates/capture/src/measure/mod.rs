@@ -10,6 +10,7 @@ mod fixed_windows;
 mod line;
 mod picture;
 mod secam;
+mod spectrum;
 mod steadiness;
 mod survey;
 mod waveform;
@@ -24,6 +25,7 @@ pub use fixed_windows::noise_in_fixed_windows;
 pub use line::{BurstMeasure, LineMeasure, PictureEdges};
 pub use picture::{BarError, Region, SquaredErrors, bar_errors, mean_colour, psnr_db};
 pub use secam::SecamCarriers;
+pub use spectrum::{picture_spectrum_db, spectrum_db};
 pub use survey::SyncSurvey;
 pub use waveform::Waveform;
 

@@ -146,7 +146,7 @@ impl FieldReport {
         services.into_iter().filter_map(|(name, value)| Some((name, value?))).chain(tests).collect()
     }
 
-    fn phrases(&self) -> Vec<String> {
+    pub fn phrases(&self) -> Vec<String> {
         let meaning = &self.meaning;
         let when = |condition: bool, phrase: &str| condition.then(|| phrase.to_owned());
         let status = meaning.status.map(|status| {

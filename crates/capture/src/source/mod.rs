@@ -51,6 +51,11 @@ pub trait Source: Stream<Item = SharedField> {
     /// Says where in the RF an earlier run found a field, so that those after it get the same numbers.
     fn locate(&mut self, _index: u64, _file_location: u64) {}
 
+    /// Another reader of the same open files, if that costs next to nothing.
+    fn twin(&self) -> Option<BoxedSource<'static>> {
+        None
+    }
+
     /// Call this after reading. It gives the warnings that came up on the way.
     fn finish(&mut self) -> Vec<String> {
         Vec::new()

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::sound::SoundFiles;
 use crate::source::{
-    Detail, FileFormat, Length, Samples, SharedField, Sound, SoundRequest, Source, SourceField,
-    SourceInfo,
+    BoxedSource, Detail, FileFormat, Length, Samples, SharedField, Sound, SoundRequest, Source,
+    SourceField, SourceInfo,
 };
 use crate::tbc::{CaptureFiles, Listing, OpenCapture, ReadOptions, nominal_levels, open};
 use crate::vbi::FieldLines;
@@ -136,6 +136,10 @@ impl Stream for StoredSource {
 impl Source for StoredSource {
     fn info(&self) -> &Arc<SourceInfo> {
         &self.info
+    }
+
+    fn twin(&self) -> Option<BoxedSource<'static>> {
+        Some(Box::new(self.reopened()))
     }
 
     fn set_detail(&mut self, detail: Detail) {

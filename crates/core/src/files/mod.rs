@@ -38,3 +38,12 @@ pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.push(suffix);
     name.into()
 }
+
+/// Samples as they are stored in a file, without a copy if the machine is little-endian.
+pub fn le_bytes(samples: &[u16]) -> std::borrow::Cow<'_, [u8]> {
+    if cfg!(target_endian = "little") {
+        bytemuck::cast_slice(samples).into()
+    } else {
+        samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()
+    }
+}

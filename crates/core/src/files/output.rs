@@ -115,11 +115,7 @@ impl Output {
 
     /// Writes little-endian words.
     pub fn write_samples(&mut self, samples: &[u16]) -> Result<()> {
-        if cfg!(target_endian = "little") {
-            self.write(bytemuck::cast_slice(samples))
-        } else {
-            self.write(&samples.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())
-        }
+        self.write(&super::le_bytes(samples))
     }
 
     /// Replaces the first bytes, unless they have gone down a pipe.

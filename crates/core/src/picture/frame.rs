@@ -203,10 +203,6 @@ impl Picture {
 
     /// The same, without a copy if the machine is little-endian.
     pub fn le_bytes(&self) -> Cow<'_, [u8]> {
-        if cfg!(target_endian = "little") {
-            bytemuck::cast_slice(&self.samples).into()
-        } else {
-            self.to_le_bytes().into()
-        }
+        crate::files::le_bytes(&self.samples)
     }
 }

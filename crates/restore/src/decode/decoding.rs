@@ -38,6 +38,10 @@ impl<'a> Decoding<'a> {
         })
     }
 
+    pub fn decoder(&self) -> &Decoder {
+        &self.pictures.decoder
+    }
+
     /// Has the workers read each field's data lines as well.
     pub fn reading_data_lines(self) -> Self {
         Self { reads_data_lines: true, ..self }

@@ -88,6 +88,17 @@ impl Framing {
         self.top_padding..self.top_padding + self.lines.len()
     }
 
+    /// For each field, the sample under the picture's left column. Then the samples from one column to the
+    /// next, and the interlaced line of the top row.
+    pub fn place(&self) -> ([f64; 2], f64, isize) {
+        let [first, spacing] = self.studio_columns.unwrap_or([0.0, 1.0]);
+        (
+            self.left.map(|left| left as f64 + first),
+            spacing,
+            self.lines.start as isize - self.top_padding as isize,
+        )
+    }
+
     pub(super) fn left(&self, field: usize) -> usize {
         self.left[field]
     }

@@ -63,6 +63,11 @@ pub struct Codecs {
 const FFV1: &str = "-level 3 -coder 1 -context 0 -g 1 -slices 4 -slicecrc 1";
 
 impl Profile {
+    /// Whether its codec works in large blocks, and its players may take little notice of the container.
+    pub fn is_for_watching(self) -> bool {
+        self.codecs().chroma == Chroma::Quarter
+    }
+
     pub(super) fn codecs(self) -> Codecs {
         let plain = |name, pixel_format, options| VideoEncoder {
             name,

@@ -83,7 +83,7 @@ impl Export<'_> {
             Tracks::new(&self.sounds, self.sound_options, system, frames.start);
         let mut source = Lookahead::new(source, first, senders);
         let mut earlier = source.peek(first..start + 2);
-        let is_scaled = target.is_for_watching() && stated_shape.is_none();
+        let is_scaled = target.profile.is_for_watching() && stated_shape.is_none();
         let opening_end =
             frames.end.min(frames.start + if is_scaled { SCALED_OPENING_FRAMES } else { 1 });
         let mut opening = ShapeVotes::default();

@@ -165,11 +165,6 @@ impl Target {
         self.container.kind
     }
 
-    /// Whether its codec works in large blocks, and its players may take little notice of the container.
-    pub fn is_for_watching(&self) -> bool {
-        self.chroma == Chroma::Quarter
-    }
-
     /// Whether a decoder gives back the very pictures that the encoder was given.
     pub(super) fn is_lossless(&self) -> bool {
         self.encoder.name == "ffv1" && self.encoding.options.is_empty()
@@ -182,11 +177,12 @@ impl Target {
 
     /// Whether the pictures are scaled to have square pixels.
     pub(super) fn is_scaled(&self, format: &PictureFormat) -> bool {
-        self.is_for_watching() && !format.is_bt601
+        self.profile.is_for_watching() && !format.is_bt601
     }
 
     fn deinterlacing(&self, format: &PictureFormat) -> Deinterlace {
-        let usual = if self.is_for_watching() { Deinterlace::Field } else { Deinterlace::Off };
+        let usual =
+            if self.profile.is_for_watching() { Deinterlace::Field } else { Deinterlace::Off };
         if format.field_order == FieldOrder::Progressive {
             Deinterlace::Off
         } else {

@@ -50,7 +50,7 @@ impl Cause {
             }
             (Self::Dropouts, _) => "Capture again if damage still shows.",
             (Self::LostFields, Disc) => {
-                "Run ld-discmap to put the frames in order. To fill any gaps, clean the disc and capture those parts again."
+                "Run `tbcforge stack` to put the frames in order. To fill any gaps, clean the disc and capture those parts again."
             }
             (Self::LostFields, _) => {
                 "Look at those fields, and check that the audio stays in sync after them. Unless the recording has a cut there, check that the capture dropped no samples, and capture again."

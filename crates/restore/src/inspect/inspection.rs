@@ -27,9 +27,11 @@ pub struct Inspection {
     pub(super) examined: usize,
     pub(super) tally: Tally,
     pub(super) problems: Problems,
-    /// The number and the metadata of each field examined, if the source has no listing of them.
+    /// The number and the metadata of each field examined, unless a listing of them is checked.
     pub(super) gathered: Vec<(u64, FieldMetadata)>,
     pub(super) recordings: TapeRecordings,
+    /// Whether the metadata of the other fields is checked too.
+    pub(super) checks_listing: bool,
 }
 
 impl Inspection {
@@ -44,7 +46,21 @@ impl Inspection {
         };
         let (tally, (problems, gathered, recordings)) =
             (Tally::new(info.capture.system), Default::default());
-        Self { info: info.clone(), runs, examined: 0, tally, problems, gathered, recordings }
+        Self {
+            info: info.clone(),
+            runs,
+            examined: 0,
+            tally,
+            problems,
+            gathered,
+            recordings,
+            checks_listing: info.listing.is_some(),
+        }
+    }
+
+    /// Leaves out the metadata of the fields that are not examined, which can take hundreds of megabytes.
+    pub fn without_listing(self) -> Self {
+        Self { checks_listing: false, ..self }
     }
 
     /// How many fields will be examined, if that is known.
@@ -65,7 +81,8 @@ impl Inspection {
             read: Option<(SharedField, Vec<SharedField>)>,
             found: Option<Examination>,
         }
-        let Self { info, runs, examined, tally, problems, gathered, recordings } = self;
+        let Self { info, runs, examined, tally, problems, gathered, recordings, checks_listing } =
+            self;
         let (capture, mut fields) = (&info.capture, Window::new(source));
         let examiner = Examiner::new(capture, info.levels);
         let described = info.listing.as_ref().map_or(u64::MAX, |listing| listing.field_count());
@@ -104,7 +121,7 @@ impl Inspection {
                         }
                     }
                 }
-                gathered.extend(info.listing.is_none().then(|| (index, field.metadata.clone())));
+                gathered.extend((!*checks_listing).then(|| (index, field.metadata.clone())));
                 recordings.push(index, field.tape());
                 *examined += 1;
                 on_field();

@@ -16,8 +16,16 @@ use tbcforge_core::{Error, Result};
 
 /// Judges a capture by `limits`, or else by those of the medium that it seems to be from.
 pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<Report> {
-    let Inspection { info, mut tally, mut problems, examined, gathered, recordings, .. } =
-        inspection;
+    let Inspection {
+        info,
+        mut tally,
+        mut problems,
+        examined,
+        gathered,
+        recordings,
+        checks_listing,
+        ..
+    } = inspection;
     let (info, levels, file) = (&*info, info.levels, info.path.display().to_string());
     let field_count =
         info.field_count().unwrap_or(gathered.last().map_or(0, |(index, _)| index + 1));
@@ -29,7 +37,8 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
     tally.finish_caption();
     let (numbers, gathered): (Vec<_>, _) = gathered.into_iter().unzip();
     let gathered = Metadata::new(info.capture.clone(), gathered);
-    let metadata = info.listing.as_ref().map_or(Ok(&gathered), Listing::all)?;
+    let metadata =
+        info.listing.as_ref().filter(|_| checks_listing).map_or(Ok(&gathered), Listing::all)?;
     // An RF capture gets this far if it has taken the name of a TBC whose metadata is still there.
     if let Some(error) = (tally.zero_h.is_none() && info.can_seek && info.rf().is_none())
         .then(|| rf_by_samples(&info.path))
@@ -71,7 +80,7 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
             format!("the file ends {trailing_bytes} bytes into a {unit}"),
         );
     }
-    let (dropouts, audio) = if info.rf().is_some() {
+    let (dropouts, audio) = if !checks_listing {
         (check_examined(metadata, &numbers, medium, trusts_phase, &mut problems), None)
     } else {
         claims::check_possible(info, metadata, field_count, &mut problems);
@@ -132,7 +141,7 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
     Ok(report)
 }
 
-/// RF has metadata only for the fields that were decoded, whose `numbers` may come in separate runs.
+/// Checks the metadata of just the fields that were examined, whose `numbers` may come in separate runs.
 /// Returns the number of dropouts in them.
 fn check_examined(
     examined: &Metadata,

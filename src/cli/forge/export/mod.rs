@@ -5,11 +5,12 @@ mod batch;
 mod report;
 mod settings;
 
-pub use arguments::Arguments;
+pub use arguments::{Arguments, Aspect};
+pub use settings::typed;
 
 use std::path::Path;
 
-use self::arguments::{Aspect, Preset};
+use self::arguments::Preset;
 use self::report::{contents, report_audio, warn_of_annotations};
 use super::capture::{CaptureArguments, advance, finish_reading};
 use super::dropouts::{Treatment, summary};
@@ -132,7 +133,7 @@ fn export(
         None,
         reporter,
     )?;
-    let purpose = Purpose::Export { is_for_watching: target.is_for_watching() };
+    let purpose = Purpose::Export { is_for_watching: target.profile.is_for_watching() };
     let options = arguments.picture.options(&mut *source, &frames, purpose, reporter)?;
     let decoder = Decoder::new(&info, options, PixelFormat::Yuv)?;
     let treatment = sound.sound.filter(|_| !sound.no_audio).unwrap_or_default();

@@ -9,7 +9,7 @@ use super::super::dropouts::Treatment;
 use super::arguments::Arguments;
 use tbcforge_capture::source::SourceInfo;
 use tbcforge_core::choice::Choice;
-use tbcforge_core::text::shell_word;
+use tbcforge_core::text::shell_quoted;
 use tbcforge_restore::decode::{Decoder, Denoise};
 use tbcforge_restore::export::Profile;
 
@@ -95,12 +95,14 @@ pub fn as_flags(
             .iter()
             .map(|(key, value)| ("ffmpeg-option", format!("{key}={value}"))),
     );
-    let word = |(flag, value): (&str, String)| match value.as_str() {
-        "" => format!("--{flag}"),
-        _ if value.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.,:".contains(&byte)) => {
-            format!("--{flag} {value}")
-        }
-        _ => format!("--{flag} {}", shell_word(&value)),
-    };
-    Vec::from_iter(flags.into_iter().map(word)).join(" ")
+    Vec::from_iter(flags.iter().map(|(flag, value)| typed(flag, value))).join(" ")
+}
+
+/// A flag as it is typed in a shell. One that takes no value has an empty one.
+pub fn typed(flag: &str, value: &str) -> String {
+    if value.is_empty() {
+        format!("--{flag}")
+    } else {
+        format!("--{flag} {}", shell_quoted(value.into()))
+    }
 }

@@ -44,6 +44,11 @@ impl Memory {
         self.has_text_from(row, 0).then(|| String::from_iter(self.0[row]).trim().into())
     }
 
+    /// Every row with all its columns, from the top.
+    pub fn rows(&self) -> Vec<String> {
+        self.0.iter().rev().map(String::from_iter).collect()
+    }
+
     /// The rows that hold anything, from the top.
     pub fn text(&self) -> String {
         (0..Self::ROWS).rev().filter_map(|row| self.row_text(row)).collect::<Vec<_>>().join("\n")

@@ -80,6 +80,11 @@ impl CaptionScreen {
         self.change.completed.take().or(self.pending_text.take())
     }
 
+    /// What is on the screen now, as 15 rows of 32 columns.
+    pub fn rows(&self) -> Vec<String> {
+        self.displayed.rows()
+    }
+
     pub fn is_writing(&self) -> bool {
         self.quiet_frames.is_some()
     }

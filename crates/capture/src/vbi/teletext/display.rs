@@ -7,7 +7,7 @@ use super::charset::CharacterSet;
 use super::packet::COLUMNS;
 use super::page::{Cell, ROWS};
 
-// The attributes that change which characters are seen (table 26).
+// The attributes that change what is seen (table 26).
 const END_BOX: u8 = 0x0A;
 pub const START_BOX: u8 = 0x0B;
 const NORMAL_SIZE: u8 = 0x0C;
@@ -15,6 +15,8 @@ const DOUBLE_HEIGHT: u8 = 0x0D;
 const DOUBLE_WIDTH: u8 = 0x0E;
 const DOUBLE_SIZE: u8 = 0x0F;
 const ESCAPE: u8 = 0x1B;
+const BLACK_BACKGROUND: u8 = 0x1C;
+const NEW_BACKGROUND: u8 = 0x1D;
 const HOLD_MOSAICS: u8 = 0x1E;
 const RELEASE_MOSAICS: u8 = 0x1F;
 
@@ -34,8 +36,13 @@ fn mosaic(code: u8) -> char {
 }
 
 /// One column of a row, as it is seen.
-struct Glyph {
+#[derive(serde::Serialize)]
+pub struct Glyph {
     text: String,
+    /// The foreground and the background, each with red in bit 0, green in bit 1 and blue in bit 2.
+    colours: [u8; 2],
+    is_tall: bool,
+    is_wide: bool,
     is_boxed: bool,
     /// The character before it is twice as wide, and hides it.
     is_covered: bool,
@@ -45,8 +52,14 @@ fn glyphs(cells: &[Cell; COLUMNS], sets: [CharacterSet; 2]) -> Vec<Glyph> {
     let (mut is_mosaic, mut is_boxed, mut is_holding, mut is_covered) =
         (false, false, false, false);
     let (mut set, mut size, mut held) = (0, NORMAL_SIZE, ' ');
+    let mut colours = [7, 0];
     let glyph = |&Cell { code, overlay }: &Cell| {
-        // These two attributes act on their own column, and the others from the next.
+        // These four attributes act on their own column, and the others from the next.
+        match code {
+            BLACK_BACKGROUND => colours[1] = 0,
+            NEW_BACKGROUND => colours[1] = colours[0],
+            _ => {}
+        }
         is_holding |= code == HOLD_MOSAICS;
         if code == NORMAL_SIZE && size != NORMAL_SIZE {
             (size, held) = (NORMAL_SIZE, ' ');
@@ -61,11 +74,15 @@ fn glyphs(cells: &[Cell; COLUMNS], sets: [CharacterSet; 2]) -> Vec<Glyph> {
             _ => ' ',
         };
         let text = overlay.map_or_else(|| letter.into(), |overlay| sets[0].overlay_text(overlay));
-        let glyph = Glyph { text, is_boxed, is_covered };
-        is_covered = !is_covered && matches!(size, DOUBLE_WIDTH | DOUBLE_SIZE);
+        let (is_tall, is_wide) = (
+            matches!(size, DOUBLE_HEIGHT | DOUBLE_SIZE),
+            matches!(size, DOUBLE_WIDTH | DOUBLE_SIZE),
+        );
+        let glyph = Glyph { text, colours, is_tall, is_wide, is_boxed, is_covered };
+        is_covered = !is_covered && is_wide;
         match code {
-            0x00..=0x07 => (is_mosaic, held) = (false, ' '),
-            0x10..=0x17 => is_mosaic = true,
+            0x00..=0x07 => (is_mosaic, held, colours[0]) = (false, ' ', code),
+            0x10..=0x17 => (is_mosaic, colours[0]) = (true, code & 7),
             END_BOX | START_BOX => is_boxed = code == START_BOX,
             DOUBLE_HEIGHT..=DOUBLE_SIZE if code != size => (size, held) = (code, ' '),
             ESCAPE => set = 1 - set,
@@ -78,7 +95,7 @@ fn glyphs(cells: &[Cell; COLUMNS], sets: [CharacterSet; 2]) -> Vec<Glyph> {
 }
 
 /// Each of the 25 rows. The row below one of double height is hidden by it, and so is empty.
-fn visible_rows(grid: &Grid, sets: [CharacterSet; 2]) -> impl Iterator<Item = Vec<Glyph>> {
+pub fn visible_rows(grid: &Grid, sets: [CharacterSet; 2]) -> impl Iterator<Item = Vec<Glyph>> {
     let mut is_hidden = false;
     (0..ROWS).map(move |row| {
         let cells = grid.get(&row).filter(|_| !is_hidden);
@@ -102,7 +119,7 @@ pub fn page_text(grid: &Grid, sets: [CharacterSet; 2]) -> String {
 pub fn subtitle_text(grid: &Grid, sets: [CharacterSet; 2]) -> String {
     let line = |glyphs: Vec<Glyph>| {
         let (mut text, mut before) = (String::new(), "");
-        for Glyph { text: own, is_boxed, is_covered } in &glyphs {
+        for Glyph { text: own, is_boxed, is_covered, .. } in &glyphs {
             // Any other letter under a wide one is kept, since many televisions have no double width.
             if !(*is_covered && (own == " " || own == before)) {
                 text += if *is_boxed { own } else { " " };

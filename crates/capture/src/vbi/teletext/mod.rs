@@ -13,6 +13,7 @@ mod packet;
 mod page;
 mod receiver;
 mod source;
+mod store;
 mod subtitle_page;
 mod tti;
 mod vote;
@@ -22,6 +23,7 @@ pub(super) use equaliser::read_packets;
 pub use packet::{Packet, PageNumber, Received};
 pub use receiver::Receiver;
 pub use source::Source;
+pub use store::PageStore;
 pub(super) use waveform::TeletextLine;
 
 /// The field lines that may carry it (clause 4).

@@ -194,6 +194,10 @@ impl Magazines {
     }
 
     /// The pages that are still being sent.
+    pub fn open(&self) -> impl Iterator<Item = &Transmission> {
+        self.0.iter().filter_map(|magazine| magazine.open.as_ref())
+    }
+
     pub fn take_open(&mut self) -> Vec<Transmission> {
         self.0.iter_mut().filter_map(|magazine| magazine.open.take()).collect()
     }

@@ -97,6 +97,10 @@ impl Method {
 
     /// Whether the burst is averaged over lines unless the user says otherwise.
     pub(super) fn averages_burst(self) -> bool {
+        self.is_transform()
+    }
+
+    pub fn is_transform(self) -> bool {
         matches!(self, Self::Transform2d | Self::Transform3d)
     }
 
@@ -129,7 +133,7 @@ impl Method {
     }
 
     /// The method `wanted`, or the system's default. Fails if it cannot decode that system.
-    pub(super) fn for_system(wanted: Option<Self>, system: System) -> Result<Self> {
+    pub fn for_system(wanted: Option<Self>, system: System) -> Result<Self> {
         let suited = Self::suited_to(system.colour_encoding());
         let method = wanted.unwrap_or(suited[0]);
         if suited.contains(&method) {

@@ -1,12 +1,9 @@
 //! A raster monitor, a waveform monitor, a vectorscope and a spectrum analyser, on one frame.
 
-use std::f64::consts::TAU;
-
 use super::data_url;
 use super::plot::Plot;
-use tbcforge_capture::measure::{BurstLock, LineMeasure, Waveform};
+use tbcforge_capture::measure::{BurstLock, LineMeasure, Waveform, picture_spectrum_db};
 use tbcforge_capture::tbc::CaptureMetadata;
-use tbcforge_core::dsp::fft;
 use tbcforge_core::picture::{Colour, Pattern, Picture, Size, grey_png};
 use tbcforge_core::standard::{Levels, Line, System};
 
@@ -122,27 +119,11 @@ impl<'a> Instruments<'a> {
         rows.map(burst).collect()
     }
 
-    /// The mean power of Hann-windowed lines.
     pub fn spectrum(&self) -> String {
-        let active = &self.capture.active;
-        let length = active.len();
-        let transform = fft::real_forward(length);
-        let (mut bins, mut power) = (transform.make_output_vec(), vec![0.0; length / 2 + 1]);
-        let rows = 24..self.system.field_height() - 5;
-        let lines: Vec<_> =
-            Line::all(self.system).filter(|line| rows.contains(&line.row())).collect();
-        for &line in &lines {
-            let levels = self.ire(line).skip(active.start).take(length).enumerate();
-            // Scaled so that a sine wave of 100 IRE peak to peak comes out as 1.
-            let window =
-                |x: usize| (1.0 - (TAU * x as f64 / length as f64).cos()) / (25.0 * length as f64);
-            let mut windowed: Vec<_> = levels.map(|(x, ire)| (ire * window(x)) as f32).collect();
-            transform.process(&mut windowed, &mut bins).expect("the lengths are the plan's");
-            power
-                .iter_mut()
-                .zip(&bins)
-                .for_each(|(sum, bin)| *sum += f64::from(bin.norm_sqr()) / lines.len() as f64);
-        }
+        let (length, spectrum) = (
+            self.capture.active.len(),
+            picture_spectrum_db(self.capture, self.levels, self.samples),
+        );
         let rate_mhz = self.system.sample_rate_hz() / 1e6;
         let mut plot = Plot::graph(0.0..rate_mhz / 2.0, -100.0..10.0);
         for db in (-100..=0).step_by(20) {
@@ -154,10 +135,9 @@ impl<'a> Instruments<'a> {
         plot.vertical_line("marked", rate_mhz / 4.0, "");
         plot.line(
             "trace",
-            power
-                .iter()
-                .enumerate()
-                .map(|(bin, power)| (bin as f64 * rate_mhz / length as f64, 10.0 * power.log10())),
+            (0..)
+                .zip(spectrum)
+                .map(|(bin, db)| (f64::from(bin) * rate_mhz / length as f64, db.into())),
         );
         plot.finish("The spectrum")
     }
