@@ -135,7 +135,14 @@ fn convert_and_copy(input: &Path, converted: &str) -> Result<()> {
 }
 
 pub fn json_metadata(data: &[u8]) -> Result<()> {
-    convert_and_copy(&save("x.json", data), "converted.db")
+    let path = save("x.json", data);
+    // Only a large file is indexed, so the index is made here.
+    if let Some((index, _)) =
+        tbcforge_capture::tbc::JsonIndex::of(std::fs::File::open(&path).unwrap())
+    {
+        drop((index.field(index.field_count - 1), index.sound_counts(), index.read_all()));
+    }
+    convert_and_copy(&path, "converted.db")
 }
 
 pub fn sqlite_metadata(data: &[u8]) -> Result<()> {

@@ -26,6 +26,8 @@ pub use dialect::DatabaseDialect;
 pub use field::Field;
 pub use frame::{CHROMA_ZERO, Frame, add_chroma, first_field_of};
 pub use impossible::ImpossibleValues;
+#[doc(hidden)]
+pub use json::JsonIndex;
 pub use levels::undo_widening;
 pub use listing::Listing;
 pub use metadata::{

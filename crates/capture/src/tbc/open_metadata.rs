@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::cvbs::{CvbsFields, is_cvbs_name};
-use super::json::{self, JsonOriginal};
+use super::json::{self, JsonIndex, JsonOriginal};
 use super::loose::Cause;
 use super::origin::{Origin, Original};
 use super::sqlite::Database;
@@ -16,9 +16,10 @@ pub struct OpenMetadata {
     capture: CaptureMetadata,
     stated_field_count: Option<u64>,
     field_count: u64,
-    /// While this is empty, fields come from `cvbs`, or else from the database that `capture` came from.
+    /// While this is empty, fields come from `cvbs` or `json`, or else from the database that `capture` came from.
     all: OnceLock<Metadata>,
     cvbs: Option<CvbsFields>,
+    json: Option<(JsonIndex, PathBuf)>,
 }
 
 impl OpenMetadata {
@@ -29,6 +30,7 @@ impl OpenMetadata {
             field_count: metadata.fields.len() as u64,
             all: metadata.into(),
             cvbs: None,
+            json: None,
         }
     }
 
@@ -39,6 +41,7 @@ impl OpenMetadata {
             field_count,
             all: OnceLock::new(),
             cvbs: Some(fields),
+            json: None,
         }
     }
 
@@ -55,7 +58,14 @@ impl OpenMetadata {
         if file.metadata().is_ok_and(|found| found.is_dir()) {
             return Err(Error::io("open", path.display(), std::io::ErrorKind::IsADirectory.into()));
         }
+        let is_large = file.metadata().is_ok_and(|found| found.len() >= JsonIndex::LEAST_BYTES);
+        let wants_index = matches!(sidecar, Sidecar::Json(_)) && is_large && !reads_all;
+        let (index, without_fields) =
+            wants_index.then(|| JsonIndex::of(File::open(path).ok()?)).flatten().unzip();
         let read = || -> Result<_, Cause> {
+            if let Some((index, metadata)) = index.as_ref().zip(without_fields) {
+                return Ok((metadata, Some(index.field_count), None, Some(file)));
+            }
             Ok(match sidecar {
                 Sidecar::Json(_) => (json::read(&file)?, None, None, Some(file)),
                 Sidecar::Db(_) => {
@@ -91,7 +101,11 @@ impl OpenMetadata {
         let original =
             Arc::new(Original { database, json, capture, field_count, files: protected });
         set_origins(&mut metadata, &original);
-        let open = Self { field_count, ..Self::in_memory(metadata) };
+        let open = Self {
+            field_count,
+            json: index.map(|index| (index, path.into())),
+            ..Self::in_memory(metadata)
+        };
         Ok(if indexed_count.is_some() { Self { all: OnceLock::new(), ..open } } else { open })
     }
 
@@ -115,11 +129,12 @@ impl OpenMetadata {
         self.field_count
     }
 
-    fn database(&self) -> (&Arc<Original>, &Database) {
-        let original = self.capture.origin.original.as_ref();
-        original
-            .and_then(|original| Some((original, original.database.as_ref()?)))
-            .expect("only a database is left unread")
+    fn original(&self) -> &Arc<Original> {
+        self.capture.origin.original.as_ref().expect("only a sidecar is left unread")
+    }
+
+    fn database(&self) -> &Database {
+        self.original().database.as_ref().expect("JSON that is left unread has an index")
     }
 
     /// `index` must be below [`Self::field_count`].
@@ -129,13 +144,17 @@ impl OpenMetadata {
         } else if let Some(cvbs) = &self.cvbs {
             return Ok(cvbs.field(index));
         }
-        let (original, database) = self.database();
+        let origin = Origin::new(self.original(), index);
+        if let Some((json, path)) = &self.json {
+            return Ok(FieldMetadata {
+                origin,
+                ..json.field(index).map_err(|cause| unreadable(path, cause))?
+            });
+        }
+        let database = self.database();
         let missing =
             || unreadable(&database.path, format!("it has no record of field {index}").into());
-        Ok(FieldMetadata {
-            origin: Origin::new(original, index),
-            ..database.field(index)?.ok_or_else(missing)?
-        })
+        Ok(FieldMetadata { origin, ..database.field(index)?.ok_or_else(missing)? })
     }
 
     pub fn all(&self) -> Result<&Metadata> {
@@ -147,19 +166,19 @@ impl OpenMetadata {
                 .all
                 .get_or_init(|| Metadata::new(self.capture.clone(), fields.collect())));
         }
-        let (original, database) = self.database();
-        let mut metadata = database
-            .steadily(|| database.read_all())
-            .map_err(|cause| unreadable(&database.path, cause))?;
+        let (read, path) = match &self.json {
+            Some((json, path)) => (json.read_all(), path),
+            None => {
+                (self.database().steadily(|| self.database().read_all()), &self.database().path)
+            }
+        };
+        let mut metadata = read.map_err(|cause| unreadable(path, cause))?;
         // A decoder may have added fields since the capture was opened.
         metadata.fields.truncate(self.field_count as usize);
         if metadata.fields.len() as u64 != self.field_count {
-            return Err(unreadable(
-                &database.path,
-                "its index does not match its field records".into(),
-            ));
+            return Err(unreadable(path, "its index does not match its field records".into()));
         }
-        set_origins(&mut metadata, original);
+        set_origins(&mut metadata, self.original());
         Ok(self.all.get_or_init(|| Metadata { capture: self.capture.clone(), ..metadata }))
     }
 
@@ -170,8 +189,10 @@ impl OpenMetadata {
             return Ok((0..self.field_count)
                 .map(|index| SoundCounts::of(&cvbs.field(index)))
                 .collect());
+        } else if let Some((json, path)) = &self.json {
+            return json.sound_counts().map_err(|cause| unreadable(path, cause));
         }
-        let (_, database) = self.database();
+        let database = self.database();
         database
             .steadily(|| database.sound_counts(self.field_count))
             .map_err(|cause| unreadable(&database.path, cause))
