@@ -140,7 +140,7 @@ viewerTest("captions and teletext are shown as on a television, and stay text", 
   );
 });
 
-viewerTest("a capture can grow, and a damaged frame spoils no other", async (viewer) => {
+viewerTest("a capture can grow, and is not changed", async (viewer) => {
   viewer.run("tbcforge generate --system ntsc --pattern motion --frames 30 -o x.tbc");
   const [path, frameBytes] = [viewer.path("x.tbc"), 4 * 910 * 263];
   const bytes = readFileSync(path);
@@ -152,9 +152,28 @@ viewerTest("a capture can grow, and a damaged frame spoils no other", async (vie
   await page.waitForSelector("#position:has-text('of 30')");
   await viewer.press("End");
   assert.equal(await frameOf(viewer), 30);
-  await page.goto(`${viewer.address}#frame=99`);
-  await page.waitForSelector("#error:has-text('there is no frame 99')");
+  await page.check("#flag-reverse");
+  await viewer.press("ArrowLeft");
+  assert.match(await viewer.text("#position"), /Frame 28 of 29 /);
+  assert.ok(readFileSync(path).equals(bytes));
+});
+
+viewerTest("a damaged frame shows its error, and spoils no other", async (viewer) => {
+  viewer.run("tbcforge generate --system ntsc --frames 2 --metadata-format json -o x.tbc");
+  const metadata = JSON.parse(readFileSync(viewer.path("x.tbc.json")));
+  // Only large metadata is read as it is needed, so each field is given a long note.
+  metadata.fields = Array.from({ length: 3000 }, (_, index) => ({
+    ...metadata.fields[index % 4],
+    seqNo: index + 1,
+    note: "x".repeat(1500),
+  }));
+  writeFileSync(viewer.path("x.tbc.json"), JSON.stringify(metadata).replace('"seqNo":1600', '"seqNo":?'));
+  truncateSync(viewer.path("x.tbc"), 3000 * 2 * 910 * 263);
+  await viewer.start("x.tbc");
+  const page = await viewer.open(`${viewer.address}#frame=800`);
+  assert.match(await viewer.text("#error"), /^Frame 800: x.tbc.json is not usable/);
+  assert.ok(await page.isDisabled("#copy"));
   await viewer.press("Home");
   assert.ok(await page.isHidden("#error"));
-  assert.ok(readFileSync(path).equals(bytes));
+  assert.ok((await viewer.pixels()).at(80, 200)[0] > 180);
 });

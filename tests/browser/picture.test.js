@@ -82,8 +82,8 @@ viewerTest(
     await viewer.choose("#flag-size", "bt601");
     assert.notDeepEqual((await viewer.pixels()).at(200, 200), plain.at(200, 200));
 
-    await viewer.press("c");
     const { x, y, height } = await viewer.pixels();
+    await viewer.press("c");
     await viewer.drag([x + 1, y + 200], [x + 40, y + 200]);
     await viewer.drag([x + 300, y + height - 1], [x + 300, y + height - 20]);
     await viewer.press("c", "e");
@@ -142,7 +142,7 @@ viewerTest("a wipe shows two settings, or two captures", async (viewer) => {
   await viewer.open();
   near(await sides(), [191, 0, 0, 0, 0, 191], 3);
   await viewer.type("#offset", "5");
-  assert.match(await viewer.text("#error"), /there is no frame 6/);
+  assert.match(await viewer.text("#error"), /right of the wipe: blue.tbc has no frame 6/);
 });
 
 viewerTest("dropouts are marked where they are, and can be kept", async (viewer) => {

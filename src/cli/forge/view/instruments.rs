@@ -9,9 +9,11 @@ use super::locked;
 use super::request::{Answer, Query};
 use tbcforge_capture::measure::picture_spectrum_db;
 use tbcforge_capture::source::{BoxedSource, DiscPlace, FieldReport, SharedField, Source};
+use tbcforge_core::choice::Choice;
 use tbcforge_core::picture::Pattern;
 use tbcforge_core::{Error, Result};
 use tbcforge_restore::browse::{RfScope, SharedSource, Television, VECTOR_RADIUS, VECTOR_SIDE};
+use tbcforge_restore::decode::Method;
 
 /// Each is kept with the generation of the capture that it reads.
 #[derive(Default)]
@@ -30,11 +32,13 @@ pub fn description(capture: &Capture) -> Value {
         (false, true) => "Y/C TBC",
         (false, false) => "TBC",
     };
+    let decoders =
+        Method::VARIANTS.iter().filter(|it| Method::for_system(Some(it.value), system).is_ok());
     let colours = Pattern::named_colours().filter(|(_, colour)| colour.amplitude() > 0.1);
     json!({
         "name": capture.name,
         "description": info.rf().map_or(format!("{system} {kind}"), |rf| rf.description.clone()),
-        "warnings": info.warnings,
+        "decoders": Vec::from_iter(decoders.map(|it| it.names[0])),
         "rf_rate_hz": info.rf().map(|rf| rf.sample_rate_hz),
         "has_chroma": info.has_separate_chroma,
         "frame_rate_hz": system.frame_rate_hz(),

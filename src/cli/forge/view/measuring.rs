@@ -43,9 +43,10 @@ impl Measuring {
         Busy(self)
     }
 
-    pub fn status(&self) -> String {
+    pub fn status(&self, capture: &Capture) -> String {
+        let warnings = json!(capture.source().0.info().warnings);
         let [timeline, findings] = &*locked(&self.status);
-        format!(r#"{{"timeline":{timeline},"findings":{findings}}}"#)
+        format!(r#"{{"timeline":{timeline},"findings":{findings},"warnings":{warnings}}}"#)
     }
 
     fn wait(&self) {
@@ -110,7 +111,7 @@ impl Measuring {
             let mut frames =
                 Vec::from_iter(problem.fields.iter().map(|field| info.frame_of(*field)));
             frames.dedup();
-            json!({ "text": problem.text, "frames": frames })
+            json!({ "code": problem.code, "text": problem.text, "frames": frames })
         });
         Ok(
             json!({ "verdict": report.verdict, "reasons": report.reasons, "problems": Vec::from_iter(problems) }),

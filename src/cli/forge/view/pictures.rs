@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use super::super::dropouts::Treatment;
 use super::super::export::{Arguments, Aspect};
 use super::super::filters::{Film, Setting};
-use super::super::frames::ensure_some;
 use super::super::picture::Purpose;
 use super::captures::Capture;
 use super::locked;
@@ -17,9 +16,9 @@ use super::settings::{Flags, Settings};
 use crate::cli::reporter::Reporter;
 use tbcforge_capture::source::{Source, SourceField};
 use tbcforge_capture::vbi::DiscInfo;
-use tbcforge_core::Result;
 use tbcforge_core::choice::Choice;
 use tbcforge_core::picture::PixelFormat;
+use tbcforge_core::{Error, Result};
 use tbcforge_restore::browse::{SharedSource, rgba, vectors};
 use tbcforge_restore::decode::{DecodeOptions, DecodedFrame, Decoder, Decoding, Edges, Method};
 use tbcforge_restore::export::ShapeVotes;
@@ -122,10 +121,11 @@ impl Pictures {
                 )?
             }
         };
-        let number = query.index("frame")?;
-        let frame = decoding.frame(number)?;
-        ensure_some(frame.is_some().into(), &(number..number + 1))?;
-        let frame = frame.expect("it has been checked");
+        let number: i64 = query.number::<i32>("frame")?.into();
+        let frame = u64::try_from(number).map_or(Ok(None), |index| decoding.frame(index))?;
+        let frame = frame.ok_or_else(|| {
+            Error::invalid(format!("{} has no frame {}", capture.name, number + 1))
+        })?;
         let (mut header, aspect) = describe(decoding.decoder(), &frame, &source, arguments.aspect);
         header["crop"] = json!([crop.left, crop.right, crop.top, crop.bottom]);
         header["is_quick"] = is_quick.into();

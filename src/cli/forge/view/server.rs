@@ -160,7 +160,7 @@ impl Viewer {
         } else if name == "status" {
             return Ok(Some(Answer {
                 media_type: "application/json",
-                body: self.measuring.status().into(),
+                body: self.measuring.status(&self.captures[0]).into(),
             }));
         }
         let (index, _busy) = (query.number::<usize>("capture")?, self.measuring.busy());

@@ -29,13 +29,12 @@ export function queries() {
   /** @type {import("./server.js").Query} */
   const common = state.cropping ? { uncropped: "" } : {};
   const other = about.captures.length - 1;
-  const held = {
-    ...state.held,
-    ...common,
-    held: "",
-    capture: other,
-    frame: Math.max(0, state.frame + (other ? state.offset : 0)),
-  };
+  // A second capture is tuned like the first, but has its own length.
+  const shared = Object.entries(state.flags).filter(([flag]) => !["start", "length"].includes(flag));
+  const side = other
+    ? { ...Object.fromEntries(shared), frame: state.frame + state.offset }
+    : { ...state.held, frame: state.frame };
+  const held = { ...side, ...common, held: "", capture: other };
   return [{ ...state.flags, ...common, frame: state.frame }, ...(state.compare ? [held] : [])];
 }
 
@@ -62,13 +61,11 @@ async function loadPictures(extra) {
   // A slow picture that is out of date would replace a newer, quick one.
   if (!("quick" in extra) && (key !== wanted() || key !== loaded)) return;
   const [picture, held] = results.map((result) => (result.status === "fulfilled" ? result.value : undefined));
-  const failure = results.find((result) => result.status === "rejected");
-  Object.assign(shown, {
-    frame,
-    picture,
-    held,
-    error: failure ? `Frame ${frame + 1}: ${messageOf(failure.reason)}` : "",
-  });
+  const sides = [`Frame ${frame + 1}`, "On the right of the wipe"];
+  const errors = results.flatMap((it, side) =>
+    it.status === "rejected" ? [`${sides[side]}: ${messageOf(it.reason)}`] : [],
+  );
+  Object.assign(shown, { frame, picture, held, error: errors[0] ?? "" });
   loaded = key;
   announce();
   void loadSamples();

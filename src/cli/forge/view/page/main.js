@@ -9,6 +9,7 @@ import { about, ask, capture, messageOf } from "./server.js";
 import { change, changeFlags, clamp, element, find, make, onChange, restore, state } from "./state.js";
 import {
   drawTimeline,
+  frameCount,
   frameNamed,
   goTo,
   problemFrames,
@@ -35,7 +36,7 @@ let playedFrom = { time: 0, frame: 0 };
 let playTimer = 0;
 
 function togglePlaying() {
-  const frame = state.frame + 1 >= status.timeline.frames && !state.playing ? 0 : state.frame;
+  const frame = state.frame + 1 >= frameCount() && !state.playing ? 0 : state.frame;
   playedFrom = { time: performance.now(), frame };
   change({ playing: !state.playing, frame });
 }
@@ -44,7 +45,7 @@ function togglePlaying() {
 function playOn() {
   clearTimeout(playTimer);
   if (!state.playing || !isCurrent()) return;
-  if (state.frame + 1 >= status.timeline.frames) return change({ playing: false });
+  if (state.frame + 1 >= frameCount()) return change({ playing: false });
   const late =
     ((performance.now() - playedFrom.time) / 1000) * capture.frame_rate_hz -
     (state.frame + 0.5 - playedFrom.frame);
@@ -90,6 +91,7 @@ async function save() {
 }
 
 async function copy() {
+  if (!shown.picture) return;
   await navigator.clipboard.writeText(element("command").textContent ?? "");
   element("copy").textContent = "Copied";
   setTimeout(() => (element("copy").textContent = "Copy"), 1200);
@@ -219,7 +221,7 @@ async function perform(act) {
 function showWords() {
   const place = isCurrent() || state.playing ? shown.picture?.place : "";
   const position = [
-    `Frame ${state.frame + 1} of ${status.timeline.frames}`,
+    `Frame ${state.frame + 1} of ${frameCount()}`,
     timeOf(state.frame),
     place,
     status.timeline.marks.findLast((it) => it.frame <= state.frame)?.title,
@@ -232,8 +234,9 @@ function showWords() {
     : isQuick() && state.view !== "raster"
       ? "Quick picture"
       : "";
-  if (shown.picture && element("command").textContent !== shown.picture.command)
-    element("command").textContent = shown.picture.command;
+  const command = shown.picture?.command ?? "";
+  if (element("command").textContent !== command) element("command").textContent = command;
+  find("copy", HTMLButtonElement).disabled = !command;
   element("play").textContent = state.playing ? "Pause" : "Play";
   Object.assign(document.body.dataset, {
     frame: String(shown.frame + 1),
@@ -274,7 +277,7 @@ for (const [id, key, help, act] of ACTIONS) {
 const KEY_NAMES = { " ": "Space", ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", "=": "+" };
 document.onkeydown = (event) => {
   const [target, name] = [event.target, KEY_NAMES[event.key] ?? event.key];
-  if (event.key === "Escape" && target instanceof HTMLElement) target.blur();
+  if (event.key === "Escape") release();
   const isTyping = target instanceof HTMLInputElement && !["range", "checkbox"].includes(target.type);
   const isAdjusting =
     target instanceof HTMLElement &&
@@ -288,6 +291,20 @@ document.onkeydown = (event) => {
   event.preventDefault();
   void perform(action[3]);
 };
+
+// A control that was used with the pointer, or ended with Enter, gives the keys back to the picture.
+let isPointing = false;
+const release = () => document.activeElement instanceof HTMLElement && document.activeElement.blur();
+document.onpointerdown = () => (isPointing = true);
+document.onchange = ({ target }) => {
+  if (isPointing && target instanceof HTMLElement && target.matches("select, [type=range], [type=checkbox]"))
+    release();
+};
+document.onkeyup = (event) => {
+  if (event.key === "Tab") isPointing = false;
+  if (event.key === "Enter" && event.target instanceof HTMLInputElement && event.target !== goText) release();
+};
+goKind.onchange = () => isPointing && setTimeout(() => goText.focus());
 
 element("go").onsubmit = (event) => {
   event.preventDefault();
@@ -305,6 +322,8 @@ element("title").title = `${capture.name}: ${capture.description}`;
 document.title = `${fileName} – tbcforge`;
 
 onChange(() => {
+  // RF's length is only an estimate until all of it has been read, and an address may name any frame.
+  state.frame = Math.min(state.frame, frameCount() - 1);
   load();
   // While playing, each frame is drawn once, when it has come.
   if (state.playing && !isCurrent()) showWords();
@@ -329,8 +348,6 @@ if (location.hash.length > 1) {
   change({ flags, held: flags, compare: about.captures.length > 1, frame: Number(flags.start ?? 1) - 1 });
 }
 void watchStatus(() => {
-  // RF's length is only an estimate until all of it has been read.
-  if (state.frame >= status.timeline.frames && status.timeline.is_done) goTo(state.frame);
+  change({});
   retry();
-  show();
 });

@@ -118,11 +118,18 @@ export function mainLayer() {
 
 export const hasWipe = () => state.compare && state.view !== "raster" && !state.cropping;
 
-/** @type {(pen: CanvasRenderingContext2D, layer: HTMLCanvasElement, of: Layout) => void} */
-function paint(pen, layer, of) {
+/**
+ * Each sample is put where the main picture has it, however differently the two are cropped or sized.
+ * @type {(pen: CanvasRenderingContext2D, layer: HTMLCanvasElement, own: Layout, main: Layout) => void}
+ */
+function paint(pen, layer, own, main) {
+  const of = about.captures.every((it) => it.lines === capture.lines) ? main : own;
   const { x, y, across, down } = placing(of);
+  const [left, width] = [own.left[0] - of.left[0], own.width * own.spacing].map(
+    (it) => (it * across) / of.spacing,
+  );
   pen.imageSmoothingEnabled = down < 3 && !(state.pixels && state.zoom >= 1);
-  pen.drawImage(layer, x, y, of.width * across, of.height * down);
+  pen.drawImage(layer, x + left, y + (own.top - of.top) * down, width, own.height * down);
 }
 
 /** @type {(pen: CanvasRenderingContext2D, text: string, x: number, y: number) => void} */
@@ -136,7 +143,7 @@ function label(pen, text, x, y) {
 export function draw() {
   const [{ pen, width, height }, of, layer] = [prepare(canvas), layout(), mainLayer()];
   if (!of || !layer) return;
-  paint(pen, layer, of);
+  paint(pen, layer, of, of);
   const { x, y, across, down } = placing(of);
   const [wide, high] = [of.width * across, of.height * down];
   pen.font = "12px system-ui, sans-serif";
@@ -147,7 +154,7 @@ export function draw() {
     pen.rect(at, 0, width, height);
     pen.clip();
     pen.clearRect(0, 0, width, height);
-    paint(pen, layerOf(1, shown.held), shown.held);
+    paint(pen, layerOf(1, shown.held), shown.held, of);
     pen.restore();
     pen.fillStyle = "#fff";
     pen.fillRect(at - 1, 0, 2, height);

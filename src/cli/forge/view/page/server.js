@@ -4,7 +4,7 @@
  * @typedef {object} Capture
  * @property {string} name
  * @property {string} description
- * @property {string[]} warnings
+ * @property {string[]} decoders
  * @property {number | null} rf_rate_hz
  * @property {boolean} has_chroma
  * @property {number} frame_rate_hz

@@ -5,17 +5,20 @@ import { change, clamp, element, find, make, prepare, state } from "./state.js";
 
 /** @typedef {{is_sampled: boolean, noise_db: number | null, burst_ire: number | null, fields: number, dropouts: number, lost: number}} Stretch */
 /** @typedef {{frames: number, stretch_frames: number, stretches: Stretch[], marks: {frame: number, title: string}[], is_done: boolean}} Timeline */
-/** @typedef {{error?: string, verdict?: string, reasons?: {text: string, advice: string}[], problems?: {text: string, frames: number[]}[]}} Findings */
+/** @typedef {{error?: string, verdict?: string, reasons?: {cause: string, text: string, advice: string}[], problems?: {code: string, text: string, frames: number[]}[]}} Findings */
 
-/** @type {{timeline: Timeline, findings: Findings | null}} */
+/** @type {{timeline: Timeline, findings: Findings | null, warnings: string[]}} */
 export const status = await askJson("status");
 
 const canvas = find("timeline", HTMLCanvasElement);
 /** The lanes' names take this much of the left. */
 const LEFT = 64;
 
+/** Reversing the fields leaves out the first and the last. */
+export const frameCount = () => Math.max(1, status.timeline.frames - Number("reverse" in state.flags));
+
 /** @param {number} frame */
-export const goTo = (frame) => change({ frame: clamp(Math.round(frame), 0, status.timeline.frames - 1) });
+export const goTo = (frame) => change({ frame: clamp(Math.round(frame), 0, frameCount() - 1) });
 
 /** @param {number} frame */
 export function timeOf(frame) {
@@ -106,12 +109,18 @@ function showProblems() {
     make("button", { onclick: () => goTo(frame), title: `Go to frame ${frame + 1}` }, String(frame + 1));
   /** @type {(title: string, items: HTMLElement[]) => HTMLElement[]} */
   const part = (title, items) => (items.length ? [make("h2", {}, title), ...items] : []);
-  const reasons = (findings?.reasons ?? []).flatMap(({ text, advice }) => [
-    make("p", {}, text),
-    make("p", { className: "faint" }, advice),
+  /** @type {(code: string, text: string) => (string | HTMLElement)[]} */
+  const labelled = (code, text) => [make("b", {}, `${code.replaceAll("-", " ")}: `), text];
+  const reasons = (findings?.reasons ?? []).flatMap(({ cause, text, advice }) => [
+    make("p", {}, ...labelled(cause, text)),
+    make(
+      "p",
+      { className: "faint" },
+      ...advice.split("`").map((part, index) => (index % 2 ? make("code", {}, part) : part)),
+    ),
   ]);
-  const problems = (findings?.problems ?? []).map(({ text, frames }) =>
-    make("p", {}, text, make("br", {}), ...frames.slice(0, 40).map(button)),
+  const problems = (findings?.problems ?? []).map(({ code, text, frames }) =>
+    make("p", {}, ...labelled(code, text), make("br", {}), ...frames.slice(0, 40).map(button)),
   );
   const verdict = findings?.error ?? (findings ? `The capture is ${findings.verdict}.` : "Measuring…");
   element("problems").replaceChildren(
@@ -119,7 +128,7 @@ function showProblems() {
     ...part("Problems", problems),
     ...part(
       "Warnings",
-      capture.warnings.map((text) => make("p", {}, text)),
+      status.warnings.map((text) => make("p", {}, text)),
     ),
   );
 }
@@ -127,7 +136,7 @@ function showProblems() {
 /** Keeps the status up to date. @param {() => void} onLonger */
 export async function watchStatus(onLonger) {
   for (let seen = ""; ;) {
-    const findings = JSON.stringify(status.findings);
+    const findings = JSON.stringify([status.findings, status.warnings]);
     if (findings !== seen) showProblems();
     seen = findings;
     drawTimeline(true);
@@ -186,5 +195,5 @@ canvas.onpointerdown = canvas.onpointermove = (event) => {
   ];
   element("readout").textContent = facts.filter(Boolean).join("   ·   ");
   if (event.type === "pointerdown") canvas.setPointerCapture(event.pointerId);
-  if (event.buttons & 1) change({ frame, playing: false });
+  if (event.buttons & 1) change({ frame: Math.min(frame, frameCount() - 1), playing: false });
 };

@@ -1,7 +1,7 @@
 // A control for each of export's picture options. The server lists them, so none can be missed.
 
 import { shown } from "./loading.js";
-import { about } from "./server.js";
+import { about, capture } from "./server.js";
 import { changeFlags, element, make, state } from "./state.js";
 
 /** @typedef {{label: string, slider?: number[], auto?: boolean, example?: string}} Look A slider has its least, most, step and usual value. The example is shown where nothing is set. */
@@ -75,7 +75,7 @@ function row({ flag, help, choices, is_switch }, { label, slider, auto, example 
       "select",
       { id, onchange: () => set(list.value) },
       usual,
-      ...choices.map((choice) => make("option", {}, choice)),
+      ...(flag === "decoder" ? capture.decoders : choices).map((choice) => make("option", {}, choice)),
     );
     updates.push(() => {
       list.value = state.flags[flag]?.toLowerCase() ?? "";
