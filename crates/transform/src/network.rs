@@ -3,6 +3,7 @@
 //! It has two hidden layers of rectified linear units. All pairs share the weights, but each pair
 //! has its own biases, which is how the network knows where in the spectrum it is.
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use crate::features::FEATURES;
@@ -109,6 +110,63 @@ impl Network {
         self.layer(simd, 2, batch, &at.second, &mut at.gains);
     }
 
+    /// The same for this batch and the next, in vectors of twice the width. The results are the same.
+    #[inline(always)]
+    pub fn run_two<S: Simd>(&self, simd: S, batch: usize, [own, next]: &mut [Activations<S>; 2]) {
+        let zero = f32x16::splat(simd, 0.0);
+        let mut features = [[zero; FEATURES]; BATCH];
+        let (mut first, mut second, mut gains) =
+            ([[zero; FIRST]; BATCH], [[zero; SECOND]; BATCH], [[zero; GAINS]; BATCH]);
+        for pair in 0..BATCH {
+            for (both, (own, next)) in
+                features[pair].iter_mut().zip(own.features[pair].iter().zip(&next.features[pair]))
+            {
+                *both = own.combine(*next);
+            }
+        }
+        self.wide_layer(simd, 0, batch, &features, &mut first);
+        self.wide_layer(simd, 1, batch, &first, &mut second);
+        self.wide_layer(simd, 2, batch, &second, &mut gains);
+        for (pair, gains) in gains.iter().enumerate() {
+            for (gain, both) in gains.iter().enumerate() {
+                (own.gains[pair][gain], next.gains[pair][gain]) = both.split();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn wide_layer<S: Simd, const INPUTS: usize, const OUTPUTS: usize>(
+        &self,
+        simd: S,
+        layer: usize,
+        batch: usize,
+        inputs: &[[f32x16<S>; INPUTS]; BATCH],
+        outputs: &mut [[f32x16<S>; OUTPUTS]; BATCH],
+    ) {
+        /// AVX-512 has twice AVX2's registers.
+        const WIDE_BLOCK: usize = 2 * BLOCK;
+        let weights = &self.values[Self::LAYER_STARTS[layer]..].as_chunks::<OUTPUTS>().0[..INPUTS];
+        let biases =
+            &self.values[Self::bias_starts(batch * BATCH)[layer]..][..5 * BIASES + OUTPUTS];
+        for start in (0..OUTPUTS).step_by(WIDE_BLOCK) {
+            let mut sums = [[f32x16::splat(simd, 0.0); WIDE_BLOCK]; BATCH];
+            for pair in 0..BATCH {
+                for unit in 0..WIDE_BLOCK {
+                    let own = Real::splat(simd, biases[pair * BIASES + start + unit]);
+                    sums[pair][unit] = own
+                        .combine(Real::splat(simd, biases[(BATCH + pair) * BIASES + start + unit]));
+                }
+            }
+            add_products(simd, weights, start, inputs, &mut sums);
+            for pair in 0..BATCH {
+                for unit in 0..WIDE_BLOCK {
+                    let sum = sums[pair][unit];
+                    outputs[pair][start + unit] = if layer < 2 { sum.max(0.0) } else { sum };
+                }
+            }
+        }
+    }
+
     /// Sets only the gains of `at`, to their biases alone.
     #[inline(always)]
     pub fn fixed_gains<S: Simd>(&self, simd: S, batch: usize, at: &mut Activations<S>) {
@@ -154,16 +212,22 @@ pub const BLOCK: usize = 3;
 
 /// Adds the weighted inputs to the sums of the block of outputs that begins at `start`.
 #[inline(always)]
-pub fn add_products<S: Simd, const INPUTS: usize, const OUTPUTS: usize>(
+pub fn add_products<
+    S: Simd,
+    V: SimdFloat<S, Element = f32>,
+    const INPUTS: usize,
+    const OUTPUTS: usize,
+    const UNITS: usize,
+>(
     simd: S,
     weights: &[[f32; OUTPUTS]],
     start: usize,
-    inputs: &[[Real<S>; INPUTS]; BATCH],
-    sums: &mut [[Real<S>; BLOCK]; BATCH],
+    inputs: &[[V; INPUTS]; BATCH],
+    sums: &mut [[V; UNITS]; BATCH],
 ) {
     for (input, weights) in weights[..INPUTS].iter().enumerate() {
-        for unit in 0..BLOCK {
-            let weight = Real::splat(simd, weights[start + unit]);
+        for unit in 0..UNITS {
+            let weight = V::splat(simd, weights[start + unit]);
             for pair in 0..BATCH {
                 sums[pair][unit] = inputs[pair][input].mul_add(weight, sums[pair][unit]);
             }

@@ -15,13 +15,18 @@ pub struct Planes {
 impl Planes {
     /// Gives the block this shape and fills it with zeros, keeping its allocation.
     pub fn reset(&mut self, fields: usize, rows: usize, width: usize) {
-        (self.fields, self.rows, self.width) = (fields, rows, width);
         self.samples.clear();
-        self.samples.resize(fields * rows * width, 0.0);
+        self.reshape(fields, rows, width);
     }
 
     pub fn reset_like(&mut self, other: &Self) {
         self.reset(other.fields, other.rows, other.width);
+    }
+
+    /// Gives it this shape, but its samples keep any old values.
+    pub fn reshape(&mut self, fields: usize, rows: usize, width: usize) {
+        (self.fields, self.rows, self.width) = (fields, rows, width);
+        self.samples.resize(fields * rows * width, 0.0);
     }
 
     #[inline(always)]

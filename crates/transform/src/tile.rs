@@ -195,7 +195,8 @@ fn transform_in_time<S: Simd, const IS_INVERSE: bool>(
 }
 
 /// Turns two spectra back into samples, windows them again, and adds them to `outputs` with their
-/// mean colours. The spectra are overwritten.
+/// mean colours. The spectra are overwritten. The places must come in the order of [`Place::all`], since
+/// the first tile to reach a sample replaces it, which saves clearing the outputs.
 #[inline(always)]
 pub fn synthesise<S: Simd>(
     simd: S,
@@ -233,13 +234,17 @@ pub fn synthesise<S: Simd>(
                 samples[x] = detail.mul_add(scale * window, cycle[x % 4] * (window * window));
             }
             let output = output.row_mut(place.field + field, place.row + row);
-            add_row(simd, &samples, &mut output[place.x..][..GROUP_WIDTH + HOP]);
+            // The blocks before `fresh` hold what the tiles above, before or to the left have added.
+            let is_shared = (place.row > 0 && row < HOP)
+                || (place.field > 0 && field < fields - geometry.depth.hop());
+            let fresh = if is_shared { LANES + 1 } else { usize::from(place.x > 0) };
+            add_row(simd, &samples, fresh, &mut output[place.x..][..GROUP_WIDTH + HOP]);
         }
     }
 }
 
 #[inline(always)]
-fn add_row<S: Simd>(simd: S, samples: &[Real<S>; SIDE], output: &mut [f32]) {
+fn add_row<S: Simd>(simd: S, samples: &[Real<S>; SIDE], fresh: usize, output: &mut [f32]) {
     let blocks = output.as_chunks_mut::<HOP>().0;
     let halves = samples.as_chunks::<HOP>().0;
     let (left, right) = (transposed(halves[0]), transposed(halves[1]));
@@ -250,6 +255,7 @@ fn add_row<S: Simd>(simd: S, samples: &[Real<S>; SIDE], output: &mut [f32]) {
             LANES => right[LANES - 1],
             _ => left[lane] + right[lane - 1],
         };
-        (Real::load_array_ref(simd, block) + sum).store_array(block);
+        let total = if lane < fresh { Real::load_array_ref(simd, block) + sum } else { sum };
+        total.store_array(block);
     }
 }

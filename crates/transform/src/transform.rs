@@ -38,7 +38,8 @@ impl Transform {
     /// Sets `chroma` to the transmitted and the restored chroma, both still modulated. They fade
     /// out in the margins, and over the first and last four fields if a tile has eight.
     pub fn separate(&self, level: Level, composite: &Composite, chroma: &mut [Planes; 2]) {
-        chroma.iter_mut().for_each(|planes| planes.reset_like(&composite.planes));
+        let Planes { fields, rows, width, .. } = composite.planes;
+        chroma.iter_mut().for_each(|planes| planes.reshape(fields, rows, width));
         dispatch!(level, simd => self.separate_tiles(simd, composite, chroma));
     }
 
@@ -46,7 +47,7 @@ impl Transform {
     fn separate_tiles<S: Simd>(&self, simd: S, composite: &Composite, chroma: &mut [Planes; 2]) {
         let geometry = &self.geometry;
         let mut work = Workspace::new(simd, geometry);
-        let mut activations = Activations::new(simd);
+        let mut activations = [Activations::new(simd); 2];
         let mut spectra = [work.analysis.spectrum.clone(), work.analysis.spectrum.clone()];
         for place in Place::all(geometry.depth, &composite.planes) {
             let mut colours = work.analyse(simd, geometry, composite, place);
@@ -64,8 +65,15 @@ impl Transform {
                         .for_each(|planes| planes.prefetch(field, row, place.x + HOP..end + HOP));
                     composite.planes.prefetch(field, row, end + HOP..end + HOP + GROUP_WIDTH);
                 }
-                self.find_gains(simd, &work.analysis, batch, &mut activations);
-                for (pair, gains) in pairs.iter().zip(&activations.gains) {
+                if S::f32s::LEN < 16 || (batch | 1) * BATCH >= geometry.inner_pairs {
+                    self.find_gains(simd, &work.analysis, batch, &mut activations[batch % 2]);
+                } else if batch % 2 == 0 {
+                    for (own, at) in (batch..).zip(&mut activations) {
+                        self.describe(&work.analysis, own, at);
+                    }
+                    self.network.run_two(simd, batch, &mut activations);
+                }
+                for (pair, gains) in pairs.iter().zip(&activations[batch % 2].gains) {
                     if pair.is_carrier {
                         for colour in &mut colours {
                             colour[pair.carrier] =
@@ -98,10 +106,15 @@ impl Transform {
         if batch * BATCH >= self.geometry.inner_pairs {
             return self.network.fixed_gains(simd, batch, at);
         }
+        self.describe(analysis, batch, at);
+        self.network.run(simd, batch, at);
+    }
+
+    #[inline(always)]
+    fn describe<S: Simd>(&self, analysis: &Analysis<S>, batch: usize, at: &mut Activations<S>) {
         for (pair, features) in self.geometry.pairs[batch * BATCH..].iter().zip(&mut at.features) {
             analysis.describe(&self.geometry, pair, features);
         }
-        self.network.run(simd, batch, at);
     }
 }
 

@@ -8,6 +8,7 @@ use super::scene::scene_around;
 use super::separated::{Networks, Scratch, Separated};
 use crate::decode::demodulator::Demodulator;
 use crate::decode::frames::{NearbyFrames, Reach};
+use tbcforge_core::pipeline::{Pool, Pooled};
 
 /// Two frames share their layers, which reach two frames to each side. One more is needed where a
 /// frame has to stand in for a missing one.
@@ -16,17 +17,18 @@ pub const REACH: Reach = Reach { behind: 3, ahead: 3, frames_at_once: 2 };
 /// The capture's frames that fill a layer, in order.
 type Frames = [i64; 4];
 
-type Layer = OnceLock<Separated>;
+type Layer = OnceLock<Pooled<Separated>>;
 
 /// Lets threads find the layers that others hold, so that each layer is computed once.
 pub struct SharedLayers {
     networks: Arc<Networks>,
     live: Mutex<Vec<(Frames, Weak<Layer>)>>,
+    spare: Pool<Separated>,
 }
 
 impl SharedLayers {
     pub fn new(networks: Arc<Networks>) -> Arc<Self> {
-        Arc::new(Self { networks, live: Mutex::default() })
+        Arc::new(Self { networks, live: Mutex::default(), spare: Pool::default() })
     }
 
     fn layer(&self, frames: Frames) -> Arc<Layer> {
@@ -79,11 +81,11 @@ impl HeldLayers {
         Some([0, 1].map(|which| {
             let separated = self.held[which].get_or_init(|| {
                 let fields = fillings[which].map(|frame| [lock(frame, 0), lock(frame, 1)]);
-                let mut separated = Separated::default();
+                let mut separated = self.shared.spare.take(Separated::default);
                 separated.fill(&self.shared.networks, fields.as_flattened(), scratch);
                 separated
             });
-            (separated, (current - starts[which]) as usize)
+            (&**separated, (current - starts[which]) as usize)
         }))
     }
 }

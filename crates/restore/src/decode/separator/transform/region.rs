@@ -34,16 +34,23 @@ impl<'a> Region<'a> {
     pub fn load(&self, fields: &[LockedField], planes: &mut Planes) {
         let Demodulator { framing, .. } = self.demodulator;
         let [rows, width] = Transform::padded_size(self.rows.len(), framing.size.width);
-        planes.reset(fields.len(), rows, width);
+        planes.reshape(fields.len(), rows, width);
         let mut levels = vec![0.0; self.demodulator.row_length()];
         for (index, field) in fields.iter().enumerate() {
             let field = field.with_chroma_alone_about_zero();
-            for row in framing.rows(field.parity) {
+            let shown = framing.rows(field.parity);
+            for row in
+                (0..self.row_in_planes(shown.start)).chain(self.row_in_planes(shown.end)..rows)
+            {
+                planes.row_mut(index, row).fill(0.0);
+            }
+            for row in shown {
                 field.load(row, &mut levels);
                 let to = planes.row_mut(index, self.row_in_planes(row));
                 let from = &levels[MARGIN - Transform::MARGIN..];
                 let length = to.len().min(from.len());
                 to[..length].copy_from_slice(&from[..length]);
+                to[length..].fill(0.0);
             }
         }
     }

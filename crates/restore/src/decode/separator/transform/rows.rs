@@ -22,18 +22,26 @@ pub struct Rows {
     /// The restored chroma times each carrier.
     products: Uv,
     pub chroma: Uv,
+    /// A whole row of one carrier, which vectorises better than its one cycle.
+    carrier: Vec<f32>,
 }
 
 impl Rows {
     pub fn new(length: usize) -> Self {
-        Self { luma: vec![0.0; length], products: new_uv(length), chroma: new_uv(length) }
+        Self {
+            luma: vec![0.0; length],
+            products: new_uv(length),
+            chroma: new_uv(length),
+            carrier: Vec::new(),
+        }
     }
 
     /// Makes one row of `field` from its `parts`, each of which has that field's index within it.
     #[inline(always)]
     pub fn add_up(&mut self, parts: &[(&Separated, usize)], field: &LockedField, row: usize) {
         const START: usize = MARGIN - Transform::MARGIN;
-        let Self { luma, products, chroma } = self;
+        let Self { luma, products, chroma, carrier } = self;
+        carrier.resize((luma.len() - START) / 8 * 8, 0.0);
         let row_in_planes = Region::of(field.demodulator).row_in_planes(row);
         luma.fill(0.0);
         field.load(row, luma);
@@ -44,10 +52,11 @@ impl Rows {
             luma[START..].iter_mut().zip(transmitted).for_each(|(level, found)| *level -= found);
             let cycles = field.carrier_cycles(row, part.restored_phase_rad(index, row));
             for (product, cycle) in products.iter_mut().zip(cycles) {
-                let carrier: [f32; 8] = std::array::from_fn(|x| 2.0 * cycle[x % 4]);
-                let blocks = product[START..].as_chunks_mut::<8>().0.iter_mut();
-                for (sums, found) in blocks.zip(restored.as_chunks::<8>().0) {
-                    *sums = std::array::from_fn(|x| sums[x] + found[x] * carrier[x]);
+                carrier.as_chunks_mut().0.fill(cycle.map(|level| 2.0 * level));
+                for (sum, (found, carrier)) in
+                    product[START..].iter_mut().zip(restored.iter().zip(&*carrier))
+                {
+                    *sum += found * carrier;
                 }
             }
         }

@@ -74,7 +74,7 @@ fn blocks(
     let locked = demodulator.lock(frame, field);
     let [mut video, mut chroma] = [(); 2].map(|()| vec![0.0; demodulator.row_length()]);
     let rows = demodulator.system.scan().inner_picture_lines.clone();
-    let mut blocks = Vec::new();
+    let (mut blocks, mut carrier) = (Vec::new(), vec![0.0; columns * WIDTH]);
     // Each part is summed for every column, and only then across each block.
     let mut sums = [(); 4].map(|()| vec![0.0; columns * WIDTH]);
     for top in rows.clone().step_by(HEIGHT).take(rows.len() / HEIGHT) {
@@ -93,10 +93,11 @@ fn blocks(
             locked.load(row, &mut chroma);
             let cycles = locked.carrier_cycles(row, locked.burst_rad(row));
             for (sums, cycle) in [&mut *u, &mut *v].into_iter().zip(cycles) {
-                let carrier: [f32; WIDTH] = std::array::from_fn(|x| 2.0 * cycle[x % 4]);
-                let levels = chroma[MARGIN..].as_chunks::<WIDTH>().0;
-                for (sums, levels) in sums.as_chunks_mut::<WIDTH>().0.iter_mut().zip(levels) {
-                    *sums = std::array::from_fn(|x| sums[x] + levels[x] * carrier[x]);
+                carrier.as_chunks_mut().0.fill(cycle.map(|level| 2.0 * level));
+                for (sum, (level, carrier)) in
+                    sums.iter_mut().zip(chroma[MARGIN..].iter().zip(&carrier))
+                {
+                    *sum += level * carrier;
                 }
             }
         }
