@@ -59,8 +59,9 @@ pub struct Codecs {
     pub audio: &'static str,
 }
 
-/// Every frame stands alone and has checksums, so that damage to an archive stays small.
-const FFV1: &str = "-level 3 -coder 1 -context 0 -g 1 -slices 4 -slicecrc 1";
+/// Every frame stands alone and has checksums, so that damage to an archive stays small. ffmpeg can use
+/// one core for each slice, and sixteen make a file 2 % larger than four.
+const FFV1: &str = "-level 3 -coder 1 -context 0 -g 1 -slices 16 -slicecrc 1";
 
 impl Profile {
     /// Whether its codec works in large blocks, and its players may take little notice of the container.
