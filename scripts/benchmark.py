@@ -395,16 +395,21 @@ def lengthen(tbc: Path, fields: int) -> None:
 
 def seek_speed(bench: Benchmark) -> None:
     """The .efm file takes 20 GB, so this one uses the system's temporary folder."""
-    table("One frame with its sound", "At the start", "After six hours")
+    table("One frame, NTSC", "`decode`", "`export`, at the start", "Near the end", "Memory")
     with tempfile.TemporaryDirectory() as folder:
         tbc = Path(folder) / "long.tbc"
         flags = "--system ntsc --disc clv --audio tone --efm --dropouts 3 --metadata-format db"
         run([*bench.generate, *flags.split(), "--frames", "2", "-o", tbc])
         lengthen(tbc, 2 * bench.frames)
-        export: Command = [bench.programs / "tbcforge", "export", "-q", "-l", "1", tbc]
-        export = [*export, "-o", bench.folder / "out.mkv"]
-        times = [bench.command_seconds([*export, "-s", str(s)], 2) for s in (1, bench.frames - 9)]
-        row("NTSC, SQLite, `.pcm` and `.efm`", *(f"{seconds:.1f} s" for seconds in times))
+        forge = bench.programs / "tbcforge"
+        run([forge, "convert", "-q", f"{tbc}.db", "-o", f"{tbc}.json"])
+        for name, ending in ("SQLite", "db"), ("JSON", "json"):
+            one: Command = ["-q", "-l", "1", tbc, "--input-metadata", f"{tbc}.{ending}", "-o"]
+            export: Command = [forge, "export", *one, bench.folder / "out.mkv", "-s"]
+            jobs: list[Command] = [[forge, "decode", *one, bench.folder / "out.yuv"]]
+            jobs += [[*export, str(start)] for start in (1, bench.frames - 9)]
+            times = [f"{bench.command_seconds(job, 2):.1f} s" for job in jobs]
+            row(name, *times, ", ".join(peak_megabytes(bench, job) for job in jobs[::2]))
 
 
 def rf_speed(bench: Benchmark) -> None:
@@ -490,6 +495,65 @@ def tape_decode_speed(bench: Benchmark) -> None:
         speeds = f"{rate:.0f}", f"{rate / system.frame_rate:.1f}"
         row(f"{system.name} `.{ending}`", *speeds, *ratios, peak_megabytes(bench, ours))
         rf.unlink()
+
+
+def master_speed(bench: Benchmark) -> None:
+    """The Python decoder is timed as above, and tbc-video-export on the whole of our TBC."""
+    folder = os.environ.get("RF_DECODERS_DIR")
+    if not (folder and shutil.which("tbc-video-export")):
+        print("\nThe table of masters needs RF_DECODERS_DIR, and tbc-video-export on PATH.")
+        return
+    table("RF to FFV1 with sound", "Python, then tbc-video-export", "`tbcforge export`")
+    rf, hifi, tbc = (bench.folder / name for name in ("clip.s16", "hifi.u8", "clip.tbc"))
+    forge, stem = bench.programs / "tbcforge", bench.folder / "out"
+    exporter: Command = ["env", f"PATH={exporter_path(bench)}", "tbc-video-export", "--quiet"]
+    for system, is_tape in product(SYSTEMS, (False, True)):
+        disc = "--rf laserdisc --disc cav --optical-cut-off 12 --cnr 28"
+        flags = f"{'--rf vhs --deck good' if is_tape else disc} --system {system.name} --force"
+        flags += f" --pattern motion --audio tone --frames {bench.frames}"
+        hifi_flags: Command = ["--hifi", hifi, "--hifi-sample-rate", "10"] if is_tape else []
+        run([*bench.generate, *flags.split(), *hifi_flags, "-o", rf])
+        run([forge, "convert", "-q", "--force", rf, "-o", tbc])
+        decoder = f"{folder}/bin/{'vhs' if is_tape else 'ld'}-decode"
+        theirs: Command = [decoder, f"--{system.name.lower()}", rf, stem, "-l"]
+        few, more = (bench.command_seconds(silent([*theirs, n]), 2, 1) for n in ("5", "25"))
+        real = (more - few) * bench.frames / 20
+        real += bench.command_seconds([*exporter, tbc, stem], 2, 1)
+        ours: Command = [forge, "export", "-q", rf, *(["--audio", hifi] if is_tape else [])]
+        seconds = bench.command_seconds([*ours, "-o", f"{stem}.mkv"], 2)
+        name = f"{system.name} {'VHS' if is_tape else 'disc'}"
+        row(name, f"{real:.0f} s", f"{seconds:.1f} s, {real / seconds:.1f}×")
+    for path in (rf, hifi, *bench.folder.glob("clip*.tbc")):
+        path.unlink(missing_ok=True)
+
+
+def scaling(bench: Benchmark) -> None:
+    """Amdahl's law gives the serial share from the times on one core and on two."""
+    table("PAL job", "One core", "Two cores", "Serial share")
+    forge, tbc, rf = bench.programs / "tbcforge", bench.folder / "a.tbc", bench.folder / "a.s16"
+    flags = f"--pattern motion --audio tone --frames {bench.frames} --force".split()
+    bench.make_clip(SYSTEMS[0], "yuv")
+    run([*bench.generate, *flags, "--disc", "cav", "--snr", "36", "--dropouts", "2", "-o", tbc])
+
+    def measure(name: str, command: Command) -> None:
+        one, two = (bench.command_seconds(command, cores) for cores in (1, 2))
+        row(name, f"{one:.2f} s", f"{two:.2f} s", f"{max(2 * two / one - 1, 0):.0%}")
+
+    drop_in: Command = [bench.drop_in, "-p", "yuv", bench.clip, bench.out]
+    measure("the drop-in", drop_in)
+    measure("the drop-in, Y/C", [*drop_in, bench.folder / "out_chroma.tbc"])
+    tape: Command = [*bench.generate, *flags, "--rf", "vhs", "--deck", "good", "-o"]
+    measure("making VHS RF", [*tape, bench.folder / "out.s16"])
+    decode: Command = [forge, "decode", "-q", "-f", "transform3d", tbc, "-o"]
+    measure("`transform3d`", [*decode, bench.folder / "out.yuv"])
+    video: Command = ["-o", bench.folder / "out.mkv"]
+    measure("`export` with `pal2d`", [forge, "export", "-q", "-f", "pal2d", tbc, *video])
+    for name, medium in ("a tape", "vhs --deck good"), ("a disc", "laserdisc --cnr 28"):
+        run([*bench.generate, *flags, "--rf", *medium.split(), "-o", rf])
+        measure(f"{name}'s RF to TBC", [forge, "convert", "-q", rf, "-o", bench.out])
+    measure("a disc's RF to FFV1", [forge, "export", "-q", rf, *video])
+    for path in (tbc, rf, bench.clip):
+        path.unlink()
 
 
 def denoise_speed(bench: Benchmark) -> None:
@@ -609,6 +673,7 @@ def memory(bench: Benchmark) -> None:
     peaks = [peak_megabytes(bench, [*command, str(frames // 10)]) for frames in lengths]
     row("generate RF, a tenth as many frames", *peaks)
     tbc, other, columns = bench.folder / "clip.tbc", bench.folder / "other.tbc", []
+    rf = bench.folder / "disc.s16"
     forge, tools = bench.programs / "tbcforge", bench.folder / "stand-ins"
     run(silent([forge, "stand-ins", tools]))
     readers: dict[str, Command] = {
@@ -618,6 +683,9 @@ def memory(bench: Benchmark) -> None:
         "export, or its ffmpeg": [forge, "export", "-q", tbc, "-o", bench.folder / "out.mkv"],
         "convert": [forge, "convert", "--force", f"{tbc}.db", "-o", bench.folder / "out.tbc.json"],
         "stack of two": [forge, "stack", "-q", tbc, other, "-o", bench.folder / "out-stack.tbc"],
+        "export from RF": [forge, "export", "-q", rf, "-o", bench.folder / "out.mkv"],
+        "convert RF to TBC": [forge, "convert", "-q", rf, "-o", bench.folder / "out-rf.tbc"],
+        "convert RF to RF": [forge, "convert", "-q", rf, "-o", bench.folder / "out.lds"],
         "our ld-chroma-decoder": [tools / "ld-chroma-decoder", "-q", tbc, "-"],
         "our ld-dropout-correct": [tools / "ld-dropout-correct", "-q", tbc, bench.out],
         "our ld-process-vbi": [tools / "ld-process-vbi", "-q", "-n", tbc],
@@ -627,6 +695,7 @@ def memory(bench: Benchmark) -> None:
         flags = f"--disc cav --dropouts 2 --audio tone --efm --frames {frames // 10}".split()
         run([*bench.generate, "--force", *flags, "-o", tbc])
         run([*bench.generate, "--force", *flags, "--capture", "2", "-o", other])
+        run([*bench.generate, "--force", *flags, "--rf", "laserdisc", "-o", rf])
         columns.append([peak_megabytes(bench, command) for command in readers.values()])
     for name, *peaks in zip(readers, *columns, strict=True):
         row(f"{name}, a tenth as many frames", *peaks)
@@ -652,6 +721,8 @@ PARTS = {
     "denoise": (denoise_speed, 150, 3),
     "tape-decode": (tape_decode_speed, 300, 3),
     "stack": (stack_speed, 150, 3),
+    "master": (master_speed, 100, 2),
+    "scaling": (scaling, 150, 3),
     "memory": (memory, 300, 1),
 }
 

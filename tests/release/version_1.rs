@@ -16,6 +16,11 @@ fn the_second_releases_frozen_projects_give_their_recorded_files() {
     check("release-2", 12);
 }
 
+#[test]
+fn the_third_releases_frozen_projects_give_their_recorded_files() {
+    check("release-3", 2);
+}
+
 fn check(name: &str, files: usize) {
     let (frozen, folder) = (format!("{ROOT}/golden/{name}"), folder());
     for entry in fs::read_dir(&frozen).unwrap().map(Result::unwrap) {
