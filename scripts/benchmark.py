@@ -425,8 +425,13 @@ def rf_speed(bench: Benchmark) -> None:
         row(f"`--rf {job}`", *(f"{speed:.1f}" for speed in speeds))
 
 
+def python_frame_seconds(bench: Benchmark, command: Command) -> float:
+    """Times a few frames and then more, to leave out the start-up. The first run may compile."""
+    _, few, more = (bench.command_seconds(silent([*command, n]), 2, 1) for n in ("2", "5", "45"))
+    return (more - few) / 40
+
+
 def rf_decode_speed(bench: Benchmark) -> None:
-    """ld-decode is timed on a few frames and on some more, so that its start-up is left out."""
     table(
         "Decoding a disc, two cores",
         "Frames a second",
@@ -455,8 +460,7 @@ def rf_decode_speed(bench: Benchmark) -> None:
         rate, ratio = bench.frames / bench.command_seconds(ours, 2), "not installed"
         if real:
             theirs: Command = [real, f"--{system.name.lower()}", rf, bench.folder / "out", "-l"]
-            few, more = (bench.command_seconds(silent([*theirs, n]), 2, 1) for n in ("5", "45"))
-            ratio = f"{rate * (more - few) / 40:.0f}"
+            ratio = f"{rate * python_frame_seconds(bench, theirs):.0f}"
         bench.remove_outputs()
         cells = [
             f"{rate:.0f}",
@@ -469,7 +473,7 @@ def rf_decode_speed(bench: Benchmark) -> None:
 
 
 def tape_decode_speed(bench: Benchmark) -> None:
-    """vhs-decode is timed as ld-decode is. tape-decode reads only the raw samples here."""
+    """tape-decode reads only the raw samples here."""
     headings = "Frames a second", "Times real time", "Times vhs-decode", "Times tape-decode"
     table("Decoding VHS, two cores", *headings, "Memory")
     python = shutil.which("vhs-decode", path=f"{os.environ.get('RF_DECODERS_DIR')}/bin")
@@ -482,8 +486,7 @@ def tape_decode_speed(bench: Benchmark) -> None:
         seconds, ratios = bench.command_seconds(ours, 2), ["", ""]
         if python and ending == "s16":
             theirs: Command = [python, "--system", system.name, "--overwrite", rf, stem, "-l"]
-            few, more = (bench.command_seconds(silent([*theirs, n]), 2, 1) for n in ("5", "45"))
-            ratios[0] = f"{bench.frames / seconds * (more - few) / 40:.0f}"
+            ratios[0] = f"{bench.frames / seconds * python_frame_seconds(bench, theirs):.0f}"
         if port and ending == "s16":
             flags = f"decode --profile {system.name}_VHS --frequency 40 --input-format s16le"
             flags += " --overwrite --mt-threads 2 --mt-distance-size 60"
@@ -498,7 +501,7 @@ def tape_decode_speed(bench: Benchmark) -> None:
 
 
 def master_speed(bench: Benchmark) -> None:
-    """The Python decoder is timed as above, and tbc-video-export on the whole of our TBC."""
+    """tbc-video-export is timed on our TBC, since the Python decoder stops early."""
     folder = os.environ.get("RF_DECODERS_DIR")
     if not (folder and shutil.which("tbc-video-export")):
         print("\nThe table of masters needs RF_DECODERS_DIR, and tbc-video-export on PATH.")
@@ -516,10 +519,10 @@ def master_speed(bench: Benchmark) -> None:
         run([forge, "convert", "-q", "--force", rf, "-o", tbc])
         decoder = f"{folder}/bin/{'vhs' if is_tape else 'ld'}-decode"
         theirs: Command = [decoder, f"--{system.name.lower()}", rf, stem, "-l"]
-        few, more = (bench.command_seconds(silent([*theirs, n]), 2, 1) for n in ("5", "25"))
-        real = (more - few) * bench.frames / 20
+        real = bench.frames * python_frame_seconds(bench, theirs)
         real += bench.command_seconds([*exporter, tbc, stem], 2, 1)
-        ours: Command = [forge, "export", "-q", rf, *(["--audio", hifi] if is_tape else [])]
+        sound: Command = ["--audio", hifi] if is_tape else []
+        ours: Command = [forge, "export", "-q", rf, *sound]
         seconds = bench.command_seconds([*ours, "-o", f"{stem}.mkv"], 2)
         name = f"{system.name} {'VHS' if is_tape else 'disc'}"
         row(name, f"{real:.0f} s", f"{seconds:.1f} s, {real / seconds:.1f}×")
@@ -549,9 +552,11 @@ def scaling(bench: Benchmark) -> None:
     video: Command = ["-o", bench.folder / "out.mkv"]
     measure("`export` with `pal2d`", [forge, "export", "-q", "-f", "pal2d", tbc, *video])
     for name, medium in ("a tape", "vhs --deck good"), ("a disc", "laserdisc --cnr 28"):
-        run([*bench.generate, *flags, "--rf", *medium.split(), "-o", rf])
+        # Finding the format takes a fixed time, which must be small beside the job.
+        longer = ["--frames", str(5 * bench.frames)]
+        run([*bench.generate, *flags, *longer, "--rf", *medium.split(), "-o", rf])
         measure(f"{name}'s RF to TBC", [forge, "convert", "-q", rf, "-o", bench.out])
-    measure("a disc's RF to FFV1", [forge, "export", "-q", rf, *video])
+    measure("a disc's RF to FFV1", [forge, "export", "-q", "-l", str(bench.frames), rf, *video])
     for path in (tbc, rf, bench.clip):
         path.unlink()
 

@@ -10,6 +10,6 @@ crosstalk: -30
 rot: 3
 spin-up: 0.02
 pause: 1:100:0.005
-track-jump: 3:50:-1
+track-jump: 3:50:1
 truth: disc-faults.jsonl
-frames: 3
+frames: 5
