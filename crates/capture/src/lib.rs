@@ -12,6 +12,8 @@ pub mod measure;
 
 pub mod tbc;
 
+pub mod examine;
+
 pub mod vbi;
 
 pub mod source;

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::Basic;
 use super::log::fail;
-use tbcforge_capture::tbc::{Dropout, FieldMetadata, Metadata, Sidecar, System};
+use tbcforge_capture::tbc::{Dropout, FieldMetadata, Metadata, Sidecar};
 use tbcforge_core::Result;
 use tbcforge_core::files::{Outputs, Role};
 
@@ -70,11 +70,7 @@ fn flag(is_set: bool) -> Option<bool> {
 }
 
 fn capture(Metadata { capture, fields, .. }: &Metadata) -> Value {
-    let system = match capture.system {
-        System::Ntsc => "NTSC",
-        System::PalM => "PAL-M",
-        _ => "PAL",
-    };
+    let system = capture.system.label().to_string();
     json!({
         "exportMetadata": { "majorVersion": 1, "minorVersion": 0 },
         "pcmAudioParameters": capture.audio.map(|it| json!({

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::log::fail;
 use super::{Common, OutputMetadata};
-use tbcforge_capture::measure::noise_in_fixed_windows;
+use tbcforge_capture::examine::noise_in_fixed_windows;
 use tbcforge_capture::source::{DataLineReader, SharedField, Source};
 use tbcforge_capture::tbc::{MetadataFormat, Sidecar};
 use tbcforge_core::files::{Outputs, Role, SQLITE_LOGS, follow_links, is_device, with_suffix};

@@ -1,12 +1,10 @@
 //! Measurements of pictures and of signals. None of it knows how the encoder works.
 
-mod blanking;
 mod burst_lock;
 mod colour_bars;
 mod colour_noise;
 mod conformance;
 mod field;
-mod fixed_windows;
 mod line;
 mod picture;
 mod secam;
@@ -15,17 +13,15 @@ mod steadiness;
 mod survey;
 mod waveform;
 
-pub use blanking::{blanking_level, blanking_noise_rms};
 pub use burst_lock::{BurstLock, LineLock};
 pub use colour_bars::ColourBars;
 pub use colour_noise::colour_noise_rms;
 pub use conformance::Measurement;
 pub use field::{Excursion, noise_rms};
-pub use fixed_windows::noise_in_fixed_windows;
 pub use line::{BurstMeasure, LineMeasure, PictureEdges};
 pub use picture::{BarError, Region, SquaredErrors, bar_errors, mean_colour, psnr_db};
 pub use secam::SecamCarriers;
-pub use spectrum::{picture_spectrum_db, spectrum_db};
+pub use spectrum::spectrum_db;
 pub use survey::SyncSurvey;
 pub use waveform::Waveform;
 

@@ -2,9 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use crate::tbc::CaptureMetadata;
 use tbcforge_core::dsp::fft;
-use tbcforge_core::standard::Levels;
 
 /// The mean power of some Hann-windowed segments, from 0 to half the sample rate. A sine wave with a
 /// peak of 1 gives 0 dB.
@@ -25,17 +23,4 @@ pub fn spectrum_db(
         count += 1.0;
     }
     power.iter().map(|sum| 10.0 * (sum / f32::max(count, 1.0) + 1e-20).log10()).collect()
-}
-
-/// That of the picture lines of some fields, against a sine wave of 100 IRE peak to peak.
-pub fn picture_spectrum_db(capture: &CaptureMetadata, levels: Levels, samples: &[u16]) -> Vec<f32> {
-    let height = capture.system.field_height();
-    let rows = samples.chunks_exact(capture.system.field_width()).enumerate();
-    let lines =
-        rows.filter(|(row, _)| (24..height - 5).contains(&(row % height))).map(|(_, codes)| {
-            codes[capture.active.clone()]
-                .iter()
-                .map(move |code| (levels.ire((*code).into()) / 50.0) as f32)
-        });
-    spectrum_db(lines, capture.active.len())
 }

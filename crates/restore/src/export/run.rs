@@ -11,7 +11,7 @@ use super::tracks::{SoundOptions, Tracks};
 use super::video::{Ending, VideoWriter};
 use crate::decode::{Decoder, Decoding, PictureFormat};
 use crate::dropout::{Corrected, CorrectionOptions};
-use tbcforge_capture::measure::blanking_level;
+use tbcforge_capture::examine::blanking_level;
 use tbcforge_capture::source::{Corrections, DataLineReader, Sound, Source};
 use tbcforge_capture::vbi::teletext::PageNumber;
 use tbcforge_capture::vbi::{CaptionChannel, Transcript};

@@ -80,14 +80,15 @@ pub fn summarise(inspection: Inspection, limits: Option<SourceKind>) -> Result<R
             format!("the file ends {trailing_bytes} bytes into a {unit}"),
         );
     }
-    let (dropouts, audio) = if !checks_listing {
-        (check_examined(metadata, &numbers, medium, trusts_phase, &mut problems), None)
-    } else {
-        claims::check_possible(info, metadata, field_count, &mut problems);
-        sequence::check_sequence(metadata, trusts_phase, &mut problems);
-        let dropouts = dropouts::check_dropouts(metadata, medium, &mut problems);
-        (dropouts, audio::check_audio(info, metadata, seconds, &mut problems))
-    };
+    let (dropouts, audio) =
+        if info.rf().is_some() || (!checks_listing && (examined as u64) < field_count) {
+            (check_examined(metadata, &numbers, medium, trusts_phase, &mut problems), None)
+        } else {
+            claims::check_possible(info, metadata, field_count, &mut problems);
+            sequence::check_sequence(metadata, trusts_phase, &mut problems);
+            let dropouts = dropouts::check_dropouts(metadata, medium, &mut problems);
+            (dropouts, audio::check_audio(info, metadata, seconds, &mut problems))
+        };
     let problems = problems.into_list(|field| info.frame_of(field));
     let Levels { blanking, black, white } = levels;
     let mut report = Report {

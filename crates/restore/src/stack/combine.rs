@@ -4,7 +4,8 @@ use fearless_simd::dispatch;
 
 use super::align::{Alignment, Field, MARGIN, lanes_sum, subcarrier};
 use crate::dropout::Damage;
-use tbcforge_capture::measure::{blanking_noise_rms, median};
+use tbcforge_capture::examine::blanking_noise_rms;
+use tbcforge_capture::measure::median;
 use tbcforge_capture::source::{Samples, SharedField};
 use tbcforge_capture::tbc::CaptureMetadata;
 use tbcforge_core::dsp::{Complex, Cpu, nearest_code};

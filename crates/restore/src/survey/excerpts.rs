@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use crate::decode::{DecodeOptions, Decoder, Decoding, FilmVotes, Method};
-use tbcforge_capture::measure::{blanking_noise_rms, median};
+use tbcforge_capture::examine::blanking_noise_rms;
+use tbcforge_capture::measure::median;
 use tbcforge_capture::source::{SharedField, Source, read_frame};
 use tbcforge_capture::tbc::RECENT_FIELDS;
 use tbcforge_capture::vbi::{DiscInfo, Status};

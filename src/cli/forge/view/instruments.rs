@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::captures::Capture;
 use super::locked;
 use super::request::{Answer, Query};
-use tbcforge_capture::measure::picture_spectrum_db;
+use tbcforge_capture::examine::picture_spectrum_db;
 use tbcforge_capture::source::{BoxedSource, DiscPlace, FieldReport, SharedField, Source};
 use tbcforge_core::choice::Choice;
 use tbcforge_core::picture::Pattern;

@@ -2,7 +2,8 @@
 
 use super::data_url;
 use super::plot::Plot;
-use tbcforge_capture::measure::{BurstLock, LineMeasure, Waveform, picture_spectrum_db};
+use tbcforge_capture::examine::picture_spectrum_db;
+use tbcforge_capture::measure::{BurstLock, LineMeasure, Waveform};
 use tbcforge_capture::tbc::CaptureMetadata;
 use tbcforge_core::picture::{Colour, Pattern, Picture, Size, grey_png};
 use tbcforge_core::standard::{Levels, Line, System};

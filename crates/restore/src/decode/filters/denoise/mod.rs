@@ -13,7 +13,7 @@ use self::frame::{Limits, Prepared, denoise};
 use self::plane::Plane;
 use crate::decode::decoder::Decoder;
 use crate::decode::pictures::{DecodedFrame, PictureStream};
-use tbcforge_capture::measure::blanking_noise_rms;
+use tbcforge_capture::examine::blanking_noise_rms;
 use tbcforge_core::Result;
 use tbcforge_core::picture::{Picture, PixelFormat};
 use tbcforge_core::pipeline::{Deferred, Pool, Pooled, Stream, Window};

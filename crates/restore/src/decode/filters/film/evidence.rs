@@ -3,7 +3,7 @@
 //! Where the fields before and after it differ, a field of film is the same as one of them, and a field of
 //! video lies half-way between. Small, smooth copies are compared, so noise and fine detail play no part.
 
-use tbcforge_capture::measure::blanking_noise_rms;
+use tbcforge_capture::examine::blanking_noise_rms;
 use tbcforge_capture::source::SourceField;
 use tbcforge_capture::tbc::CaptureMetadata;
 use tbcforge_capture::vbi::DiscInfo;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::median;
+use crate::measure::median;
 use crate::tbc::CaptureMetadata;
 
 /// The RMS noise in a field's sync tips or its back porches, whichever is more, in sample values.
