@@ -159,7 +159,8 @@ fn the_schema_has_a_described_key_for_every_flag() {
 
 #[test]
 fn a_long_bad_value_is_shortened_in_the_message() {
-    let (folder, long) = (folder(), "ab".repeat(20_000));
+    // A command line on Windows holds only 32,767 characters.
+    let (folder, long) = (folder(), "ab".repeat(15_000));
     folder.write("value.yaml", format!("version: 1\nframes: {long}"));
     folder.write("key.yaml", format!("version: 1\n? {long}\n: 1"));
     for flags in [

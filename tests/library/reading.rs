@@ -26,6 +26,10 @@ fn fields_come_with_their_samples_and_their_metadata() {
 }
 
 #[test]
+#[cfg_attr(
+    windows,
+    ignore = "on Windows a database is read from a copy, which no later change reaches"
+)]
 fn one_field_of_a_database_is_read_without_the_rest() {
     const FIELDS: usize = 3000;
     let (_folder, path) = generated("frames=1 metadata-format=db");

@@ -106,6 +106,12 @@ impl Error {
         use io::ErrorKind::*;
         let advice = match cause.kind() {
             NotFound => "; check the path",
+            // This is how Windows refuses to open a folder.
+            PermissionDenied
+                if cfg!(windows) && std::path::Path::new(&target.to_string()).is_dir() =>
+            {
+                "; name a file"
+            }
             PermissionDenied | ReadOnlyFilesystem => "; check its permissions and its folder's",
             IsADirectory => "; name a file",
             StorageFull | QuotaExceeded => "; free some space or write to another disk",

@@ -1,6 +1,7 @@
 //! A capture's metadata, read from its sidecar only as far as it is needed.
 
 use std::fs::File;
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -54,17 +55,25 @@ impl OpenMetadata {
         protected: Vec<PathBuf>,
     ) -> Result<Self> {
         let path = sidecar.path();
-        let file = File::open(path).map_err(|cause| Error::io("open", path.display(), cause))?;
+        let open = if matches!(sidecar, Sidecar::Json(_)) {
+            open_json
+        } else {
+            |path: &Path| File::open(path)
+        };
+        let file = open(path).map_err(|cause| Error::io("open", path.display(), cause))?;
         if file.metadata().is_ok_and(|found| found.is_dir()) {
-            return Err(Error::io("open", path.display(), std::io::ErrorKind::IsADirectory.into()));
+            return Err(Error::io("open", path.display(), io::ErrorKind::IsADirectory.into()));
         }
         let is_large = file.metadata().is_ok_and(|found| found.len() >= JsonIndex::LEAST_BYTES);
         let wants_index = matches!(sidecar, Sidecar::Json(_)) && is_large && !reads_all;
         let (index, without_fields) =
-            wants_index.then(|| JsonIndex::of(File::open(path).ok()?)).flatten().unzip();
+            wants_index.then(|| JsonIndex::of(file.try_clone().ok()?)).flatten().unzip();
         let read = || -> Result<_, Cause> {
             if let Some((index, metadata)) = index.as_ref().zip(without_fields) {
                 return Ok((metadata, Some(index.field_count), None, Some(file)));
+            }
+            if wants_index {
+                (&file).rewind()?;
             }
             Ok(match sidecar {
                 Sidecar::Json(_) => (json::read(&file)?, None, None, Some(file)),
@@ -86,7 +95,7 @@ impl OpenMetadata {
                         metadata,
                         indexed,
                         Some(database),
-                        json_beside.and_then(|path| File::open(path).ok()),
+                        json_beside.and_then(|path| open_json(path).ok()),
                     )
                 }
                 Sidecar::Cvbs { .. } | Sidecar::CvbsDropouts(_) => {
@@ -202,6 +211,17 @@ impl OpenMetadata {
         self.all()?;
         Ok(self.all.take().expect("it has just been read"))
     }
+}
+
+/// The file stays open, and Windows cannot always replace one that is. So there a copy is read.
+fn open_json(path: &Path) -> io::Result<File> {
+    let mut file = File::open(path)?;
+    if cfg!(windows) {
+        let mut copy = tempfile::tempfile()?;
+        io::copy(&mut file, &mut copy).and_then(|_| copy.rewind())?;
+        return Ok(copy);
+    }
+    Ok(file)
 }
 
 fn set_origins(metadata: &mut Metadata, original: &Arc<Original>) {
