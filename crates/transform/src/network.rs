@@ -117,9 +117,9 @@ impl Network {
         let mut features = [[zero; FEATURES]; BATCH];
         let (mut first, mut second, mut gains) =
             ([[zero; FIRST]; BATCH], [[zero; SECOND]; BATCH], [[zero; GAINS]; BATCH]);
-        for pair in 0..BATCH {
+        for (pair, features) in features.iter_mut().enumerate() {
             for (both, (own, next)) in
-                features[pair].iter_mut().zip(own.features[pair].iter().zip(&next.features[pair]))
+                features.iter_mut().zip(own.features[pair].iter().zip(&next.features[pair]))
             {
                 *both = own.combine(*next);
             }
