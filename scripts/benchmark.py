@@ -690,7 +690,7 @@ def memory(bench: Benchmark) -> None:
         "stack of two": [forge, "stack", "-q", tbc, other, "-o", bench.folder / "out-stack.tbc"],
         "export from RF": [forge, "export", "-q", rf, "-o", bench.folder / "out.mkv"],
         "convert RF to TBC": [forge, "convert", "-q", rf, "-o", bench.folder / "out-rf.tbc"],
-        "convert RF to RF": [forge, "convert", "-q", rf, "-o", bench.folder / "out.lds"],
+        "convert RF to RF": [forge, "convert", "-q", rf, "-o", bench.folder / "out.flac"],
         "our ld-chroma-decoder": [tools / "ld-chroma-decoder", "-q", tbc, "-"],
         "our ld-dropout-correct": [tools / "ld-dropout-correct", "-q", tbc, bench.out],
         "our ld-process-vbi": [tools / "ld-process-vbi", "-q", "-n", tbc],
