@@ -112,3 +112,15 @@ fn the_library_reads_rf() {
     });
     assert!(direct.len() == 4 && direct == stored);
 }
+
+#[test]
+fn ac3_that_is_mostly_padding_is_not_taken_for_an_analogue_carrier() {
+    let folder = folder_with_disc("--system ntsc --frames 3 --audio tone", "plain.s16");
+    folder.write("tone.ac3", include_bytes!("../../golden/release-3/tone.ac3").repeat(4));
+    folder
+        .run("generate --rf laserdisc --system ntsc --frames 3 --ac3 tone.ac3 -o rf.s16")
+        .success();
+    folder.run("convert rf.s16 -o x.tbc").success().says(&["AC-3"]);
+    assert!(!folder.read("x.ac3sym").is_empty());
+    folder.run("convert plain.s16 -o y.tbc").success().says(&["RF with analogue audio"]);
+}

@@ -32,14 +32,16 @@ impl OwnSounds {
         let places: Vec<_> = places.map(|time_s| blocks.chunk_at(*time_s)).collect();
         let surveys =
             places.iter().map(|chunk| chunks.survey(*chunk, all)).collect::<Result<Vec<_>>>()?;
-        let survey = surveys.iter().fold(Survey::default(), |all, next| all.or(next.get()));
+        let mut survey = surveys.iter().fold(Survey::default(), |all, next| all.or(next.get()));
         let mut has_ac3 = false;
-        // AC-3 takes the right carrier's place, and only on NTSC discs.
-        if signal.disc().is_some() && signal.system.keeps_analogue_audio() && !survey.has_audio[1] {
+        // AC-3 takes the right carrier's place, and only on NTSC discs. A stream with much padding
+        // is as steady as an analogue carrier, so only its sync words can tell them apart.
+        if signal.disc().is_some() && signal.system.keeps_analogue_audio() {
             for place in &places {
                 has_ac3 = has_ac3 || is_ac3_at(blocks, chunks, *place, &survey)?;
             }
         }
+        survey.has_audio[1] &= !has_ac3;
         let Some(found) = surveys.iter().position(|survey| survey.get().has_efm()) else {
             return Ok(Self { survey, digital: None, has_ac3 });
         };
