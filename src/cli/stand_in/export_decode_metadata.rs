@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 
 use super::Basic;
-use super::log::fail;
+use super::log::status_0_or_1;
 use tbcforge_capture::tbc::{Dropout, FieldMetadata, Metadata, Sidecar};
 use tbcforge_core::Result;
 use tbcforge_core::files::{Outputs, Role};
@@ -27,9 +27,7 @@ struct Arguments {
 }
 
 pub fn main(name: &str) -> u8 {
-    super::run(name, |arguments: &Arguments| {
-        Ok(export(arguments).map_or_else(|error| fail(error, 1), |()| 0))
-    })
+    super::run(name, |arguments: &Arguments| Ok(status_0_or_1(export(arguments))))
 }
 
 fn export(arguments: &Arguments) -> Result<()> {

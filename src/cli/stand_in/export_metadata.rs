@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::Basic;
-use super::log::fail;
+use super::log::status_0_or_1;
 use tbcforge_capture::tbc::{FieldMetadata, Metadata, Sidecar};
 use tbcforge_capture::vbi::{Area, CaptionChannel, Chapter, Chapters, DiscInfo, Transcript};
 use tbcforge_core::files::Outputs;
@@ -36,9 +36,7 @@ struct Arguments {
 }
 
 pub fn main(name: &str) -> u8 {
-    super::run(name, |arguments: &Arguments| {
-        Ok(export(arguments).map_or_else(|error| fail(error, 1), |()| 0))
-    })
+    super::run(name, |arguments: &Arguments| Ok(status_0_or_1(export(arguments))))
 }
 
 fn export(arguments: &Arguments) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Basic;
-use super::log::fail;
+use super::log::status_0_or_1;
 use tbcforge_capture::convert::convert_metadata;
 use tbcforge_core::files::has_extension;
 use tbcforge_core::{Error, Result};
@@ -25,9 +25,7 @@ struct Arguments {
 }
 
 pub fn main(name: &str) -> u8 {
-    super::run(name, |arguments: &Arguments| {
-        Ok(convert(arguments).map_or_else(|error| fail(error, 1), |()| 0))
-    })
+    super::run(name, |arguments: &Arguments| Ok(status_0_or_1(convert(arguments))))
 }
 
 fn convert(arguments: &Arguments) -> Result<()> {

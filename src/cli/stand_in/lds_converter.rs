@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Basic;
-use super::log::fail;
+use super::log::status_0_or_1;
 use tbcforge_capture::rf::lds;
 use tbcforge_core::Result;
 use tbcforge_core::files::{Input, Outputs, Role};
@@ -32,9 +32,7 @@ struct Arguments {
 }
 
 pub fn main(name: &str) -> u8 {
-    super::run(name, |arguments: &Arguments| {
-        Ok(convert(arguments).map_or_else(|error| fail(error, 1), |()| 0))
-    })
+    super::run(name, |arguments: &Arguments| Ok(status_0_or_1(convert(arguments))))
 }
 
 fn convert(arguments: &Arguments) -> Result<()> {

@@ -56,3 +56,8 @@ fn print(label: &str, message: impl Display) {
     // One write keeps the line whole when several programs share the stream.
     let _ = io::stderr().write_all(format!("{label}: {message}\n").as_bytes());
 }
+
+/// The exit status of a tool whose original exits with 1 on any failure. Prints the error.
+pub fn status_0_or_1(result: tbcforge_core::Result<()>) -> u8 {
+    result.map_or_else(|error| fail(error, 1), |()| 0)
+}

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::log::fail;
+use super::log::status_0_or_1;
 use super::{Common, OutputMetadata};
 use tbcforge_capture::examine::noise_in_fixed_windows;
 use tbcforge_capture::source::{DataLineReader, SharedField, Source};
@@ -43,7 +43,7 @@ fn main(name: &str, job: Job) -> u8 {
     super::run(name, |arguments: &Arguments| {
         let threads = arguments.common.threads()?;
         // Once its arguments are accepted, each of these fails with 1.
-        Ok(process(arguments, job, threads).map_or_else(|error| fail(error, 1), |()| 0))
+        Ok(status_0_or_1(process(arguments, job, threads)))
     })
 }
 

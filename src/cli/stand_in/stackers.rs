@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::log::{Log, fail};
+use super::log::{Log, status_0_or_1};
 use super::{Basic, Common, OutputMetadata};
 use crate::cli::stack_report::{mapping, shortfalls, stacking};
 use tbcforge_capture::convert::TbcCopy;
@@ -156,7 +156,7 @@ impl Job {
         first_metadata: Option<&Path>,
         output: Option<(&Path, &OutputMetadata)>,
     ) -> u8 {
-        self.stack(inputs, first_metadata, output).map_or_else(|error| fail(error, 1), |()| 0)
+        status_0_or_1(self.stack(inputs, first_metadata, output))
     }
 
     fn stack(
