@@ -16,7 +16,7 @@ struct Arguments {
     /// The metadata, as SQLite or JSON
     #[arg(required_unless_present = "input_sqlite")]
     input: Option<PathBuf>,
-    /// The same
+    /// Another way to name the input
     #[arg(long, value_name = "FILE")]
     input_sqlite: Option<PathBuf>,
     /// The file to write [default: the input, with .export.json for .db]

@@ -14,7 +14,7 @@ struct Arguments {
     /// The JSON file
     #[arg(required_unless_present = "input_json")]
     input: Option<PathBuf>,
-    /// The same
+    /// Another way to name the input
     #[arg(long, value_name = "FILE")]
     input_json: Option<PathBuf>,
     /// The database to write [default: the input, with .db for .json]
