@@ -122,7 +122,6 @@ viewerTest("captions and teletext are shown as on a television, and stay text", 
   near([...screen.at(78, 416), ...screen.at(400, 416)], [0, 0, 0, 128, 128, 128], 3);
   await viewer.press("Home");
   await page.waitForSelector("#caption-box", { state: "hidden" });
-  viewer.server.kill();
 
   // The row has a red background, and then green blocks.
   writeFileSync(viewer.path("x.tti"), "PN,12300\nPS,8000\nOL,3,\x1bA\x1b]\x1bR\x7f\x7f\n");

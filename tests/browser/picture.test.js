@@ -137,7 +137,6 @@ viewerTest("a wipe shows two settings, or two captures", async (viewer) => {
   const middle = (await viewer.page.locator("#screen").boundingBox()).width / 2;
   await viewer.drag([middle, 300], [2 * middle - 100, 300]);
   near(await sides(), [57, 57, 57, 57, 57, 57], 3);
-  viewer.server.kill();
   await viewer.start("red.tbc", "blue.tbc");
   await viewer.open();
   near(await sides(), [191, 0, 0, 0, 0, 191], 3);

@@ -32,6 +32,7 @@ export class Viewer {
   }
 
   async start(...words) {
+    if (this.server) await this.stop();
     this.server = spawn(PROGRAM, ["view", "-q", "--no-open", ...words], {
       cwd: this.folder,
       stdio: ["ignore", "pipe", "inherit"],
@@ -120,9 +121,14 @@ export class Viewer {
     };
   }
 
-  async close() {
+  /** A page polls its server's address for as long as it is open, so the two end together. */
+  async stop() {
     await this.page?.context().close();
     this.server?.kill();
+  }
+
+  async close() {
+    await this.stop();
     rmSync(this.folder, { recursive: true });
   }
 }
