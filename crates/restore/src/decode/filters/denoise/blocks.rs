@@ -3,15 +3,17 @@
 //! Each block is first averaged with the same block in nearby pictures, as far as they match it. Then, in
 //! its transform, any frequency at which that average differs by more than noise could is put back, so that
 //! nothing leaves a ghost. Last, each frequency is turned down as far as it is only the noise that is left.
+//! That is judged by its own power, by its neighbours', and by how much detail the whole picture has there.
 
 use std::f32::consts::PI;
 
-use fearless_simd::f32x8;
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::dct::{Block, Dct, ZEROS};
 use super::plane::{BORDER, Corner, Plane, SIDE, STEP};
 use super::spectrum::{Spectrum, variance};
+use tbcforge_core::dsp::prefetch;
 
 /// Its errors are multiples of the noise's variance.
 #[derive(Clone, Copy)]
@@ -19,8 +21,19 @@ pub struct Tuning {
     /// Another block has its full weight up to this error. It then falls with the excess, and with its square.
     pub matched: f32,
     pub falls: [f32; 2],
-    /// Half of a frequency is put back at this error.
+    /// Half of a frequency is put back at this error. Each one beside it adds this share of its own.
     pub ghost: f32,
+    pub ghost_beside: f32,
+    /// The share of the other blocks' excess that counts as noise in their average.
+    pub mismatch: f32,
+    /// How much the power of a frequency shows that it is detail, and that of those beside it in its row, in
+    /// its column and on its diagonals.
+    pub evidence: [f32; 4],
+    /// Where the whole picture has no detail, this share of the evidence is disbelieved. Where it has plenty,
+    /// this much is added. Both are halved at the last figure, which is a ratio of signal to noise.
+    pub doubt: f32,
+    pub trust: f32,
+    pub half_detail: f32,
 }
 
 /// A block with less weight would add nothing.
@@ -34,6 +47,30 @@ pub struct BlockFilter<'a> {
     variances: [f32; 2],
     /// The weights of overlapping blocks sum to 1.
     window: Block,
+    /// What each frequency's evidence is multiplied by, and what is then added.
+    belief: [Block; 2],
+}
+
+/// The weighted average of the other blocks. Its noise and its excess error are multiples of one block's noise.
+#[derive(Clone, Copy)]
+struct Average {
+    /// How much of it is taken where it matches.
+    share: f32,
+    noise: f32,
+    excess: f32,
+}
+
+/// The sums of each frequency's neighbours in its row, in its column and on its diagonals, for row `y`. Those
+/// at the edges stand in for any beyond.
+#[inline(always)]
+fn around<S: Simd>(simd: S, block: &Block, y: usize) -> [f32x16<S>; 3] {
+    let column = load(simd, &block[y.max(1) - 1], 0) + load(simd, &block[(y + 1).min(SIDE - 1)], 0);
+    [beside(load(simd, &block[y], 0)), column, beside(column)]
+}
+
+#[inline(always)]
+fn beside<S: Simd>(row: f32x16<S>) -> f32x16<S> {
+    row.shift_elements_right::<1>(row[0]) + row.shift_elements_left::<1>(row[SIDE - 1])
 }
 
 /// The corners of a plane's overlapping blocks.
@@ -45,9 +82,8 @@ pub fn corners(plane: &Plane) -> impl Iterator<Item = Corner> + use<> {
 
 /// A block's row that starts at `start`.
 #[inline(always)]
-fn load<S: Simd>(simd: S, samples: &[f32], start: usize) -> [f32x8<S>; 2] {
-    let row = &samples[start..start + SIDE];
-    [f32x8::from_slice(simd, &row[..8]), f32x8::from_slice(simd, &row[8..])]
+fn load<S: Simd>(simd: S, samples: &[f32], start: usize) -> f32x16<S> {
+    f32x16::from_slice(simd, &samples[start..start + SIDE])
 }
 
 /// Between blocks of two planes that have the same size.
@@ -57,29 +93,34 @@ pub fn mean_square_difference<S: Simd>(
     (own, corner): (&Plane, Corner),
     (other, other_corner): (&Plane, Corner),
 ) -> f32 {
-    let (stride, mut sums) = (own.stride(), [f32x8::splat(simd, 0.0); 4]);
+    let (stride, mut sums) = (own.stride(), [f32x16::splat(simd, 0.0); 2]);
     let (own, other) = (own.block_samples(corner), other.block_samples(other_corner));
     for row in 0..SIDE {
-        let (own, other) = (load(simd, own, row * stride), load(simd, other, row * stride));
-        for half in 0..2 {
-            let difference = own[half] - other[half];
-            sums[2 * (row % 2) + half] = difference.mul_add(difference, sums[2 * (row % 2) + half]);
-        }
+        let difference = load(simd, own, row * stride) - load(simd, other, row * stride);
+        sums[row % 2] = difference.mul_add(difference, sums[row % 2]);
     }
-    ((sums[0] + sums[1]) + (sums[2] + sums[3])).as_slice().iter().sum::<f32>()
-        / (SIDE * SIDE) as f32
+    (sums[0] + sums[1]).reduce_sum() / (SIDE * SIDE) as f32
 }
 
 impl<'a> BlockFilter<'a> {
-    pub fn new(tuning: Tuning, dct: &'a Dct, noise: &'a Spectrum) -> Self {
-        let weight = |place: usize| (PI * (place as f32 + 0.5) / SIDE as f32).sin().powi(2);
+    /// `detail` is the whole picture's ratio of signal to noise at each frequency.
+    pub fn new(tuning: Tuning, dct: &'a Dct, noise: &'a Spectrum, detail: &Block) -> Self {
+        let weight = |place: usize| {
+            let (own, other) = (PI * (place as f32 + 0.5) / SIDE as f32).sin_cos();
+            own / (own + other.abs())
+        };
         let window = std::array::from_fn(|y| std::array::from_fn(|x| weight(x) * weight(y)));
+        let shares = detail.map(|row| row.map(|ratio| ratio / (ratio + tuning.half_detail)));
         Self {
             tuning,
             dct,
             noise,
             variances: [&noise.base, &noise.per_colour].map(variance),
             window,
+            belief: [
+                shares.map(|row| row.map(|share| 1.0 - tuning.doubt * (1.0 - share))),
+                shares.map(|row| row.map(|share| tuning.trust * share)),
+            ],
         }
     }
 
@@ -99,6 +140,11 @@ impl<'a> BlockFilter<'a> {
         for (other, other_corner, weight) in others.iter_mut().filter(|(.., most)| *most > 0.0) {
             let error =
                 mean_square_difference(simd, (plane, corner), (other, *other_corner)) / variance;
+            // The processor cannot foresee the reads of so many rows at once.
+            let start = other_corner[1] * other.stride() + other_corner[0] + 3 * SIDE;
+            for row in (corner[0] / STEP % 2..SIDE).step_by(2) {
+                prefetch(&other.samples, start + row * other.stride());
+            }
             let excess = (error - tuning.matched).max(0.0);
             *weight /= 1.0 + excess * (tuning.falls[0] + tuning.falls[1] * excess);
             *weight = if *weight > LEAST_WEIGHT { *weight } else { 0.0 };
@@ -109,78 +155,86 @@ impl<'a> BlockFilter<'a> {
         let (mut block, mut mean) = (ZEROS, ZEROS);
         // Four rows of sums fit in the registers.
         for top in (0..SIDE).step_by(4) {
-            let mut sums = [[f32x8::splat(simd, 0.0); 2]; 4];
+            let mut sums = [f32x16::splat(simd, 0.0); 4];
             for (other, corner, weight) in others.iter().filter(|(.., weight)| *weight > 0.0) {
                 let (samples, weight) =
-                    (other.block_samples(*corner), f32x8::splat(simd, weight * per_weight));
-                for (row, sums) in sums.iter_mut().enumerate() {
-                    let halves = load(simd, samples, (top + row) * stride);
-                    *sums =
-                        [weight.mul_add(halves[0], sums[0]), weight.mul_add(halves[1], sums[1])];
+                    (other.block_samples(*corner), f32x16::splat(simd, weight * per_weight));
+                for (row, sum) in (top..).zip(&mut sums) {
+                    *sum = weight.mul_add(load(simd, samples, row * stride), *sum);
                 }
             }
-            for (row, sums) in (top..).zip(sums) {
+            for (row, sum) in (top..).zip(sums) {
                 let own = load(simd, plane.block_samples(corner), row * stride);
-                for half in 0..2 {
-                    own[half].store_slice(&mut block[row][8 * half..][..8]);
-                    (sums[half] - own[half]).store_slice(&mut mean[row][8 * half..][..8]);
-                }
+                own.store_slice(&mut block[row]);
+                (sum - own).store_slice(&mut mean[row]);
             }
         }
         self.dct.forward(simd, &mut block);
         self.dct.forward(simd, &mut mean);
-
-        let (share, mean_noise) = (total / (1.0 + total), squares * per_weight * per_weight);
-        let (mut merged, mut left) = ([[0.0; SIDE]; SIDE + 2], ZEROS);
-        let mut powers = [[0.0; SIDE + 2]; SIDE + 2];
-        let (ghost, extra) = (tuning.ghost * (1.0 + mean_noise), 0.1 * excesses * per_weight);
-        for y in 0..SIDE {
-            for x in 0..SIDE {
-                let (noise, difference) = (
-                    self.noise.base[y][x] + colour * self.noise.per_colour[y][x] + 1e-3,
-                    mean[y][x],
-                );
-                let unlikeness = difference * difference / (ghost * noise);
-                let taken = share / (1.0 + unlikeness * unlikeness);
-                merged[y][x] = block[y][x] + taken * difference;
-                left[y][x] =
-                    noise * ((1.0 - taken) * (1.0 - taken) + taken * taken * (mean_noise + extra));
-                powers[y + 1][x + 1] = (merged[y][x] * merged[y][x] / left[y][x]).min(30.0);
-            }
-        }
-        // Detail comes in patches of the spectrum, so a frequency's neighbours tell much about it.
-        powers[0] = powers[1];
-        powers[SIDE + 1] = powers[SIDE];
-        for row in &mut powers {
-            (row[0], row[SIDE + 1]) = (row[1], row[SIDE]);
-        }
-        let mean_change = merged[0][0] - block[0][0];
-        for y in 0..SIDE {
-            let [above, own, below] = [&powers[y], &powers[y + 1], &powers[y + 2]];
-            for x in 0..SIDE {
-                let beside = own[x] + own[x + 2] + above[x + 1] + below[x + 1];
-                let diagonal = above[x] + above[x + 2] + below[x] + below[x + 2];
-                let power = 0.054 * own[x + 1] + 0.027 * beside + 0.02 * diagonal;
-                let evidence = power * power * power;
-                let gain = evidence / (1.0 + evidence);
-                block[y][x] = gain * merged[y][x] - block[y][x];
-            }
-        }
-        block[0][0] = mean_change;
+        let average = Average {
+            share: total / (1.0 + total),
+            noise: squares * per_weight * per_weight,
+            excess: excesses * per_weight,
+        };
+        self.find_changes(simd, &mut block, (&mean, average), colour);
         self.dct.inverse(simd, &mut block);
 
         for (y, (changed, window)) in block.iter().zip(&self.window).enumerate() {
             let start = (corner[1] + y) * stride + corner[0];
-            let (sums, changed, window) = (
-                load(simd, &changes.samples, start),
-                load(simd, changed, 0),
-                load(simd, window, 0),
-            );
-            for half in 0..2 {
-                window[half]
-                    .mul_add(changed[half], sums[half])
-                    .store_slice(&mut changes.samples[start + 8 * half..][..8]);
-            }
+            load(simd, window, 0)
+                .mul_add(load(simd, changed, 0), load(simd, &changes.samples, start))
+                .store_slice(&mut changes.samples[start..][..SIDE]);
         }
+    }
+
+    /// Replaces a block's transform with what must be added to it. `differences` is the transform of the
+    /// other blocks' average, less its own.
+    #[inline(always)]
+    fn find_changes<S: Simd>(
+        &self,
+        simd: S,
+        block: &mut Block,
+        (differences, average): (&Block, Average),
+        colour: f32,
+    ) {
+        /// A strong frequency says no more of its neighbours than one with this much power does.
+        const MOST_POWER: f32 = 30.0;
+        let (tuning, one) = (self.tuning, f32x16::splat(simd, 1.0));
+        let [mut noises, mut errors, mut merged, mut powers] = [ZEROS; 4];
+        for y in 0..SIDE {
+            let (noise, difference) =
+                (self.noise.row(simd, y, colour), load(simd, &differences[y], 0));
+            noise.store_slice(&mut noises[y]);
+            (difference * difference / (noise * (tuning.ghost * (1.0 + average.noise))))
+                .store_slice(&mut errors[y]);
+        }
+        // Both motion and detail come in patches of the spectrum, so a frequency's neighbours tell much about it.
+        let their_noise = average.noise + tuning.mismatch * average.excess;
+        for y in 0..SIDE {
+            let [in_row, in_column, _] = around(simd, &errors, y);
+            let unlikeness = load(simd, &errors[y], 0) + (in_row + in_column) * tuning.ghost_beside;
+            let taken = one * average.share / (unlikeness * unlikeness + one);
+            let level = taken * load(simd, &differences[y], 0) + load(simd, &block[y], 0);
+            let left = (one - taken) * (one - taken) + taken * taken * their_noise;
+            level.store_slice(&mut merged[y]);
+            (level * level / (left * load(simd, &noises[y], 0)))
+                .min(MOST_POWER)
+                .store_slice(&mut powers[y]);
+        }
+        let (mean_change, [own, row, column, diagonal]) =
+            (merged[0][0] - block[0][0], tuning.evidence);
+        for y in 0..SIDE {
+            let [in_row, in_column, on_diagonals] = around(simd, &powers, y);
+            let found = load(simd, &powers[y], 0) * own
+                + in_row * row
+                + in_column * column
+                + on_diagonals * diagonal;
+            let evidence =
+                load(simd, &self.belief[0][y], 0) * found + load(simd, &self.belief[1][y], 0);
+            let odds = evidence * evidence * evidence;
+            (odds / (odds + one) * load(simd, &merged[y], 0) - load(simd, &block[y], 0))
+                .store_slice(&mut block[y]);
+        }
+        block[0][0] = mean_change;
     }
 }

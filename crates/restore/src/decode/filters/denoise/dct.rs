@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use fearless_simd::f32x8;
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::plane::SIDE;
@@ -47,23 +47,19 @@ impl Dct {
 /// A plain product of matrices needs no shuffling, so it is as quick here as a fast transform.
 #[inline(always)]
 fn multiply<S: Simd>(simd: S, left: &Block, right: &Block, product: &mut Block) {
-    /// Eight sums at once keep the processor's multipliers busy.
+    /// With AVX2 this makes eight sums at once, which keep the processor's multipliers busy.
     const ROWS: usize = 4;
     for (left, product) in left.as_chunks::<ROWS>().0.iter().zip(product.as_chunks_mut::<ROWS>().0)
     {
-        let mut sums = [[f32x8::splat(simd, 0.0); 2]; ROWS];
+        let mut sums = [f32x16::splat(simd, 0.0); ROWS];
         for (inner, right) in right.iter().enumerate() {
-            let halves =
-                [f32x8::from_slice(simd, &right[..8]), f32x8::from_slice(simd, &right[8..])];
+            let right = f32x16::from_slice(simd, right);
             for row in 0..ROWS {
-                let weight = f32x8::splat(simd, left[row][inner]);
-                sums[row][0] = weight.mul_add(halves[0], sums[row][0]);
-                sums[row][1] = weight.mul_add(halves[1], sums[row][1]);
+                sums[row] = f32x16::splat(simd, left[row][inner]).mul_add(right, sums[row]);
             }
         }
-        for (sums, product) in sums.iter().zip(product) {
-            sums[0].store_slice(&mut product[..8]);
-            sums[1].store_slice(&mut product[8..]);
+        for (sum, product) in sums.iter().zip(product) {
+            sum.store_slice(product);
         }
     }
 }

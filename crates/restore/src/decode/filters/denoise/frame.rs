@@ -52,69 +52,90 @@ pub struct Limits {
 }
 
 /// Both were fitted on real clips, with noise that was added and with that of a simulated deck.
-const LUMA: Tuning = Tuning { matched: 2.0, falls: [2.5, 0.1], ghost: 27.0 };
-const CHROMA: Tuning = Tuning { matched: 6.0, falls: [0.08, 0.012], ghost: 200.0 };
+const LUMA: Tuning = Tuning {
+    matched: 2.0,
+    falls: [1.1, 0.01],
+    ghost: 25.0,
+    ghost_beside: 1.0,
+    mismatch: 0.067,
+    evidence: [0.026, 0.027, 0.035, 0.03],
+    doubt: 0.5,
+    trust: 0.48,
+    half_detail: 2.2,
+};
+const CHROMA: Tuning = Tuning {
+    matched: 1.5,
+    falls: [0.05, 0.002],
+    ghost: 600.0,
+    ghost_beside: 0.2,
+    mismatch: 0.26,
+    evidence: [0.024, 0.012, 0.027, 0.02],
+    doubt: 1.0,
+    trust: 0.57,
+    half_detail: 0.9,
+};
 
 struct Neighbour<'a> {
     picture: &'a Prepared,
     motion: Motion,
-    /// How well each block of luma matched, once that has been filtered.
-    weights: Vec<f32>,
+    /// Where each block of luma went, and how well it matched there, once the luma has been filtered.
+    matches: Vec<(Corner, f32)>,
 }
 
 impl Neighbour<'_> {
-    /// Where a block of one component has moved to. It takes the best vector of the cells that it lies in.
+    /// Where a block of one component has moved to. Of the vectors of the cells that it lies in, it takes
+    /// the one that suits the luma best.
     #[inline(always)]
-    fn place<S: Simd>(&self, simd: S, own: &Prepared, component: usize, corner: Corner) -> Corner {
-        let [plane, other] = [&own.planes[component], &self.picture.planes[component]];
+    fn place(&self, own: &Prepared, component: usize, corner: Corner) -> Corner {
         let divisor = if component == 0 { 1 } else { CHROMA_DIVISOR };
-        let cell = |at: usize, divisor: usize| at.saturating_sub(BORDER) * divisor / SIDE;
-        let columns = [STEP - 3, STEP + 2].map(|x| cell(corner[0] + x, divisor));
-        let rows = [STEP - 3, STEP + 2].map(|y| cell(corner[1] + y, 1));
+        let middle = [(corner[0] + STEP - BORDER) * divisor, corner[1] + STEP - BORDER];
+        let [columns, rows] = middle.map(|at| [at.saturating_sub(3) / SIDE, (at + 2) / SIDE]);
         let mut vectors: [Vector; 4] = [[0; 2]; 4];
         for (index, vector) in vectors.iter_mut().enumerate() {
-            let [right, down] = self.motion.at(columns[index % 2], rows[index / 2]);
-            *vector = [(right + divisor as i16 / 2).div_euclid(divisor as i16), down];
+            *vector = self.motion.at(columns[index % 2], rows[index / 2]);
         }
-        let mut best = (vectors[0], f32::MAX);
+        let mut best = (vectors[0], u32::MAX);
         if vectors[1..] != [vectors[0]; 3] {
+            let in_luma = middle.map(|at| at + BORDER - STEP);
             for index in (0..4).filter(|index| !vectors[..*index].contains(&vectors[*index])) {
-                let error = if component == 0 {
-                    own.search.mismatch(&self.picture.search, corner, vectors[index]) as f32
-                } else {
-                    let moved = other.moved(corner, vectors[index], SIDE);
-                    mean_square_difference(simd, (plane, corner), (other, moved))
-                };
+                let error = own.search.mismatch(&self.picture.search, in_luma, vectors[index]);
                 best = if error < best.1 { (vectors[index], error) } else { best };
             }
         }
-        other.moved(corner, best.0, SIDE)
+        let [right, down] = best.0;
+        self.picture.planes[component].moved(corner, [right / divisor as i16, down], SIDE)
     }
 
-    /// Colour is too noisy to show whether it matches, so it is trusted as far as the luma under it does.
+    /// Where a block of chroma has moved to, and the most weight that it may have. Colour is too noisy to
+    /// show either, so it follows the luma under it.
     #[inline(always)]
-    fn luma_weight(&self, luma: &Plane, corner: Corner) -> f32 {
+    fn by_luma(&self, own: &Prepared, corner: Corner) -> (Corner, f32) {
         let (columns, [x, y]) =
-            (luma.width.div_ceil(STEP) + 1, corner.map(|at| (at + STEP - BORDER) / STEP));
-        let row = self.weights.get(y * columns..(y + 1) * columns).unwrap_or(&[1.0]);
-        let under = &row[(CHROMA_DIVISOR * x).saturating_sub(2).min(row.len() - 1)
-            ..row.len().min(CHROMA_DIVISOR * x + 3)];
-        (8.0 * under.iter().sum::<f32>() / under.len() as f32).min(1.0)
+            (own.planes[0].width.div_ceil(STEP) + 1, corner.map(|at| (at + STEP - BORDER) / STEP));
+        let Some(row) = self.matches.get(y * columns..(y + 1) * columns) else {
+            return (self.place(own, 1, corner), 1.0);
+        };
+        let middle = (CHROMA_DIVISOR * x).min(columns - 1);
+        let under = &row[middle.saturating_sub(1)..columns.min(middle + 2)];
+        let weight = under.iter().map(|(_, weight)| weight).sum::<f32>() / under.len() as f32;
+        let [left, top] = row[middle].0;
+        let right = (left as i16 - (BORDER - STEP + middle * STEP) as i16) / CHROMA_DIVISOR as i16;
+        (own.planes[1].moved([corner[0], top], [right, 0], SIDE), (5.0 * weight).min(1.0))
     }
 
     /// Whether most of its colour is not this picture's. That shows a cut between two shots whose luma is alike.
     #[inline(always)]
     fn has_other_colours<S: Simd>(&self, simd: S, own: &Prepared, spectra: &[Spectrum]) -> bool {
+        /// As a multiple of the noise. A tape's colour also wanders from frame to frame, so it is generous.
+        const MOST_ERROR: f32 = 12.0;
         let mut counts = [0; 2];
         let noises = [1, 2].map(|it| [&spectra[it].base, &spectra[it].per_colour].map(variance));
-        for corner in corners(&own.planes[1]).step_by(13) {
+        for corner in corners(&own.planes[1]).step_by(29) {
             let mut differs = false;
             for (component, [base, per_colour]) in (1..).zip(noises) {
-                let other =
-                    (&self.picture.planes[component], self.place(simd, own, component, corner));
+                let other = (&self.picture.planes[component], self.place(own, component, corner));
                 let error = mean_square_difference(simd, (&own.planes[component], corner), other);
-                differs |=
-                    error > CHROMA.matched * (base + own.colour(component, corner) * per_colour);
+                differs |= error > MOST_ERROR * (base + own.colour(component, corner) * per_colour);
             }
             counts[usize::from(differs)] += 1;
         }
@@ -128,11 +149,8 @@ impl Neighbour<'_> {
         for corner in corners(plane).step_by(37) {
             let detail =
                 mean_square_difference(simd, (plane, corner), (plane, corner.map(|at| at + STEP)));
-            let error = mean_square_difference(
-                simd,
-                (plane, corner),
-                (other, self.place(simd, own, 0, corner)),
-            );
+            let error =
+                mean_square_difference(simd, (plane, corner), (other, self.place(own, 0, corner)));
             if detail > 8.0 * noise {
                 counts[usize::from(error > 0.6 * detail)] += 1;
             }
@@ -153,12 +171,12 @@ pub fn denoise(
     dispatch!(Cpu::chosen().level(), simd => {
         let mut nearest = Vec::new();
         for picture in sides.iter().filter_map(|side| side.first()) {
-            nearest.push(Neighbour { picture, motion: Motion::find(&own.search, &picture.search, &[]), weights: Vec::new() });
+            nearest.push(Neighbour { picture, motion: Motion::find(&own.search, &picture.search, &[]), matches: Vec::new() });
         }
         let mut spectra = Vec::new();
         for component in 0..3 {
             let others = Vec::from_iter(nearest.iter().map(|it| &it.picture.planes[component]));
-            let mut noise = Spectrum::measure(simd, &dct, (&own.planes[component], &others), #[inline(always)] |corner, other| nearest[other].place(simd, own, component, corner), |corner| own.colour(component, corner));
+            let mut noise = Spectrum::measure(simd, &dct, (&own.planes[component], &others), #[inline(always)] |corner, other| nearest[other].place(own, component, corner), |corner| own.colour(component, corner));
             let allowed = (limits.variances[component] / variance(&noise.base).max(1.0)).min(1.0);
             noise.scale(allowed * limits.strength.powi(2));
             spectra.push(noise);
@@ -170,28 +188,34 @@ pub fn denoise(
         let mut others = Vec::new();
         for (component, noise) in spectra.iter().enumerate() {
             if component == 1 {
-                neighbours.retain(#[inline(always)] |it| !it.has_other_colours(simd, own, &spectra));
+                // A closure that `retain` called would be compiled without the vector instructions.
+                for it in std::mem::take(&mut neighbours) {
+                    if !it.has_other_colours(simd, own, &spectra) {
+                        neighbours.push(it);
+                    }
+                }
             }
             if variance(&noise.base) <= 1.0 {
                 continue;
             }
-            let (plane, filter) = (&own.planes[component], BlockFilter::new(if component == 0 { LUMA } else { CHROMA }, &dct, noise));
+            let (plane, tuning) = (&own.planes[component], if component == 0 { LUMA } else { CHROMA });
+            let detail = noise.signal_to_noise(simd, &dct, plane, |corner| own.colour(component, corner));
+            let filter = BlockFilter::new(tuning, &dct, noise, &detail);
             changes.resize(plane.width, plane.height);
             changes.samples.fill(0.0);
             for corner in corners(plane) {
                 others.clear();
                 for it in &neighbours {
-                    let most = if component == 0 { 1.0 } else { it.luma_weight(&own.planes[0], corner) };
-                    let place = if most > 0.0 { it.place(simd, own, component, corner) } else { corner };
+                    let (place, most) = if component == 0 { (it.place(own, 0, corner), 1.0) } else { it.by_luma(own, corner) };
                     others.push((&it.picture.planes[component], place, most));
                 }
                 filter.run(simd, (plane, corner, own.colour(component, corner)), &mut others, changes);
-                for (it, (.., weight)) in neighbours.iter_mut().zip(&others).filter(|_| component == 0) {
-                    it.weights.push(*weight);
+                for (it, (_, place, weight)) in neighbours.iter_mut().zip(&others).filter(|_| component == 0) {
+                    it.matches.push((*place, *weight));
                 }
             }
             // What lies above the narrow chroma's band is only noise, unless there is next to none.
-            let kept = if component == 0 { 1.0 } else { 1.0 / (1.0 + variance(&noise.base) / 400_f32.powi(2)) };
+            let kept = if component == 0 { 1.0 } else { 1.0 / (1.0 + variance(&noise.base) / 50_f32.powi(2)) };
             if component > 0 {
                 changes.samples.iter_mut().zip(&plane.samples).for_each(|(change, level)| *change += (1.0 - kept) * level);
                 changes.fill_border();
@@ -218,7 +242,7 @@ fn follow<'a, S: Simd>(
         next = Neighbour {
             picture,
             motion: Motion::find(&own.search, &picture.search, &motions),
-            weights: Vec::new(),
+            matches: Vec::new(),
         };
     }
 }

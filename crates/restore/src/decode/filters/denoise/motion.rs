@@ -102,7 +102,7 @@ fn consider<const WIDTH: usize>(
     best: &mut (Vector, u32),
 ) {
     let found = mismatch::<WIDTH>(planes, corner, vector);
-    if found + found / 12 < best.1 {
+    if found + found / 16 < best.1 {
         *best = (vector, found);
     }
 }

@@ -8,9 +8,9 @@ pub const SIDE: usize = 16;
 pub const STEP: usize = SIDE / 2;
 /// The edge pixels are repeated this far, so that a block may lie partly outside the picture.
 pub const BORDER: usize = 2 * SIDE;
-/// Chroma has little bandwidth, so it is filtered at this fraction of its width. Its blocks are then also
-/// wide enough to hold a tape's blotches of colour.
-pub const CHROMA_DIVISOR: usize = 4;
+/// Chroma has little bandwidth, so it is filtered at this fraction of its width. A quarter would cost
+/// 1 dB, since motion could then be followed only in steps of four pixels.
+pub const CHROMA_DIVISOR: usize = 2;
 const TAPS: usize = 6 * CHROMA_DIVISOR;
 
 /// A block's top left corner, counted from the border's.
@@ -143,11 +143,9 @@ impl Plane {
                             .for_each(|(level, it)| *level += weight * it);
                     }
                 }
-                let [a, b, c, d] = &phases;
-                for (levels, ((a, b), (c, d))) in
-                    wide.iter_mut().zip(a.iter().zip(b).zip(c.iter().zip(d)))
-                {
-                    *levels = [*a, *b, *c, *d];
+                let [even, odd] = &phases;
+                for (levels, (even, odd)) in wide.iter_mut().zip(even.iter().zip(odd)) {
+                    *levels = [*even, *odd];
                 }
                 wide.as_flattened()
             };

@@ -3,7 +3,8 @@
 //! Wherever a block is flat, or has only moved since a nearby picture, what is left of it is noise. So the
 //! blocks with the least left are taken, and their transforms are averaged.
 
-use fearless_simd::Simd;
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
 
 use super::dct::{Block, Dct, ZEROS};
 use super::plane::{BORDER, Corner, Plane, SIDE};
@@ -37,10 +38,56 @@ fn scale(spectrum: &mut Block, gain: f32) {
     spectrum.as_flattened_mut().iter_mut().for_each(|variance| *variance *= gain);
 }
 
+/// Enough blocks to measure a plane by, from all over it.
+fn some_corners(plane: &Plane) -> impl Iterator<Item = Corner> + use<> {
+    const MOST: usize = 700;
+    let (columns, count) = (plane.width / SIDE, plane.width / SIDE * (plane.height / SIDE));
+    let corner =
+        move |index: usize| [index % columns, index / columns].map(|cell| BORDER + cell * SIDE);
+    (0..count).step_by(count / MOST + 1).map(corner)
+}
+
 impl Spectrum {
     pub fn scale(&mut self, gain: f32) {
         scale(&mut self.base, gain);
         scale(&mut self.per_colour, gain);
+    }
+
+    /// How much more power than the noise each frequency usually has in a plane, as a multiple of the noise's.
+    #[inline(always)]
+    pub fn signal_to_noise<S: Simd>(
+        &self,
+        simd: S,
+        dct: &Dct,
+        plane: &Plane,
+        colour: impl Fn(Corner) -> f32,
+    ) -> Block {
+        /// A few sharp edges must not speak for the whole picture.
+        const MOST_RATIO: f32 = 40.0;
+        let (mut sums, mut block, mut taken) = (ZEROS, ZEROS, 0.0);
+        for corner in some_corners(plane) {
+            block
+                .iter_mut()
+                .zip(plane.block_samples(corner).chunks(plane.stride()))
+                .for_each(|(levels, own)| levels.copy_from_slice(&own[..SIDE]));
+            dct.forward(simd, &mut block);
+            let colour = colour(corner);
+            for (y, (sums, levels)) in sums.iter_mut().zip(&block).enumerate() {
+                let levels = f32x16::from_slice(simd, levels);
+                let ratios = (levels * levels / self.row(simd, y, colour)).min(MOST_RATIO);
+                (f32x16::from_slice(simd, sums) + ratios).store_slice(sums);
+            }
+            taken += 1.0;
+        }
+        sums.map(|row| row.map(|sum| (sum / f32::max(taken, 1.0) - 1.0).max(0.0)))
+    }
+
+    /// The noise in one row of the transform of a block whose colour has this power. It is never 0.
+    #[inline(always)]
+    pub fn row<S: Simd>(&self, simd: S, y: usize, colour: f32) -> f32x16<S> {
+        f32x16::from_slice(simd, &self.per_colour[y]) * colour
+            + f32x16::from_slice(simd, &self.base[y])
+            + 1e-3
     }
 
     /// `place` gives where the block at a corner lies in one of the other planes, and `colour` gives the
@@ -55,13 +102,10 @@ impl Spectrum {
     ) -> Self {
         /// A block that varies less than this is padding or is clipped, and says nothing of the rest.
         const LEAST_VARIANCE: f32 = 4.0;
-        const MOST_LOOKED_AT: usize = 700;
         /// Colour that wanders by more than 7 %, or 4°, is really changing.
         const MOST_WANDER: f32 = 0.005;
         let (mut residuals, mut block, (plane, others)) = (Vec::new(), ZEROS, planes);
-        let (columns, count) = (plane.width / SIDE, plane.width / SIDE * (plane.height / SIDE));
-        for index in (0..count).step_by(count / MOST_LOOKED_AT + 1) {
-            let corner = [index % columns, index / columns].map(|cell| BORDER + cell * SIDE);
+        for corner in some_corners(plane) {
             let mut best =
                 Residual { variance: f32::MAX, colour: colour(corner), corner, other: None };
             for other in 0..=others.len() {
