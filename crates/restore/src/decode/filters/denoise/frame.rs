@@ -51,7 +51,8 @@ pub struct Limits {
     pub variances: [f32; 3],
 }
 
-/// Both were fitted on real clips, with noise that was added and with that of a simulated deck.
+/// Both were fitted on real clips, with noise that was added and with that of a simulated deck. Chroma
+/// would score 0.5 dB more there with a laxer `ghost`, but colour that moves over flat luma would then smear.
 const LUMA: Tuning = Tuning {
     matched: 2.0,
     falls: [1.1, 0.01],
@@ -66,8 +67,8 @@ const LUMA: Tuning = Tuning {
 const CHROMA: Tuning = Tuning {
     matched: 1.5,
     falls: [0.05, 0.002],
-    ghost: 600.0,
-    ghost_beside: 0.2,
+    ghost: 150.0,
+    ghost_beside: 0.5,
     mismatch: 0.26,
     evidence: [0.024, 0.012, 0.027, 0.02],
     doubt: 1.0,
@@ -126,8 +127,10 @@ impl Neighbour<'_> {
     /// Whether most of its colour is not this picture's. That shows a cut between two shots whose luma is alike.
     #[inline(always)]
     fn has_other_colours<S: Simd>(&self, simd: S, own: &Prepared, spectra: &[Spectrum]) -> bool {
-        /// As a multiple of the noise. A tape's colour also wanders from frame to frame, so it is generous.
-        const MOST_ERROR: f32 = 12.0;
+        /// As a multiple of the noise.
+        const MOST_ERROR: f32 = 6.0;
+        /// A worn tape's colour also flickers from frame to frame, by up to 2 % of its range.
+        const FLICKER: f32 = 0.02 * PixelFormat::Y_RANGE as f32;
         let mut counts = [0; 2];
         let noises = [1, 2].map(|it| [&spectra[it].base, &spectra[it].per_colour].map(variance));
         for corner in corners(&own.planes[1]).step_by(29) {
@@ -135,7 +138,9 @@ impl Neighbour<'_> {
             for (component, [base, per_colour]) in (1..).zip(noises) {
                 let other = (&self.picture.planes[component], self.place(own, component, corner));
                 let error = mean_square_difference(simd, (&own.planes[component], corner), other);
-                differs |= error > MOST_ERROR * (base + own.colour(component, corner) * per_colour);
+                differs |= error
+                    > MOST_ERROR * (base + own.colour(component, corner) * per_colour)
+                        + FLICKER * FLICKER;
             }
             counts[usize::from(differs)] += 1;
         }
