@@ -127,6 +127,33 @@ fn damage_to_a_container_loses_only_the_fields_that_it_touches() {
 }
 
 #[test]
+fn a_hole_of_many_ogg_pages_moves_no_later_sample() {
+    let folder = folder_with_disc("--system ntsc --frames 2", "rf.ldf");
+    folder.run("convert rf.ldf -o whole.s16").success();
+    let mut bytes = folder.read("rf.ldf");
+    for start in [1_000_000, 2_000_000] {
+        bytes[start..start + 700_000].fill(0);
+    }
+    folder.write("rf.ldf", bytes);
+    folder.run("convert rf.ldf -o holed.s16").success().says(&["copied as zeros"]);
+    let [whole, holed] = ["whole.s16", "holed.s16"].map(|name| folder.read(name));
+    assert_eq!(holed.len(), whole.len());
+    assert!(whole.ends_with(&holed[holed.len() - 100_000..]));
+}
+
+#[test]
+fn a_picture_is_found_on_either_side_of_a_pause() {
+    let folder =
+        folder_with_disc("--system ntsc --frames 14 --sample-rate 28 --pause 10:100:0.7", "rf.u8");
+    folder.run("convert rf.u8 -o x.tbc").success();
+    for (capture, picture) in (1..=14).map(|it| ("x.tbc", it)).chain([("rf.u8", 8)]) {
+        let said = printed(&folder, &format!("vbi {capture} --start-at {picture} --length 1"));
+        assert!(String::from_utf8(said).unwrap().contains(&format!("picture {picture}")));
+    }
+    assert!(!crate::findings(&folder, "x.tbc")["problems"].to_string().contains("picture number"));
+}
+
+#[test]
 fn a_senseless_file_of_each_container_gives_an_error() {
     let folder = folder_with_disc("--frames 1", "rf.ldf");
     let mut random = Random::keyed(&[2]);

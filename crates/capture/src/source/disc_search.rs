@@ -1,6 +1,7 @@
 //! Finds a frame by its disc's picture number or time.
 
 use std::fmt;
+use std::ops::Range;
 use std::str::FromStr;
 
 use super::Source;
@@ -87,7 +88,7 @@ impl DiscPlace {
         while place.number(system) < wanted && floor + 1 < end {
             let guess = floor + (wanted - place.number(system));
             let guess = if guess < end { guess } else { floor.midpoint(end) };
-            match code_from(source, guess)? {
+            match next_code(source, guess..end)? {
                 Some((at, found)) if found.number(system) <= wanted => {
                     (frame, floor, place) = (at, at, found)
                 }
@@ -102,6 +103,27 @@ impl DiscPlace {
         }
         Ok(frame)
     }
+}
+
+/// The first code in some frames. A pause or rot has none, so it looks ever further on, and then back by halves.
+fn next_code(source: &mut dyn Source, frames: Range<u64>) -> Result<Option<(u64, DiscPlace)>> {
+    /// This is over five minutes.
+    const MOST_FRAMES: u64 = 1 << 13;
+    let (mut blank, mut probe, last) =
+        (frames.start, frames.start, (frames.end - 1).min(frames.start + MOST_FRAMES));
+    let mut found = code_from(source, probe)?;
+    while found.is_none() && probe < last {
+        (blank, probe) = (probe, (probe + 4 + (probe - frames.start) / 4).min(last));
+        found = code_from(source, probe)?;
+    }
+    while found.is_some() && blank + 1 < probe {
+        let middle = blank.midpoint(probe);
+        match code_from(source, middle)? {
+            None => blank = middle,
+            earlier => (probe, found) = (middle, earlier),
+        }
+    }
+    Ok(found)
 }
 
 /// The first code in a few frames, and its frame. One code can be misread, so the next must not contradict it.

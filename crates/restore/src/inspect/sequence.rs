@@ -86,7 +86,12 @@ fn check_picture_numbers(metadata: &Metadata, problems: &mut Problems) {
     };
     let mut pictures_off = 0;
     for &[a, b, c, d] in numbers.collect::<Vec<_>>().array_windows() {
-        if is_in_sequence(a, b) && !is_in_sequence(b, c) && is_in_sequence(c, d) {
+        // Padding is reported as such. If the numbers go on after it, the player only paused.
+        let is_pause = || {
+            c.1 == b.1 + 1
+                && metadata.fields[b.0 as usize..c.0 as usize].iter().any(|it| it.is_padding)
+        };
+        if is_in_sequence(a, b) && !is_in_sequence(b, c) && is_in_sequence(c, d) && !is_pause() {
             let text = format_args!("the picture number goes from {} to {}", b.1, c.1);
             problems.in_field(Code::PictureNumberBreak, c.0, text);
             pictures_off += u64::from(c.1.abs_diff(b.1 + 1));

@@ -111,6 +111,8 @@ pub struct Splitter {
     origin: i64,
     /// The bytes since the last frame's header that have been thrown away.
     discarded: usize,
+    /// The bytes that were in no Ogg page, and that no gap has yet been put down to.
+    outside_pages: usize,
     has_ended: bool,
 }
 
@@ -129,6 +131,7 @@ impl Splitter {
             unconfirmed: None,
             origin: origin as i64,
             discarded: 0,
+            outside_pages: 0,
             has_ended: false,
         }
     }
@@ -145,7 +148,7 @@ impl Splitter {
     pub fn add(&mut self, bytes: &[u8]) {
         self.has_ended = bytes.is_empty();
         match &mut self.pages {
-            Some(pages) => pages.add(bytes, &mut self.bytes),
+            Some(pages) => self.outside_pages += pages.add(bytes, &mut self.bytes),
             None => self.bytes.extend_from_slice(bytes),
         }
         let unsure = if self.has_ended { 0 } else { FrameHeader::MAX_BYTES };
@@ -176,10 +179,14 @@ impl Splitter {
         const MOST_SAMPLES_PER_BYTE: usize = 64;
         let stated = (header.stated_start() - self.origin).max(0) as u64;
         let start = self.frames.last().map_or(stated, |last| {
-            let room = MOST_SAMPLES_PER_BYTE * (at - last.bytes.start + self.discarded);
+            let damaged = at - last.bytes.start + self.discarded + self.outside_pages;
+            let room = MOST_SAMPLES_PER_BYTE * damaged;
             let is_likely = (last.end()..last.end() + room as u64).contains(&stated);
             if is_likely { stated } else { last.end() }
         });
+        // A sample takes at least a bit, and the rest may belong to a later gap.
+        let lost = self.frames.last().map_or(u64::MAX, |last| start - last.end());
+        self.outside_pages = self.outside_pages.saturating_sub((lost / 8) as usize);
         self.origin = header.stated_start() - start as i64;
         self.push(header, at, start);
     }

@@ -18,12 +18,13 @@ pub struct Pages {
 
 impl Pages {
     /// Appends the body of each page that `bytes` completes. They may start anywhere in a file. No
-    /// bytes at all mean the end, which gives as much of the last page as there is.
-    pub fn add(&mut self, bytes: &[u8], stream: &mut Vec<u8>) {
+    /// bytes at all mean the end, which gives as much of the last page as there is. Returns the number of
+    /// bytes that it passed over, because they were in no page.
+    pub fn add(&mut self, bytes: &[u8], stream: &mut Vec<u8>) -> usize {
         const HEADER_BYTES: usize = 27;
         const LAST_PAGE: u8 = 4;
         self.held.extend_from_slice(bytes);
-        let mut rest = &self.held[..];
+        let (mut rest, mut in_pages) = (&self.held[..], 0);
         loop {
             let Some(start) = find(rest, PAGE_START) else {
                 rest = &rest[rest.len().saturating_sub(PAGE_START.len())..];
@@ -40,8 +41,8 @@ impl Pages {
             self.is_complete = end <= rest.len() && rest[5] & LAST_PAGE != 0;
             let (page, after) = rest.split_at(end.min(rest.len()));
             stream.extend_from_slice(&page[body_start..]);
-            rest = after;
+            (rest, in_pages) = (after, in_pages + page.len());
         }
-        self.held.drain(..self.held.len() - rest.len());
+        self.held.drain(..self.held.len() - rest.len()).len() - in_pages
     }
 }
