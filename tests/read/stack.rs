@@ -164,3 +164,12 @@ fn a_short_first_tape_loses_none_of_a_longer_one() {
     let folder = folder_with_copies(programme, &["--range 4..6"]);
     folder.run("stack 1.tbc x.tbc -o out.tbc").success().says(&["wrote 12 frames"]);
 }
+
+#[test]
+fn two_sides_are_refused_even_if_they_look_alike() {
+    let folder = folder_with_copies("--disc cav --frames 3", &["--status side-2,stereo"]);
+    folder
+        .run("stack 1.tbc x.tbc -o out.tbc")
+        .code(1)
+        .says(&["x.tbc is side 1 and 1.tbc is side 2"]);
+}

@@ -21,6 +21,8 @@ pub struct FrameNote {
     /// Whether it is lead-in or lead-out.
     pub is_outside: bool,
     pub is_padding: bool,
+    /// What its status code says, if it has one.
+    pub is_second_side: Option<bool>,
     /// Its first field's place in the colour sequence, or 0.
     pub phase_id: u8,
     /// About how many of its samples are lost.
@@ -69,6 +71,7 @@ fn note(capture: &CaptureMetadata, fields: &[SharedField; 2]) -> FrameNote {
         is_outside: number.is_none()
             && codes.iter().any(|it| it.area.is_some_and(|area| area != Area::Programme)),
         is_padding: fields.iter().all(|field| field.metadata.is_padding),
+        is_second_side: codes.iter().find_map(|it| Some(it.status?.second_side)),
         phase_id: fields[0].metadata.phase_id,
         damage: damage.sum::<usize>().min(u32::MAX as usize) as u32,
     }
@@ -136,6 +139,17 @@ impl Scan {
         );
         source.set_detail(Detail::Whole);
         outcome.map(|_| scan)
+    }
+
+    /// The side of the disc that nearly all its status codes name, counted from 1.
+    pub fn side(&self) -> Option<u8> {
+        let [first, second] = [false, true]
+            .map(|side| self.frames.iter().filter(|it| it.is_second_side == Some(side)).count());
+        (first.max(second) > 4 * first.min(second) + 1).then_some(if second > first {
+            2
+        } else {
+            1
+        })
     }
 
     /// Whether enough of its programme has numbers for them to place the rest.

@@ -79,6 +79,15 @@ pub fn make_map(
             name(sources, copy)
         )));
     }
+    if let [Some(first), Some(second)] =
+        [1, 2].map(|side| scans.iter().position(|scan| scan.side() == Some(side)))
+    {
+        return Err(Error::invalid(format!(
+            "the status codes show that {} is side 1 and {} is side 2; stack each side alone",
+            name(sources, first),
+            name(sources, second)
+        )));
+    }
     match scans.iter().position(|scan| !scan.has_numbers()) {
         None => {
             return Ok((
