@@ -51,6 +51,8 @@ fn another_capture_is_not_resumed_or_harmed() {
     ] {
         folder.run(&format!("convert {arguments} --resume")).code(1).says(&[said]);
     }
+    folder.write("x.efm", "the disc's sound");
+    folder.run("convert rf.s16 -o x.cvbs --force").code(1).says(&["the sound of x.tbc"]);
     assert!(folder.read("x.tbc") == before);
     assert_eq!(pictures(&folder, "x.tbc"), "1.");
 }

@@ -172,6 +172,9 @@ fn the_decoders_stand_ins_come_only_on_request_and_behave_as_scripts_expect() {
     assert_eq!(folder.read("out.1_chroma.tbc").len(), 4 * 2 * 1135 * 313);
     folder.shell(vhs).code(1).says(&["--overwrite"]);
     folder.shell(&format!("{vhs} --overw -tf VHS --ts SP --orc && test -s out.1.tbcc")).success();
+    folder.shell("bin/vhs-decode -n rf.u8 wrong").says(&["do not come at that system's rate"]);
+    folder.shell("bin/vhs-decode --cxadc rf.u8 other").code(1).says(&["leave out --cxadc"]);
+    folder.shell("bin/hifi-decode -n hifi.u8 a.wav").code(1).says(&["is PAL HiFi RF, not NTSC"]);
     folder.shell("bin/vhs-decode --nonsense rf.u8 other").code(2);
     folder.shell("bin/vhs-decode -p -n rf.u8 other").code(1).says(&["only one system"]);
     folder.shell("bin/vhs-decode --export_raw_tbc rf.u8 other").code(1).says(&["use the real"]);

@@ -135,7 +135,7 @@ fn sound(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
     const RATE_HZ: u32 = 48_000;
     if arguments.resume || arguments.frames.is_limited() || arguments.metadata_format.is_some() {
         return Err(Error::invalid(
-            "--resume, --start, --start-at, --length and --metadata-format are for video; leave them out",
+            "--resume, --start, --start-at, --length and --metadata-format are for video, not sound; leave them out, or end the output's name in .ldf to cut RF",
         ));
     }
     let (input, output) = (arguments.capture.path(), &arguments.output);
@@ -163,6 +163,10 @@ fn sound(arguments: &Arguments, reporter: &Reporter) -> Result<u8> {
         return Ok(status);
     }
     reporter.note(format!("wrote {seconds:.1} s of sound to {}", output.display()));
+    if has_extension(output, &["flac"]) {
+        reporter
+            .note("it is not a copy of the RF; to compress that, end the output's name in .ldf");
+    }
     Ok(0)
 }
 

@@ -122,11 +122,26 @@ impl Flags {
             }
             given.log.ignore(&[(&format!("--{long}"), given.has(long))]);
         }
-        tool(&given).unwrap_or_else(|error| log::fail(error, FAILURE))
+        tool(&given)
+            .unwrap_or_else(|error| log::fail(given.in_own_terms(&error.to_string()), FAILURE))
     }
 }
 
 impl Given {
+    /// A message with the cures that this tool offers, in place of `tbcforge`'s flags.
+    pub fn in_own_terms(&self, message: &str) -> String {
+        let rate = if self.has("frequency") { "--frequency" } else { "--cxadc" };
+        [
+            ("leave out --sample-rate", &format!("leave out {rate}")[..]),
+            ("leave out --medium", "use the decoder for that medium"),
+            ("leave out --system", "leave out the system"),
+            ("another --system or --medium", "another system or decoder"),
+            ("--tape-speed", "--tape_speed"),
+        ]
+        .into_iter()
+        .fold(message.into(), |text, (ours, its)| text.replace(ours, its))
+    }
+
     /// A flag that the tool lacks counts as not given.
     pub fn has(&self, long: &str) -> bool {
         self.matches.ids().any(|id| id == long)

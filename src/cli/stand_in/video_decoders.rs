@@ -147,7 +147,7 @@ fn decode(given: &Given, options: RfOptions) -> Result<u8> {
     let info = source.info().clone();
     let rf = info.rf().expect("it was opened as RF");
     log.info(format_args!("found {}", rf.description));
-    info.warnings.iter().for_each(|flaw| log.warn(flaw));
+    info.warnings.iter().for_each(|flaw| log.warn(given.in_own_terms(flaw)));
     let by_location = location
         .map(|samples: f64| samples / rf.sample_rate_hz * info.capture.system.frame_rate_hz());
     let first = match place {

@@ -3,7 +3,9 @@
 use std::path::Path;
 
 use crate::sink::CapturePaths;
+use crate::tbc::cvbs::is_cvbs_name;
 use crate::tbc::{Metadata, MetadataFormat, Sidecar};
+use tbcforge_core::files::has_extension;
 use tbcforge_core::{Error, Result};
 
 /// Fails if `target` already describes a capture of another system or length.
@@ -59,15 +61,32 @@ pub fn ensure_nothing_is_there(
 ) -> Result<()> {
     let mut all =
         paths.planes().chain(paths.sidecars.iter().map(Sidecar::path)).chain(sound.iter().copied());
-    let is_there =
-        |path: &&Path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0);
     let resume = if can_resume { "--resume to finish it, " } else { "" };
-    all.find(is_there).map_or(Ok(()), |path| {
+    all.find(|path| is_there(path)).map_or(Ok(()), |path| {
         Err(Error::invalid(format!(
             "{} already exists; give {resume}--force to replace it, or name another output",
             path.display()
         )))
     })
+}
+
+/// A TBC and a CVBS capture of one name look for the same files of digital sound. Fails if writing one
+/// would replace the other's, which the user who forces a run does not expect.
+pub fn ensure_sound_is_not_shared(video: &Path, sound: &[&Path]) -> Result<()> {
+    let other = video.with_extension(if is_cvbs_name(video) { "tbc" } else { "cvbs" });
+    let shared =
+        sound.iter().find(|path| has_extension(path, &["efm", "ac3sym"]) && is_there(path));
+    shared.filter(|_| is_there(&other)).map_or(Ok(()), |path| {
+        Err(Error::invalid(format!(
+            "this would replace {}, which is the sound of {}; name another output",
+            path.display(),
+            other.display()
+        )))
+    })
+}
+
+fn is_there(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
 }
 
 fn refusal(path: &Path, why: &str) -> Error {

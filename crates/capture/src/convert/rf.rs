@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::replacing::ensure_nothing_is_there;
+use super::replacing::{ensure_nothing_is_there, ensure_sound_is_not_shared};
 use super::resume::Earlier;
 use crate::media::Medium;
 use crate::sink::{
@@ -62,6 +62,7 @@ impl RfConversion<'_> {
         let first = 2 * self.frames.start;
         let earlier =
             if self.resumes { Earlier::find(&paths, &capture, source, first)? } else { None };
+        ensure_sound_is_not_shared(self.output, &sound_paths)?;
         if earlier.is_none() && !self.is_forced {
             ensure_nothing_is_there(&paths, &sound_paths, !is_cvbs_name(self.output))?;
         }

@@ -10,7 +10,7 @@ use crate::field::FmSound;
 use crate::front::{Chunks, Sounds};
 use crate::signal::{Content, Samples, Signal};
 use tbcforge_capture::media::{AudioFormat, Medium};
-use tbcforge_capture::rf::{RfReader, identify, identify_hifi, is_named_as_rf};
+use tbcforge_capture::rf::{RfReader, hifi_system, identify, identify_hifi, is_named_as_rf};
 use tbcforge_core::audio::{SampleClock, StereoSample};
 use tbcforge_core::pipeline::{Deferred, Stop, Window, Workers, all_cores};
 use tbcforge_core::standard::System;
@@ -127,6 +127,16 @@ impl RfSound {
                 if let Some(found) = identify_hifi(&mut reader, given, options.sample_rate_hz)? =>
             {
                 ("HiFi RF", AudioFormat::vhs_hifi(found.0), found)
+            }
+            (false, _)
+                if let Some((given, seen)) = given
+                    .zip(hifi_system(path))
+                    .filter(|(given, seen)| given.lines() != seen.lines()) =>
+            {
+                return Err(Error::invalid(format!(
+                    "{} is {seen} HiFi RF, not {given}; leave out the system, which is found from the signal",
+                    reader.name()
+                )));
             }
             _ => ("8 mm sound", AudioFormat::AFM, Self::of_video(path, &mut reader, options)?),
         };

@@ -27,6 +27,9 @@ pub fn candidates(video: Option<Video>, options: &RfOptions) -> Vec<&'static For
     rows
 }
 
+/// The cost of fields that do not come at the system's rate.
+const OUT_OF_TIME: f64 = 40.0;
+
 struct Trial {
     mode: Mode,
     /// How badly the field sync fits, and how badly everything does. A cost is a sum of squared errors,
@@ -66,6 +69,14 @@ pub fn choose(
         }
         best = best.or(found);
     }
+    if let Some((given, _)) =
+        options.system.filter(|_| best.as_ref().is_some_and(|it| it.scan_cost >= OUT_OF_TIME))
+    {
+        let name = identity.tracker.chunks().samples.reader.name().to_owned();
+        identity.warnings.push(format!(
+            "{name} is read as {given}, but its fields do not come at that system's rate; if it fails, leave out the system"
+        ));
+    }
     let mode = best.map_or(Mode { format: rows[0], is_emphasised: false }, |best| best.mode);
     Ok(Identity { mode: Some(mode), ..identity.with_signal(signal_of(mode.format)?) })
 }
@@ -95,8 +106,8 @@ fn try_at(identity: &mut Identity, place: u64, options: &RfOptions) -> Result<Op
     };
     let is_out_of_time =
         starts_s.get(1).is_some_and(|next_s| ((next_s - first_s) / field_s - 1.0).abs() > 0.03);
-    let scan_cost =
-        40.0 * (1.0 - tracker.fit_at(first_s - 1e-3)?) + if is_out_of_time { 40.0 } else { 0.0 };
+    let scan_cost = 40.0 * (1.0 - tracker.fit_at(first_s - 1e-3)?)
+        + if is_out_of_time { OUT_OF_TIME } else { 0.0 };
     let (mode, misfit) = best_mode(&fields);
     let has_colour =
         !signal.has_separate_chroma() || fields.iter().all(|field| field.colour.is_some());
