@@ -8,6 +8,7 @@ use clap::ValueEnum;
 use super::picture::number;
 use crate::cli::choice_parser;
 use crate::cli::reporter::Reporter;
+use tbcforge_capture::media::Medium;
 use tbcforge_capture::source::Source;
 use tbcforge_core::Result;
 use tbcforge_restore::decode::{DecodeOptions, Denoise, Edges, FilmVotes, Filters, FrameSize};
@@ -119,7 +120,14 @@ impl FilterArguments {
             edges
         };
         let mask = resolved(self.mask, || {
-            tell(damaged_edges(&pictures), "--mask", "damaged rows at the edges")
+            let mut edges = damaged_edges(&pictures);
+            // A disc has no head switch, so whatever is odd at the bottom belongs to its picture.
+            if info.rf().is_some_and(|rf| rf.medium == Medium::Laserdisc)
+                || !excerpts.statuses().is_empty()
+            {
+                edges.bottom = 0;
+            }
+            tell(edges, "--mask", "damaged rows at the edges")
         });
         let crop =
             resolved(self.crop, || tell(black_borders(&pictures, mask), "--crop", "black borders"));

@@ -71,6 +71,6 @@ impl SoundConversion<'_> {
             append_pcm(pairs, bits, &mut bytes);
             encoder.write(&bytes)
         });
-        encoder.finish(self.output).and(written)
+        encoder.finish(self.output, "write a .wav file, which needs no ffmpeg").and(written)
     }
 }

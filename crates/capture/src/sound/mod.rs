@@ -141,6 +141,14 @@ impl Opening<'_> {
         let (mut files, has_efm) = self.own_digital(&efm)?;
         // ld-decode writes a .pcm file even for a disc whose digital audio left no room for any.
         let is_noise = has_efm && !info.is_cvbs() && !info.capture.system.keeps_analogue_audio();
+        let is_listed = info.capture.audio.is_some_and(|audio| audio.sample_rate_hz > 0.0)
+            && self.counts.iter().any(|field| field.audio_samples > 0);
+        if is_listed && !is_noise && !info.is_cvbs() && length(&info.audio_path) == 0 {
+            (self.warn)(&format!(
+                "the metadata lists analogue audio, but {} is missing or empty",
+                info.audio_path.display()
+            ));
+        }
         analogue.retain(|path| length(path) > 0 && !is_noise);
         // The symbols come first, since they keep the time where frames were lost.
         let ac3 = ["ac3sym", "ac3"]

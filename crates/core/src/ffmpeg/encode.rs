@@ -134,8 +134,9 @@ impl Encoder {
         self.input.write_all(bytes).map_err(|cause| Error::io("write to", "ffmpeg", cause))
     }
 
-    /// Ends the stream, and waits until the file is complete. `name` is the file's name for the user.
-    pub fn finish(self, name: &Path) -> Result<()> {
+    /// Ends the stream, and waits until the file is complete. `name` is the file's name for the user, and
+    /// `usual_cure` is the advice for a failure that is not the disk's or the system's.
+    pub fn finish(self, name: &Path, usual_cure: &str) -> Result<()> {
         let Self { mut child, input, log } = self;
         drop(input);
         let status = child.wait().map_err(|cause| Error::io("wait for", "ffmpeg", cause))?;
@@ -152,8 +153,7 @@ impl Encoder {
             ("SIGKILL", "the system may have run out of memory, so free some and run again"),
         ];
         let cure = cures.into_iter().find(|(cause, _)| reason.contains(cause));
-        let cure =
-            cure.map_or("try another --profile, or another build of ffmpeg", |found| found.1);
+        let cure = cure.map_or(usual_cure, |found| found.1);
         let message = format!("ffmpeg could not write {}: {reason}; {cure}", name.display());
         Err(Error::new(ErrorKind::Io, message))
     }

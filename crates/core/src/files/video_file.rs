@@ -30,10 +30,11 @@ impl VideoFile {
         Self::open_as(path, false)
     }
 
-    /// The same, but it has its own name only once it is whole. What an earlier such run left is removed.
-    pub fn open_aside(path: &Path) -> io::Result<Self> {
+    /// The same, but it has its own name only once it is whole. A file that has its working name is
+    /// removed if it `is_leftover` from an earlier run.
+    pub fn open_aside(path: &Path, is_leftover: impl Fn(&Path) -> bool) -> io::Result<Self> {
         let left = part_path(&follow_links(path), "");
-        if left.symlink_metadata().is_ok_and(|found| found.is_file()) {
+        if left.symlink_metadata().is_ok_and(|found| found.is_file()) && is_leftover(&left) {
             let _lock = Lock::on(&File::options().write(true).open(&left)?)?;
             fs::remove_file(&left)?;
         }

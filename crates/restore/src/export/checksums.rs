@@ -113,6 +113,6 @@ pub fn check(video: &Path) -> Result<u64> {
         (Some(false), None) => "its SHA-256 has changed, though no picture shows it".into(),
     };
     Err(Error::malformed(format!(
-        "{name} is damaged: {flaw}; restore it from a copy, or export it again"
+        "{name} is damaged: {flaw}; restore it from a copy, or remove it and export it again"
     )))
 }

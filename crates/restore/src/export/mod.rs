@@ -21,7 +21,7 @@ pub use annotations::{Annotations, ShapeVotes};
 pub use avi::MOST_AUDIO_TRACKS;
 pub use checksums::{check, checksum_paths};
 pub use profile::Profile;
-pub use record::Record;
+pub use record::{Record, check_tags};
 pub use run::{Export, Exported};
 pub use seal::Seal;
 pub use target::{Deinterlace, Encoding, Target};

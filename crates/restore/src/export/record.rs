@@ -23,6 +23,30 @@ pub struct Record {
     pub is_written_aside: bool,
 }
 
+/// Fails if ffmpeg would leave out one of the user's tags.
+pub fn check_tags(tags: &[(String, String)], container: ContainerKind) -> Result<()> {
+    /// The names that ffmpeg writes to both kinds of movie.
+    const IN_MOVIES: [&str; 8] =
+        ["title", "artist", "album", "date", "comment", "description", "genre", "copyright"];
+    /// The names that its Matroska writer keeps for itself.
+    const RESERVED: [&str; 5] =
+        ["encoder", "duration", "stereo_mode", "alpha_mode", "encoding_tool"];
+    for (name, _) in tags {
+        let lower = name.to_lowercase();
+        if RESERVED.contains(&lower.as_str()) {
+            return Err(Error::invalid(format!(
+                "ffmpeg keeps the tag {name:?} for itself; use another name"
+            )));
+        } else if container != ContainerKind::Matroska && !IN_MOVIES.contains(&lower.as_str()) {
+            return Err(Error::invalid(format!(
+                "only a .mkv file can have the tag {name:?}; write one, or use {}",
+                IN_MOVIES.join(", ")
+            )));
+        }
+    }
+    Ok(())
+}
+
 impl Record {
     /// ffmpeg's arguments for the tags.
     pub(super) fn tag_options(&self, container: ContainerKind) -> Vec<String> {

@@ -12,7 +12,10 @@ use super::video::{Ending, VideoWriter};
 use crate::decode::{Decoder, Decoding, PictureFormat};
 use crate::dropout::{Corrected, CorrectionOptions};
 use tbcforge_capture::examine::blanking_level;
-use tbcforge_capture::source::{Corrections, DataLineReader, Sound, Source};
+use tbcforge_capture::measure::SyncSurvey;
+use tbcforge_capture::source::{
+    Corrections, DataLineReader, Sound, Source, SourceField, SourceInfo,
+};
 use tbcforge_capture::vbi::teletext::PageNumber;
 use tbcforge_capture::vbi::{CaptionChannel, Transcript};
 use tbcforge_core::Result;
@@ -23,9 +26,6 @@ use tbcforge_core::pipeline::RunObserver;
 const SCALED_OPENING_FRAMES: u64 = 50;
 /// Digital audio is decoded from this many fields before it is heard.
 const SOUND_LEAD_FIELDS: u64 = 4;
-
-/// Blanking that is further than this from its stated level is plain to see.
-const MOST_BLANKING_ERROR_IRE: f64 = 4.0;
 
 pub struct Export<'a> {
     pub decoder: &'a Decoder,
@@ -89,22 +89,8 @@ impl Export<'_> {
         let mut opening = ShapeVotes::default();
         source.peek(start..2 * opening_end).iter().for_each(|field| opening.add(capture, field));
 
-        let blanking = source
-            .peek(start..start + 1)
-            .first()
-            .and_then(|field| blanking_level(capture, &field.samples.get().video));
-        let error_ire = blanking
-            .filter(|_| decoder.options().levels.is_none())
-            .map(|code| info.levels.ire(code));
-        if let Some(ire) =
-            error_ire.filter(|ire| (MOST_BLANKING_ERROR_IRE..25.0).contains(&ire.abs()))
-        {
-            let (side, effect) =
-                if ire > 0.0 { ("above", "washed out") } else { ("below", "crushed") };
-            (observer.warn)(&format!(
-                "the blanking is {:.0} IRE {side} where the metadata puts it, so black will look {effect}; --levels auto corrects that",
-                ire.abs()
-            ));
+        if let Some(field) = source.peek(start..start + 1).first() {
+            doubt(&info, decoder, field).iter().for_each(|text| (observer.warn)(text));
         }
 
         let format = PictureFormat {
@@ -156,4 +142,26 @@ impl Export<'_> {
             }
         }
     }
+}
+
+/// Why the video is likely to look wrong, judging by its first field.
+fn doubt(info: &SourceInfo, decoder: &Decoder, field: &SourceField) -> Option<String> {
+    /// Blanking that is further than this from its stated level is plain to see.
+    const MOST_BLANKING_ERROR_IRE: f64 = 4.0;
+    let (system, samples) = (info.capture.system, &field.samples.get().video);
+    let is_guessed = info.sidecar.is_none() && info.rf().is_none() && !field.metadata.is_padding;
+    if is_guessed && SyncSurvey::of_field(system, samples).is_none() {
+        return Some(format!(
+            "there is no metadata, and the first field has no {system} sync; check that {} is a TBC of that system",
+            info.path.display()
+        ));
+    }
+    let ire = info.levels.ire(blanking_level(&info.capture, samples)?);
+    let (side, effect) = if ire > 0.0 { ("above", "washed out") } else { ("below", "crushed") };
+    (decoder.options().levels.is_none() && (MOST_BLANKING_ERROR_IRE..25.0).contains(&ire.abs())).then(|| {
+        format!(
+            "the blanking is {:.0} IRE {side} where the metadata puts it, so black will look {effect}; --levels auto corrects that",
+            ire.abs()
+        )
+    })
 }

@@ -108,7 +108,11 @@ impl Target {
         has_extension(path, &CONTAINERS.map(|container| container.extension))
     }
 
-    pub fn new(path: &Path, encoding: Encoding) -> Result<Self> {
+    pub fn new(path: &Path, mut encoding: Encoding) -> Result<Self> {
+        // ffmpeg heeds only the last such option, which would leave out our own filters.
+        let chains =
+            encoding.options.extract_if(.., |(key, _)| ["vf", "filter:v"].contains(&key.as_str()));
+        encoding.filters.extend(chains.map(|(_, chain)| chain));
         let container =
             CONTAINERS.iter().find(|container| has_extension(path, &[container.extension]));
         let container = container.ok_or_else(|| {
@@ -159,6 +163,20 @@ impl Target {
             chroma: codecs.chroma,
             audio_encoder: codecs.audio,
         })
+    }
+
+    /// The profile's name, or that of the user's own encoder.
+    pub fn name(&self) -> &str {
+        self.encoding.own_encoder().unwrap_or(self.profile.name())
+    }
+
+    /// What to try if ffmpeg fails.
+    pub(super) fn cure(&self) -> &'static str {
+        if self.is_customised() {
+            "check what --ffmpeg-filter and --ffmpeg-option give it"
+        } else {
+            "try another --profile, or another build of ffmpeg"
+        }
     }
 
     pub fn container(&self) -> ContainerKind {
@@ -221,6 +239,8 @@ impl Target {
         // Pixels share their chroma in twos, so an odd side gains a black edge. Each field's rows do so too.
         let (size, is_interlaced) = (format.size, self.is_interlaced(format));
         let multiples = match self.chroma {
+            // ffmpeg's v410 encoder refuses an odd width too.
+            Chroma::Full if self.profile == Profile::V410 => [2, 1],
             Chroma::None | Chroma::Full => [1, 1],
             Chroma::HalfWidth => [2, 1],
             Chroma::Quarter => {
@@ -317,8 +337,10 @@ impl Target {
             match (track.coding, new_rate_hz(track)) {
                 (Coding::Pcm { .. }, None) => {}
                 (Coding::Pcm { .. }, Some(hz)) => {
-                    words +=
-                        &format!(" -filter:a:{index} aresample={hz}:filter_size=128:cutoff=0.96")
+                    // The rate is also stated, since the user's own audio filter replaces this one.
+                    words += &format!(
+                        " -ar:a:{index} {hz} -filter:a:{index} aresample={hz}:filter_size=128:cutoff=0.96"
+                    )
                 }
                 _ => words += &format!(" -c:a:{index} copy"),
             }

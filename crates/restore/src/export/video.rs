@@ -100,9 +100,8 @@ impl<'a> VideoWriter<'a> {
                 "a video can have {MOST_AUDIO_TRACKS} audio tracks; give --audio fewer times"
             )));
         }
-        let open =
-            if self.record.is_written_aside { VideoFile::open_aside } else { VideoFile::open };
-        let file = open(self.path).map_err(|cause| self.failure(cause))?;
+        let file = self.record.seal.open_video(self.path, self.record.is_written_aside);
+        let file = file.map_err(|cause| self.failure(cause))?;
         let (mut arguments, is_matroska) =
             (self.arguments(tracks), self.target.container() == ContainerKind::Matroska);
         arguments.extend([
@@ -160,7 +159,7 @@ impl<'a> VideoWriter<'a> {
         let Some(Running { encoder, mut file, matroska, sent }) = self.running.take() else {
             return (0, Ok(()));
         };
-        let mut outcome = encoder.finish(self.path);
+        let mut outcome = encoder.finish(self.path, self.target.cure());
         let is_whole = ending.is_whole && outcome.is_ok();
         let additions = self.additions(ending, is_whole);
         let attached = match matroska {

@@ -21,7 +21,7 @@ pub fn is_pattern(path: &Path) -> bool {
 }
 
 /// A capture's own name is never taken for a part of the pattern.
-fn filled(pattern: &Path, capture: &Path) -> PathBuf {
+pub fn filled(pattern: &Path, capture: &Path) -> PathBuf {
     let Some(mut rest) = pattern.to_str() else { return pattern.into() };
     let mut path = OsString::new();
     while let Some((start, key)) =

@@ -6,7 +6,8 @@ mod report;
 mod settings;
 
 pub use arguments::{Arguments, Aspect};
-pub use settings::typed;
+pub use batch::filled;
+pub use settings::{name, typed};
 
 use std::path::Path;
 
@@ -22,7 +23,7 @@ use tbcforge_capture::rf::{hifi_system, rf_as_audio_warning};
 use tbcforge_capture::source::SoundRequest;
 use tbcforge_capture::vbi::CaptionChannel;
 use tbcforge_core::choice::Choice;
-use tbcforge_core::files::{Outputs, Role, VideoFile, is_standard_stream};
+use tbcforge_core::files::{Outputs, Role, is_standard_stream};
 use tbcforge_core::picture::PixelFormat;
 use tbcforge_core::pipeline::RunObserver;
 use tbcforge_core::text::counted;
@@ -30,7 +31,8 @@ use tbcforge_core::{Error, Result};
 use tbcforge_restore::decode::Decoder;
 use tbcforge_restore::export::container::ContainerKind;
 use tbcforge_restore::export::{
-    Export, MOST_AUDIO_TRACKS, Record, Seal, SoundOptions, SoundTreatment, Target, checksum_paths,
+    Export, MOST_AUDIO_TRACKS, Record, Seal, SoundOptions, SoundTreatment, Target, check_tags,
+    checksum_paths,
 };
 use tbcforge_restore::survey::Excerpts;
 
@@ -51,22 +53,11 @@ pub fn run(arguments: Arguments, reporter: &Reporter) -> Result<u8> {
         reporter.warn(warning);
     }
     let target = Target::new(&arguments.output, arguments.encoding())?;
-    if target.container() != ContainerKind::Matroska {
-        /// The names that ffmpeg writes to both kinds of movie.
-        const KEPT: [&str; 8] =
-            ["title", "artist", "album", "date", "comment", "description", "genre", "copyright"];
-        if let Some((name, _)) =
-            arguments.tag.iter().find(|(name, _)| !KEPT.contains(&name.to_lowercase().as_str()))
-        {
-            return Err(Error::invalid(format!(
-                "only a .mkv file can have the tag {name:?}; write one, or use {}",
-                KEPT.join(", ")
-            )));
-        } else if arguments.preset == Some(Preset::Archive) {
-            reporter.warn(
-                "only a .mkv file can have the capture's metadata attached; keep its sidecar too",
-            );
-        }
+    check_tags(&arguments.tag, target.container())?;
+    if target.container() != ContainerKind::Matroska && arguments.preset == Some(Preset::Archive) {
+        reporter.warn(
+            "only a .mkv file can have the capture's metadata attached; keep its sidecar too",
+        );
     }
     if is_batch {
         batch::run(&arguments, &target, reporter)
@@ -85,7 +76,9 @@ fn seal(arguments: &Arguments) -> Seal {
         .audio
         .iter_mut()
         .for_each(|path| *path = path.file_name().unwrap_or_default().into());
-    Seal::new(&arguments.files[0], &format!("{settings:?}"))
+    let capture = &arguments.files[0];
+    let own = ["pcm", "efm", "ac3sym"].map(|ending| capture.with_extension(ending));
+    Seal::new(capture, &format!("{settings:?}"), &[&own[..], &arguments.sound.audio].concat())
 }
 
 /// Exports the one capture that `arguments` name.
@@ -125,8 +118,9 @@ fn export(
         }
     }
     // This shows at once whether the output can be written.
-    let open = if is_in_batch { VideoFile::open_aside } else { VideoFile::open };
-    open(path).map_err(|cause| Error::io("write", path.display(), cause))?;
+    let seal = seal(arguments);
+    seal.open_video(path, is_in_batch)
+        .map_err(|cause| Error::io("write", path.display(), cause))?;
     let frames = arguments.frames.range(
         &mut *source,
         arguments.picture.frame_count(&info)?,
@@ -142,12 +136,12 @@ fn export(
         if is_plain { Vec::new() } else { Excerpts::new(&mut *source, &frames).statuses() };
     let record = Record {
         source: info.path.file_name().unwrap_or_default().display().to_string(),
-        settings: settings::as_flags(arguments, &info, &decoder, target.profile, &frames),
+        settings: settings::as_flags(arguments, &decoder, target.profile, &frames),
         tags: arguments.tag.clone(),
         attaches_metadata: arguments.preset == Some(Preset::Archive)
             && target.container() == ContainerKind::Matroska,
         has_checksums: arguments.checksums,
-        seal: seal(arguments),
+        seal,
         is_written_aside: is_in_batch,
     };
     let interrupt = Interrupt::watch(&info.stop)?;
@@ -202,7 +196,7 @@ fn export(
     finish_reading(&mut *source, reporter);
     ensure_some(exported.frames, &frames)?;
     warn_of_annotations(arguments, &exported, reporter);
-    let (profile, method) = (target.profile.name(), decoder.method().name());
+    let (profile, method) = (target.name(), decoder.method().name());
     reporter.note(format!(
         "wrote {} to {} as {profile}, decoded by {method}",
         counted(exported.frames, "frame"),

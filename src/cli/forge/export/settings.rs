@@ -6,21 +6,21 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::super::dropouts::Treatment;
+use super::super::picture::LevelSource;
 use super::arguments::Arguments;
-use tbcforge_capture::source::SourceInfo;
 use tbcforge_core::choice::Choice;
 use tbcforge_core::text::shell_quoted;
 use tbcforge_restore::decode::{Decoder, Denoise};
 use tbcforge_restore::export::Profile;
 
-fn name(value: impl ValueEnum) -> String {
+/// A flag's value as it is typed.
+pub fn name(value: impl ValueEnum) -> String {
     value.to_possible_value().map_or(String::new(), |value| value.get_name().into())
 }
 
 /// Files are given by their names alone, so that a video tells nothing of the disk that it was made on.
 pub fn as_flags(
     arguments: &Arguments,
-    info: &SourceInfo,
     decoder: &Decoder,
     profile: Profile,
     frames: &Range<u64>,
@@ -29,16 +29,13 @@ pub fn as_flags(
     let (filters, file_name) = (options.filters, |path: &PathBuf| {
         path.file_name().unwrap_or_default().display().to_string()
     });
-    let [black, white] =
-        options.levels.map_or([info.capture.black, info.capture.white], |it| [it.black, it.white]);
     let switch = |is_on: bool| String::from(if is_on { "on" } else { "off" });
     let mut flags = Vec::from_iter(arguments.capture.flags());
     flags.extend([
         ("start", (frames.start + 1).to_string()),
         ("dropouts", name(dropouts.dropouts.unwrap_or(Treatment::Correct))),
         ("decoder", decoder.method().name().into()),
-        ("black-level", black.to_string()),
-        ("white-level", white.to_string()),
+        ("levels", name(arguments.picture.levels.unwrap_or(LevelSource::Stated))),
         ("saturation", if options.standard_burst.is_some() { "burst" } else { "fixed" }.into()),
         ("chroma-gain", options.chroma_gain.to_string()),
         ("chroma-phase", options.chroma_phase_deg.to_string()),
@@ -72,6 +69,8 @@ pub fn as_flags(
         ("audio-delay", sound.audio_delay.to_string()),
     ]);
     let optional = [
+        ("black-level", options.levels.map(|it| it.black.to_string())),
+        ("white-level", options.levels.map(|it| it.white.to_string())),
         ("input-metadata", arguments.capture.input_metadata.as_ref().map(file_name)),
         ("length", arguments.frames.length.map(|it| it.to_string())),
         ("average-burst", options.averages_burst.map(switch)),

@@ -59,7 +59,7 @@ impl clap::Args for Arguments {
             .mut_arg("files", |it| it.help(files))
             .mut_arg("output", |it| {
                 it.required(false)
-                    .default_value("video.mkv")
+                    .default_value(settings::USUAL_OUTPUT)
                     .help("The video that the page's export command writes")
             })
             .after_help(EXAMPLES)

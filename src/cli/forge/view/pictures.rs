@@ -6,9 +6,9 @@ use std::sync::Mutex;
 use serde_json::{Value, json};
 
 use super::super::dropouts::Treatment;
-use super::super::export::{Arguments, Aspect};
+use super::super::export::{Arguments, Aspect, name};
 use super::super::filters::{Film, Setting};
-use super::super::picture::Purpose;
+use super::super::picture::{LevelSource, Purpose};
 use super::captures::Capture;
 use super::locked;
 use super::request::{Answer, Query};
@@ -128,6 +128,8 @@ impl Pictures {
         })?;
         let (mut header, aspect) = describe(decoding.decoder(), &frame, &source, arguments.aspect);
         header["crop"] = json!([crop.left, crop.right, crop.top, crop.bottom]);
+        header["found"]["levels"] =
+            name(arguments.picture.levels.unwrap_or(LevelSource::Stated)).into();
         header["is_quick"] = is_quick.into();
         header["command"] = settings.command(index, &flags).into();
         let picture = frame.picture();
@@ -184,6 +186,7 @@ fn describe(
             "decoder": decoder.method().name(),
             "black-level": black.to_string(),
             "white-level": white.to_string(),
+            "size": options.size.name(),
             "mask": filters.mask.to_string(),
             "chroma-shift": format!("{},{}", filters.chroma_shift[0], filters.chroma_shift[1]),
             "film": if filters.is_film { "on" } else { "off" },

@@ -8,15 +8,18 @@ use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, FromArgMatches};
 use serde_json::{Value, json};
 
-use super::super::export::{Arguments, typed};
+use super::super::export::{Arguments, filled, typed};
 use super::request::Query;
-use tbcforge_core::files::has_extension;
+use tbcforge_core::files::{has_extension, is_standard_stream};
 use tbcforge_core::text::shell_word;
 use tbcforge_core::{Error, Result};
 use tbcforge_restore::export::Profile;
 
 /// Each flag's name and value. One that takes no value has an empty one.
 pub type Flags = Vec<(String, String)>;
+
+/// Each capture has a video of its own, so that one command does not replace another's result.
+pub const USUAL_OUTPUT: &str = "{name}.mkv";
 
 fn parser() -> clap::Command {
     Arguments::augment_args(
@@ -129,10 +132,13 @@ impl Settings {
         let flags = String::from_iter(
             fixed.chain(flags).map(|(name, value)| format!(" {}", typed(name, value))),
         );
-        format!(
-            "tbcforge export {}{flags} -o {}",
-            file(&self.base.files[index]),
-            file(&self.base.output)
-        )
+        let (capture, mut output) = (&self.base.files[index], self.base.output.clone());
+        if output == Path::new(USUAL_OUTPUT) {
+            output = filled(
+                &output,
+                if is_standard_stream(capture) { Path::new("video") } else { capture },
+            );
+        }
+        format!("tbcforge export {}{flags} -o {}", file(capture), file(&output))
     }
 }

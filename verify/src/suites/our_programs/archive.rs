@@ -12,6 +12,8 @@ pub fn cases() -> Vec<Case> {
     vec![
         Case::new("our-export/master", &NEEDS, master),
         Case::new("our-export/batch", &NEEDS, batch),
+        Case::new("our-export/batch/look-alikes", &NEEDS, look_alikes),
+        Case::new("our-export/own-options", &NEEDS, own_options),
     ]
 }
 
@@ -147,6 +149,59 @@ fn batch(context: &Context) -> Result<Report> {
     ] {
         let (is_done, said) = attempt(context, &format!("export {arguments}"));
         report.check(phrase, !is_done && said.contains(phrase), said);
+    }
+    Ok(report)
+}
+
+/// A batch must not take one capture or video for another that only has the same name.
+fn look_alikes(context: &Context) -> Result<Report> {
+    let export = |files: &str| attempt(context, &format!("export {files} -f mono -o {{name}}.mkv"));
+    let generate = |name: &str, seed: u8| {
+        context.generate(&format!("frames=2 snr=40 audio=tone seed={seed}"), name)
+    };
+    generate("x.part.tbc", 1)?;
+    generate("x.tbc", 2)?;
+    let (mut report, sound) = (Report::default(), context.read("x.pcm")?);
+    std::fs::remove_file(context.path("x.pcm"))?;
+    let (is_done, said) = export("x.part.tbc x.tbc");
+    report.check(
+        "a video that is named as a leftover",
+        is_done && context.path("x.part.mkv").exists(),
+        &said,
+    );
+    report.check("missing sound", said.contains("x.pcm is missing"), said);
+    context.write("x.pcm", sound)?;
+    let (is_done, said) = export("x.part.tbc x.tbc");
+    report.check(
+        "restored sound",
+        is_done && said.contains("1 exported, 1 finished already"),
+        said,
+    );
+    generate("x.tbc", 3)?;
+    let (is_done, said) = export("x.tbc");
+    report.check("the same name and length", !is_done && said.contains("another capture"), said);
+    Ok(report)
+}
+
+/// What the user passes to ffmpeg must not undo what we tell it.
+fn own_options(context: &Context) -> Result<Report> {
+    context.generate("frames=2 audio=tone", "x.tbc")?;
+    let export = |flags: &str| attempt(context, &format!("export x.tbc -f mono {flags}"));
+    let mut report = Report::default();
+    let (is_done, said) = export(
+        "--ffmpeg-option vf=hflip --ffmpeg-option af=volume=0.5 --audio-rate 48000 -o a.mkv",
+    );
+    let streams = &probe(context, "a.mkv")?["streams"];
+    let is_kept = streams[0]["pix_fmt"] == "yuv422p10le" && streams[1]["sample_rate"] == "48000";
+    report.check("filters as options", is_done && is_kept, said);
+    for (flags, wanted, phrase) in [
+        ("--ffmpeg-filter nosuch -o b.mkv", false, "check what --ffmpeg-filter"),
+        ("--tag encoder=Jane -o b.mkv", false, "use another name"),
+        ("--ffmpeg-option c:v=libx264 -o b.mkv", true, "as libx264"),
+        ("--size full -p v410 -o b.mov", true, "as v410"),
+    ] {
+        let (is_done, said) = export(flags);
+        report.check(flags, is_done == wanted && said.contains(phrase), said);
     }
     Ok(report)
 }

@@ -133,8 +133,8 @@ function showProblems() {
   );
 }
 
-/** Keeps the status up to date. @param {() => void} onLonger */
-export async function watchStatus(onLonger) {
+/** Keeps the status up to date. @param {() => void} onGrowth It is told of more frames or marks. */
+export async function watchStatus(onGrowth) {
   for (let seen = ""; ;) {
     const findings = JSON.stringify([status.findings, status.warnings]);
     if (findings !== seen) showProblems();
@@ -144,9 +144,9 @@ export async function watchStatus(onLonger) {
     await new Promise((resolve) =>
       setTimeout(resolve, status.timeline.is_done || state.playing ? 1000 : 400),
     );
-    const frames = status.timeline.frames;
+    const { frames, marks } = status.timeline;
     Object.assign(status, await askJson("status").catch(() => ({})));
-    if (status.timeline.frames !== frames) onLonger();
+    if (status.timeline.frames !== frames || status.timeline.marks.length !== marks.length) onGrowth();
   }
 }
 
