@@ -68,16 +68,29 @@ impl<'a> Decoding<'a> {
     /// Decodes as many of `frames` as there are, and passes each picture to `deliver` in order.
     pub fn run(
         &mut self,
-        mut frames: Range<u64>,
+        frames: Range<u64>,
         threads: usize,
         mut deliver: impl FnMut(&DecodedFrame) -> Result<()> + Send,
     ) -> Result<Corrections> {
+        self.run_with(frames, threads, |_, ()| {}, |frame, ()| deliver(frame))
+    }
+
+    /// The same, but each picture is first given to `prepare`, which runs on several at once. It fills a
+    /// buffer that has been used before.
+    pub fn run_with<Buffer: Default>(
+        &mut self,
+        mut frames: Range<u64>,
+        threads: usize,
+        prepare: impl Fn(&DecodedFrame, &mut Buffer) + Sync,
+        mut deliver: impl FnMut(&DecodedFrame, &Buffer) -> Result<()> + Send,
+    ) -> Result<Corrections> {
+        type Work<Buffer> = (Vec<DecodedFrame>, Vec<Buffer>);
         let (info, at_once) =
             (self.pictures.decoder.info.clone(), self.pictures.decoder.reach().frames_at_once);
         let Self { is_correcting, reads_data_lines, .. } = *self;
         let mut window = self.window(frames.clone());
         let threads = threads.min(frames.clone().take(threads).count());
-        let fetch = |batch: &mut Vec<DecodedFrame>| {
+        let fetch = |(batch, _): &mut Work<Buffer>| {
             window.move_to(frames.start);
             if frames.is_empty() || info.stop.is_requested() || window.get(frames.start)?.is_none()
             {
@@ -90,13 +103,15 @@ impl<'a> Decoding<'a> {
             window.move_to(frames.start);
             Ok(true)
         };
-        let compute = |batch: &mut Vec<DecodedFrame>| {
+        let compute = |(batch, buffers): &mut Work<Buffer>| {
             batch.iter().rev().for_each(DecodedFrame::start);
             for field in
                 batch.iter().flat_map(DecodedFrame::frames).flatten().filter(|_| reads_data_lines)
             {
                 field.data_lines(&info.capture);
             }
+            buffers.resize_with(batch.len(), Buffer::default);
+            batch.iter().zip(buffers).for_each(|(frame, buffer)| prepare(frame, buffer));
         };
         let mut corrections = Corrections::default();
         pipeline::run_uneven(
@@ -104,13 +119,13 @@ impl<'a> Decoding<'a> {
             if is_correcting { threads / 2 } else { 0 },
             fetch,
             compute,
-            |batch| {
-                batch.drain(..).try_for_each(|frame| {
+            |(batch, buffers)| {
+                batch.drain(..).zip(buffers).try_for_each(|(frame, buffer)| {
                     frame
                         .frames()
                         .flatten()
                         .for_each(|field| corrections += field.samples.get().corrections);
-                    deliver(&frame)
+                    deliver(&frame, buffer)
                 })
             },
         )?;

@@ -22,6 +22,15 @@ fn hashes(framemd5: &str) -> Vec<&str> {
     lines.filter_map(|line| Some(line.split(',').nth(5)?.trim())).collect()
 }
 
+fn hex(digest: &[u8]) -> String {
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A frame's line of a `framemd5` file, without its stream, times and size.
+pub(super) fn framemd5_line(checksum: &[u8]) -> String {
+    format!(",,,,,{}\n", hex(checksum))
+}
+
 fn sha256(path: &Path) -> Result<String> {
     let digest = || -> io::Result<_> {
         let (mut file, mut sum) =
@@ -34,7 +43,7 @@ fn sha256(path: &Path) -> Result<String> {
         Ok(sum.finalize())
     };
     let digest = digest().map_err(|cause| Error::io("read", path.display(), cause))?;
-    Ok(digest.iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(hex(&digest))
 }
 
 /// What is wrong with the frames that were `found`, if anything.

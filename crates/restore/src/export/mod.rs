@@ -5,6 +5,7 @@ mod avi;
 mod bitstream;
 mod checksums;
 pub mod container;
+mod ffv1;
 mod lookahead;
 mod profile;
 mod record;

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::annotations::{Annotations, Gatherer, ShapeVotes};
+use super::ffv1::{CodedFrame, Ffv1Encoder};
 use super::lookahead::Lookahead;
 use super::record::{Metadata, Record};
 use super::target::Target;
 use super::tracks::{SoundOptions, Tracks};
 use super::video::{Ending, VideoWriter};
-use crate::decode::{Decoder, Decoding, PictureFormat};
+use crate::decode::{DecodedFrame, Decoder, Decoding, PictureFormat};
 use crate::dropout::{Corrected, CorrectionOptions};
 use tbcforge_capture::examine::blanking_level;
 use tbcforge_capture::measure::SyncSurvey;
@@ -97,12 +98,18 @@ impl Export<'_> {
             is_widescreen: stated_shape.unwrap_or(opening.is_wide()),
             ..decoder.output
         };
-        let mut video = VideoWriter::new(path, target, format, &self.record);
+        let ffv1 = target
+            .uses_own_ffv1(&format)
+            .then(|| Ffv1Encoder::new(format, self.record.has_checksums));
+        let encode = |frame: &DecodedFrame, coded: &mut CodedFrame| {
+            ffv1.iter().for_each(|encoder| encoder.encode(frame.picture(), coded));
+        };
+        let mut video = VideoWriter::new(path, target, format, &self.record, ffv1.as_ref());
         let mut metadata =
             self.record.attaches_metadata.then(|| Metadata::of(&info, path)).transpose()?;
         let (mut decoding, mut done) =
             (Decoding::new(decoder, source, self.correction)?.reading_data_lines(), 0);
-        let decoded = decoding.run(frames.clone(), threads, |frame| {
+        let decoded = decoding.run_with(frames.clone(), threads, encode, |frame, coded| {
             let mut audio = Vec::new();
             for fields in frame.frames() {
                 let shown = fields.each_ref().map(|field| field.index);
@@ -114,7 +121,7 @@ impl Export<'_> {
                 audio.extend(tracks.frame(shown, status));
                 metadata.iter_mut().try_for_each(|metadata| metadata.add(fields))?;
             }
-            video.write(frame.picture(), &tracks.list, audio)?;
+            video.write((frame.picture(), coded), &tracks.list, audio)?;
             done += frame.frames().inspect(|_| (observer.on_frame)()).count() as u64;
             Ok(())
         });

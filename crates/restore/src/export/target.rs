@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::container::ContainerKind;
+use super::ffv1::Ffv1Encoder;
 use super::profile::{Chroma, Profile, VideoEncoder};
 use super::tracks::{Coding, Track};
 use crate::decode::{FieldOrder, PictureFormat};
@@ -188,6 +189,15 @@ impl Target {
         self.encoder.name == "ffv1" && self.encoding.options.is_empty()
     }
 
+    /// Whether our own encoder codes the pictures, so that ffmpeg only stores them. It can if ffmpeg has
+    /// nothing else to do to them.
+    pub(super) fn uses_own_ffv1(&self, format: &PictureFormat) -> bool {
+        matches!(self.profile, Profile::Ffv1 | Profile::Ffv1Pcm)
+            && !self.is_customised()
+            && self.deinterlacing(format) == Deinterlace::Off
+            && Ffv1Encoder::can_take(format.size)
+    }
+
     /// Whether the user's own filters or options may change the number of pictures.
     pub(super) fn is_customised(&self) -> bool {
         !(self.encoding.filters.is_empty() && self.encoding.options.is_empty())
@@ -274,8 +284,10 @@ impl Target {
     /// ffmpeg's output options.
     pub(super) fn options(&self, format: &PictureFormat, tracks: &[Track]) -> Vec<String> {
         let (colour, encoder) = (format.system.scan().colour_name, &self.encoder);
-        let mut words = String::new();
-        if self.encoding.own_encoder().is_none() {
+        let (mut words, is_coded) = (String::new(), self.uses_own_ffv1(format));
+        if is_coded {
+            words += "-c:v copy";
+        } else if self.encoding.own_encoder().is_none() {
             let interlacing =
                 encoder.interlacing.filter(|_| self.is_interlaced(format)).unwrap_or_default();
             words += &format!("-c:v {} {} {interlacing}", encoder.name, encoder.options);
@@ -310,8 +322,10 @@ impl Target {
             .options
             .iter()
             .flat_map(|(key, value)| [format!("-{key}"), value.clone()]);
-        ["-vf".into(), self.filters(format)]
+        (!is_coded)
+            .then(|| ["-vf".into(), self.filters(format)])
             .into_iter()
+            .flatten()
             .chain(words.split_whitespace().map(String::from))
             .chain(own)
             .collect()

@@ -1,7 +1,8 @@
-//! Writes one video file: ffmpeg encodes it, and the annotations are attached at the end.
+//! Writes one video file: ffmpeg encodes or stores it, and the annotations are attached at the end.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
-use std::io::{self, BufReader};
+use std::io::{self, BufReader, Write};
 use std::path::Path;
 use std::thread::{self, JoinHandle};
 
@@ -9,10 +10,11 @@ use tempfile::NamedTempFile;
 
 use super::annotations::Annotations;
 use super::avi::{self, MOST_AUDIO_TRACKS};
-use super::checksums::check_and_record;
+use super::checksums::{check_and_record, framemd5_line};
 use super::container::{
     Additions, Attached, Attachment, ContainerKind, MatroskaWriter, attach_to_movie,
 };
+use super::ffv1::{CodedFrame, Ffv1Encoder};
 use super::record::Record;
 use super::target::Target;
 use super::tracks::Track;
@@ -27,6 +29,7 @@ pub struct VideoWriter<'a> {
     target: &'a Target,
     format: PictureFormat,
     record: &'a Record,
+    ffv1: Option<&'a Ffv1Encoder>,
     /// ffmpeg starts with the first frame, so that nothing is written if there is none.
     running: Option<Running>,
     frames: u64,
@@ -55,22 +58,23 @@ impl<'a> VideoWriter<'a> {
         target: &'a Target,
         format: PictureFormat,
         record: &'a Record,
+        ffv1: Option<&'a Ffv1Encoder>,
     ) -> Self {
-        Self { path, target, format, record, running: None, frames: 0 }
+        Self { path, target, format, record, ffv1, running: None, frames: 0 }
     }
 
-    /// `audio` has chunks for each of the tracks in turn, as often as it likes.
+    /// `coded` is the picture from our own encoder, if that is in use. `audio` has chunks for each of the tracks in turn, as often as it likes.
     pub fn write(
         &mut self,
-        picture: &Picture,
+        (picture, coded): (&Picture, &CodedFrame),
         tracks: &[Track],
         audio: Vec<Vec<Vec<u8>>>,
     ) -> Result<()> {
         let (mut header, path) = (Vec::new(), self.path);
-        let Running { encoder, file, matroska, .. } = match &mut self.running {
+        let Running { encoder, file, matroska, sent } = match &mut self.running {
             Some(running) => running,
             None => {
-                header = avi::header(self.format.size, self.format.rate, tracks);
+                header = avi::header(&self.format, self.ffv1, tracks);
                 self.running.insert(self.start(tracks)?)
             }
         };
@@ -78,9 +82,14 @@ impl<'a> VideoWriter<'a> {
             ensure_room_for_index(file, self.frames + 1, picture, tracks)
                 .map_err(|cause| Error::io("write", path.display(), cause))?;
         }
-        header.extend(avi::chunk_header(avi::VIDEO_CHUNK, 2 * picture.samples.len()));
+        if let Some((sent, checksum)) = sent.as_mut().zip(coded.checksum) {
+            sent.write_all(framemd5_line(&checksum).as_bytes()).map_err(checksums_failure)?;
+        }
+        let bytes = if self.ffv1.is_some() { Cow::from(&coded.bytes) } else { picture.le_bytes() };
+        header.extend(avi::chunk_header(avi::VIDEO_CHUNK, bytes.len()));
         encoder.write(&header)?;
-        encoder.write(&picture.le_bytes())?;
+        encoder.write(&bytes)?;
+        encoder.write(&[0][..bytes.len() % 2])?;
         let audio =
             audio.iter().zip((1..=tracks.len() as u8).cycle()).flat_map(|(chunks, track)| {
                 chunks.iter().map(move |bytes| avi::chunk(&avi::audio_chunk(track), &[bytes]))
@@ -111,9 +120,8 @@ impl<'a> VideoWriter<'a> {
         let sent = (self.record.has_checksums && self.target.is_lossless())
             .then(NamedTempFile::new)
             .transpose();
-        let sent =
-            sent.map_err(|cause| Error::io("write", "a temporary file of checksums", cause))?;
-        if let Some(sent) = &sent {
+        let sent = sent.map_err(checksums_failure)?;
+        if let Some(sent) = sent.as_ref().filter(|_| self.ffv1.is_none()) {
             arguments.extend(
                 ["-map", "0:v", "-vf", &self.target.filters(&self.format), "-f", "framemd5"]
                     .map(OsString::from),
@@ -140,7 +148,9 @@ impl<'a> VideoWriter<'a> {
     fn arguments(&self, tracks: &[Track]) -> Vec<OsString> {
         // The stream's header says all that there is to know, so ffmpeg need not buffer any of it.
         // Its AVI reader does not know the pixel format's tag, but its raw decoder does.
-        let words = "-probesize 32 -analyzeduration 0 -f avi -c:v rawvideo -i pipe:0 -map 0";
+        let decoder = if self.ffv1.is_some() { "ffv1" } else { "rawvideo" };
+        let words =
+            format!("-probesize 32 -analyzeduration 0 -f avi -c:v {decoder} -i pipe:0 -map 0");
         let mut arguments: Vec<_> = words.split_whitespace().map(String::from).collect();
         if tracks.len() > 1 {
             for (track, Track { title, .. }) in tracks.iter().enumerate() {
@@ -229,6 +239,10 @@ impl<'a> VideoWriter<'a> {
             seal: is_whole.then(|| self.record.seal.bytes()),
         }
     }
+}
+
+fn checksums_failure(cause: io::Error) -> Error {
+    Error::io("write", "a temporary file of checksums", cause)
 }
 
 /// A MOV or an MP4 file does not play without the index that ffmpeg writes last. So ffmpeg is given a

@@ -7,6 +7,7 @@ mod export;
 mod export_files;
 mod export_sound;
 mod export_streams;
+mod ffv1;
 mod more_stand_ins;
 mod profiles;
 mod stand_ins;
@@ -25,6 +26,7 @@ pub fn cases() -> Vec<Case> {
         export_sound::cases(),
         disc_sound::cases(),
         profiles::cases(),
+        ffv1::cases(),
         archive::cases(),
         advice::cases(),
         export_streams::cases(),
