@@ -157,6 +157,47 @@ fn an_8_mm_tape_has_its_sound_in_its_video() {
     assert!(!folder.path("x.efm").exists());
 }
 
+/// The error in the luma of a worn NTSC tape, in dB below white. Its format must be found.
+fn luma_psnr_db(keys: &str, title: &str) -> f64 {
+    let folder = Folder::new(env!("CARGO_BIN_EXE_tbcforge"));
+    let (medium, signal) = keys.split_once(' ').unwrap();
+    folder
+        .run(&format!("generate --system ntsc --frames 3 {signal} --yc vhs-decode -o truth.tbc"))
+        .success();
+    let tape = format!("--rf {medium} --deck worn --non-linear-emphasis");
+    folder.run(&format!("generate --system ntsc --frames 3 {signal} {tape} -o rf.u8")).success();
+    folder.run("convert rf.u8 -o x.tbc").success().says(&[&format!("NTSC {title} RF"), "40 MHz"]);
+    let [found, wanted] =
+        ["x.tbc", "truth.tbc"].map(|name| crate::common::words(&folder.read(name)));
+    let places = (293..503).flat_map(|row| 910 * row + 150..910 * row + 880);
+    let squares =
+        Vec::from_iter(places.map(|at| f64::from(found[at].abs_diff(wanted[at])).powi(2)));
+    10.0 * (35_840_f64.powi(2) * squares.len() as f64 / squares.iter().sum::<f64>()).log10()
+}
+
+/// With the emphasis left in, these are under 37 dB.
+#[test]
+fn the_non_linear_emphasis_of_betamax_and_8_mm_is_found_and_undone() {
+    for (keys, title) in [("betamax --pattern motion", "Betamax"), ("hi8 --pattern motion", "Hi8")]
+    {
+        let psnr_db = luma_psnr_db(keys, title);
+        assert!(psnr_db > 40.0, "{keys}: {psnr_db}");
+    }
+}
+
+/// Black streaks after the edges of the bars cost 2 dB, and a wrong format gives less than 8 dB.
+#[test]
+fn strong_detail_on_a_worn_tape_neither_streaks_nor_hides_the_format() {
+    for (keys, title, least_db) in [
+        ("hi8 --pattern bars100", "Hi8", 39.5),
+        ("s-vhs --pattern multiburst", "S-VHS", 10.0),
+        ("video8 --pattern zoneplate", "Video8", 10.0),
+    ] {
+        let psnr_db = luma_psnr_db(keys, title);
+        assert!(psnr_db > least_db, "{keys}: {psnr_db}");
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn the_decoders_stand_ins_come_only_on_request_and_behave_as_scripts_expect() {

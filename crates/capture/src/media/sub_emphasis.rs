@@ -4,6 +4,9 @@
 //! shelf filter, and a band of it is added back with a gain that falls as that band's envelope rises.
 //! The figures were fitted to the tables. Those hardly fix the shelf's pole, and a low one would leave
 //! a level creeping for a whole colour bar after each edge. So no pole is below that of S-VHS at SP.
+//!
+//! We have no standard for Betamax or 8 mm. Their figures were fitted to the gain and phase that vhs-decode
+//! 0.3.8.1 takes out of sine waves, from 0.1 to 3 MHz and from 0 to −30 dB. Its authors set that by eye on real tapes.
 
 use tbcforge_core::dsp::Complex;
 
@@ -45,6 +48,24 @@ impl SubEmphasis {
         gains: [0.2942, 3.753],
         knee: 0.0449,
         slope: 0.7299,
+    };
+    pub const PAL_BETAMAX: Self = Self {
+        corners_mhz: [1.8436, 1.8436, 0.4766, 0.3956],
+        gains: [0.0116, 2.5882],
+        knee: 0.0983,
+        slope: 0.8709,
+    };
+    pub const NTSC_BETAMAX: Self = Self {
+        corners_mhz: [1.2444, 1.2444, 0.2152, 0.1789],
+        gains: [0.0274, 4.5671],
+        knee: 0.0874,
+        slope: 1.0703,
+    };
+    pub const EIGHT_MM: Self = Self {
+        corners_mhz: [1.3224, 20.0, 0.2592, 0.3094],
+        gains: [0.01, 4.0844],
+        knee: 0.0909,
+        slope: 1.2951,
     };
 
     fn terms(&self, hz: f64) -> [Complex; 4] {

@@ -54,18 +54,21 @@ const NTSC_BETAMAX: Tape = Tape {
         burst_gain: 2.0,
         ..UNDER
     }),
+    sub_emphasis: Some(SubEmphasis::NTSC_BETAMAX),
     ..DIRECT
 };
 const PAL_VIDEO8: Tape = Tape {
     name: "VIDEO8",
     colour_under: Some(ColourUnder { carrier: 46.875, steps_deg: [0.0, -90.0], ..UNDER_8_MM }),
     audio: Some(AudioFormat::AFM),
+    sub_emphasis: Some(SubEmphasis::EIGHT_MM),
     ..DIRECT
 };
 const NTSC_VIDEO8: Tape = Tape {
     name: "VIDEO8",
     colour_under: Some(ColourUnder { carrier: 47.25, steps_deg: [0.0, 180.0], ..UNDER_8_MM }),
     audio: Some(AudioFormat::AFM),
+    sub_emphasis: Some(SubEmphasis::EIGHT_MM),
     ..DIRECT
 };
 
@@ -193,6 +196,7 @@ pub const TAPES: &[Format] = {
                         steps_deg: [-45.0, 45.0],
                         ..UNDER
                     }),
+                    sub_emphasis: Some(SubEmphasis::PAL_BETAMAX),
                     ..DIRECT
                 },
             ),

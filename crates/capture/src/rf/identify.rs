@@ -29,13 +29,11 @@ pub fn identify(reader: &mut RfReader) -> Result<Option<Identified>> {
     if reader.is_pipe() {
         watch_pipe(reader, &mut sightings)?;
     } else {
-        for offset in places(reader.bytes.span().end) {
-            sightings.extend(look(reader, offset, !sightings.is_empty())?);
-            if sightings.len() == SIGHTINGS
-                && sightings.iter().all(|it| it.video.has_rate_of(&sightings[0].video))
-            {
-                break;
-            }
+        // Bytes that are read in pairs are still video, at half the rate. So the next likeliest format is
+        // tried only once the likeliest has failed everywhere.
+        look_through_file(reader, 1, &mut sightings)?;
+        if sightings.is_empty() && reader.flac_bits().is_none() {
+            look_through_file(reader, 2, &mut sightings)?;
         }
     }
     sightings.sort_by_key(|found| found.place);
@@ -44,6 +42,22 @@ pub fn identify(reader: &mut RfReader) -> Result<Option<Identified>> {
     let places =
         steady.iter().step_by(steady.len().div_ceil(SIGHTINGS).max(1)).map(|found| found.place);
     Ok(video.map(|video| Identified { video, places: places.collect() }))
+}
+
+fn look_through_file(
+    reader: &mut RfReader,
+    most_formats: usize,
+    sightings: &mut Vec<Sighting>,
+) -> Result<()> {
+    for offset in places(reader.bytes.span().end) {
+        sightings.extend(look(reader, offset, sightings.is_empty().then_some(most_formats))?);
+        if sightings.len() == SIGHTINGS
+            && sightings.iter().all(|it| it.video.has_rate_of(&sightings[0].video))
+        {
+            break;
+        }
+    }
+    Ok(())
 }
 
 /// The longest run of sightings at one speed, which leaves out a disc's spin-up. If the speed never
@@ -78,7 +92,7 @@ fn watch_pipe(reader: &mut RfReader, sightings: &mut Vec<Sighting>) -> Result<()
     let mut offset = 0;
     while offset < MOST_BYTES && offset <= reader.bytes.span().end.saturating_add(4 * EXCERPT_BYTES)
     {
-        sightings.extend(look(reader, offset, !sightings.is_empty())?);
+        sightings.extend(look(reader, offset, sightings.is_empty().then_some(2))?);
         if sightings.len() == SIGHTINGS {
             if sightings[0].video.has_rate_of(&sightings[SIGHTINGS - 1].video) {
                 break;
@@ -90,8 +104,12 @@ fn watch_pipe(reader: &mut RfReader, sightings: &mut Vec<Sighting>) -> Result<()
     Ok(())
 }
 
-/// Looks for video in the excerpt at a byte.
-fn look(reader: &mut RfReader, offset: u64, knows_format: bool) -> Result<Option<Sighting>> {
+/// Looks for video in the excerpt at a byte. It tries the `most_formats` likeliest, or with `None` the reader's own.
+fn look(
+    reader: &mut RfReader,
+    offset: u64,
+    most_formats: Option<usize>,
+) -> Result<Option<Sighting>> {
     if let Some(bits) = reader.flac_bits() {
         reader.seek_byte(offset);
         let Some(batch) = reader.next_batch(offset + 2 * EXCERPT_BYTES)? else { return Ok(None) };
@@ -114,14 +132,17 @@ fn look(reader: &mut RfReader, offset: u64, knows_format: bool) -> Result<Option
         let head_start = if format == named { 0.1 } else { 0.0 };
         Some((flatness(&unpacked(format, 1 << 16))? - head_start, format))
     };
-    let formats = RfFormat::RAW.into_iter().filter(|format| !knows_format || *format == named);
+    let formats =
+        RfFormat::RAW.into_iter().filter(|format| most_formats.is_some() || *format == named);
     let mut ranked: Vec<_> = formats.filter_map(rank).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     // With the wrong sign, FM becomes a square wave that still has sync, but no colour or sound.
     let is_wrong_sign = |(flatness, format): &(f32, RfFormat)| {
         format.bytes_per_sample() == ranked[0].1.bytes_per_sample() && *flatness > ranked[0].0 + 0.3
     };
-    for &(_, format) in ranked.iter().take(2).filter(|it| !is_wrong_sign(it)) {
+    for &(_, format) in
+        ranked.iter().take(most_formats.unwrap_or(1)).filter(|it| !is_wrong_sign(it))
+    {
         if let Some(video) = Video::find(&unpacked(format, EXCERPT_SAMPLES)) {
             reader.set_format(format);
             return Ok(Some(Sighting { video, place: format.samples_in(offset) }));

@@ -147,13 +147,19 @@ impl TapeChannel {
     /// A usual roll-off is left as it is, since undoing it would raise the noise. A steeper one would let the
     /// lower sideband swamp the carrier, and is eased. Any sound carriers are notched out.
     fn equaliser(self, signal: &Signal, format: (&Fm, &Tape)) -> impl Fn(f64) -> f64 {
-        const USUAL_DB_PER_MHZ: f64 = 4.0;
+        /// This is from the sync tip to white. A format with a wider deviation also swings further at a
+        /// bright edge, so it can bear less for each MHz.
+        const USUAL_DB: f64 = 4.0;
+        /// A studio format's chroma deviates the carrier widely, and would be distorted by so steep a slope.
+        const STUDIO_DB_PER_MHZ: f64 = 1.0;
         /// The distance from a sound carrier.
         const NOTCH_HZ: Range<f64> = 70e3..170e3;
         let [low_hz, high_hz] = rf_edges_hz(signal, format);
-        // A studio format's chroma deviates the carrier widely, and would be distorted by so steep a slope.
-        let most =
-            if format.1.colour_under.is_some() { USUAL_DB_PER_MHZ } else { USUAL_DB_PER_MHZ / 4.0 };
+        let most = if format.1.colour_under.is_some() {
+            USUAL_DB * 1e6 / (format.0.white_hz - format.0.sync_hz)
+        } else {
+            STUDIO_DB_PER_MHZ
+        };
         let excess =
             Self { slope: self.slope - self.slope.clamp(-most * NEPERS_PER_DB / 1e6, 0.0), ..self };
         let carriers_hz = self.has_sound.then(|| sound_of(signal).carriers_hz);

@@ -65,8 +65,10 @@ impl Identity {
 
         if identity.signal().tape().is_some() {
             let formats = tape_format::candidates(video, options);
+            let unlikely = tape_format::unlikely_candidates(video, options);
             let signal_of = |row: &'static Format| signal_of(row.system, Content::Modulated(row));
-            identity = tape_format::choose(identity, &formats, places, options, &signal_of)?;
+            identity =
+                tape_format::choose(identity, [&formats, &unlikely], places, options, &signal_of)?;
         } else if rows.len() > 1 {
             // The two scans' lines are alike, but their field syncs are not.
             let mut best = (f64::MIN, rows[0]);

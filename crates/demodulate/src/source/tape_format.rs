@@ -1,5 +1,7 @@
 //! Finds which format a tape is in, by decoding a few fields as each one that it might be.
 
+use std::ops::Range;
+
 use super::identity::{Identity, RfOptions};
 use super::open::maker;
 use crate::field::{Mode, TapeEvidence};
@@ -9,21 +11,39 @@ use tbcforge_capture::media::{Format, Medium, TapeSpeed, formats};
 use tbcforge_capture::rf::Video;
 use tbcforge_core::Result;
 
+/// How far the sync tip that is first seen may be from the true one.
+const REACH_HZ: f64 = 0.7e6;
+
 /// The formats whose sync tip is near the one that was seen, one for each carrier. The nearest comes first.
 pub fn candidates(video: Option<Video>, options: &RfOptions) -> Vec<&'static Format> {
-    const REACH_HZ: f64 = 0.7e6;
+    within(-REACH_HZ..REACH_HZ, video, options)
+}
+
+/// The same for those whose tip is further above it. On a worn tape, the carrier loses cycles in strong
+/// detail, and then seems much lower than it is.
+pub fn unlikely_candidates(video: Option<Video>, options: &RfOptions) -> Vec<&'static Format> {
+    if options.medium.is_some() {
+        Vec::new()
+    } else {
+        within(REACH_HZ..3.0 * REACH_HZ, video, options)
+    }
+}
+
+fn within(above_hz: Range<f64>, video: Option<Video>, options: &RfOptions) -> Vec<&'static Format> {
     let distance_hz = |row: &Format| {
         let seen_hz = video.and_then(|video| video.sync_hz(row.system));
-        seen_hz.zip(row.process.fm()).map_or(0.0, |(seen_hz, fm)| (seen_hz - fm.sync_hz).abs())
+        seen_hz.zip(row.process.fm()).map_or(0.0, |(seen_hz, fm)| fm.sync_hz - seen_hz)
     };
     let mut rows = Vec::from_iter(formats().filter(|row| {
         row.medium.is_tape()
-            && options.medium.map_or(distance_hz(row) < REACH_HZ, |medium| medium == row.medium)
+            && options
+                .medium
+                .map_or(above_hz.contains(&distance_hz(row)), |medium| medium == row.medium)
             && options.system.is_none_or(|(system, _)| system == row.system)
             && options.tape_speed.is_none_or(|speed| speed == row.speed)
     }));
     rows.dedup_by_key(|row| (row.medium, row.system, row.process.fm().map(|fm| fm.white_hz)));
-    rows.sort_by(|a, b| distance_hz(a).total_cmp(&distance_hz(b)));
+    rows.sort_by(|a, b| distance_hz(a).abs().total_cmp(&distance_hz(b).abs()));
     rows
 }
 
@@ -39,18 +59,24 @@ struct Trial {
     has_colour: bool,
 }
 
-/// Leaves the identity set up for the best of `rows`, or for the first if no field is found.
+/// Leaves the identity set up for the best of `rows`, or for the first if no field is found. The
+/// `unlikely` formats are tried only where none of those fits well.
 pub fn choose(
     mut identity: Identity,
-    rows: &[&'static Format],
+    [rows, unlikely]: [&[&'static Format]; 2],
     places: &[u64],
     options: &RfOptions,
     signal_of: &dyn Fn(&'static Format) -> Result<Signal>,
 ) -> Result<Identity> {
+    /// This is more than a tape with no colour costs.
+    const POOR_FIT: f64 = 20.0;
     let mut best: Option<Trial> = None;
     for place in places {
         let mut trials = Vec::<Trial>::new();
-        for &row in rows {
+        for (index, &row) in rows.iter().chain(unlikely).enumerate() {
+            if index == rows.len() && trials.iter().any(|it| it.cost < POOR_FIT) {
+                break;
+            }
             // Once one scan has fitted, there is no need to try the other.
             let has_other_scan = |it: &Trial| {
                 it.mode.format.system.lines() != row.system.lines() && it.scan_cost < 5.0

@@ -20,7 +20,7 @@ pub const NOT_RF: &str = "is for RF; set rf, such as --rf laserdisc or --rf vhs"
 
 pub fn no_such_emphasis<T>(given: &Given<T>) -> Error {
     given.refuse(
-        "only s-vhs, and vhs at lp or ep, have a standard non-linear emphasis; leave it out",
+        "only s-vhs, vhs at lp or ep, betamax, superbeta, video8 and hi8 have a non-linear emphasis; leave it out",
     )
 }
 

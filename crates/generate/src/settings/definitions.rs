@@ -153,7 +153,7 @@ settings! {
             /// superbeta, video8, hi8, u-matic, u-matic-high, type-b, type-c, eiaj, vcr, video2000 or
             /// cvbs (baseband) [default: none]
             rf: Option<Medium> [RfOnly],
-            /// Lift faint detail as an S-VHS recorder, or a VHS one at lp or ep, does: on or off
+            /// Lift faint detail as an S-VHS, Betamax or 8 mm recorder, or a VHS one at lp or ep, does: on or off
             /// [default: on at lp and ep, otherwise off]
             non_linear_emphasis: Option<Switch> [RfOnly],
             /// Also write the audio as an RF capture of VHS HiFi, to this .s16, .u8, .flac or .ldf file

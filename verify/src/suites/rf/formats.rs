@@ -17,8 +17,13 @@ const FRAMES: u64 = 2;
 /// differs by this much in the middle of the bar.
 const WHITE_CLIP_LOSS_PERCENT: f64 = 2.4;
 
+/// The same for Video8 with its non-linear emphasis, where our decoder cannot put the loss back either.
+fn video8_clip_loss_percent(medium: &str, more: &str) -> f64 {
+    if (medium, more) == ("video8", "non-linear-emphasis=on") { 4.8 } else { 0.0 }
+}
+
 /// Each is a medium, a system and any other settings.
-const FORMATS: [(&str, &str, &str); 21] = [
+const FORMATS: [(&str, &str, &str); 27] = [
     ("hi8", "pal", "audio=tone"),
     ("hi8", "ntsc", ""),
     ("superbeta", "ntsc", ""),
@@ -40,6 +45,12 @@ const FORMATS: [(&str, &str, &str); 21] = [
     ("s-vhs", "pal", "non-linear-emphasis=on"),
     ("s-vhs", "ntsc", "non-linear-emphasis=on"),
     ("s-vhs", "ntsc", "tape-speed=ep"),
+    ("betamax", "pal", "non-linear-emphasis=on"),
+    ("betamax", "ntsc", "non-linear-emphasis=on"),
+    ("superbeta", "ntsc", "non-linear-emphasis=on"),
+    ("video8", "ntsc", "non-linear-emphasis=on"),
+    ("hi8", "pal", "non-linear-emphasis=on"),
+    ("hi8", "ntsc", "non-linear-emphasis=on"),
 ];
 
 /// What vhs-decode gets wrong in a format. The usual bounds apply once it is allowed for.
@@ -79,7 +90,11 @@ pub fn cases() -> Vec<Case> {
             settings += &format!(" chroma-gain={chroma_gain}");
         }
         let is_clipped = (medium, more) == ("vhs", "tape-speed=ep");
-        let luma_percent = if is_clipped { -WHITE_CLIP_LOSS_PERCENT } else { 0.0 };
+        let luma_percent = if is_clipped {
+            -WHITE_CLIP_LOSS_PERCENT
+        } else {
+            -video8_clip_loss_percent(medium, more)
+        };
         Case::new(name.trim_end_matches('/'), &needs, move |context| {
             check(context, &settings, chroma_gain, luma_percent, fault)
         })
@@ -122,7 +137,7 @@ fn check_ours(context: &Context, (medium, system, more): (&str, &str, &str)) -> 
     report.check("every field", reader.field_count() == 2 * FRAMES, reader.field_count());
     let pictures = decode_to_pictures(reader.source(), None, 0..FRAMES)?;
     let error = bar_errors(&plan.canvas, &Pattern::Bars75.picture(&plan.canvas, 0), &pictures);
-    report.near("luma", error.luma_percent, 0.0, 2.3, "%");
+    report.near("luma", error.luma_percent, -video8_clip_loss_percent(medium, more), 2.3, "%");
     report.near("hue", error.hue_deg, 0.0, 3.0, "degrees");
     report.near("saturation", error.saturation_percent, 0.0, 10.0, "%");
     Ok(report)
