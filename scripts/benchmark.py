@@ -318,27 +318,11 @@ def exporter_path(bench: Benchmark) -> str:
     return f"{bench.folder}{os.pathsep}{os.environ['PATH']}"
 
 
-def ffmpeg_alone(bench: Benchmark, export: Command) -> Command:
-    """Records what an export gives to ffmpeg, and returns a command that replays it."""
-    recorder, real = bench.folder / "recorder/ffmpeg", shlex.quote(str(shutil.which("ffmpeg")))
-    recorder.parent.mkdir(exist_ok=True)
-    recorder.write_text(f"""#!/bin/sh
-        case $* in *pipe:0*)
-            printf '%s\\n' "$@" >"$0.arguments"; tee "$0.stream" | {real} "$@"; exit ;;
-        esac
-        exec {real} "$@" """)
-    recorder.chmod(0o755)
-    run(["env", f"PATH={recorder.parent}{os.pathsep}{os.environ['PATH']}", *export])
-    arguments = recorder.with_suffix(".arguments").read_text().splitlines()
-    replay = f'ffmpeg "$@" <"$0" >{shlex.quote(str(bench.folder / "out.mkv"))}'
-    return ["sh", "-c", replay, recorder.with_suffix(".stream"), *arguments]
-
-
 def export_speed(bench: Benchmark) -> None:
     if not shutil.which("tbc-video-export"):
         print("\nThe export table needs tbc-video-export on PATH.")
         return
-    table("To FFV1", "tbc-video-export", "`tbcforge export`", "Its ffmpeg alone")
+    table("To FFV1", "tbc-video-export", "`tbcforge export`")
     tbc = bench.folder / "clip.tbc"
     exporter: Command = ["env", f"PATH={exporter_path(bench)}", "tbc-video-export", "--quiet"]
     decoders = {"PAL": ["pal2d", "transform3d"], "NTSC": ["ntsc2d", "ntsc3d"]}
@@ -352,11 +336,9 @@ def export_speed(bench: Benchmark) -> None:
             decoder = peer.replace("ntsc3d", "transform3d")
             export: Command = [bench.programs / "tbcforge", "export", "-q", "-f", decoder, tbc]
             export = [*export, "-o", bench.folder / "out.mkv"]
-            jobs = [partial(run, job) for job in (command, export, ffmpeg_alone(bench, export))]
-            real, *times = bench.by_turns(*jobs)
-            cells = [f"{seconds:.1f} s, {real / seconds:.1f}×" for seconds in times]
-            row(f"{system.name} `{decoder}`", f"{real:.1f} s", *cells)
-    shutil.rmtree(bench.folder / "recorder")
+            jobs = [partial(run, job) for job in (command, export)]
+            real, ours = bench.by_turns(*jobs)
+            row(f"{system.name} `{decoder}`", f"{real:.1f} s", f"{ours:.1f} s, {real / ours:.1f}×")
     tbc.unlink()
 
 
@@ -678,14 +660,18 @@ def memory(bench: Benchmark) -> None:
     peaks = [peak_megabytes(bench, [*command, str(frames // 10)]) for frames in lengths]
     row("generate RF, a tenth as many frames", *peaks)
     tbc, other, columns = bench.folder / "clip.tbc", bench.folder / "other.tbc", []
-    rf = bench.folder / "disc.s16"
+    rf, tape, hifi = (bench.folder / f"{name}.s16" for name in ("disc", "tape", "hifi"))
+    cvbs, video = bench.folder / "camera.s16", bench.folder / "out.mkv"
     forge, tools = bench.programs / "tbcforge", bench.folder / "stand-ins"
-    run(silent([forge, "stand-ins", tools]))
+    run(silent([forge, "stand-ins", tools, "--all"]))
+    watched, stem, db = bench.folder / "out.mp4", bench.folder / "out", f"{tbc}.db"
     readers: dict[str, Command] = {
         "inspect": [forge, "inspect", tbc],
         "vbi": [forge, "vbi", tbc],
         "decode `transform3d`": [forge, "decode", "-q", "-f", "transform3d", tbc, "-o", "-"],
-        "export, or its ffmpeg": [forge, "export", "-q", tbc, "-o", bench.folder / "out.mkv"],
+        "export, or its ffmpeg": [forge, "export", "-q", tbc, "--checksums", "-o", video],
+        "check, or its ffmpeg": [forge, "check", "-q", video],
+        "export --preset watch": [forge, "export", "-q", tbc, "--preset", "watch", "-o", watched],
         "convert": [forge, "convert", "--force", f"{tbc}.db", "-o", bench.folder / "out.tbc.json"],
         "stack of two": [forge, "stack", "-q", tbc, other, "-o", bench.folder / "out-stack.tbc"],
         "export from RF": [forge, "export", "-q", rf, "-o", bench.folder / "out.mkv"],
@@ -694,6 +680,29 @@ def memory(bench: Benchmark) -> None:
         "our ld-chroma-decoder": [tools / "ld-chroma-decoder", "-q", tbc, "-"],
         "our ld-dropout-correct": [tools / "ld-dropout-correct", "-q", tbc, bench.out],
         "our ld-process-vbi": [tools / "ld-process-vbi", "-q", "-n", tbc],
+        "our ld-process-vits": [tools / "ld-process-vits", "-q", "-n", tbc],
+        "our ld-discmap": [tools / "ld-discmap", "-q", tbc, f"{stem}-mapped.tbc"],
+        "our ld-disc-stacker": [tools / "ld-disc-stacker", "-q", tbc, other, f"{stem}-both.tbc"],
+        "our ld-export-metadata": [tools / "ld-export-metadata", db, "--vbi-csv", f"{stem}.csv"],
+        "our ld-export-decode-metadata": [
+            tools / "ld-export-decode-metadata",
+            "--input-sqlite",
+            db,
+            "--output-json",
+            f"{stem}.json",
+        ],
+        "our ld-json-converter": [
+            tools / "ld-json-converter",
+            "--input-json",
+            f"{tbc}.json",
+            "--output-sqlite",
+            f"{stem}.db",
+        ],
+        "our ld-lds-converter": [tools / "ld-lds-converter", "-p", "-i", rf, "-o", f"{stem}.lds"],
+        "our ld-decode": [tools / "ld-decode", rf, f"{stem}-disc"],
+        "our vhs-decode": [tools / "vhs-decode", tape, f"{stem}-tape"],
+        "our cvbs-decode": [tools / "cvbs-decode", cvbs, f"{stem}-camera"],
+        "our hifi-decode": [tools / "hifi-decode", hifi, f"{stem}.wav"],
     }
     for frames in lengths:
         bench.remove_outputs()
@@ -701,6 +710,9 @@ def memory(bench: Benchmark) -> None:
         run([*bench.generate, "--force", *flags, "-o", tbc])
         run([*bench.generate, "--force", *flags, "--capture", "2", "-o", other])
         run([*bench.generate, "--force", *flags, "--rf", "laserdisc", "-o", rf])
+        plain: Command = [*bench.generate, "--force", "--frames", str(frames // 10), "--rf"]
+        run([*plain, "vhs", "--audio", "tone", "--hifi", hifi, "-o", tape])
+        run([*plain, "cvbs", "-o", cvbs])
         columns.append([peak_megabytes(bench, command) for command in readers.values()])
     for name, *peaks in zip(readers, *columns, strict=True):
         row(f"{name}, a tenth as many frames", *peaks)
