@@ -42,6 +42,7 @@ impl ToolName {
     /// A C library. Its path is that of a Python which can load it.
     pub const LIBZVBI: Self = Self("libzvbi");
     pub const HACKTV: Self = Self("hacktv");
+    pub const MEDIACONCH: Self = Self("mediaconch");
     pub const VHS_TELETEXT: Self = Self("teletext");
 
     pub const LD_DECODE: Self = Self("ld-decode");
@@ -57,7 +58,7 @@ impl ToolName {
     /// From ld-decode's JSON-era tools.
     pub const AC3_DEMODULATE: Self = Self("ld-ac3-demodulate");
     pub const AC3_DECODE: Self = Self("ld-ac3-decode");
-    pub const ALL: [Self; 29] = [
+    pub const ALL: [Self; 30] = [
         Self::DECODER,
         Self::ORIGINAL_ENCODER,
         Self::PROCESS_VBI,
@@ -76,6 +77,7 @@ impl ToolName {
         Self::VSANALOG,
         Self::LIBZVBI,
         Self::HACKTV,
+        Self::MEDIACONCH,
         Self::VHS_TELETEXT,
         Self::LD_DECODE,
         Self::VHS_DECODE,

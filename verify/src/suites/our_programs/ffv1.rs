@@ -1,14 +1,21 @@
-//! Our FFV1 encoder, beside ffmpeg's decoder and its encoder.
+//! Our FFV1 encoder, beside ffmpeg's decoder and its encoder, and MediaConch.
+
+use std::process::Command;
 
 use anyhow::Result;
 
 use super::export::{NEEDS, probe};
-use crate::{Case, Context, Report, ToolName};
+use crate::{Case, Context, Need, Report, ToolName};
 
 pub fn cases() -> Vec<Case> {
     vec![
         Case::new("our-export/ffv1/lossless", &NEEDS, lossless),
         Case::new("our-export/ffv1/beside-ffmpeg", &NEEDS, beside_ffmpeg),
+        Case::new(
+            "our-export/ffv1/mediaconch",
+            &[&NEEDS[..], &[Need::Tool(ToolName::MEDIACONCH)]].concat(),
+            conforms,
+        ),
     ]
 }
 
@@ -20,6 +27,7 @@ fn lossless(context: &Context) -> Result<Report> {
     let mut report = Report::default();
     for (flags, wanted) in [
         ("noisy.tbc --chroma-gain 2", "928x576"),
+        ("noisy.tbc --pad 1", "922x576"),
         ("noisy.tbc --size full", "1136x625"),
         ("noisy.tbc --crop 400,495,200,359", "34x17"),
         ("noisy.tbc --lines 100..108 --pad 1", "922x8"),
@@ -70,5 +78,29 @@ fn beside_ffmpeg(context: &Context) -> Result<Report> {
         rms,
     );
     report.check("at most 4 % larger", ours.2 < 1.04 * theirs.2, ours.2 / theirs.2);
+    Ok(report)
+}
+
+/// Archives check their masters with MediaConch, which has an FFV1 decoder of its own.
+fn conforms(context: &Context) -> Result<Report> {
+    context.generate("frames=2 pattern=motion snr=35 audio=tone", "x.tbc")?;
+    let verdict = || -> Result<_> {
+        // It keeps a database of its verdicts in the user's home.
+        let mut command = Command::new(&context.tool(ToolName::MEDIACONCH)?.path);
+        command.args(["--Force", "--ParseSpeed=1", "a.mkv"]).env("HOME", context.path(""));
+        Ok(context.run(&mut command)?.stdout)
+    };
+    let mut report = Report::default();
+    for flags in ["--pad 1", "--preset archive"] {
+        context.run_tool(ToolName::TBCFORGE, &format!("export x.tbc -f pal2d {flags} -o a.mkv"))?;
+        let said = verdict()?;
+        report.check(flags, said.starts_with("pass!"), said);
+    }
+    let mut bytes = context.read("a.mkv")?;
+    let place = bytes.len() * 3 / 10;
+    bytes[place] ^= 1;
+    context.write("a.mkv", &bytes)?;
+    let said = verdict()?;
+    report.check("it sees damage in a later slice", said.contains("FFV1-SLICE"), said);
     Ok(report)
 }

@@ -2,7 +2,7 @@
 
 use super::model::{FIRST_STATE, STATES, THRESHOLDS, after_one, decisions_of};
 use super::range_coder::Decisions;
-use super::{BITS, SLICES};
+use super::{BITS, GRID};
 use crate::decode::{FieldOrder, PictureFormat};
 
 /// The state that follows a decision of 1, until a file has given its own table (section 3.8.1.5).
@@ -73,7 +73,7 @@ pub fn configuration(decisions: &mut Decisions) {
     writer.counts(&[1, 0]);
     writer.flag(false);
     // These are the slices across and down, each less one, and the number of sets of quantisation tables.
-    writer.counts(&[0, SLICES - 1, 1]);
+    writer.counts(&[GRID - 1, GRID - 1, 1]);
     // A table gives the width of each class, less one. The last two are for neighbours that we do not use.
     for thresholds in [&THRESHOLDS[..], &THRESHOLDS, &THRESHOLDS, &[], &[]] {
         let edges = [&[0], thresholds, &[128]].concat();
@@ -97,7 +97,17 @@ pub fn slice(index: usize, format: &PictureFormat, decisions: &mut Decisions) {
     };
     let [across, down] = format.pixel_aspect().map(|part| part as usize);
     // Its place and its size less one, in slices, come first. Then luma and chroma each name their tables.
-    Writer::new(decisions, after_one).counts(&[0, index, 0, 0, 0, 0, structure, across, down]);
+    Writer::new(decisions, after_one).counts(&[
+        index % GRID,
+        index / GRID,
+        0,
+        0,
+        0,
+        0,
+        structure,
+        across,
+        down,
+    ]);
 }
 
 /// Ends a slice (section 3.8.1.1.1).

@@ -11,6 +11,8 @@ mod model;
 mod planes;
 mod range_coder;
 
+use std::ops::Range;
+
 use crc::{Algorithm, Crc, Table};
 use fearless_simd::dispatch;
 
@@ -23,8 +25,10 @@ use tbcforge_core::picture::{Picture, Size};
 use tbcforge_core::pipeline::Pool;
 
 const BITS: u32 = 10;
-/// Each slice is a strip of whole rows. A decoder can give each to a core of its own.
+/// A decoder can give each slice a core of its own.
 const SLICES: usize = LANES;
+/// The slices across, and down. Strips of whole rows would be legal, but MediaConch 23.03 rejects them.
+const GRID: usize = SLICES.isqrt();
 
 /// RFC 9043 section 4.9.3.
 static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&Algorithm {
@@ -63,9 +67,9 @@ struct Workspace {
 }
 
 impl Ffv1Encoder {
-    /// Whether a picture has enough rows for the slices.
+    /// Whether a picture is large enough for the slices.
     pub fn can_take(size: Size) -> bool {
-        size.height >= SLICES
+        size.width.min(size.height) >= SLICES
     }
 
     pub fn new(format: PictureFormat, has_checksums: bool) -> Self {
@@ -97,9 +101,9 @@ impl Ffv1Encoder {
     }
 
     fn encode_planes(&self, work: &mut Workspace, frame: &mut Vec<u8>) {
-        let (Workspace { planes, contexts, decisions, coders }, height) =
-            (work, self.format.size.height);
-        let rows = |slice: usize| slice * height / SLICES..(slice + 1) * height / SLICES;
+        /// Few enough to keep their decisions in the cache, but enough to even out the lanes' lengths.
+        const ROWS_AT_ONCE: usize = 4;
+        let (Workspace { planes, contexts, decisions, coders }, size) = (work, self.size());
         for (slice, decisions) in decisions.iter_mut().enumerate() {
             header::slice(slice, &self.format, decisions);
         }
@@ -108,11 +112,14 @@ impl Ffv1Encoder {
                 if component < 2 {
                     contexts.iter_mut().for_each(Contexts::reset);
                 }
-                // One row of each slice at a time keeps the decisions in the cache.
-                for row in 0..height.div_ceil(SLICES) {
-                    for slice in (0..SLICES).filter(|slice| row < rows(*slice).len()) {
-                        let so_far = planes.rows(component, rows(slice).start..rows(slice).start + row + 1);
-                        contexts[slice].add_last_row(simd, &self.symbols, so_far, &mut decisions[slice]);
+                for first in (0..size.height.div_ceil(GRID)).step_by(ROWS_AT_ONCE) {
+                    for slice in 0..SLICES {
+                        let (columns, rows) = extent(size, slice, component);
+                        let row = |y: usize| &planes.row(component, y)[columns.clone()];
+                        for y in rows.clone().skip(first).take(ROWS_AT_ONCE) {
+                            let above = [1, 2].map(|back| (y >= rows.start + back).then(|| row(y - back)));
+                            contexts[slice].add_row(simd, &self.symbols, (row(y), above), &mut decisions[slice]);
+                        }
                     }
                     coders.run(simd, decisions);
                 }
@@ -129,4 +136,13 @@ impl Ffv1Encoder {
             frame.extend(CRC.checksum(&frame[start..]).to_be_bytes());
         }
     }
+}
+
+/// A slice's columns and rows in one component (sections 4.7 and 4.8). If it starts or ends on an odd
+/// pixel, a column of chroma is in two slices.
+fn extent(size: Size, slice: usize, component: usize) -> (Range<usize>, Range<usize>) {
+    let part = |index: usize, length: usize| index * length / GRID..(index + 1) * length / GRID;
+    let (columns, divisor) = (part(slice % GRID, size.width), if component == 0 { 1 } else { 2 });
+    let first = columns.start / divisor;
+    (first..first + columns.len().div_ceil(divisor), part(slice / GRID, size.height))
 }

@@ -75,6 +75,9 @@ impl Symbols {
 #[repr(align(32))]
 struct States([u8; STATES]);
 
+/// A slice's row, and the two above it if the slice has them.
+pub type Rows<'a> = (&'a [i16], [Option<&'a [i16]>; 2]);
+
 #[derive(Default)]
 pub struct Contexts {
     states: Vec<States>,
@@ -112,18 +115,18 @@ impl Contexts {
         self.states.resize(CONTEXTS, States([FIRST_STATE; STATES]));
     }
 
-    /// Lists the decisions for the last of some rows, which start at the top of a slice.
+    /// Lists the decisions for a row.
     #[inline(always)]
-    pub fn add_last_row<S: Simd>(
+    pub fn add_row<S: Simd>(
         &mut self,
         simd: S,
         symbols: &Symbols,
-        (samples, width): (&[i16], usize),
+        rows: Rows,
         decisions: &mut Decisions,
     ) {
-        self.predict_last_row(samples, width);
+        self.predict_row(rows);
         let steps = u8x32::from_slice(simd, [STEPS; 2].as_flattened());
-        let (words, mut count) = (decisions.spare(STATES * width), 0);
+        let (words, mut count) = (decisions.spare(STATES * self.chosen.len()), 0);
         for (context, error) in self.chosen.iter().zip(&self.errors) {
             let (States(stored), symbol) = (
                 &mut self.states[usize::from(*context)],
@@ -158,15 +161,14 @@ impl Contexts {
     /// Above a slice there are zeros. To its left is its first column, one row lower, and to its right is
     /// its last column (section 3.1).
     #[inline(always)]
-    fn predict_last_row(&mut self, samples: &[i16], width: usize) {
-        let mut rows = samples.rchunks_exact(width);
-        let (row, above) = (rows.next().expect("there is a row"), &mut self.above);
+    fn predict_row(&mut self, (row, [one_up, two_up]): Rows) {
+        let (width, above) = (row.len(), &mut self.above);
         above.resize(width + 2, 0);
-        match rows.next() {
+        match one_up {
             Some(before) => above[1..=width].copy_from_slice(before),
             None => above.fill(0),
         }
-        (above[0], above[width + 1]) = (rows.next().map_or(0, |row| row[0]), above[width]);
+        (above[0], above[width + 1]) = (two_up.map_or(0, |row| row[0]), above[width]);
         self.chosen.resize(width, 0);
         self.errors.resize(width, 0);
         (self.chosen[0], self.errors[0]) =

@@ -1,7 +1,5 @@
 //! A picture as 10-bit 4:2:2.
 
-use std::ops::Range;
-
 use fearless_simd::dispatch;
 use md5::{Digest, Md5};
 
@@ -50,10 +48,10 @@ impl Planes {
         if component == 0 { self.width } else { self.width / 2 }
     }
 
-    /// Some rows of a component, and their width.
-    pub(super) fn rows(&self, component: usize, rows: Range<usize>) -> (&[i16], usize) {
+    #[inline(always)]
+    pub fn row(&self, component: usize, row: usize) -> &[i16] {
         let width = self.width_of(component);
-        (&self.samples[component][rows.start * width..rows.end * width], width)
+        &self.samples[component][row * width..][..width]
     }
 
     /// The checksum that ffmpeg's `framemd5` gives for the same picture.
