@@ -89,12 +89,23 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// glibc gives each thread a heap of its own, and each heap keeps the largest pictures that it ever held.
+/// The viewer's threads take turns at the same work, so with one heap a long visit needs half the memory.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code)]
+fn share_one_heap() {
+    // SAFETY: it takes two plain numbers, and no other thread has been started that could be allocating.
+    unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+}
+
 pub fn run(Arguments { server, export, mut given }: Arguments, reporter: &Reporter) -> Result<u8> {
     if export.files.len() > 2 {
         return Err(Error::invalid(
             "view takes one capture, or two to compare; to combine several, give the others to --stack",
         ));
     }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    share_one_heap();
     let listener = server::listen(server.port)?;
     let captures = (0..export.files.len()).map(|index| Capture::open(&export, index, reporter));
     let captures: Vec<_> = captures.collect::<Result<_>>()?;
