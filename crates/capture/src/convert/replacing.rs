@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::sink::CapturePaths;
 use crate::tbc::cvbs::is_cvbs_name;
 use crate::tbc::{Metadata, MetadataFormat, Sidecar};
-use tbcforge_core::files::has_extension;
+use tbcforge_core::files::{has_contents, has_extension};
 use tbcforge_core::{Error, Result};
 
 /// Fails if `target` already describes a capture of another system or length.
@@ -45,9 +45,7 @@ pub fn ensure_no_other_capture(paths: &CapturePaths, audio: Option<&Path>) -> Re
         sidecars.iter().filter_map(|sidecar| sidecar.read().ok()).map(is_from_rf).collect();
     if origins.contains(&true) {
         return Err(refusal(&paths.video, "was decoded from an RF capture"));
-    } else if origins.is_empty()
-        && paths.video.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
-    {
+    } else if origins.is_empty() && has_contents(&paths.video) {
         return Err(refusal(&paths.video, "has no usable metadata to show that it was converted"));
     }
     Ok(())
@@ -62,7 +60,7 @@ pub fn ensure_nothing_is_there(
     let mut all =
         paths.planes().chain(paths.sidecars.iter().map(Sidecar::path)).chain(sound.iter().copied());
     let resume = if can_resume { "--resume to finish it, " } else { "" };
-    all.find(|path| is_there(path)).map_or(Ok(()), |path| {
+    all.find(|path| has_contents(path)).map_or(Ok(()), |path| {
         Err(Error::invalid(format!(
             "{} already exists; give {resume}--force to replace it, or name another output",
             path.display()
@@ -75,18 +73,14 @@ pub fn ensure_nothing_is_there(
 pub fn ensure_sound_is_not_shared(video: &Path, sound: &[&Path]) -> Result<()> {
     let other = video.with_extension(if is_cvbs_name(video) { "tbc" } else { "cvbs" });
     let shared =
-        sound.iter().find(|path| has_extension(path, &["efm", "ac3sym"]) && is_there(path));
-    shared.filter(|_| is_there(&other)).map_or(Ok(()), |path| {
+        sound.iter().find(|path| has_extension(path, &["efm", "ac3sym"]) && has_contents(path));
+    shared.filter(|_| has_contents(&other)).map_or(Ok(()), |path| {
         Err(Error::invalid(format!(
             "this would replace {}, which is the sound of {}; name another output",
             path.display(),
             other.display()
         )))
     })
-}
-
-fn is_there(path: &Path) -> bool {
-    path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
 }
 
 fn refusal(path: &Path, why: &str) -> Error {

@@ -8,7 +8,7 @@ use fearless_simd::dispatch;
 use crate::rf::{BLOCK, Packer, Piece, RfFormat, RfReader};
 use tbcforge_core::choice::Choice;
 use tbcforge_core::dsp::Cpu;
-use tbcforge_core::files::{Outputs, Role};
+use tbcforge_core::files::{Outputs, Role, has_contents};
 use tbcforge_core::pipeline::{self, RunObserver};
 use tbcforge_core::{Error, Result};
 
@@ -44,9 +44,7 @@ impl RfCopy<'_> {
         threads: usize,
         observer: &RunObserver,
     ) -> Result<Option<u64>> {
-        if !self.is_forced
-            && self.output.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
-        {
+        if !self.is_forced && has_contents(self.output) {
             return Err(Error::invalid(format!(
                 "{} already exists; give --force to replace it, or name another output",
                 self.output.display()

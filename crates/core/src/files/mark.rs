@@ -20,7 +20,7 @@ pub fn is_marked_as_generated(path: &Path) -> bool {
 
 /// Whether this is a file that `generate` would have marked if it had made it, and that has no mark.
 pub fn lacks_a_possible_mark(path: &Path) -> bool {
-    let can_have_one = path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
+    let can_have_one = super::has_contents(path)
         && File::open(path).is_ok_and(|file| attribute::is_supported(&file));
     can_have_one && !is_marked_as_generated(path)
 }

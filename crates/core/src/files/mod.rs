@@ -47,3 +47,8 @@ pub fn le_bytes(samples: &[u16]) -> std::borrow::Cow<'_, [u8]> {
         samples.iter().flat_map(|sample| sample.to_le_bytes()).collect()
     }
 }
+
+/// Whether `path` is an ordinary file that is not empty.
+pub fn has_contents(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
+}

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::output::Destination;
 use tbcforge_capture::tbc::{CaptureMetadata, Metadata, MetadataFormat, Sidecar};
-use tbcforge_core::files::{is_device, is_marked_as_generated};
+use tbcforge_core::files::{has_contents, is_device, is_marked_as_generated};
 use tbcforge_core::{Error, Result};
 
 /// Fails if the run would replace another program's capture. `is_named` says whether the user named
@@ -40,7 +40,7 @@ pub fn ensure_no_foreign_capture(
         .chain(owners.iter().map(PathBuf::as_path))
         .chain(to.chroma.as_deref())
         .chain(small_files)
-        .find(|path| path.metadata().is_ok_and(|found| found.is_file() && found.len() > 0));
+        .find(|path| has_contents(path));
     match at_risk {
         Some(path) if !is_ours(path, new) => Err(Error::invalid(format!(
             "this run would replace {}, which another program seems to have made; give -o another name, or give --force",

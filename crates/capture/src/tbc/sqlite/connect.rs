@@ -14,7 +14,9 @@ use rusqlite::limits::Limit;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use crate::tbc::loose::Cause;
-use tbcforge_core::files::{SQLITE_LOGS, follow_links, read_exact_at, remove, with_suffix};
+use tbcforge_core::files::{
+    SQLITE_LOGS, follow_links, has_contents, read_exact_at, remove, with_suffix,
+};
 use tbcforge_core::{Error, ErrorKind};
 
 /// Tells whether a file has been written to since it was opened.
@@ -45,9 +47,7 @@ fn stamp(file: &File) -> Stamp {
 
 /// The endings of the logs that hold changes to this database.
 fn logs(path: &Path) -> Vec<&'static str> {
-    let is_filled = |log: &&str| {
-        with_suffix(path, log).metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
-    };
+    let is_filled = |log: &&str| has_contents(&with_suffix(path, log));
     SQLITE_LOGS.into_iter().filter(|log| *log != "-shm").filter(is_filled).collect()
 }
 
