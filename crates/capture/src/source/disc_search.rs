@@ -105,7 +105,8 @@ impl DiscPlace {
     }
 }
 
-/// The first code in some frames. A pause or rot has none, so it looks ever further on, and then back by halves.
+/// The first code in some frames. A pause or rot has none, so it probes ahead in growing steps, and then
+/// finds where the codes resume by binary search.
 fn next_code(source: &mut dyn Source, frames: Range<u64>) -> Result<Option<(u64, DiscPlace)>> {
     /// This is over five minutes.
     const MOST_FRAMES: u64 = 1 << 13;

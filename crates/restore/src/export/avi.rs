@@ -54,8 +54,8 @@ pub fn header(format: &PictureFormat, ffv1: Option<&Ffv1Encoder>, audio: &[Track
     let picture =
         words([length, width, height, 1 | bits << 16, u32::from_le_bytes(tag), 0, 0, 0, 0, 0]);
     let picture = [picture, record].concat();
-    // ffmpeg rounds an aspect that is given as an option. A whole picture's may not fit in this chunk's 16
-    // bits, so it describes a picture of one pixel.
+    // ffmpeg rounds an aspect that is given as an option. This chunk gives it exactly, but a whole picture's
+    // aspect may not fit in its 16 bits. So it describes a picture of one pixel.
     let [across, down] = format.pixel_aspect();
     let shape = chunk(b"vprp", &[&words([0, 0, 0, 0, 0, across << 16 | down, 1, 1, 0, 0])]);
     let audio = audio.iter().flat_map(|&Track { coding, rate_hz, channels, .. }| {

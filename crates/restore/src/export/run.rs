@@ -91,7 +91,9 @@ impl Export<'_> {
         source.peek(start..2 * opening_end).iter().for_each(|field| opening.add(capture, field));
 
         if let Some(field) = source.peek(start..start + 1).first() {
-            doubt(&info, decoder, field).iter().for_each(|text| (observer.warn)(text));
+            first_field_warning(&info, decoder, field)
+                .iter()
+                .for_each(|text| (observer.warn)(text));
         }
 
         let format = PictureFormat {
@@ -152,7 +154,11 @@ impl Export<'_> {
 }
 
 /// Why the video is likely to look wrong, judging by its first field.
-fn doubt(info: &SourceInfo, decoder: &Decoder, field: &SourceField) -> Option<String> {
+fn first_field_warning(
+    info: &SourceInfo,
+    decoder: &Decoder,
+    field: &SourceField,
+) -> Option<String> {
     /// Blanking that is further than this from its stated level is plain to see.
     const MOST_BLANKING_ERROR_IRE: f64 = 4.0;
     let (system, samples) = (info.capture.system, &field.samples.get().video);

@@ -38,7 +38,7 @@ impl Seal {
     }
 
     /// Opens the video that is to have this seal. If it `is_aside`, it takes its name only once it is whole,
-    /// and what an earlier such run left is removed. Another capture's finished video is never that.
+    /// and what an earlier such run left is removed. Another capture's finished video is never removed.
     pub fn open_video(self, path: &Path, is_aside: bool) -> io::Result<VideoFile> {
         if !is_aside {
             return VideoFile::open(path);

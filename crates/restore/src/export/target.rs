@@ -322,13 +322,8 @@ impl Target {
             .options
             .iter()
             .flat_map(|(key, value)| [format!("-{key}"), value.clone()]);
-        (!is_coded)
-            .then(|| ["-vf".into(), self.filters(format)])
-            .into_iter()
-            .flatten()
-            .chain(words.split_whitespace().map(String::from))
-            .chain(own)
-            .collect()
+        let filters = if is_coded { Vec::new() } else { vec!["-vf".into(), self.filters(format)] };
+        filters.into_iter().chain(words.split_whitespace().map(String::from)).chain(own).collect()
     }
 
     fn audio_options(&self, tracks: &[Track]) -> String {

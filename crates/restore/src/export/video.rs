@@ -63,7 +63,8 @@ impl<'a> VideoWriter<'a> {
         Self { path, target, format, record, ffv1, running: None, frames: 0 }
     }
 
-    /// `coded` is the picture from our own encoder, if that is in use. `audio` has chunks for each of the tracks in turn, as often as it likes.
+    /// `coded` is the picture from our own encoder, if that is in use. `audio` has chunks for each of the
+    /// tracks in turn, as often as it likes.
     pub fn write(
         &mut self,
         (picture, coded): (&Picture, &CodedFrame),

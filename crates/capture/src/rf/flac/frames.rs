@@ -184,7 +184,7 @@ impl Splitter {
             let is_likely = (last.end()..last.end() + room as u64).contains(&stated);
             if is_likely { stated } else { last.end() }
         });
-        // A sample takes at least a bit, and the rest may belong to a later gap.
+        // This gap used up at least one bit for each lost sample. Any other bytes may explain a later gap.
         let lost = self.frames.last().map_or(u64::MAX, |last| start - last.end());
         self.outside_pages = self.outside_pages.saturating_sub((lost / 8) as usize);
         self.origin = header.stated_start() - start as i64;

@@ -20,15 +20,15 @@ const CLASSES: i16 = 2 * THRESHOLDS.len() as i16 + 1;
 /// Three differences make a context, and their opposites share it.
 const CONTEXTS: usize = (CLASSES as usize).pow(3).div_ceil(2);
 
-/// How far a state moves towards the decision that came, for each sixteenth of the way that it has to go.
+/// How far a state moves towards the decision that came, by its distance from certainty in sixteenths.
 const STEPS: [u8; 16] = [1, 1, 1, 3, 3, 3, 4, 5, 5, 7, 7, 7, 9, 7, 10, 22];
 /// No state comes nearer than this to a certainty.
 const LEAST_CHANCE: u8 = 1;
 
 /// The state that follows a decision of 1. The format lets each file choose this (section 3.8.1.4).
 pub fn after_one(state: u8) -> u8 {
-    let way = state.wrapping_neg();
-    state + STEPS[usize::from(way >> 4)].min(way.saturating_sub(LEAST_CHANCE))
+    let distance = state.wrapping_neg();
+    state + STEPS[usize::from(distance >> 4)].min(distance.saturating_sub(LEAST_CHANCE))
 }
 
 /// The decisions that code a number, each with the state that it uses (section 3.8.1.2).
@@ -43,7 +43,7 @@ pub fn decisions_of(number: i32, is_signed: bool) -> Vec<(usize, bool)> {
     decisions
 }
 
-/// What one error does. It is so small that none of its decisions uses a state twice.
+/// The decisions that code one prediction error. A 10-bit error never uses a state twice.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Symbol {
@@ -150,10 +150,10 @@ impl Contexts {
             count += usize::from(symbol.order[STATES - 1]);
 
             // Negating where the decision is a 1 lets one sum serve for both directions.
-            let way = (states ^ ones) - ones;
-            let step = steps.swizzle_dyn_within_blocks(way >> 4) & moves;
-            let way = way.saturating_sub(step).max(LEAST_CHANCE);
-            ((way ^ ones) - ones).store_slice(stored);
+            let distance = (states ^ ones) - ones;
+            let step = steps.swizzle_dyn_within_blocks(distance >> 4) & moves;
+            let distance = distance.saturating_sub(step).max(LEAST_CHANCE);
+            ((distance ^ ones) - ones).store_slice(stored);
         }
         decisions.count += count;
     }

@@ -11,7 +11,7 @@ pub const LANES: usize = 16;
 const FIRST_RANGE: u16 = 0xFF00;
 
 /// One coder's decisions that are still to be coded. A word's high byte is the chance of a 1, in 256ths,
-/// and its low byte is all the decision's bit. A word of 0 is a certain 0, which changes nothing.
+/// and its low byte is 0xFF for a 1 or 0 for a 0. A word of 0 is a certain 0, which changes nothing.
 #[derive(Default)]
 pub struct Decisions {
     words: Vec<u16>,

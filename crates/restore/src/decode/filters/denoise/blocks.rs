@@ -26,13 +26,14 @@ pub struct Tuning {
     pub ghost_beside: f32,
     /// The share of the other blocks' excess that counts as noise in their average.
     pub mismatch: f32,
-    /// How much the power of a frequency shows that it is detail, and that of those beside it in its row, in
-    /// its column and on its diagonals.
+    /// The weights of four powers that show a frequency to be detail: its own, and those of its neighbours
+    /// in its row, in its column and on its diagonals.
     pub evidence: [f32; 4],
-    /// Where the whole picture has no detail, this share of the evidence is disbelieved. Where it has plenty,
-    /// this much is added. Both are halved at the last figure, which is a ratio of signal to noise.
+    /// The share of the evidence that is ignored at a frequency where the whole picture has no detail.
     pub doubt: f32,
+    /// The evidence that is added at a frequency where it has plenty.
     pub trust: f32,
+    /// The ratio of signal to noise that lies half-way between those two cases.
     pub half_detail: f32,
 }
 

@@ -38,6 +38,13 @@ fn scale(spectrum: &mut Block, gain: f32) {
     spectrum.as_flattened_mut().iter_mut().for_each(|variance| *variance *= gain);
 }
 
+#[inline(always)]
+fn copy_block(plane: &Plane, corner: Corner, block: &mut Block) {
+    for (levels, row) in block.iter_mut().zip(plane.block_samples(corner).chunks(plane.stride())) {
+        levels.copy_from_slice(&row[..SIDE]);
+    }
+}
+
 /// Enough blocks to measure a plane by, from all over it.
 fn some_corners(plane: &Plane) -> impl Iterator<Item = Corner> + use<> {
     const MOST: usize = 700;
@@ -66,10 +73,7 @@ impl Spectrum {
         const MOST_RATIO: f32 = 40.0;
         let (mut sums, mut block, mut taken) = (ZEROS, ZEROS, 0.0);
         for corner in some_corners(plane) {
-            block
-                .iter_mut()
-                .zip(plane.block_samples(corner).chunks(plane.stride()))
-                .for_each(|(levels, own)| levels.copy_from_slice(&own[..SIDE]));
+            copy_block(plane, corner, &mut block);
             dct.forward(simd, &mut block);
             let colour = colour(corner);
             for (y, (sums, levels)) in sums.iter_mut().zip(&block).enumerate() {
@@ -173,11 +177,7 @@ impl Residual {
     /// It is scaled to have the noise of one picture.
     #[inline(always)]
     fn load(&self, (plane, others): Planes, block: &mut Block) {
-        for (levels, own) in
-            block.iter_mut().zip(plane.block_samples(self.corner).chunks(plane.stride()))
-        {
-            levels.copy_from_slice(&own[..SIDE]);
-        }
+        copy_block(plane, self.corner, block);
         if let Some((other, corner)) = self.other {
             for (levels, other) in
                 block.iter_mut().zip(others[other].block_samples(corner).chunks(plane.stride()))
